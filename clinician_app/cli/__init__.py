@@ -1,0 +1,63 @@
+"""The `upstroke` command. Each subcommand is a module with `add_arguments` and `run`."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from core.errors import InputError
+from core.version import VERSION
+
+COMMANDS = {
+    "demo": "run the whole job on the simulated box, without a window",
+    "simulate": "serve the simulated box on a port",
+    "record": "record from a port to an EDF file",
+    "analyze": "analyse files or folders",
+    "report": "write the patient report for a file",
+    "export": "write a file's results as EDF+, CSV, FHIR or DICOM",
+    "ppg": "extract ECG-gated PPG windows, transit time and SpO2",
+    "circulation": "estimate regional pressures with the circulation model",
+    "records": "list, export, back up and restore the clinic's records",
+}
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status: 0, 1 for unusable input, 2 for bad usage."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page must not turn a Korean name into a traceback.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    name = words.pop(0) if words and words[0] in COMMANDS else "window"
+    command = importlib.import_module(f"clinician_app.cli.{name}")
+    parser = _parser(name)
+    command.add_arguments(parser)
+    try:
+        return int(command.run(parser.parse_args(words)))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, OSError) as error:
+        print(f"upstroke: {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 1
+
+
+def _parser(name: str) -> argparse.ArgumentParser:
+    # No abbreviations: each would be one more flag to keep working.
+    if name in COMMANDS:
+        return argparse.ArgumentParser(
+            prog=f"upstroke {name}", description=COMMANDS[name], allow_abbrev=False
+        )
+    listing = "\n".join(f"  {command:<13}{purpose}" for command, purpose in COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="upstroke",
+        description="Opens the workstation. Not a certified medical device.",
+        epilog=f"commands (upstroke COMMAND --help):\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"upstroke {VERSION}")
+    return parser

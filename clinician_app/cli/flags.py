@@ -1,0 +1,123 @@
+"""The flags that several commands share, and the values that they stand for."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from core.errors import InputError
+from core.recording import ROLES, SEGMENTS, Recording
+from core.settings import METHODS, Settings
+from core.subject import Subject
+
+SUBJECT_FLAGS = {
+    "age": ("age_years", "YEARS"),
+    "height": ("height_cm", "CM"),
+    "weight": ("weight_kg", "KG"),
+    "sbp": ("sbp_mmhg", "MMHG"),
+    "dbp": ("dbp_mmhg", "MMHG"),
+    "compliance": ("compliance_ml_per_mmhg", "ML_PER_MMHG"),
+}
+POLARITIES = {"upright": 1, "inverted": -1}
+
+
+def add_file_flags(parser: argparse.ArgumentParser) -> None:
+    """How to read a file."""
+    group = parser.add_argument_group("reading a file")
+    group.add_argument("--rate", type=float, metavar="HZ", help="for a file that states no rate")
+    group.add_argument(
+        "--channel",
+        type=_role_and_name,
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help=f"a header, or a column number from 1; repeatable. Roles: {', '.join(ROLES)}",
+    )
+
+
+def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
+    """How to read a file, who it is from, and how to analyse it."""
+    add_file_flags(parser)
+    group = parser.add_argument_group("the subject")
+    group.add_argument(
+        "--path",
+        type=_segment_and_path,
+        action="append",
+        default=[],
+        metavar="SEGMENT=CM",
+        help=f"the effective path, used as it is; repeatable. Segments: {', '.join(SEGMENTS)}",
+    )
+    group.add_argument("--sex", choices=("f", "m"), type=str.lower)
+    for flag, (_, unit) in SUBJECT_FLAGS.items():
+        group.add_argument(f"--{flag}", type=float, metavar=unit)
+    group.add_argument(
+        "--subjects",
+        type=Path,
+        metavar="TABLE.csv",
+        help="values for each file; the flags fill in what the table leaves out",
+    )
+    group = parser.add_argument_group("the analysis")
+    group.add_argument("--method", choices=METHODS, default=METHODS[0], help="foot method")
+    group.add_argument("--mains", type=int, choices=(50, 60), help="Hz; otherwise found")
+    group.add_argument("--ecg-polarity", choices=POLARITIES, help="otherwise found")
+
+
+def add_overwrite_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
+
+
+def read_file(path: Path, options: argparse.Namespace) -> Recording:
+    from core.formats import read_recording
+
+    return read_recording(path, rate_hz=options.rate, channels=dict(options.channel))
+
+
+def settings_from(options: argparse.Namespace) -> Settings:
+    return Settings(
+        method=options.method,
+        mains_hz=options.mains,
+        ecg_polarity=POLARITIES.get(options.ecg_polarity),
+    )
+
+
+class Subjects:
+    """Each file's subject: its row of `--subjects`, with the flags for what that leaves out."""
+
+    def __init__(self, options: argparse.Namespace) -> None:
+        values = {name: getattr(options, flag) for flag, (name, _) in SUBJECT_FLAGS.items()}
+        self._from_flags = Subject(sex=options.sex, paths_cm=dict(options.path), **values)
+        self._table = None
+        if options.subjects is not None:
+            from core.formats.subjects import read_subjects
+
+            self._table = read_subjects(options.subjects)
+
+    def of(self, path: Path) -> Subject:
+        """Raises InputError when the file's row cannot be used."""
+        row = None if self._table is None else self._table.find(path)
+        if row is None:
+            return self._from_flags
+        stated = {name: value for name, value in vars(row).items() if value is not None}
+        stated["paths_cm"] = {**self._from_flags.paths_cm, **row.paths_cm}
+        return replace(self._from_flags, **stated)
+
+    def lacks(self, path: Path) -> bool:
+        """Whether a table was given that has no row for this file."""
+        try:
+            return self._table is not None and self._table.find(path) is None
+        except InputError:
+            return False
+
+
+def _role_and_name(text: str) -> tuple[str, str]:
+    role, _, name = text.partition("=")
+    if role.strip().lower() not in ROLES or not name:
+        raise argparse.ArgumentTypeError(f"'{text}' is not ROLE=NAME; roles: {', '.join(ROLES)}")
+    return role.strip().lower(), name
+
+
+def _segment_and_path(text: str) -> tuple[str, float]:
+    segment, _, length = text.partition("=")
+    try:
+        return segment.strip().lower(), float(length)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not SEGMENT=CM, as in aortic=50") from None

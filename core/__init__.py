@@ -1,0 +1,1 @@
+"""Analysis, file formats and records, with no Qt and no serial port."""

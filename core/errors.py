@@ -1,0 +1,11 @@
+"""The one kind of error whose message is written for the user."""
+
+
+class InputError(ValueError):
+    """A file, value, port or database that cannot be used. The message names the cause."""
+
+
+def check_range(name: str, value: float | None, low: float, high: float, unit: str) -> None:
+    """Raise InputError unless `value` is absent or within the limits."""
+    if value is not None and not low <= value <= high:
+        raise InputError(f"{name} must be {low:g} to {high:g} {unit}, not {value:g}.")

@@ -1,0 +1,58 @@
+"""Zero-phase filters that keep gaps where they are. Causal filters would shift the marks."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from core.arrays import Floats, runs
+
+HIGHEST_CUTOFF_SHARE = 0.45  # of the sample rate
+
+
+def band_pass(
+    samples: Floats, rate_hz: float, low_hz: float | None, high_hz: float | None, order: int = 2
+) -> Floats:
+    """Butterworth filter run both ways over each stretch between gaps; None leaves a side open."""
+    from scipy.signal import sosfilt
+
+    if high_hz is not None:
+        high_hz = min(high_hz, HIGHEST_CUTOFF_SHARE * rate_hz)
+    sections, rest = _design(rate_hz, low_hz, high_hz, order)
+    settling = round(rate_hz / (low_hz or high_hz or rate_hz))
+    filtered = np.full(samples.size, np.nan)
+    for start, stop in runs(np.isfinite(samples)):
+        run = np.asarray(samples[start:stop], dtype=float)
+        pad = min(settling, run.size - 1)
+        wave = np.concatenate(
+            [2 * run[0] - run[pad:0:-1], run, 2 * run[-1] - run[-2 : -pad - 2 : -1]]
+        )
+        for _ in range(2):
+            wave = sosfilt(sections, wave, zi=rest * wave[0])[0][::-1]
+        filtered[start:stop] = wave[pad : pad + run.size]
+    return filtered
+
+
+def thin(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats, float, float]:
+    """Average whole blocks of samples down to `least_rate_hz` or a little above.
+
+    Returns the block means, their rate, and the time in seconds of the first, which lies in
+    the middle of its block. A block that touches a gap is a gap.
+    """
+    block = max(int(rate_hz / least_rate_hz + 1e-6), 1)
+    whole = samples.size // block * block
+    means = np.array(samples[0:whole:block], dtype=float)
+    for offset in range(1, block):
+        means += samples[offset:whole:block]
+    return means / block, rate_hz / block, (block - 1) / 2 / rate_hz
+
+
+@lru_cache(maxsize=128)
+def _design(
+    rate_hz: float, low_hz: float | None, high_hz: float | None, order: int
+) -> tuple[Floats, Floats]:
+    from scipy.signal import butter, sosfilt_zi
+
+    kind = "lowpass" if low_hz is None else "highpass" if high_hz is None else "bandpass"
+    edges_hz = [low_hz, high_hz] if kind == "bandpass" else low_hz or high_hz
+    sections = butter(order, edges_hz, kind, fs=rate_hz, output="sos")
+    return sections, sosfilt_zi(sections)

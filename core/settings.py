@@ -1,0 +1,43 @@
+"""Choices that change how a recording is analysed."""
+
+from dataclasses import dataclass
+
+from core.errors import InputError
+
+METHODS = (
+    "regression",
+    "regression-2008",
+    "tangent",
+    "minimum",
+    "first-derivative",
+    "second-derivative",
+)
+PPG_WINDOWS = ("adaptive", "fixed")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """`mains_hz` and `ecg_polarity` (+1 or -1) are found from the signal when None.
+
+    `spo2_curve` is the sensor's own `(a, b)` in SpO2 = a - b R; None takes the textbook curve
+    and marks the result as uncalibrated.
+    """
+
+    method: str = "regression"
+    mains_hz: float | None = None
+    ecg_polarity: int | None = None
+    ppg_window: str = "adaptive"
+    spo2_curve: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        for name, value, choices in (
+            ("The foot method", self.method, METHODS),
+            ("The mains frequency", self.mains_hz, (None, 50, 60)),
+            ("The ECG polarity", self.ecg_polarity, (None, 1, -1)),
+            ("The PPG window", self.ppg_window, PPG_WINDOWS),
+        ):
+            if value not in choices:
+                listed = ", ".join(str(choice) for choice in choices if choice is not None)
+                raise InputError(f"{name} must be one of {listed}, not '{value}'.")
+        if self.spo2_curve is not None:
+            object.__setattr__(self, "spo2_curve", tuple(self.spo2_curve))

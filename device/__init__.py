@@ -1,0 +1,1 @@
+"""Wire protocols, the acquisition thread and the simulated box, with no Qt."""

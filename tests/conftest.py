@@ -1,0 +1,16 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path_factory, monkeypatch):
+    """Keep every test away from the user's own records."""
+    folder = tmp_path_factory.mktemp("data") / "upstroke"
+    monkeypatch.setenv("UPSTROKE_DATA", str(folder))
+    return folder
