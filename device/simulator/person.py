@@ -1,0 +1,112 @@
+"""Who is simulated, and how well the sensors sit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from core.errors import InputError, check_range
+from core.recording import SEGMENTS
+from core.subject import Subject
+
+DEFAULT_PWV_M_S = {"aortic": 7.0, "arm": 8.6, "leg": 9.4}
+DEFAULT_PATHS_CM = {"aortic": 50.0, "arm": 60.0, "leg": 85.0}
+PWV_LIMITS_M_S = (3, 25)
+MEAN_PRESSURE_SHARE = 0.4  # of the cuff's pulse pressure, above diastolic
+LIMITS = {
+    "heart_rate_bpm": ("Heart rate", 30, 200, "bpm"),
+    "cardiac_output_l_min": ("Cardiac output", 1, 25, "L/min"),
+    "spo2_percent": ("SpO2", 60, 100, "%"),
+    "breaths_per_min": ("Breathing", 0, 60, "breaths a minute"),
+    "variability": ("Variability", 0, 3, "times the usual"),
+    "noise": ("Noise", 0, 100, "times the usual"),
+    "drift": ("Drift", 0, 100, "times the usual"),
+    "mains_hz": ("The mains frequency", 0, 60, "Hz"),
+    "t_wave_mv": ("The T wave", -3, 3, "mV"),
+    "ppg_delay_s": ("The PPG delay", 0, 2, "s"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedPerson:
+    """The same values always give the same signals.
+
+    Segments left out of `pwv_m_s` and `paths_cm` keep their defaults. The pressures and heart
+    rate fix the Windkessel's tau, and the cardiac output then fixes its compliance. For the
+    default person that compliance is the one that Bramwell and Hill give for the aortic PWV;
+    changing only one of these values parts the two.
+
+    `variability` (of rate and stroke volume), `noise` (with mains hum) and `drift` are multiples
+    of a good bedside recording's; 0 turns each off. The R wave is 1 mV. `ectopic_every` makes
+    every nth beat a premature ventricular one. `calibrated` gives the pulses in mmHg, and not in
+    the volts of tonometers that each have their own gain and offset.
+    """
+
+    age_years: float = 45
+    sex: str = "m"
+    height_cm: float = 175
+    weight_kg: float = 75
+    sbp_mmhg: float = 126
+    dbp_mmhg: float = 76
+    heart_rate_bpm: float = 66
+    pwv_m_s: Mapping[str, float] = field(default_factory=dict)
+    paths_cm: Mapping[str, float] = field(default_factory=dict)
+    cardiac_output_l_min: float = 5.0
+    spo2_percent: float = 97
+    breaths_per_min: float = 14
+    variability: float = 1
+    noise: float = 1
+    drift: float = 1
+    mains_hz: float = 50
+    ecg_inverted: bool = False
+    t_wave_mv: float = 0.28
+    ectopic_every: int = 0
+    irregular: bool = False
+    ppg_delay_s: float = 0
+    calibrated: bool = False
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pwv_m_s", {**DEFAULT_PWV_M_S, **self.pwv_m_s})
+        object.__setattr__(self, "paths_cm", {**DEFAULT_PATHS_CM, **self.paths_cm})
+        self.subject()
+        for attribute, (name, low, high, unit) in LIMITS.items():
+            check_range(name, getattr(self, attribute), low, high, unit)
+        for segment, pwv_m_s in self.pwv_m_s.items():
+            if segment not in SEGMENTS:
+                raise InputError(f"'{segment}' is not a segment. Use {', '.join(SEGMENTS)}.")
+            check_range(f"The {segment} PWV", pwv_m_s, *PWV_LIMITS_M_S, "m/s")
+        if self.ectopic_every < 0 or self.ectopic_every == 1:
+            raise InputError("Ectopic beats come every 2 or more beats, or never (0).")
+        if self.seed < 0:
+            raise InputError(f"The seed must be 0 or more, not {self.seed}.")
+
+    def subject(self) -> Subject:
+        """What an operator would enter for this person."""
+        return Subject(
+            age_years=self.age_years,
+            sex=self.sex,
+            height_cm=self.height_cm,
+            weight_kg=self.weight_kg,
+            sbp_mmhg=self.sbp_mmhg,
+            dbp_mmhg=self.dbp_mmhg,
+            paths_cm=self.paths_cm,
+        )
+
+    def transit_s(self, segment: str) -> float:
+        return self.paths_cm[segment] / 100 / self.pwv_m_s[segment]
+
+    @property
+    def period_s(self) -> float:
+        return 60 / self.heart_rate_bpm
+
+    @property
+    def pulse_pressure_mmhg(self) -> float:
+        return self.sbp_mmhg - self.dbp_mmhg
+
+    @property
+    def mean_mmhg(self) -> float:
+        return self.dbp_mmhg + MEAN_PRESSURE_SHARE * self.pulse_pressure_mmhg
+
+    @property
+    def pace(self) -> float:
+        """The length of systole as a multiple of that at 60 bpm, by Bazett's square root."""
+        return float(min(self.period_s**0.5, 1.15))
