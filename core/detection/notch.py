@@ -35,6 +35,7 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
             abs(times_s - expected_s) < 0.13
         )
         centre, shift = (np.median(bends[whole], axis=0) * weight).argmax(), round(SHIFT_S * rate)
+        centre = max(centre, shift)
         best = np.clip(
             centre - shift + bends[:, centre - shift : centre + shift + 1].argmax(axis=1), 1, None
         )
