@@ -1,0 +1,28 @@
+"""Estimated cardiac output and the carotid pulse contour, from a recording's corrected marks."""
+
+from core.cardiac.contour import pulse_contour
+from core.cardiac.output import compliance_for_reference, estimate_cardiac_output
+from core.cardiac.results import (
+    AverageBeat,
+    CardiacOutput,
+    Compliance,
+    Contour,
+    ImpulseResponse,
+    Landmark,
+    SiteOutput,
+    TrendPoint,
+)
+
+__all__ = [
+    "AverageBeat",
+    "CardiacOutput",
+    "Compliance",
+    "Contour",
+    "ImpulseResponse",
+    "Landmark",
+    "SiteOutput",
+    "TrendPoint",
+    "compliance_for_reference",
+    "estimate_cardiac_output",
+    "pulse_contour",
+]

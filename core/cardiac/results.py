@@ -1,0 +1,231 @@
+"""What the screens, the report and JSON show of cardiac output and the pulse contour."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from core.arrays import Floats, rounded
+
+ComplianceSource = Literal["entered", "reference", "pwv", "age"]
+SOURCE_LABELS: dict[ComplianceSource, str] = {
+    "entered": "entered value",
+    "reference": "reference cardiac output",
+    "pwv": "aortic PWV",
+    "age": "age and body size",
+}
+# The contour's values, each with the decimals that JSON keeps.
+CONTOUR_VALUES = {
+    "systolic_mmhg": 1,
+    "diastolic_mmhg": 1,
+    "mean_mmhg": 1,
+    "pulse_pressure_mmhg": 1,
+    "augmentation_mmhg": 1,
+    "aix_percent": 1,
+    "aix75_percent": 1,
+    "sevr_percent": 1,
+    "amplification": 3,
+    "beta": 3,
+}
+
+
+@dataclass(frozen=True)
+class Compliance:
+    """k, the arterial compliance. `log_sd` is the SD of its logarithm, about a relative error."""
+
+    ml_per_mmhg: float
+    source: ComplianceSource
+    log_sd: float
+
+    @property
+    def label(self) -> str:
+        """Words to follow "Compliance from"."""
+        return SOURCE_LABELS[self.source]
+
+
+@dataclass(frozen=True, eq=False)
+class ImpulseResponse:
+    """h(t), the pressure that one beat adds, as a share of that beat's pulse pressure.
+
+    Region A runs from 0 to `b_start_s`, region B, where the exponential was fitted, from there
+    to `b_end_s`, and region C from there to the last of `times_s`. `orders` counts the model's
+    past pressures and its impulse terms.
+    """
+
+    times_s: Floats
+    h: Floats
+    b_start_s: float
+    b_end_s: float
+    amplitude: float
+    tau_s: float
+    orders: tuple[int, int]
+
+    @property
+    def fitted(self) -> Floats:
+        """The fitted exponential at each of `times_s`."""
+        return self.amplitude * np.exp(-self.times_s / self.tau_s)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SiteOutput:
+    """One artery's own result, k x mean pressure / tau. Without `l_min` there is a `reason`.
+
+    In a long recording the values are means over its minutes, and `response` is that of the
+    most typical one, fitted over `response_span_s`. `weight` is the share of the headline that
+    comes from this site.
+    """
+
+    l_min: float | None = None
+    tau_s: float | None = None
+    mean_mmhg: float | None = None
+    from_cuff: bool = False
+    beats_used: int = 0
+    weight: float = 0.0
+    response: ImpulseResponse | None = None
+    response_span_s: tuple[float, float] | None = None
+    reason: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        response = self.response
+        return {
+            "l_min": rounded(self.l_min, 3),
+            "tau_s": rounded(self.tau_s, 3),
+            "mean_mmhg": rounded(self.mean_mmhg, 1),
+            "from_cuff": self.from_cuff,
+            "beats_used": self.beats_used,
+            "weight": rounded(self.weight, 3),
+            "arx_orders": response and list(response.orders),
+            "region_b_s": response and [round(response.b_start_s, 3), round(response.b_end_s, 3)],
+            "reason": self.reason,
+        }
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrendPoint:
+    """One minute of a long recording. Without `l_min` there is a `reason`."""
+
+    start_s: float
+    end_s: float
+    l_min: float | None = None
+    stroke_volume_ml: float | None = None
+    heart_rate_bpm: float | None = None
+    mean_mmhg: float | None = None
+    tau_s: float | None = None
+    reason: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "start_s": rounded(self.start_s, 3),
+            "end_s": rounded(self.end_s, 3),
+            "l_min": rounded(self.l_min, 3),
+            "stroke_volume_ml": rounded(self.stroke_volume_ml, 1),
+            "heart_rate_bpm": rounded(self.heart_rate_bpm, 1),
+            "mean_mmhg": rounded(self.mean_mmhg, 1),
+            "tau_s": rounded(self.tau_s, 3),
+            "reason": self.reason,
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CardiacOutput:
+    """An estimate, never a measurement. Without `l_min` there is a `reason`.
+
+    `range_l_min` is meant to hold the true value 19 times in 20. `basis` says in a phrase what
+    the headline used, and `notes` what was assumed. `index_reason` says why there is no cardiac
+    index. `trend` is empty for a recording under two minutes; `trend_note` belongs beside it.
+    """
+
+    l_min: float | None = None
+    range_l_min: tuple[float, float] | None = None
+    index_l_min_m2: float | None = None
+    index_reason: str | None = None
+    stroke_volume_ml: float | None = None
+    resistance_dyn_s_cm5: float | None = None
+    mean_mmhg: float | None = None
+    tau_s: float | None = None
+    compliance: Compliance | None = None
+    basis: str | None = None
+    notes: tuple[str, ...] = ()
+    reason: str | None = None
+    sites: Mapping[str, SiteOutput] = field(default_factory=dict)
+    trend: tuple[TrendPoint, ...] = ()
+    trend_note: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        compliance = self.compliance
+        return {
+            "l_min": rounded(self.l_min, 3),
+            "range_l_min": self.range_l_min and [rounded(end, 2) for end in self.range_l_min],
+            "index_l_min_m2": rounded(self.index_l_min_m2, 3),
+            "index_reason": self.index_reason,
+            "stroke_volume_ml": rounded(self.stroke_volume_ml, 1),
+            "resistance_dyn_s_cm5": rounded(self.resistance_dyn_s_cm5, 0),
+            "mean_mmhg": rounded(self.mean_mmhg, 1),
+            "tau_s": rounded(self.tau_s, 3),
+            "compliance_ml_per_mmhg": compliance and rounded(compliance.ml_per_mmhg, 4),
+            "compliance_source": compliance and compliance.source,
+            "basis": self.basis,
+            "notes": list(self.notes),
+            "reason": self.reason,
+            "sites": {name: site.to_json() for name, site in self.sites.items()},
+            "trend": [point.to_json() for point in self.trend],
+            "trend_note": self.trend_note,
+        }
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """A point on the average beat, in its time and unit. A `shoulder` is no true peak."""
+
+    time_s: float
+    pressure: float
+    shoulder: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class AverageBeat:
+    """The mean carotid beat from a little before its foot, at time 0, to the next foot.
+
+    `pressure` is in mmHg when `in_mmhg`, and otherwise runs from 0 to 1. `landmarks` holds those
+    that were found of `foot`, `first_peak`, `second_peak` and `notch`.
+    """
+
+    times_s: Floats
+    pressure: Floats
+    in_mmhg: bool
+    beats_used: int
+    landmarks: Mapping[str, Landmark]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Contour:
+    """The carotid pulse's shape. `reasons` explains each absent value, by its attribute's name.
+
+    `reason` says why there is no `beat`. `amplification` is the arm's pulse pressure over the
+    carotid's, and `beta` the pressure-independent stiffness of the aorta; neither has a unit.
+    """
+
+    beat: AverageBeat | None = None
+    systolic_mmhg: float | None = None
+    diastolic_mmhg: float | None = None
+    mean_mmhg: float | None = None
+    pulse_pressure_mmhg: float | None = None
+    augmentation_mmhg: float | None = None
+    aix_percent: float | None = None
+    aix75_percent: float | None = None
+    sevr_percent: float | None = None
+    amplification: float | None = None
+    beta: float | None = None
+    reasons: Mapping[str, str] = field(default_factory=dict)
+    reason: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        landmarks = self.beat.landmarks if self.beat else {}
+        return {
+            **{name: rounded(getattr(self, name), n) for name, n in CONTOUR_VALUES.items()},
+            "landmarks_ms": {name: rounded(1000 * at.time_s, 1) for name, at in landmarks.items()},
+            "beats_used": self.beat.beats_used if self.beat else 0,
+            "reasons": dict(self.reasons),
+            "reason": self.reason,
+        }
