@@ -1,0 +1,122 @@
+"""Recordings as stored: a JSON header, and samples packed without the loss of a single bit.
+
+A converter's samples lie on a grid, `origin + step * code`. A block holds the differences
+between successive codes, and for each sample the integer that takes the bits of the grid's value
+to the sample's own. That remainder makes any input exact, and is close to zero on a true grid.
+Both are zigzag-coded, split into byte planes and deflated, which also adds a checksum.
+"""
+
+import json
+import struct
+import zlib
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.recording import Channel, Recording
+from core.records.database import to_json
+
+BLOCK_SAMPLES = 2**18  # bounds the memory that packing takes
+_HEAD = struct.Struct("<BIdd")  # bytes a sample, samples, origin, step (0: no grid)
+_MOST_CODES = 2**26  # finer than any converter
+_GRID_TOLERANCE = 0.1  # of a step
+
+
+def header_of(recording: Recording) -> str:
+    channels = [
+        {"name": each.name, "rate_hz": each.rate_hz, "role": each.role, "unit": each.unit}
+        for each in recording.channels
+    ]
+    started_at = recording.started_at
+    return to_json(
+        {
+            "channels": channels,
+            "source": recording.source.encode(errors="replace").decode(),
+            "simulated": bool(recording.simulated),
+            "started_at": started_at and started_at.isoformat(),
+            "notes": recording.notes,
+        }
+    )
+
+
+def recording_from(header: str, blocks: Sequence[Sequence[bytes]] | None = None) -> Recording:
+    """The recording with each channel's packed `blocks`; with no samples when they are None."""
+    values = json.loads(header)
+    channels = values.pop("channels")
+    started_at, notes = values.pop("started_at"), values.pop("notes")
+    return Recording(
+        tuple(
+            Channel(samples=_joined(blocks[index] if blocks else ()), **channel)
+            for index, channel in enumerate(channels)
+        ),
+        started_at=started_at and datetime.fromisoformat(started_at),
+        notes=tuple(notes),
+        **values,
+    )
+
+
+def pack_channel(samples: Floats) -> list[bytes]:
+    starts = range(0, max(samples.size, 1), BLOCK_SAMPLES)
+    return [pack(samples[start : start + BLOCK_SAMPLES]) for start in starts]
+
+
+def pack(samples: Floats) -> bytes:
+    size = samples.itemsize
+    remainders = np.ascontiguousarray(samples, f"<f{size}").view(f"<i{size}")
+    origin, step = _grid(samples)
+    planes = b""
+    if step:
+        filled = np.where(np.isnan(samples), origin, samples).astype(float)
+        codes = np.rint((filled - origin) / step).astype("<i4")
+        remainders = remainders - _grid_bits(codes, origin, step, size)
+        planes = _planes(np.diff(codes, prepend=np.int32(0)))
+    head = _HEAD.pack(size, samples.size, origin, step)
+    return zlib.compress(head + planes + _planes(remainders), 4)
+
+
+def unpack(block: bytes) -> Floats:
+    """Raises `zlib.error` when the block is damaged."""
+    raw = zlib.decompress(block)
+    size, count, origin, step = _HEAD.unpack_from(raw)
+    bits = _integers(raw[len(raw) - size * count :], size)
+    if step:
+        codes = np.cumsum(_integers(raw[_HEAD.size : _HEAD.size + 4 * count], 4))
+        bits = bits + _grid_bits(codes, origin, step, size)
+    return bits.view(f"<f{size}")
+
+
+def _joined(blocks: Sequence[bytes]) -> Floats:
+    return np.concatenate([unpack(block) for block in blocks]) if blocks else np.empty(0)
+
+
+def _grid(samples: Floats) -> tuple[float, float]:
+    """The origin and step of the grid that the samples lie on, or zeros."""
+    levels = np.unique(samples[~np.isnan(samples)]).astype(float)
+    if levels.size < 2 or np.abs(levels).max() > 1e30:
+        return 0.0, 0.0
+    gaps, span = np.diff(levels), levels[-1] - levels[0]
+    if span > _MOST_CODES * gaps.min():
+        return 0.0, 0.0
+    step = span / np.rint(gaps / gaps.min()).sum()
+    codes = (levels - levels[0]) / step
+    if np.abs(codes - np.rint(codes)).max() > _GRID_TOLERANCE:
+        return 0.0, 0.0
+    # Floats are densest near zero, so an origin there keeps the remainders small.
+    return float(levels[np.abs(levels).argmin()]), float(step)
+
+
+def _grid_bits(codes: Ints, origin: float, step: float, size: int) -> Ints:
+    # One multiplication and one addition, which IEEE 754 makes the same on every machine.
+    return (codes.astype(float) * step + origin).astype(f"<f{size}").view(f"<i{size}")
+
+
+def _planes(values: Ints) -> bytes:
+    zigzag = (values << 1) ^ (values >> (8 * values.itemsize - 1))
+    return zigzag.view(np.uint8).reshape(-1, values.itemsize).T.tobytes()
+
+
+def _integers(planes: bytes, size: int) -> Ints:
+    zigzag = np.frombuffer(planes, np.uint8).reshape(size, -1).T.copy().view(f"<u{size}").ravel()
+    return (zigzag >> 1).view(f"<i{size}") ^ -(zigzag & 1).view(f"<i{size}")
