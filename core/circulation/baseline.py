@@ -1,0 +1,210 @@
+"""A person's rested baseline, and the fatigue index against it.
+
+The index is this project's own and is not validated. With k the log parameters,
+    z = ((kT_rested - kT) + (kP - kP_rested)) / 0.2, or (kT_rested - kT) / 0.1 from rate alone
+    index = 100 / (1 + exp(-z))
+There is none without enough rested measurements in a like posture, or from a doubtful fit.
+"""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from statistics import fmean
+from typing import Any, Self
+
+from core.circulation.readings import TILT_LIMITS_DEG, describe_posture
+from core.circulation.result import Estimate, Fatigue, Step
+from core.errors import InputError
+from core.files import atomic_write
+
+FORMAT, VERSION = "upstroke-rested-baseline", 1
+LEAST_READINGS = 3
+LEAST_BEATS_S = 180.0
+READING_WORTH_S = LEAST_BEATS_S / LEAST_READINGS
+# Tilting alone moves the index by 10 to 15 in someone unlike the reference adult.
+LIKE_POSTURE_DEG = 10.0
+SCALE = 0.1  # a parameter's change that is worth z = 1
+LARGEST_FILE_BYTES = 50_000_000  # months of beats
+# By the code of the flag that rules out both an index and a place in the baseline.
+OBSTACLES = {
+    "reference": "Nothing was measured.",
+    "no_heart_rate": "The index needs a heart rate.",
+    "irregular": "An irregular rhythm makes the index meaningless.",
+    "clipped": "The measurement lies outside the model's range.",
+    "poor_fit": "The model does not match the measurement well enough.",
+}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One rested cuff reading, or, with `beats_s`, one stretch of beats."""
+
+    key: str
+    tilt_deg: float
+    beat_length: float
+    pressure_level: float | None
+    beats_s: float | None
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Rested measurements, which may build up over visits."""
+
+    samples: tuple[Sample, ...] = ()
+
+    def including(self, estimate: Estimate) -> "Baseline":
+        """With these measurements added. One that is already there is not counted twice."""
+        if reason := obstacle(estimate):
+            raise InputError(f"This cannot serve as a rested baseline. {reason}")
+        samples = {sample.key: sample for sample in (*self.samples, *_samples(estimate))}
+        return Baseline(tuple(samples.values()))
+
+    def holds(self, estimate: Estimate) -> bool:
+        """Whether all of these measurements are part of the baseline."""
+        keys = {sample.key for sample in _samples(estimate)}
+        return bool(keys) and keys <= {sample.key for sample in self.samples}
+
+    def compare(self, estimate: Estimate) -> Estimate:
+        """The estimate with its fatigue index against this baseline, or the reason for none."""
+        reason = obstacle(estimate)
+        # Steps share a few postures, and a day of beats has thousands of steps and samples.
+        postures = {round(step.tilt_deg) for step in estimate.course}
+        rested = {} if reason else {tilt: _Rested(self.samples, tilt) for tilt in postures}
+        course = tuple(
+            replace(
+                step, fatigue_index=None if reason else rested[round(step.tilt_deg)].index(step)
+            )
+            for step in estimate.course
+        )
+        if reason:
+            return replace(estimate, course=course, fatigue=Fatigue(reason=reason))
+        last = course[-1]
+        return replace(estimate, course=course, fatigue=rested[round(last.tilt_deg)].fatigue(last))
+
+    def describe(self) -> str:
+        """Such as '2 cuff readings and 40 s of beats'."""
+        return _amount(self.samples)
+
+    def to_json(self) -> dict[str, Any]:
+        samples = [asdict(sample) for sample in self.samples]
+        return {"format": FORMAT, "version": VERSION, "samples": samples}
+
+    @classmethod
+    def from_json(cls, stored: object) -> Self:
+        """From what `to_json` gave; None is an empty baseline."""
+        if stored is None:
+            return cls()
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+            raise InputError("This is not a rested baseline saved by Upstroke.")
+        if isinstance(version := stored.get("version"), int) and version > VERSION:
+            raise InputError("The rested baseline was saved by a newer Upstroke. Update to use it.")
+        try:
+            samples = tuple(Sample(**fields) for fields in stored["samples"])
+            if version == VERSION and all(map(_possible, samples)):
+                return cls(samples)
+        except (KeyError, TypeError):
+            pass
+        raise InputError("The rested baseline is damaged. Restore it, or start a new one.")
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            small = path.stat().st_size <= LARGEST_FILE_BYTES
+            stored = json.loads(path.read_bytes()) if small else None
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+        except (ValueError, RecursionError):
+            stored = None
+        try:
+            return cls.from_json(stored or {})
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+
+    def write(self, path: Path, *, overwrite: bool = False) -> None:
+        with atomic_write(path, overwrite=overwrite) as scratch:
+            scratch.write_text(json.dumps(self.to_json(), indent=1) + "\n", encoding="utf-8")
+
+
+def obstacle(estimate: Estimate) -> str | None:
+    """Why this estimate can neither get an index nor join a baseline, if anything."""
+    codes = {flag.code for flag in estimate.flags}
+    return next((reason for code, reason in OBSTACLES.items() if code in codes), None)
+
+
+class _Rested:
+    """The mean rested parameters for one posture, each None while there is too little."""
+
+    def __init__(self, samples: Sequence[Sample], tilt_deg: float) -> None:
+        self._any = bool(samples)
+        self._posture = describe_posture(tilt_deg)
+        self._alike = [one for one in samples if abs(one.tilt_deg - tilt_deg) <= LIKE_POSTURE_DEG]
+        self._beat_length = _mean(self._alike, "beat_length")
+        self._pressure_level = _mean(self._alike, "pressure_level")
+
+    def index(self, step: Step) -> float | None:
+        now = step.parameters
+        if self._beat_length is None or now.beat_length is None:
+            return None
+        changes = [self._beat_length - now.beat_length]
+        if self._pressure_level is not None and now.pressure_level is not None:
+            changes.append(now.pressure_level - self._pressure_level)
+        return 100 / (1 + math.exp(-fmean(changes) / SCALE))
+
+    def fatigue(self, step: Step) -> Fatigue:
+        if (index := self.index(step)) is None:
+            return Fatigue(reason=self._shortfall())
+        rate_alone = self._pressure_level is None or step.parameters.pressure_level is None
+        basis = f"Against {_amount(self._alike)} at rest, {self._posture}"
+        if any(sample.key == step.key for sample in self._alike):
+            basis += ", this measurement among them"
+        return Fatigue(index, basis=basis + ("; by heart rate alone." if rate_alone else "."))
+
+    def _shortfall(self) -> str:
+        needs = f"{LEAST_READINGS} cuff readings or {LEAST_BEATS_S / 60:g} minutes of beats"
+        if not self._any:
+            return f"There is no rested baseline yet. It needs {needs}."
+        if not self._alike:
+            return f"The rested baseline is for another posture. It needs {needs}, {self._posture}."
+        return f"The rested baseline has {_amount(self._alike)} so far. It needs {needs}."
+
+
+def _samples(estimate: Estimate) -> list[Sample]:
+    return [
+        Sample(step.key, step.tilt_deg, length, step.parameters.pressure_level, step.beats_s)
+        for step in estimate.course
+        if (length := step.parameters.beat_length) is not None and step.beats_s != 0
+    ]
+
+
+def _totals(samples: Sequence[Sample]) -> tuple[int, float]:
+    return sum(one.beats_s is None for one in samples), sum(one.beats_s or 0 for one in samples)
+
+
+def _mean(samples: Sequence[Sample], parameter: str) -> float | None:
+    known = [sample for sample in samples if getattr(sample, parameter) is not None]
+    readings, beats_s = _totals(known)
+    if readings < LEAST_READINGS and round(beats_s) < LEAST_BEATS_S:
+        return None
+    weights = [sample.beats_s or READING_WORTH_S for sample in known]
+    return fmean([getattr(sample, parameter) for sample in known], weights)
+
+
+def _amount(samples: Sequence[Sample]) -> str:
+    readings, beats_s = _totals(samples)
+    parts = [f"{readings} cuff reading{'s' * (readings > 1)}"] if readings else []
+    if beats_s:
+        long = beats_s >= LEAST_BEATS_S
+        parts.append(f"{beats_s / 60:.0f} min of beats" if long else f"{beats_s:.0f} s of beats")
+    return " and ".join(parts) or "nothing"
+
+
+def _possible(sample: Sample) -> bool:
+    return (
+        isinstance(sample.key, str)
+        and TILT_LIMITS_DEG[0] <= sample.tilt_deg <= TILT_LIMITS_DEG[1]
+        and abs(sample.beat_length) <= 1
+        and (sample.pressure_level is None or abs(sample.pressure_level) <= 1)
+        and (sample.beats_s is None or 0 < sample.beats_s < 86_400)
+    )

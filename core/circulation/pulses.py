@@ -1,0 +1,156 @@
+"""Each beat's pressure and heart rate, taken from an analysed recording.
+
+Pressure comes from a calibrated channel, or else from a tonometer scaled to the cuff, or else
+not at all. Beats that the analysis left out are missing measurements. Fewer than five usable
+beats are refused.
+"""
+
+import numpy as np
+
+from core.arrays import Floats
+from core.circulation.readings import HEART_RATE_LIMITS_BPM
+from core.circulation.result import Flag
+from core.circulation.series import LEAST_BEATS, Series, digest
+from core.errors import InputError
+from core.filters import band_pass, thin
+from core.recording import Channel
+from core.subject import LEAST_PULSE_PRESSURE_MMHG, LIMITS
+from core.timing import Site, Timing
+
+# The nearer to the cuff's artery or to the aorta, the better.
+PREFERRED_SITES = ("brachial", "carotid", "radial", "femoral", "pedal")
+WORKING_RATE_HZ = 250.0
+PULSE_BAND_HZ = 25.0  # noise above it would raise every peak and lower every trough
+TROUGH_WINDOW_S = (-0.1, 0.02)  # about the foot
+PEAK_SHARE = 0.6  # of the beat after the foot
+NEIGHBOURS = 15  # beats, about three breaths
+# Beyond these departures from its neighbours a beat is a missed or extra mark, or a flushed line.
+RATE_TOLERANCE = 0.3
+PRESSURE_TOLERANCE = 0.3
+IDENTITY_SAMPLES = 50_000
+
+IRREGULAR = Flag("irregular", "The rhythm is irregular, and the model's heart is always regular.")
+SIMULATED = Flag("simulated", "The recording is simulated.")
+SCALED = Flag(
+    "scaled_to_cuff",
+    "The pulse sensor is not calibrated: the pressure level is the cuff's, and only changes "
+    "from beat to beat come from the pulse.",
+)
+
+
+def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
+    times_s = timing.beats.times_s
+    rates = _heart_rates(timing) if times_s.size >= LEAST_BEATS else np.full(times_s.size, np.nan)
+    pressures, origin, flags = _best_pressures(timing)
+    vitals = np.column_stack([pressures, rates])
+    # The estimate is that of the last beats, so end where the measurements do.
+    usable = np.flatnonzero(np.isfinite(vitals[:, 0] if origin else rates))
+    if usable.size < LEAST_BEATS:
+        raise InputError(
+            f"The recording has {usable.size} usable beat{'s' * (usable.size != 1)} and the model "
+            f"needs {LEAST_BEATS}. Check the sensors and record again, or use cuff readings."
+        )
+    kept = slice(usable[0], usable[-1] + 1)
+    flags += (IRREGULAR,) * timing.beats.irregular + (SIMULATED,) * timing.recording.simulated
+    starts = (channel.samples[:IDENTITY_SAMPLES].tobytes() for channel in timing.recording.channels)
+    return Series(
+        times_s=times_s[kept],
+        vitals=vitals[kept],
+        tilts_deg=np.full(times_s[kept].size, float(tilt_deg)),
+        keys=[digest(b"".join(starts))] * times_s[kept].size,
+        beat_by_beat=True,
+        basis=f"{usable.size} beats of {origin or 'heart rate alone'}",
+        flags=flags,
+    )
+
+
+def _heart_rates(timing: Timing) -> Floats:
+    beats = timing.beats
+    rates = np.concatenate([[np.nan], 60 / np.maximum(np.diff(beats.times_s), 1e-3)])
+    low, high = HEART_RATE_LIMITS_BPM
+    rates[(rates < low) | (rates > high)] = np.nan
+    if beats.irregular:
+        # There is no normal beat to prefer, and averaging single rates would overstate the rate.
+        return np.where(np.isfinite(rates), beats.heart_rate_bpm or np.nan, np.nan)
+    rates[[reason is not None for reason in beats.reasons]] = np.nan
+    rates[np.abs(rates / _usual(rates) - 1) > RATE_TOLERANCE] = np.nan
+    return rates
+
+
+def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...]]:
+    """A row of SBP and DBP for each beat, words for their origin, and what to know about it."""
+    channels = [
+        (role, channel)
+        for role in PREFERRED_SITES
+        if role in timing.sites
+        and timing.sites[role].quality.usable
+        and (channel := timing.recording.channel(role)) is not None
+    ]
+    most_used = max((timing.sites[role].used.sum() for role, _ in channels), default=0)
+    channels.sort(
+        key=lambda pair: (
+            not pair[1].calibrated,
+            timing.sites[pair[0]].quality.level == "poor",
+            timing.sites[pair[0]].used.sum() < most_used / 2,
+        )
+    )
+    sbp, dbp = timing.subject.sbp_mmhg, timing.subject.dbp_mmhg
+    for role, channel in channels:
+        site = timing.sites[role]
+        if site.used.sum() < LEAST_BEATS:
+            continue
+        extremes = _extremes(channel, site, timing.beats.times_s)
+        flags: tuple[Flag, ...] = ()
+        if site.quality.level == "poor":
+            flags = (Flag("poor_signal", f"The {role} signal is poor: {site.quality.reason}"),)
+        if channel.calibrated and not site.inverted and _enough(own := _plausible(extremes)):
+            return own, f"{role} pressure", flags
+        if sbp and dbp and _enough(scaled := _plausible(_scaled(extremes, sbp, dbp))):
+            return scaled, f"the {role} pulse scaled to the cuff", (SCALED, *flags)
+    return np.full((timing.beats.times_s.size, 2), np.nan), None, ()
+
+
+def _extremes(channel: Channel, site: Site, beats_s: Floats) -> Floats:
+    """Each used beat's peak and the trough before it, with the pulse upright."""
+    wave, rate_hz, first_s = thin(channel.samples, channel.rate_hz, WORKING_RATE_HZ)
+    wave = band_pass(-wave if site.inverted else wave, rate_hz, None, PULSE_BAND_HZ)
+    rise_s = PEAK_SHARE * float(np.median(np.diff(beats_s)))
+    extremes = np.full((beats_s.size, 2), np.nan)
+    for beat in np.flatnonzero(site.used & np.isfinite(site.foot_s)):
+        edges_s = site.foot_s[beat] - first_s + np.array([*TROUGH_WINDOW_S, rise_s])
+        start, foot, stop = np.round(edges_s * rate_hz).astype(int)
+        if 0 <= start < foot < stop <= wave.size:
+            extremes[beat] = wave[foot:stop].max(), wave[start:foot].min()
+    extremes[~(extremes[:, 0] > extremes[:, 1])] = np.nan
+    return extremes
+
+
+def _scaled(extremes: Floats, sbp_mmhg: float, dbp_mmhg: float) -> Floats:
+    """A tonometer's gain and offset drift with the hand, so each is taken from nearby beats."""
+    floor, height = _usual(extremes[:, 1]), _usual(extremes[:, 0] - extremes[:, 1])
+    return dbp_mmhg + (sbp_mmhg - dbp_mmhg) * (extremes - floor[:, None]) / height[:, None]
+
+
+def _plausible(pressures: Floats) -> Floats:
+    sound = pressures[:, 0] - pressures[:, 1] >= LEAST_PULSE_PRESSURE_MMHG
+    for column, name in zip(pressures.T, ("sbp_mmhg", "dbp_mmhg"), strict=True):
+        _, low, high, _ = LIMITS[name]
+        usual = _usual(column)
+        sound &= (low <= column) & (column <= high)
+        sound &= np.abs(column - usual) <= PRESSURE_TOLERANCE * usual
+    return np.where(sound[:, None], pressures, np.nan)
+
+
+def _enough(pressures: Floats) -> bool:
+    return bool(np.isfinite(pressures[:, 0]).sum() >= LEAST_BEATS)
+
+
+def _usual(values: Floats) -> Floats:
+    """The median of each known value's nearest known neighbours; NaN where the value is."""
+    known = np.isfinite(values)
+    usual = np.full(values.size, np.nan)
+    if count := int(known.sum()):
+        width = min(NEIGHBOURS, count)
+        medians = np.median(np.lib.stride_tricks.sliding_window_view(values[known], width), axis=1)
+        usual[known] = medians[np.clip(np.arange(count) - width // 2, 0, count - width)]
+    return usual
