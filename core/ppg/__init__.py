@@ -1,0 +1,20 @@
+"""ECG-gated PPG windows, and the transit time, SpO2 and pressure trend that they give."""
+
+from core.ppg.result import PpgResult, analyze_ppg, measure_windows
+from core.ppg.storage import Saving, is_windows_file, read_windows, write_windows
+from core.ppg.stream import WindowStream
+from core.ppg.windows import CuffReading, GatedBeat, PpgWindows
+
+__all__ = [
+    "CuffReading",
+    "GatedBeat",
+    "PpgResult",
+    "PpgWindows",
+    "Saving",
+    "WindowStream",
+    "analyze_ppg",
+    "is_windows_file",
+    "measure_windows",
+    "read_windows",
+    "write_windows",
+]

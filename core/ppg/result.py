@@ -1,0 +1,214 @@
+"""The PPG results of a recording: its windows, and what they alone give."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Floats, robust_sd, rounded
+from core.detection.pulse import CLIPPED, FLAT, GAP
+from core.errors import InputError
+from core.ppg import measures
+from core.ppg.gating import AT_EDGE, MISSHAPEN, NO_PULSE
+from core.ppg.stream import OUTSIDE, WindowStream
+from core.ppg.trend import PressureTrend, pressure_trend
+from core.ppg.windows import CuffReading, GatedBeat, PpgWindows, leading_role
+from core.quality import Level, Quality
+from core.recording import OPTICAL_ROLES
+from core.timing import Reasons, Timing
+
+CHUNK_S = 60
+LEAST_BEATS = 3
+# The least share of beats with a transit time for each grade. Below the last, the few beats
+# that pass are as likely to be chance.
+GRADES: tuple[tuple[Level, float], ...] = (("good", 0.8), ("fair", 0.5), ("poor", 0.1))
+SPO2_LIMITS_PERCENT = (50.0, 104.0)  # the line overshoots 100 a little in healthy people
+SPO2_SCATTER_PERCENT = 5.0
+ADVICE = {
+    NO_PULSE: "The PPG shows no pulse in step with the ECG: reseat the sensor and warm the hand.",
+    MISSHAPEN: "The PPG pulses are distorted: keep the hand still and shade the sensor.",
+    OUTSIDE: "The pulse lies outside the fixed window: use adaptive windows.",
+    CLIPPED: "The PPG is clipped: lower its gain.",
+    FLAT: "The PPG is flat: check that the sensor is plugged in and on the finger.",
+    GAP: "The PPG has gaps: check the cable.",
+}
+TOO_FEW = "Too few regular beats for PPG results: record for longer."
+
+
+@dataclass(frozen=True, eq=False)
+class PpgResult:
+    """`beat_*` and `reasons` have an entry for each R peak; `windows_s` has a row for each window.
+
+    A beat without a transit time has NaN and a reason. Without a `transit_ms`, `quality` says why.
+    """
+
+    windows: PpgWindows
+    role: str | None  # the channel that was timed
+    windows_s: Floats
+    kept_share: float | None
+    beat_times_s: Floats
+    beat_transit_ms: Floats
+    reasons: Reasons
+    transit_ms: float | None
+    transit_sd_ms: float | None
+    quality: Quality
+    spo2_percent: float | None
+    spo2_calibrated: bool
+    spo2_reason: str | None
+    trend: PressureTrend | None
+    trend_reason: str | None
+
+    def to_json(self) -> dict[str, Any]:
+        beats = zip(self.beat_times_s, self.beat_transit_ms, self.reasons, strict=True)
+        return {
+            "channel": self.role,
+            "window": self.windows.kind,
+            "simulated": self.windows.simulated,
+            "kept_share": rounded(self.kept_share, 4),
+            "transit_ms": rounded(self.transit_ms, 2),
+            "transit_sd_ms": rounded(self.transit_sd_ms, 2),
+            "quality": self.quality.level,
+            "reason": self.quality.reason,
+            "spo2_percent": rounded(self.spo2_percent, 1),
+            "spo2_calibrated": self.spo2_calibrated,
+            "spo2_reason": self.spo2_reason,
+            "pressure_trend": self.trend and _trend_json(self.trend),
+            "pressure_trend_reason": self.trend_reason,
+            "windows_s": self.windows_s.tolist(),
+            "beats": [
+                {
+                    "time_s": rounded(time_s, 4),
+                    "transit_ms": rounded(ms, 2),
+                    "used": why is None,
+                    "reason": why,
+                }
+                for time_s, ms, why in beats
+            ],
+        }
+
+
+def analyze_ppg(timing: Timing) -> PpgResult:
+    """Cut the windows at the corrected R peaks and measure them. Never raises on poor signal.
+
+    The subject's cuff reading is taken to be from the start of the recording.
+    """
+    channels = {c.role: c for c in timing.recording.channels if c.role in OPTICAL_ROLES and c.role}
+    sbp_mmhg, dbp_mmhg = timing.subject.sbp_mmhg, timing.subject.dbp_mmhg
+    windows = PpgWindows(
+        beats=(),
+        rates_hz={role: channel.rate_hz for role, channel in channels.items()},
+        sample_counts={role: channel.samples.size for role, channel in channels.items()},
+        kind=timing.settings.ppg_window,
+        spo2_curve=timing.settings.spo2_curve,
+        cuff_readings=() if sbp_mmhg is None else (CuffReading(0, sbp_mmhg, dbp_mmhg),),
+        simulated=timing.recording.simulated,
+    )
+    if not channels:
+        return measure_windows(replace(windows, reason="The recording has no PPG channel."))
+    if not timing.beats.from_ecg or not timing.beats.times_s.size:
+        reason = "PPG windows open at the R peaks, and this recording has no usable ECG."
+        return measure_windows(replace(windows, reason=reason))
+    try:
+        stream = WindowStream(windows.rates_hz, timing.settings, beats=timing.beats)
+    except InputError as error:
+        return measure_windows(replace(windows, reason=str(error)))
+    return measure_windows(replace(windows, beats=_gate_all(stream, timing)))
+
+
+def measure_windows(windows: PpgWindows) -> PpgResult:
+    """Everything that the windows give, whether fresh from a stream or read from a file."""
+    role, beats = leading_role(windows.rates_hz), windows.beats
+    times_s = np.array([beat.time_s for beat in beats])
+    transit_ms = np.full(times_s.size, np.nan)
+    for index, beat in enumerate(beats):
+        if role and beat.reason is None:
+            transit_ms[index] = measures.transit_ms(beat, role, windows.rates_hz[role])
+    used = np.isfinite(transit_ms)
+    reasons = tuple(
+        None if ok else beat.reason or NO_PULSE for beat, ok in zip(beats, used, strict=True)
+    )
+    quality = Quality("none", windows.reason) if windows.reason else _grade(reasons)
+    spo2, spo2_reason, trend, trend_reason = None, quality.reason, None, quality.reason
+    if quality.usable:
+        spo2, spo2_reason = _spo2(windows)
+        trend, trend_reason = pressure_trend(times_s[used], transit_ms[used], windows.cuff_readings)
+    total = sum(windows.sample_counts.values())
+    return PpgResult(
+        windows=windows,
+        role=role,
+        windows_s=np.array([beat.window_s for beat in beats if beat.window_s]).reshape(-1, 2),
+        kept_share=windows.kept_count / total if total else None,
+        beat_times_s=times_s,
+        beat_transit_ms=transit_ms,
+        reasons=reasons,
+        transit_ms=float(np.median(transit_ms[used])) if quality.usable else None,
+        transit_sd_ms=robust_sd(transit_ms[used]) if quality.usable else None,
+        quality=quality,
+        spo2_percent=spo2,
+        spo2_calibrated=windows.spo2_curve is not None,
+        spo2_reason=spo2_reason,
+        trend=trend,
+        trend_reason=trend_reason,
+    )
+
+
+def _gate_all(stream: WindowStream, timing: Timing) -> tuple[GatedBeat, ...]:
+    """Feed the stream a minute at a time; a channel that ends early goes on as a gap."""
+    channels = [c for c in timing.recording.channels if c.role in OPTICAL_ROLES]
+    beats: list[GatedBeat] = []
+    end_s = max(channel.duration_s for channel in channels)
+    for start_s in np.arange(0, end_s, CHUNK_S):
+        chunks = {}
+        for channel in channels:
+            first, stop = (
+                round(min(t, end_s) * channel.rate_hz) for t in (start_s, start_s + CHUNK_S)
+            )
+            held = channel.samples[first:stop]
+            chunks[str(channel.role)] = np.r_[held, np.full(stop - first - held.size, np.nan)]
+        beats += stream.push(chunks)
+    beats += stream.finish()
+    return (*beats, *(GatedBeat(float(t), AT_EDGE) for t in timing.beats.times_s[len(beats) :]))
+
+
+def _grade(reasons: Reasons) -> Quality:
+    """Judge the channel by the beats that the rhythm and the recording's ends leave it."""
+    used = reasons.count(None)
+    faults = Counter(reason for reason in reasons if reason in ADVICE)
+    advice = ADVICE[faults.most_common(1)[0][0]] if faults else TOO_FEW
+    if used < LEAST_BEATS:
+        return Quality("none", advice if faults.total() >= LEAST_BEATS else TOO_FEW)
+    share = used / (used + faults.total())
+    level: Level = next((level for level, least in GRADES if share >= least), "none")
+    return Quality() if level == "good" else Quality(level, advice)
+
+
+def _spo2(windows: PpgWindows) -> tuple[float | None, str | None]:
+    if not {"red", "infrared"} <= windows.rates_hz.keys():
+        return None, "SpO2 needs both a red and an infrared channel."
+    sound = [beat for beat in windows.beats if beat.reason is None]
+    ratios = np.array([measures.ratio_of_ratios(beat, windows.rates_hz) for beat in sound])
+    ratios = ratios[np.isfinite(ratios)]
+    if ratios.size < max(LEAST_BEATS, len(sound) / 2):
+        return None, (
+            "SpO2 needs the same pulse in red and infrared, each as raw light with its steady "
+            "level. Check the sensor, and record them unfiltered."
+        )
+    intercept, slope = windows.spo2_curve or measures.TEXTBOOK_CURVE
+    percent = intercept - slope * float(np.median(ratios))
+    if not SPO2_LIMITS_PERCENT[0] <= percent <= SPO2_LIMITS_PERCENT[1]:
+        return None, "The SpO2 is out of range: check that red and infrared are not swapped."
+    if abs(slope) * robust_sd(ratios) > SPO2_SCATTER_PERCENT:
+        return None, "The SpO2 varies too much from beat to beat: keep the hand still."
+    return min(percent, 100.0), None
+
+
+def _trend_json(trend: PressureTrend) -> dict[str, Any]:
+    return {
+        "estimate": True,
+        "times_s": trend.times_s.tolist(),
+        "sbp_mmhg": trend.sbp_mmhg.round(1).tolist(),
+        "dbp_mmhg": None if trend.dbp_mmhg is None else trend.dbp_mmhg.round(1).tolist(),
+        "slope_mmhg_per_ms": rounded(trend.slope_mmhg_per_ms, 3),
+        "cuff_readings": trend.readings_used,
+    }

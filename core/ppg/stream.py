@@ -1,0 +1,191 @@
+"""Cuts windows out of a PPG as it arrives, holding only some seconds of it at a time."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from core.arrays import Floats
+from core.detection.pulse import GAP
+from core.detection.qrs import find_r_peaks
+from core.detection.rhythm import judge_rhythm
+from core.errors import InputError
+from core.ppg.gating import AT_EDGE, Lock, Rise, find_rises
+from core.ppg.windows import LEAST_RATE_HZ, GatedBeat, leading_role, sample_at
+from core.recording import OPTICAL_ROLES, Channel
+from core.settings import Settings
+from core.timing import Beats
+
+STEP_S = 8.0
+BEFORE_S = 8.0  # enough earlier beats to find the delay
+AFTER_S = 4.0  # the longest delay, that pulse's rise, and the next pulse
+MOST_LEAD_S = 120.0  # one channel may run this far ahead of another
+SAME_BEAT_S = 0.15  # an R peak on the border of two steps may be found in both
+LONGEST_INTERVAL_S = 2.4  # a longer one spans a pause or missed beats
+
+NO_INTERVAL = "no interval before this beat"
+OUTSIDE = "pulse lies outside the window"
+
+
+class WindowStream:
+    """Takes chunks of samples by role, and hands back each beat 4 to 12 s after its R peak.
+
+    The signal is worked through in steps that are fixed on its own time axis, so the result
+    never depends on how it was cut into chunks. R peaks are found in the `ecg` channel, unless
+    `beats` gives them. Every channel starts at time 0; send NaN for lost samples.
+    """
+
+    def __init__(
+        self,
+        rates_hz: Mapping[str, float],
+        settings: Settings | None = None,
+        *,
+        beats: Beats | None = None,
+    ) -> None:
+        leader = leading_role(rates_hz)
+        if leader is None or (beats is None and "ecg" not in rates_hz):
+            raise InputError("PPG windows need an ECG and a ppg, red or infrared channel.")
+        roles = OPTICAL_ROLES if beats is not None else ("ecg", *OPTICAL_ROLES)
+        self._buffers = {role: _Buffer(role, rates_hz[role]) for role in roles if role in rates_hz}
+        self._leader, self._beats, self._settings = leader, beats, settings or Settings()
+        self._ecg_polarity, self._lock = self._settings.ecg_polarity, Lock()
+        self._step_s, self._last_beat_s, self._last_end_s = 0.0, -np.inf, 0.0
+        self._finished = False
+
+    @property
+    def held_samples(self) -> int:
+        return sum(buffer.stop - buffer.first for buffer in self._buffers.values())
+
+    def push(self, chunks: Mapping[str, Floats]) -> list[GatedBeat]:
+        """Add the next samples of any of the channels; other roles are ignored."""
+        if self._finished:
+            raise InputError("This PPG stream has finished. Start a new one.")
+        arrays = {role: np.asarray(chunks.get(role, ()), float) for role in self._buffers}
+        if any(samples.ndim != 1 for samples in arrays.values()):
+            raise InputError("Each chunk must be one row of samples.")
+        ends_s = {
+            role: (b.stop + arrays[role].size) / b.rate_hz for role, b in self._buffers.items()
+        }
+        if max(ends_s.values()) - min(ends_s.values()) > MOST_LEAD_S:
+            raise InputError(
+                f"The {min(ends_s, key=ends_s.__getitem__)} channel is over {MOST_LEAD_S:g} s "
+                "behind the others. Send NaN for its missing samples."
+            )
+        for role, samples in arrays.items():
+            self._buffers[role].add(samples)
+        gated = []
+        while all(b.reaches(self._step_s + STEP_S + AFTER_S) for b in self._buffers.values()):
+            gated += self._step()
+        return gated
+
+    def finish(self) -> list[GatedBeat]:
+        """The beats that were still waiting for later samples."""
+        self._finished = True
+        gated = []
+        while any(buffer.reaches(self._step_s) for buffer in self._buffers.values()):
+            gated += self._step()
+        return gated
+
+    def _step(self) -> list[GatedBeat]:
+        start_s, end_s = max(self._step_s - BEFORE_S, 0), self._step_s + STEP_S + AFTER_S
+        times_s, reasons = self._r_peaks(start_s, end_s)
+        earliest_s = max(self._step_s - SAME_BEAT_S, self._last_beat_s + SAME_BEAT_S)
+        if self._beats is not None:
+            earliest_s = self._step_s
+        wanted = range(*np.searchsorted(times_s, [earliest_s, self._step_s + STEP_S]))
+        gated = []
+        if wanted:
+            channel, zero_s = self._buffers[self._leader].channel(start_s, end_s)
+            rises, self._lock = find_rises(channel, times_s - zero_s, wanted, self._lock)
+            for index, rise in zip(wanted, rises, strict=True):
+                if rise.span_s:
+                    rise = Rise((rise.span_s[0] + zero_s, rise.span_s[1] + zero_s), rise.reason)
+                gated.append(self._gate(float(times_s[index]), rise, reasons[index]))
+        self._step_s += STEP_S
+        for buffer in self._buffers.values():
+            buffer.forget(self._step_s - BEFORE_S)
+        return gated
+
+    def _r_peaks(self, start_s: float, end_s: float) -> tuple[Floats, tuple[str | None, ...]]:
+        if self._beats is not None:
+            within = slice(*np.searchsorted(self._beats.times_s, [start_s, end_s]))
+            return self._beats.times_s[within], self._beats.reasons[within]
+        ecg, zero_s = self._buffers["ecg"].channel(start_s, end_s)
+        peaks = find_r_peaks(ecg.samples, ecg.rate_hz, polarity=self._ecg_polarity)
+        if peaks.quality.level == "good":
+            self._ecg_polarity = peaks.polarity
+        lost = np.searchsorted(np.flatnonzero(np.isnan(ecg.samples)), peaks.times_s * ecg.rate_hz)
+        rhythm = judge_rhythm(peaks.times_s, peaks.unusual, np.diff(lost, prepend=0) > 0)
+        return peaks.times_s + zero_s, rhythm.reasons
+
+    def _gate(self, time_s: float, rise: Rise, reason: str | None) -> GatedBeat:
+        interval_s, self._last_beat_s = time_s - self._last_beat_s, time_s
+        span_s, fault = rise.span_s, rise.reason
+        if self._settings.ppg_window == "fixed":
+            if interval_s > LONGEST_INTERVAL_S:
+                return GatedBeat(time_s, reason or NO_INTERVAL)
+            start_s, end_s = time_s, time_s + interval_s / 2
+            if span_s and not start_s <= span_s[0] < span_s[1] <= end_s:
+                fault = fault or OUTSIDE
+            span_s = (start_s, end_s)
+        if span_s is None:
+            return GatedBeat(time_s, reason or fault)
+        if span_s[0] < self._last_end_s:
+            span_s, fault = (self._last_end_s, span_s[1]), fault or OUTSIDE
+        return self._cut(time_s, span_s, reason or fault)
+
+    def _cut(self, time_s: float, span_s: tuple[float, float], reason: str | None) -> GatedBeat:
+        # Whole tenths of a millisecond survive JSON, so the samples can be found from it.
+        start_s, end_s = round(span_s[0], 4), round(span_s[1], 4)
+        samples = {
+            role: buffer.cut(start_s, end_s)
+            for role, buffer in self._buffers.items()
+            if role != "ecg"
+        }
+        if start_s >= end_s or not self._buffers[self._leader].reaches(end_s):
+            return GatedBeat(time_s, reason or AT_EDGE)
+        if np.isnan(samples[self._leader]).any():
+            return GatedBeat(time_s, reason or GAP)
+        self._last_end_s = end_s
+        return GatedBeat(time_s, reason, (start_s, end_s), self._lock.polarity, samples)
+
+
+class _Buffer:
+    """The samples of one channel from index `first` up to `stop`."""
+
+    def __init__(self, role: str, rate_hz: float) -> None:
+        if not LEAST_RATE_HZ <= rate_hz < np.inf:
+            raise InputError(
+                f"PPG windows need a rate of {LEAST_RATE_HZ:g} Hz or more; "
+                f"the {role} channel has {rate_hz:g} Hz."
+            )
+        self.rate_hz, self.first, self.stop = rate_hz, 0, 0
+        self._chunks: list[Floats] = [np.empty(0)]
+
+    def add(self, samples: Floats) -> None:
+        if samples.size:
+            self._chunks.append(np.where(np.isfinite(samples), samples, np.nan))
+            self.stop += samples.size
+
+    def reaches(self, time_s: float) -> bool:
+        return self.stop >= sample_at(time_s, self.rate_hz)
+
+    def cut(self, start_s: float, end_s: float) -> Floats:
+        """A copy of the samples in this span, with NaN for those past the channel's end."""
+        first, stop = (sample_at(time_s, self.rate_hz) - self.first for time_s in (start_s, end_s))
+        held = self._joined()[first:stop]
+        return np.concatenate([held, np.full(max(stop - first - held.size, 0), np.nan)])
+
+    def channel(self, start_s: float, end_s: float) -> tuple[Channel, float]:
+        """The samples that there are in this span, and the time of the first."""
+        first, stop = (sample_at(time_s, self.rate_hz) for time_s in (start_s, end_s))
+        samples = self._joined()[first - self.first : stop - self.first]
+        return Channel("", samples, self.rate_hz), first / self.rate_hz
+
+    def forget(self, before_s: float) -> None:
+        first = min(max(sample_at(before_s, self.rate_hz), self.first), self.stop)
+        self._chunks, self.first = [self._joined()[first - self.first :]], first
+
+    def _joined(self) -> Floats:
+        if len(self._chunks) > 1:
+            self._chunks = [np.concatenate(self._chunks)]
+        return self._chunks[0]
