@@ -1,0 +1,125 @@
+"""`upstroke simulate`: a simulated device on a port, for another program to read."""
+
+import argparse
+import sys
+import time
+from dataclasses import fields
+
+from clinician_app.cli.stopping import stop_requests
+from core.errors import InputError, check_range
+from core.recording import SEGMENTS
+from device.emulators import Emulator, cables
+from device.emulators.firmware import FIRMWARE
+from device.simulator import FAULTS, SimulatedPerson
+
+PERSON_FLAGS = {
+    "age": ("age_years", "YEARS"),
+    "height": ("height_cm", "CM"),
+    "weight": ("weight_kg", "KG"),
+    "sbp": ("sbp_mmhg", "MMHG"),
+    "dbp": ("dbp_mmhg", "MMHG"),
+    "hr": ("heart_rate_bpm", "BPM"),
+    "cardiac-output": ("cardiac_output_l_min", "L_MIN"),
+    "spo2": ("spo2_percent", "PERCENT"),
+    "noise": ("noise", "TIMES"),
+}
+LONGEST_S = 1e9
+POLL_S = 0.05
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the device")
+    group.add_argument("--device", choices=FIRMWARE, default="box", help="default: box")
+    group.add_argument("--ppg", action="store_true", help="add ppg, red and infrared channels")
+    group.add_argument("--rate", type=float, metavar="HZ", help="default: 2000 for box, else 1000")
+    group.add_argument("--baud", type=int, help="garble for a reader at any other speed")
+    group.add_argument("--port", default="", help="serve on one end of a null-modem pair")
+    group.add_argument("--speed", type=float, default=1, metavar="TIMES", help="of real time")
+    group.add_argument("--seconds", type=float, help="stop after this long; otherwise on Ctrl-C")
+    group.add_argument(
+        "--fault",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="ROLE=FAULT",
+        help=f"spoil a sensor; repeatable. Faults: {', '.join(FAULTS)}",
+    )
+    group = parser.add_argument_group("the person")
+    usual = SimulatedPerson()
+    for flag, (name, unit) in PERSON_FLAGS.items():
+        default = f"default: {getattr(usual, name):g}"
+        group.add_argument(f"--{flag}", dest=name, type=float, metavar=unit, help=default)
+    group.add_argument("--sex", choices=("f", "m"), type=str.lower)
+    for flag, unit, values in (("pwv", "M_S", usual.pwv_m_s), ("path", "CM", usual.paths_cm)):
+        group.add_argument(
+            f"--{flag}",
+            type=_segment_value,
+            action="append",
+            default=[],
+            metavar=f"SEGMENT={unit}",
+            help="repeatable; default: " + " ".join(f"{s}={v:g}" for s, v in values.items()),
+        )
+    group.add_argument("--irregular", action="store_true", help="an irregular rhythm")
+    group.add_argument("--ectopic-every", type=int, metavar="BEATS")
+    group.add_argument("--seed", type=int)
+
+
+def run(options: argparse.Namespace) -> int:
+    check_range("--seconds", options.seconds, 0, LONGEST_S, "s")
+    if not options.port and not cables.HAS_PTY:
+        raise InputError(
+            "This system has no pseudo-terminals. Give --port with one end of a virtual or "
+            "null-modem pair. The window's simulated box and 'upstroke demo' need neither."
+        )
+    emulator = Emulator(
+        options.device,
+        _person(options),
+        rate_hz=options.rate,
+        ppg=options.ppg,
+        speed=options.speed,
+        baud=options.baud,
+        port=options.port,
+    )
+    for role, fault in options.fault:
+        emulator.set_fault(role, fault)
+    with stop_requests() as requests, emulator:
+        print(emulator.port, flush=True)
+        print(_summary(emulator), file=sys.stderr, flush=True)
+        end_s = time.monotonic() + (LONGEST_S if options.seconds is None else options.seconds)
+        while not requests and time.monotonic() < end_s:
+            if not emulator.plugged:
+                raise InputError(f"The port {emulator.port} has gone.")
+            time.sleep(POLL_S)
+    return 0
+
+
+def _person(options: argparse.Namespace) -> SimulatedPerson:
+    values = {key.name: getattr(options, key.name, None) for key in fields(SimulatedPerson)}
+    values |= {"pwv_m_s": dict(options.pwv), "paths_cm": dict(options.path)}
+    return SimulatedPerson(**{name: value for name, value in values.items() if value is not None})
+
+
+def _summary(emulator: Emulator) -> str:
+    person = emulator.person
+    segments = ", ".join(
+        f"{segment} {person.pwv_m_s[segment]:g} m/s over {person.paths_cm[segment]:g} cm"
+        for segment in SEGMENTS
+    )
+    return (
+        f"Simulated {emulator.device} at {emulator.rate_hz:g} Hz. Stop it with Ctrl-C.\n"
+        f"{person.heart_rate_bpm:g} bpm, {person.sbp_mmhg:g}/{person.dbp_mmhg:g} mmHg, "
+        f"{person.cardiac_output_l_min:g} L/min; {segments}."
+    )
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, _, value = text.lower().partition("=")
+    return name.strip(), value.strip()
+
+
+def _segment_value(text: str) -> tuple[str, float]:
+    segment, value = _pair(text)
+    try:
+        return segment, float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not SEGMENT=NUMBER") from None

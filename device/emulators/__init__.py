@@ -1,0 +1,5 @@
+"""The three devices, played by the simulated person on a port."""
+
+from device.emulators.emulator import Emulator
+
+__all__ = ["Emulator"]

@@ -1,0 +1,82 @@
+"""A pyserial port inside this process, for systems with no pseudo-terminals."""
+
+import errno
+import itertools
+import threading
+import time
+
+import serial
+
+PREFIX = "memory:"
+BUFFER_BYTES = 65_536
+_numbers = itertools.count(1)
+_plugged: dict[str, "Cable"] = {}
+
+
+def new_name() -> str:
+    return f"{PREFIX}{next(_numbers)}"
+
+
+class Cable:
+    """The device's end. Once it is closed, the host's end fails as an unplugged port does."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.lock = threading.Lock()
+        self.to_host, self.to_device = bytearray(), bytearray()
+        self.baud: int | None = None
+        self.in_use = False
+        _plugged[name] = self
+
+    def receive(self) -> bytes:
+        with self.lock:
+            data, self.to_device = bytes(self.to_device), bytearray()
+        return data
+
+    def send(self, data: bytes) -> int:
+        with self.lock:
+            room = BUFFER_BYTES - len(self.to_host)
+            self.to_host += data[:room]
+        return min(room, len(data))
+
+    def runs_at(self, baud: int) -> bool:
+        return self.baud == baud
+
+    def close(self) -> None:
+        del _plugged[self.name]
+
+
+class MemoryPort(serial.SerialBase):
+    """The host's end."""
+
+    def open(self) -> None:
+        if (cable := _plugged.get(self.port)) is None:
+            raise serial.SerialException(errno.ENOENT, "no such port")
+        with cable.lock:
+            if cable.in_use:
+                raise serial.SerialException(errno.EBUSY, "port in use")
+            cable.in_use, cable.baud = True, self.baudrate
+            cable.to_host.clear()
+        self._cable, self.is_open = cable, True
+
+    def close(self) -> None:
+        if self.is_open:
+            self._cable.in_use = self.is_open = False
+
+    def read(self, size: int = 1) -> bytes:
+        if len(self._cable.to_host) < size:
+            time.sleep(self.timeout)
+        with self._connected().lock:
+            data = bytes(self._cable.to_host[:size])
+            del self._cable.to_host[:size]
+        return data
+
+    def write(self, data: bytes) -> int:
+        with self._connected().lock:
+            self._cable.to_device += data
+        return len(data)
+
+    def _connected(self) -> Cable:
+        if not self.is_open or _plugged.get(self.port) is not self._cable:
+            raise serial.SerialException(errno.EIO, "device disconnected")
+        return self._cable

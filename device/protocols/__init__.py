@@ -1,0 +1,1 @@
+"""Wire formats. Decoders turn bytes into samples and gaps, and never touch a port."""

@@ -1,0 +1,146 @@
+"""The BITalino (r)evolution's wire format, from its published description.
+
+Frames have no sync byte, a 4-bit CRC and a 4-bit sequence number. One random frame in 16 passes
+that CRC, so a frame is believed only inside a run of frames that pass and count up.
+"""
+
+import itertools
+import re
+
+import numpy as np
+
+from core.arrays import Ints
+from device.layout import Input, Layout
+from device.protocols.decoder import Decoded, Gap
+
+STOP, GO_IDLE, VERSION, RATE_1000_HZ, START_ALL = b"\x00", b"\xff", b"\x07", b"\xc3", b"\xfd"
+RATE_HZ = 1000.0
+WIRING = ("carotid", "femoral", "radial", "pedal", "ecg", "pcg")  # A5 and A6 have only 6 bits
+FRAME_BYTES = 8
+SHIFTS = np.array([42, 32, 22, 12, 6, 0], dtype=np.uint64)
+MASKS = np.array([1023, 1023, 1023, 1023, 63, 63], dtype=np.uint64)
+SEQUENCE_MODULUS = 16
+LOCK_FRAMES = 8
+HELD_FRAMES = 3  # misaligned frames can pass both checks twice running, after one spliced frame
+VERSION_REPLY = re.compile(rb"(simulated )?(BITalino[ -~]{0,24})\r?\n")
+LONGEST_REPLY = 48
+
+
+def _remainder(value: int) -> int:
+    """Modulo x^4 + x + 1."""
+    while value > 15:
+        value ^= 0x13 << (value.bit_length() - 5)
+    return value
+
+
+# The CRC is linear, so each byte's share can be looked up by its place in the frame.
+_SHARES = np.array(
+    [[_remainder(byte << 8 * (7 - place)) for byte in range(256)] for place in range(FRAME_BYTES)],
+    dtype=np.uint8,
+)
+
+
+def crc_errors(frames: Ints) -> Ints:
+    """0 for each row of eight bytes whose CRC holds. Pad shorter frames with zeros in front."""
+    return np.bitwise_xor.reduce(_SHARES[np.arange(FRAME_BYTES), frames], axis=1)
+
+
+def analog_counts(frames: Ints) -> Ints:
+    return (np.ascontiguousarray(frames, dtype=np.uint8).view("<u8") >> SHIFTS) & MASKS
+
+
+def encode_frames(sequence: int, counts: Ints) -> bytes:
+    """`counts` has six columns, and `sequence` numbers its first row."""
+    words = np.bitwise_or.reduce(counts.astype(np.uint64) << SHIFTS, axis=1)
+    frames = words.astype("<u8").view(np.uint8).reshape(-1, FRAME_BYTES)
+    frames[:, -1] = (sequence + np.arange(len(frames))) % SEQUENCE_MODULUS << 4
+    frames[:, -1] |= crc_errors(frames)
+    return frames.tobytes()
+
+
+class BitalinoDecoder:
+    """All six inputs at 1 kHz, in counts."""
+
+    farewell = STOP
+    counts_every_loss = False
+
+    def __init__(self) -> None:
+        self.restart()
+
+    def restart(self) -> None:
+        self.layout: Layout | None = None
+        self._buffer = b""
+        # Firmware before 4.2 has no GO_IDLE.
+        self._greeting = itertools.cycle((GO_IDLE, VERSION, b"", STOP, VERSION, b""))
+        self._start = iter((RATE_1000_HZ, START_ALL))
+        self._locked = False
+        self._last_sequence: int | None = None  # of the last frame given out
+        self._skipped_bytes = 0
+
+    def prompt(self) -> bytes:
+        return next(self._greeting if self.layout is None else self._start, b"")
+
+    def feed(self, data: bytes) -> Decoded:
+        self._buffer += data
+        decoded: Decoded = []
+        if self.layout is None and not self._identify():
+            return decoded
+        while self._locked or self._lock(decoded):
+            self._follow(decoded)
+            if self._locked:
+                break
+        return decoded
+
+    def _identify(self) -> bool:
+        reply = VERSION_REPLY.search(self._buffer)
+        if reply is None:
+            self._buffer = self._buffer[-LONGEST_REPLY:]
+            return False
+        inputs = tuple(Input(n, f"A{n}", role) for n, role in enumerate(WIRING, 1))
+        self.layout = Layout(inputs, RATE_HZ, bool(reply[1]), reply[2].decode())
+        self._buffer = self._buffer[reply.end() :]
+        return True
+
+    def _lock(self, decoded: Decoded) -> bool:
+        span = LOCK_FRAMES * FRAME_BYTES
+        data = np.frombuffer(self._buffer, np.uint8)
+        starts = data.size - span + 1
+        if starts <= 0:
+            return False
+        frames = np.lib.stride_tricks.sliding_window_view(data, FRAME_BYTES)
+        passes, sequence = crc_errors(frames) == 0, frames[:, -1] >> 4
+        locks = np.ones(starts, dtype=bool)
+        for step in range(LOCK_FRAMES):
+            later = slice(step * FRAME_BYTES, step * FRAME_BYTES + starts)
+            locks &= passes[later] & (sequence[later] == (sequence[:starts] + step) & 15)
+        if not locks.any():
+            self._skip(starts)
+            return False
+        # The run's first frame may have a true end on a false beginning.
+        at = int(locks.argmax()) + FRAME_BYTES
+        self._skip(at)
+        if self._last_sequence is not None:
+            # The sequence gives a loss only modulo 16. It is known when the damaged bytes are
+            # all still there.
+            lost, odd_bytes = divmod(self._skipped_bytes, FRAME_BYTES)
+            agrees = (self._last_sequence + lost + 1) % SEQUENCE_MODULUS == sequence[at]
+            decoded.append(Gap(lost if agrees and not odd_bytes else None))
+        self._locked, self._last_sequence = True, None
+        return True
+
+    def _follow(self, decoded: Decoded) -> None:
+        count = len(self._buffer) // FRAME_BYTES
+        frames = np.frombuffer(self._buffer, np.uint8, count * FRAME_BYTES).reshape(count, -1)
+        sequence = frames[:, -1] >> 4
+        counts_up = sequence == (int(sequence[0]) + np.arange(count)) % SEQUENCE_MODULUS
+        good = (crc_errors(frames) == 0) & counts_up
+        run = count if good.all() else int(good.argmin())
+        if (sure := run - HELD_FRAMES) > 0:
+            decoded.append(analog_counts(frames[:sure]).astype(float))
+            self._last_sequence = int(sequence[sure - 1])
+            self._buffer, self._skipped_bytes = self._buffer[sure * FRAME_BYTES :], 0
+        self._locked = run == count
+
+    def _skip(self, size: int) -> None:
+        self._buffer = self._buffer[size:]
+        self._skipped_bytes += size

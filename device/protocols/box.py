@@ -1,0 +1,154 @@
+"""The Upstroke wire protocol, version 1, as docs/protocol.md defines it."""
+
+import json
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.errors import InputError, check_range
+from core.recording import ROLES
+from device.layout import MOST_INPUTS, RATE_LIMITS_HZ, Input, Layout
+from device.protocols.decoder import Decoded, Gap
+
+VERSION = 1
+HALT, DESCRIBE, TRANSMIT = b"H", b"D", b"T"
+SYNC = b"\xa5\x5a"
+DESCRIPTION, SAMPLES = 1, 2
+HEADER = struct.Struct("<2sBH")
+WORD = struct.Struct("<I")
+LONGEST_PAYLOAD = 2048
+NO_SAMPLE = -32768
+COUNTER_MODULUS = 2**32
+# A link that is down for longer goes through the handshake again, so a larger jump is a fault.
+LONGEST_COUNTED_GAP_S = 10
+LARGEST_FACTOR = 1e12  # keeps scaled samples within single precision
+LONGEST_TEXT = 40
+
+
+def encode_frame(kind: int, payload: bytes) -> bytes:
+    frame = HEADER.pack(SYNC, kind, len(payload)) + payload
+    return frame + WORD.pack(zlib.crc32(frame[len(SYNC) :]))
+
+
+def encode_description(description: dict[str, Any]) -> bytes:
+    return encode_frame(DESCRIPTION, json.dumps(description, separators=(",", ":")).encode())
+
+
+def encode_samples(counter: int, counts: Ints) -> bytes:
+    """`counts` has one sample a row, and `counter` numbers the first."""
+    payload = WORD.pack(counter % COUNTER_MODULUS) + counts.astype("<i2").tobytes()
+    return encode_frame(SAMPLES, payload)
+
+
+class BoxDecoder:
+    farewell = HALT
+    counts_every_loss = True
+
+    def __init__(self) -> None:
+        self.restart()
+
+    def restart(self) -> None:
+        self.layout: Layout | None = None
+        self._buffer = bytearray()
+        self._expected: int | None = None
+        self._scales: Floats = np.empty(0)
+        self._offsets: Floats = np.empty(0)
+
+    def prompt(self) -> bytes:
+        return HALT + DESCRIBE if self.layout is None else TRANSMIT
+
+    def feed(self, data: bytes) -> Decoded:
+        self._buffer += data
+        decoded: Decoded = []
+        for kind, payload in self._frames():
+            if kind == DESCRIPTION:
+                self._describe(payload)
+            elif kind == SAMPLES and self.layout is not None:
+                decoded += self._samples(payload, self.layout)
+        return decoded
+
+    def _frames(self) -> Iterator[tuple[int, bytes]]:
+        buffer = self._buffer
+        while (start := buffer.find(SYNC)) >= 0:
+            del buffer[:start]
+            if len(buffer) < HEADER.size:
+                return
+            _, kind, length = HEADER.unpack_from(buffer)
+            end = HEADER.size + length
+            if length <= LONGEST_PAYLOAD:
+                if len(buffer) < end + WORD.size:
+                    return
+                if WORD.unpack_from(buffer, end)[0] == zlib.crc32(buffer[len(SYNC) : end]):
+                    payload = bytes(buffer[HEADER.size : end])
+                    del buffer[: end + WORD.size]
+                    yield kind, payload
+                    continue
+            del buffer[0]  # its length cannot be trusted, and a true frame may start inside it
+        del buffer[:-1]
+
+    def _describe(self, payload: bytes) -> None:
+        try:
+            layout, scales, offsets = _read_description(json.loads(payload))
+        except (ValueError, TypeError, OverflowError, RecursionError) as error:
+            cause = str(error).rstrip(".")
+            raise InputError(f"The box's description cannot be used: {cause}.") from error
+        if self.layout not in (None, layout):
+            raise InputError("The box changed its channels while sending. Connect again.")
+        self.layout, self._scales, self._offsets = layout, scales, offsets
+
+    def _samples(self, payload: bytes, layout: Layout) -> Decoded:
+        width = len(layout.channels)
+        if len(payload) < WORD.size or (len(payload) - WORD.size) % (2 * width):
+            raise InputError(
+                f"The box describes {width} channels, but its frames do not hold whole samples "
+                "of that many. Its firmware needs correcting."
+            )
+        counter = WORD.unpack_from(payload)[0]
+        counts = np.frombuffer(payload, "<i2", offset=WORD.size).reshape(-1, width)
+        samples = np.where(counts == NO_SAMPLE, np.nan, counts * self._scales + self._offsets)
+        lost = 0 if self._expected is None else (counter - self._expected) % COUNTER_MODULUS
+        self._expected = counter + len(counts)
+        if not lost:
+            return [samples]
+        return [Gap(lost if lost <= LONGEST_COUNTED_GAP_S * layout.rate_hz else None), samples]
+
+
+def _read_description(description: Any) -> tuple[Layout, Floats, Floats]:
+    if (version := _field(description, "protocol", int)) != VERSION:
+        raise ValueError(f"it speaks protocol {version}, and this Upstroke speaks {VERSION}")
+    rate_hz = _field(description, "rate_hz", float)
+    check_range("rate_hz", rate_hz, *RATE_LIMITS_HZ, "Hz")
+    channels = _field(description, "channels", list)
+    check_range("the list of channels", len(channels), 1, MOST_INPUTS, "long")
+    inputs: list[Input] = []
+    for number, channel in enumerate(channels, 1):
+        role: str | None = _field(channel, "role", str, "")
+        role = role if role in ROLES else None
+        if role and any(earlier.role == role for earlier in inputs):
+            raise ValueError(f"two channels have the role {role}")
+        name = _field(channel, "name", str, "") or role or f"input {number}"
+        inputs.append(Input(number, name, role, _field(channel, "unit", str, "")))
+    scales = np.array([_field(channel, "scale", float, 1.0) for channel in channels])
+    offsets = np.array([_field(channel, "offset", float, 0.0) for channel in channels])
+    if not (scales.all() and (np.abs([scales, offsets]) < LARGEST_FACTOR).all()):
+        raise ValueError(f"a scale is 0, or a scale or offset is not under {LARGEST_FACTOR:g}")
+    simulated = _field(description, "simulated", bool, False)
+    source = _field(description, "name", str, "") or "Upstroke box"
+    return Layout(tuple(inputs), rate_hz, simulated, source), scales, offsets
+
+
+def _field(holder: Any, key: str, kind: type, default: Any = None) -> Any:
+    if not isinstance(holder, dict):
+        raise TypeError(f"'{key}' must be inside a JSON object")
+    value = default if holder.get(key) is None else holder[key]
+    if kind is float and type(value) is int:
+        value = float(value)
+    if type(value) is not kind:
+        raise TypeError(f"'{key}' is missing or of the wrong type")
+    if isinstance(value, str):
+        return "".join(filter(str.isprintable, value))[:LONGEST_TEXT]
+    return value

@@ -1,0 +1,174 @@
+"""Comma-separated text, one sample a line, with an optional header and counter column.
+
+Text has no checksum, and damage to one line can leave a part of it that reads as a whole one. So
+a line is believed only when the lines on both sides of it are in order too.
+"""
+
+import itertools
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from core.errors import InputError
+from core.recording import ROLES
+from device.layout import MOST_INPUTS, Input, Layout
+from device.protocols.decoder import PROMPT_S, Decoded, Gap
+
+NUMBER = rb"[ \t]*(?:[-+]?(?:\d{1,15}(?:\.\d*)?|\.\d+)(?:e[-+]?(?:0?\d|1\d))?|-?nan)[ \t]*"
+NUMBERS = re.compile(NUMBER + rb"(?:," + NUMBER + rb")*", re.IGNORECASE)
+NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?")
+COUNTER_NAMES = ("n", "i", "count", "counter", "index", "sample", "seq", "nseq")
+LONGEST_LINE = 1024
+SETTLING_LINES = 20  # of one width in a row, before the columns are believed
+HEADER_WAIT_S = 1.2  # a board that repeats its header does so each second
+LONGEST_COUNTED_GAP_S = 10
+SURE_COUNTER_BITS = 16  # a shorter counter can wrap during a loss
+Row = list[float]
+
+
+class LinesDecoder:
+    """`wired` holds the inputs that the user gave a role, which are never taken for a counter."""
+
+    farewell = b""
+
+    def __init__(self, rate_hz: float, wired: Collection[str] = ()) -> None:
+        self._rate_hz, self._wired = rate_hz, {name.casefold() for name in wired}
+        # Kept over restarts, since most boards print their header only once.
+        self._headers: dict[int, list[str]] = {}
+        self._simulated = False
+        self.restart()
+
+    def restart(self) -> None:
+        self.layout: Layout | None = None
+        self.counts_every_loss = False
+        self._partial = b""
+        self._waiting: list[bytes] = []
+        self._width = self._alike = self._prompts = 0
+        self._counted = self._wraps_soon = False
+        self._held: Row | None = None  # the last line, if it was in order itself
+        self._held_is_sure = False
+        self._last_counter: float | None = None  # of the last line given out
+        self._unsure: int | None = 0  # lines passed over since then, while that is known
+
+    def prompt(self) -> bytes:
+        self._prompts += self._alike >= SETTLING_LINES
+        return b""
+
+    def feed(self, data: bytes) -> Decoded:
+        *lines, partial = (self._partial + data).replace(b"\r", b"\n").split(b"\n")
+        self._partial = partial[: LONGEST_LINE + 1]
+        events: list[Row | Gap] = []
+        for whole in lines:
+            line, _, comment = whole[: LONGEST_LINE + 1].partition(b"#")
+            self._simulated |= comment.strip() == b"simulated"
+            if line := line.strip().removesuffix(b","):
+                if self.layout is None:
+                    self._settle(line, events)
+                else:
+                    self._take(line, events)
+        decoded: Decoded = []
+        for is_gap, group in itertools.groupby(events, lambda event: isinstance(event, Gap)):
+            alike: list = list(group)
+            decoded += alike if is_gap else [np.array(alike)[:, int(self._counted) :]]
+        return decoded
+
+    def _settle(self, line: bytes, events: list[Row | Gap]) -> None:
+        """Gather lines until the columns are known."""
+        width = line.count(b",") + 1
+        if NUMBERS.fullmatch(line):
+            self._alike = self._alike + 1 if width == self._width else 1
+            self._width = width
+            self._waiting.append(line)
+        elif names := _header(line):
+            self._headers[width] = names
+        else:
+            self._alike = 0
+        del self._waiting[: len(self._waiting) - self._alike]
+        waited_s = max(self._alike / self._rate_hz, self._prompts * PROMPT_S)
+        if self._alike >= SETTLING_LINES and (
+            self._width in self._headers or waited_s >= HEADER_WAIT_S
+        ):
+            self._lay_out()
+            for waiting in self._waiting:
+                self._take(waiting, events)
+            self._waiting = []
+
+    def _lay_out(self) -> None:
+        names = self._headers.get(self._width)
+        if names:
+            counts = names[0].casefold() in COUNTER_NAMES
+        else:
+            names = [f"column {number}" for number in range(1, self._width + 1)]
+            firsts = [float(line.partition(b",")[0]) for line in self._waiting[1:]]
+            counts = all(_follows(*pair) for pair in itertools.pairwise(firsts))
+        has_role = not self._wired.isdisjoint(("1", names[0].casefold()))
+        self._counted = counts and self._width > 1 and not has_role
+        inputs = _inputs(names)[int(self._counted) :]
+        if len(inputs) > MOST_INPUTS:
+            raise InputError(f"The lines have {len(inputs)} channels; the limit is {MOST_INPUTS}.")
+        self.layout = Layout(inputs, self._rate_hz, self._simulated, "Text lines")
+
+    def _take(self, line: bytes, events: list[Row | Gap]) -> None:
+        whole = line.count(b",") + 1 == self._width
+        if not (whole and NUMBERS.fullmatch(line)):
+            if not (whole and _header(line)):
+                # With every comma in place, one line was damaged where it stood.
+                self._break(1 if whole and self._width > 1 and line.isascii() else None)
+            return
+        row = list(map(float, line.split(b",")))
+        if self._held is not None and self._counted:
+            if not _follows(self._held[0], row[0]):
+                self._break(None)
+            elif row[0] < self._held[0]:
+                self._wraps_soon |= self._held[0] - row[0] < 2**SURE_COUNTER_BITS - 1
+        if self._held is not None:
+            if self._held_is_sure:
+                self._give(self._held, events)
+            elif self._unsure is not None:
+                self._unsure += 1
+        self._held_is_sure, self._held = self._held is not None, row
+
+    def _break(self, lines: int | None) -> None:
+        if lines is None or self._unsure is None:
+            self._unsure = None
+        else:
+            self._unsure += lines + (self._held is not None)
+        self._held = None
+
+    def _give(self, row: Row, events: list[Row | Gap]) -> None:
+        if self._unsure != 0 and self._last_counter is not None:
+            lost = self._unsure
+            if self._counted and not self._wraps_soon:
+                jump = row[0] - self._last_counter - 1
+                lost = round(jump) if 0 < jump <= LONGEST_COUNTED_GAP_S * self._rate_hz else None
+            events.append(Gap(lost))
+        events.append(row)
+        self._last_counter, self._unsure = row[0], 0
+        self.counts_every_loss = self._counted and not self._wraps_soon
+
+
+def _follows(counter: float, following: float) -> bool:
+    """Whether a counter rose by one, or wrapped as a signed or unsigned integer does."""
+    if following == counter + 1:
+        return True
+    wraps = any(counter + 1 == 2**bits for bits in (4, 7, 8, 15, 16, 31, 32))
+    return wraps and following in (0, -counter - 1)
+
+
+def _header(line: bytes) -> list[str] | None:
+    """The names, when every field is one. A board's boot noise may run into the first."""
+    text = re.split(r"[\x00-\x08\x0e-\x1f\ufeff\ufffd]", line.decode(errors="replace"))[-1]
+    names = [name.strip().strip('"') for name in text.split(",")]
+    named = all(name[:1].isalpha() and name.lower() != "nan" for name in names)
+    return names if named and len(names) == line.count(b",") + 1 <= MOST_INPUTS + 1 else None
+
+
+def _inputs(names: list[str]) -> tuple[Input, ...]:
+    """A role that two columns claim goes to neither."""
+    parts = [NAME_AND_UNIT.fullmatch(name).groups("") for name in names]  # type: ignore[union-attr]
+    roles = [name.lower() if name.lower() in ROLES else None for name, _ in parts]
+    return tuple(
+        Input(number, name, role if roles.count(role) == 1 else None, unit)
+        for number, ((name, unit), role) in enumerate(zip(parts, roles, strict=True), 1)
+    )
