@@ -17,7 +17,7 @@ OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 def compiled(function: Function) -> Function:
     """For a part of the model, which is compiled into the entry point that calls it."""
-    return cast(Function, numba.njit(**OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **OPTIONS)(function))
 
 
 def entry_point(signature: str) -> Callable[[Function], Function]:
