@@ -1,10 +1,9 @@
 """Reading the audit trail, and describing a change for it."""
 
 from dataclasses import fields, is_dataclass
-from datetime import datetime
 from typing import Any
 
-from core.records.database import Database
+from core.records.database import Database, moment
 from core.records.model import AuditEntry
 
 
@@ -23,7 +22,7 @@ class Audit:
             patient_id,
             -1 if limit is None else limit,
         )
-        return [AuditEntry(**{**row, "at": datetime.fromisoformat(row["at"])}) for row in rows]
+        return [AuditEntry(**{**row, "at": moment(row["at"])}) for row in rows]
 
     def note(self, action: str, patient_id: int | None = None, detail: str = "") -> None:
         """Add a line for what changes nothing here, such as an export or a printout.

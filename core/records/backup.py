@@ -80,8 +80,8 @@ def check_whole(connection: sqlite3.Connection, path: Path) -> None:
         raise DamagedError.at(path)
     if connection.execute("PRAGMA user_version").fetchone()[0] > schema.latest_version():
         return  # how a later release packs its data is unknown
-    for (data,) in connection.execute("SELECT data FROM samples"):
-        zlib.decompress(data)
+    for (data,) in connection.execute("SELECT CAST(data AS BLOB) FROM samples"):
+        zlib.decompress(data or b"")
     for pdf, figures, sha256 in connection.execute("SELECT pdf, figures, sha256 FROM reports"):
         if digest(pdf, figures) != sha256:
             raise DamagedError.at(path)

@@ -1,6 +1,5 @@
 """The journal of a recording under way, so that a crash loses at most the last chunk."""
 
-import json
 import struct
 from dataclasses import asdict, replace
 from datetime import datetime, timedelta
@@ -10,7 +9,7 @@ from core.recording import Recording
 from core.records import codec
 from core.records.database import Database, to_json
 from core.records.model import Capture, RecordingEntry
-from core.records.recordings import Recordings
+from core.records.recordings import Recordings, settings_of
 from core.settings import Settings
 
 SAME_TIME_S = 1e-6  # far below one sample at any rate
@@ -82,8 +81,7 @@ class Captures:
                 recording = self.load(capture_id)
                 if capture_id not in self._running:
                     recording = replace(recording, notes=(*recording.notes, RECOVERED_NOTE))
-            settings = Settings(**json.loads(row["settings"]))
-            entry = self._recordings.add(row["visit_id"], recording, settings)
+            entry = self._recordings.add(row["visit_id"], recording, settings_of(row))
             self._database.delete("captures", capture_id)
         return entry
 
@@ -127,7 +125,7 @@ class Captures:
             began = chunk.started_at or datetime.now() - timedelta(seconds=chunk.duration_s)
             header = codec.header_of(replace(chunk, started_at=began))
             self._database.update("captures", capture_id, header=header)
-        elif json.loads(stored)["channels"] != json.loads(codec.header_of(chunk))["channels"]:
+        elif codec.layout_of(codec.recording_from(stored)) != codec.layout_of(chunk):
             raise InputError("The channels changed during the recording. Start a new one.")
 
     def _span_s(self, capture_id: int) -> tuple[float, float]:

@@ -17,6 +17,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.recording import Channel, Recording
 from core.records.database import to_json
+from core.records.errors import decoding
 
 BLOCK_SAMPLES = 2**18  # bounds the memory that packing takes
 _HEAD = struct.Struct("<BIdd")  # bytes a sample, samples, origin, step (0: no grid)
@@ -24,15 +25,18 @@ _MOST_CODES = 2**26  # finer than any converter
 _GRID_TOLERANCE = 0.1  # of a step
 
 
-def header_of(recording: Recording) -> str:
-    channels = [
+def layout_of(recording: Recording) -> list[dict[str, object]]:
+    return [
         {"name": each.name, "rate_hz": each.rate_hz, "role": each.role, "unit": each.unit}
         for each in recording.channels
     ]
+
+
+def header_of(recording: Recording) -> str:
     started_at = recording.started_at
     return to_json(
         {
-            "channels": channels,
+            "channels": layout_of(recording),
             "source": recording.source.encode(errors="replace").decode(),
             "simulated": bool(recording.simulated),
             "started_at": started_at and started_at.isoformat(),
@@ -41,6 +45,7 @@ def header_of(recording: Recording) -> str:
     )
 
 
+@decoding()
 def recording_from(header: str, blocks: Sequence[Sequence[bytes]] | None = None) -> Recording:
     """The recording with each channel's packed `blocks`; with no samples when they are None."""
     values = json.loads(header)

@@ -7,7 +7,8 @@ from functools import lru_cache
 
 from core.corrections import Correction
 from core.records.audit import shown
-from core.records.database import Database, now, to_json
+from core.records.database import Database, moment, now, to_json
+from core.records.errors import decoding
 from core.records.visits import Visits
 
 
@@ -48,10 +49,8 @@ class Corrections:
     def history(self, recording_id: int) -> list[tuple[Correction, datetime | None]]:
         """Every correction ever saved, oldest first, with when it was undone (None: active)."""
         sql = "SELECT correction, undone_at FROM corrections WHERE recording_id = ? ORDER BY id"
-        return [
-            (_parse(text), undone_at and datetime.fromisoformat(undone_at))
-            for text, undone_at in self._database.rows(sql, recording_id)
-        ]
+        rows = self._database.rows(sql, recording_id)
+        return [(_parse(text), undone_at and moment(undone_at)) for text, undone_at in rows]
 
     def _active(self, recording_id: int) -> list[tuple[int, Correction]]:
         rows = self._database.rows(
@@ -63,6 +62,7 @@ class Corrections:
 
 
 @lru_cache(maxsize=4096)  # each save compares the whole list
+@decoding()
 def _parse(text: str) -> Correction:
     return Correction(**json.loads(text))
 

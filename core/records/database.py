@@ -15,7 +15,7 @@ from typing import Any
 from core.errors import InputError
 from core.files import atomic_write
 from core.records import schema, sqlite_file
-from core.records.errors import explained
+from core.records.errors import decoding, explained
 from core.records.folder import automatic_backup_path, hold, log_path, set_aside
 
 # Checking reads every page. Past this size it would slow the launch, so only the patients are
@@ -119,7 +119,8 @@ class Database:
     def operator(self) -> str:
         """Who is making changes: the `operator` preference, or else the login name."""
         stored = self.rows("SELECT value FROM preferences WHERE key = 'operator'")
-        named = json.loads(stored[0][0]) if stored else None
+        with decoding():
+            named = json.loads(stored[0][0]) if stored else None
         return str(named or "").strip() or login_name()
 
     def log(self, action: str, patient_id: int | None = None, detail: str = "") -> None:
@@ -215,6 +216,11 @@ class Database:
 def now() -> str:
     """Local time with its offset from UTC, in ISO 8601."""
     return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+@decoding()
+def moment(text: str) -> datetime:
+    return datetime.fromisoformat(text)
 
 
 def login_name() -> str:

@@ -14,9 +14,9 @@ class DamagedError(InputError):
     """A database is damaged. For the clinic's own, the remedy is `core.records.restore`."""
 
     @classmethod
-    def at(cls, path: Path) -> "DamagedError":
+    def at(cls, path: Path | None = None) -> "DamagedError":
         return cls(
-            f"The records in {path} are damaged. Restore the latest backup "
+            f"The records{f' in {path}' if path else ''} are damaged. Restore the latest backup "
             "(upstroke records restore FILE); the damaged file will be kept."
         )
 
@@ -32,7 +32,7 @@ def explained(path: Path) -> Iterator[None]:
         yield
     except (sqlite3.Error, OSError) as error:
         raise _explain(error, path) from error
-    except zlib.error as error:
+    except (zlib.error, UnicodeDecodeError) as error:
         raise DamagedError.at(path) from error
     except UnicodeEncodeError as error:
         raise InputError("The text holds a broken character. Type it again.") from error
@@ -40,10 +40,20 @@ def explained(path: Path) -> Iterator[None]:
         raise InputError("That number is too large to be in the records.") from error
 
 
+@contextmanager
+def decoding() -> Iterator[None]:
+    """Around code that only decodes stored values, which were valid when they were saved."""
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, AttributeError, zlib.error) as error:
+        raise DamagedError.at() from error
+
+
 def _explain(error: Exception, path: Path) -> InputError:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # the rest is an extended code
     number = getattr(error, "errno", None)
-    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+    garbled = str(error).startswith(("Could not decode", "unsupported file format"))  # no codes
+    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or garbled:
         return DamagedError.at(path)
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return InUseError(

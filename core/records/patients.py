@@ -10,6 +10,7 @@ from typing import Any
 from core.records import names
 from core.records.audit import differences
 from core.records.database import Database, to_json
+from core.records.errors import decoding
 from core.records.model import Patient
 
 MOST_SEARCH_WORDS = 12
@@ -38,7 +39,7 @@ class Patients:
             old = self.get(patient.id)
             if patient.birth_date != old.birth_date:
                 visits = database.rows("SELECT day FROM visits WHERE patient_id = ?", patient.id)
-                for day in (date.today(), *(date.fromisoformat(row[0]) for row in visits)):
+                for day in (date.today(), *(_day(row[0]) for row in visits)):
                     patient.check_alive_on(day, "birth_date")
             database.update("patients", patient.id, **_columns(patient))
             saved = self.get(patient.id)
@@ -106,7 +107,7 @@ class Patients:
             )
             found: list[int] = []
             for other_id, other_name, other_number, other_date in rows:
-                born = _date(other_date)
+                born = other_date and _day(other_date)
                 if number_key and other_number == number_key:
                     found.insert(0, other_id)
                 elif names.same_name(name_key, other_name):
@@ -135,16 +136,18 @@ def _columns(patient: Patient) -> dict[str, Any]:
     }
 
 
-def _date(text: str | None) -> date | None:
-    return None if text is None else date.fromisoformat(text)
+@decoding()
+def _day(text: str) -> date:
+    return date.fromisoformat(text)
 
 
+@decoding()
 def _patient(row: sqlite3.Row) -> Patient:
     return Patient(
         id=row["id"],
         name=row["name"],
         record_number=row["record_number"],
-        birth_date=_date(row["birth_date"]),
+        birth_date=row["birth_date"] and _day(row["birth_date"]),
         sex=row["sex"],
         compliance_ml_per_mmhg=row["compliance_ml_per_mmhg"],
         baseline=row["baseline"] and json.loads(row["baseline"]),

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from core.records.database import Database, to_json
+from core.records.errors import decoding
 
 LONGEST_AUDITED = 200  # characters of a value that the audit trail repeats
 
@@ -18,7 +19,8 @@ class Preferences:
         stored = self._stored(key)
         if stored is None:
             return default
-        return stored if isinstance(stored, bytes) else json.loads(stored)
+        with decoding():
+            return stored if isinstance(stored, bytes) else json.loads(stored)
 
     def set(self, key: str, value: Any, *, audit: bool = True) -> None:
         """Save a value; None removes the key. Pass `audit=False` for such as a window's size."""

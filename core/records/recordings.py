@@ -3,7 +3,6 @@
 import json
 import sqlite3
 from dataclasses import asdict, replace
-from datetime import datetime
 from typing import TYPE_CHECKING
 
 from core.errors import InputError
@@ -11,8 +10,8 @@ from core.recording import Recording
 from core.records import codec
 from core.records.audit import differences
 from core.records.corrections import Corrections
-from core.records.database import Database, now, to_json
-from core.records.errors import DamagedError
+from core.records.database import Database, moment, now, to_json
+from core.records.errors import DamagedError, decoding
 from core.records.model import RecordingEntry, Visit
 from core.records.summary import Summary, basis
 from core.records.visits import Visits
@@ -112,9 +111,10 @@ class Recordings:
         if (stored := self.get(recording_id).summary) is not None:
             return stored
         analysis = self.analyze(recording_id)
-        if self._database.read_only:
+        try:
+            return self.save_summary(recording_id, analysis)
+        except InputError:  # read-only or full: the figures are right, and merely not kept
             return Summary.of(analysis)
-        return self.save_summary(recording_id, analysis)
 
     def set_settings(self, recording_id: int, settings: Settings) -> None:
         with self._database.write():
@@ -174,7 +174,7 @@ class Recordings:
 
     def _basis(self, row: sqlite3.Row) -> str:
         subject = self._visits.subject(row["visit_id"])
-        return basis(subject, _settings(row), self._corrections.active(row["id"]))
+        return basis(subject, settings_of(row), self._corrections.active(row["id"]))
 
     def _entry(self, row: sqlite3.Row) -> RecordingEntry:
         header = codec.recording_from(row["header"])
@@ -183,16 +183,17 @@ class Recordings:
             id=row["id"],
             visit_id=row["visit_id"],
             patient_id=self._database.row("visits", row["visit_id"], "patient_id")[0],
-            saved_at=datetime.fromisoformat(row["saved_at"]),
+            saved_at=moment(row["saved_at"]),
             started_at=header.started_at,
             duration_s=row["duration_s"],
             source=header.source,
             simulated=header.simulated,
-            settings=_settings(row),
+            settings=settings_of(row),
             counts=bool(row["counts"]),
             summary=Summary.from_json(row["summary"]) if current else None,
         )
 
 
-def _settings(row: sqlite3.Row) -> Settings:
+@decoding()
+def settings_of(row: sqlite3.Row) -> Settings:
     return Settings(**json.loads(row["settings"]))

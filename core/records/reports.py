@@ -4,12 +4,11 @@ import hashlib
 import json
 import sqlite3
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Any
 
 from core.errors import InputError
-from core.records.database import Database, now, to_json
-from core.records.errors import DamagedError
+from core.records.database import Database, moment, now, to_json
+from core.records.errors import DamagedError, decoding
 from core.records.model import IssuedReport
 from core.records.recordings import Recordings
 from core.version import VERSION
@@ -77,10 +76,11 @@ class Reports:
         return row
 
 
+@decoding()
 def digest(pdf: bytes, figures: str) -> str:
     return hashlib.sha256(pdf + figures.encode(errors="replace")).hexdigest()
 
 
 def _report(row: sqlite3.Row) -> IssuedReport:
-    issued_at = datetime.fromisoformat(row["issued_at"])
+    issued_at = moment(row["issued_at"])
     return IssuedReport(**{**row, "issued_at": issued_at, "withdrawn": bool(row["withdrawn"])})

@@ -5,6 +5,7 @@ Numbers are never reused (AUTOINCREMENT), so the audit trail keeps its meaning a
 """
 
 import sqlite3
+from contextlib import closing
 
 APPLICATION_ID = 0x55505354  # "UPST"
 
@@ -122,6 +123,17 @@ MIGRATIONS: list[str] = [_VERSION_1]
 
 def latest_version() -> int:
     return len(MIGRATIONS)
+
+
+def is_complete(connection: sqlite3.Connection, version: int) -> bool:
+    """Whether the database has every table and column that this version should have."""
+    sql = (
+        "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c "
+        "WHERE t.type = 'table'"
+    )
+    with closing(sqlite3.connect(":memory:")) as model:
+        model.executescript("".join(MIGRATIONS[:version]))
+        return version > 0 and set(model.execute(sql)) <= set(map(tuple, connection.execute(sql)))
 
 
 def migrate(connection: sqlite3.Connection, version: int) -> None:

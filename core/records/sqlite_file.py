@@ -66,6 +66,9 @@ def known_version(connection: sqlite3.Connection, path: Path) -> int:
 
 def check(connection: sqlite3.Connection, path: Path, table: str = "") -> None:
     """Raise DamagedError unless the pages and indexes of one table, or of all, are sound."""
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version <= schema.latest_version() and not schema.is_complete(connection, version):
+        raise DamagedError.at(path)
     if connection.execute(f"PRAGMA integrity_check({table or 1})").fetchone()[0] != "ok":
         raise DamagedError.at(path)
 

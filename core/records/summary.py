@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from core.arrays import rounded
 from core.corrections import Correction
 from core.quality import Level
+from core.records.errors import decoding
 from core.settings import Settings
 from core.subject import Subject
 from core.timing import Segment
@@ -70,6 +71,7 @@ class Summary:
         )
 
     @classmethod
+    @decoding()
     def from_json(cls, text: str) -> "Summary":
         values = json.loads(text)
         segments = {name: SegmentSummary(**each) for name, each in values.pop("segments").items()}

@@ -11,6 +11,7 @@ from core.clinical import Distances
 from core.errors import InputError
 from core.records.audit import differences
 from core.records.database import Database, to_json
+from core.records.errors import decoding
 from core.records.model import CuffReading, Visit
 from core.records.patients import Patients
 from core.subject import Subject
@@ -86,6 +87,7 @@ def _columns(visit: Visit) -> dict[str, Any]:
     }
 
 
+@decoding()
 def _visit(row: sqlite3.Row) -> Visit:
     decoded = {
         "day": date.fromisoformat(row["day"]),

@@ -1,0 +1,54 @@
+import zlib
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from core.records import codec
+
+
+def assert_exact(samples):
+    restored = codec.unpack(codec.pack(samples))
+    assert restored.dtype == samples.dtype
+    assert restored.tobytes() == samples.tobytes()
+
+
+@given(st.sampled_from([np.float32, np.float64]).flatmap(lambda t: arrays(t, st.integers(0, 30))))
+def test_any_floats_come_back_bit_for_bit(samples):
+    assert_exact(samples)
+
+
+@given(
+    arrays(np.int16, st.integers(2, 60)),
+    st.floats(1e-9, 1e4),
+    st.floats(-1e5, 1e5),
+    st.sampled_from([np.float32, np.float64]),
+)
+def test_scaled_converter_codes_with_gaps_come_back_bit_for_bit(codes, step, offset, dtype):
+    samples = (codes * step + offset).astype(dtype)
+    samples[::7] = np.nan
+    assert_exact(samples)
+    assert_exact(samples[::-2])
+
+
+@pytest.mark.parametrize(
+    "values", [[0.0, -0.0, 1.0], [5e-324, 0.0, 1e-323], [np.nan], [1e308, -1e308]]
+)
+def test_the_edges_of_floating_point(values):
+    assert_exact(np.array(values))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_converters_samples_take_less_than_its_own_two_bytes(dtype):
+    noise = np.random.default_rng(0).normal(0, 8, 20_000)
+    codes = np.rint(9000 * np.sin(np.arange(20_000) / 300) + noise)
+    assert len(codec.pack((codes * 0.000153).astype(dtype))) < 1.5 * codes.size
+
+
+def test_a_changed_byte_is_noticed():
+    block = bytearray(codec.pack(np.random.default_rng(0).normal(size=500)))
+    block[len(block) // 2] ^= 1
+    with pytest.raises(zlib.error):
+        codec.unpack(bytes(block))
