@@ -1,109 +1,123 @@
-"""The arteries' impulse response from an ARX model, and its time constant."""
+"""ARX models from the train of heartbeats to the pressure wave.
+
+y(t) = sum a_k y(t-k) + sum b_k x(t-k) + e(t), as in Korean patent 10-1901398. Near-identical
+beats leave that fit ill-conditioned, so it departs from the patent in three ways. The step is
+long, about 40 ms. The past pressures enter as the last one and its changes, and a ridge on the
+changes damps ringing without touching the decay. And a model counts only if it is stable.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.cardiac.pulse import Pulse, Unmeasurable
-from core.cardiac.results import ImpulseResponse
+from core.arrays import Floats
+from core.cardiac.pulse import Pulse
+from core.cardiac.spans import Unmeasurable
 
-# Past pressures and impulse terms, smallest model first. The impulse terms must span ejection.
-ORDERS = ((5, 8), (6, 9), (7, 10), (8, 11))
-STEP_S = 0.04
-FEWEST_STEPS_A_BEAT = 14
-LONGEST_MEMORY_S = STEP_S * (ORDERS[-1][0] + 1)
-RIDGE = 0.01
-ACCEPTABLE_RESIDUAL = 0.1
+# Past pressures and impulse terms, smallest model first. The impulse terms have to span
+# ejection, which takes about seven steps, and the reflections that follow it.
+ORDERS = ((5, 8), (7, 8), (7, 9), (7, 10), (7, 11))
+STEP_AT_60_BPM_S = 0.048  # like ejection, the step goes with the root of the heart period
+FEWEST_STEPS_A_BEAT = 15  # so that some diastole is always left after the impulse terms
+RIDGE = 0.05  # as a share of the power in the pressure's changes
+ACCEPTABLE_RESIDUAL = 1.03  # times the least that any of the orders leaves
+NEGLIGIBLE_RESIDUAL = 0.02  # of the pressure's changes; more terms would only fit noise
+WORST_RESIDUAL = 0.6  # above this the beats do not explain the wave
+# From a failing circulation to the slowest decay that a few seconds of beats can show.
 TAU_LIMITS_S = (0.15, 6.0)
-REGION_A_TOLERANCE = 0.03
-REGION_C_SHARE = 0.03
-RESPONSE_S = 16.0
+
+UNSTABLE = "The fit of the pressure's decay is unstable. Record again with the sensor held still."
+
+_MOST_PAST, _MOST_IMPULSES = np.max(ORDERS, axis=0)
+_PAST_LAGS, _IMPULSE_LAGS = np.arange(_MOST_PAST), np.arange(_MOST_IMPULSES)
+_TERMS = np.array([np.r_[past > _PAST_LAGS, count > _IMPULSE_LAGS] for past, count in ORDERS])
+_RIDGES = np.diag(np.r_[np.where(_PAST_LAGS > 0, RIDGE, 0), np.zeros(_MOST_IMPULSES)] + 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    response: ImpulseResponse
-    spread: float
+class Model:
+    """`a` weighs the pressure 1, 2, ... steps ago, and `b` the impulses 0, 1, ... steps ago.
+
+    `residual` is a share of the pressure's changes. `tau_s` is that of the slowest pole, or None
+    for a model that is unstable, that rings for longer than it decays, or whose tau is absurd.
+    """
+
+    a: Floats
+    b: Floats
+    step_s: float
+    residual: float
+    tau_s: float | None
 
 
-def fit_response(pulse: Pulse) -> Fit:
-    step_s = min(STEP_S, float(np.median(pulse.lengths_s)) / FEWEST_STEPS_A_BEAT)
-    y, x, rows = sample(pulse, step_s)
-    na, nb = ORDERS[-1]
-    change = np.diff(y, prepend=np.nan)
-    table = np.column_stack(
-        [
-            y[rows - 1],
-            change[rows[:, None] - np.arange(1, na)],
-            x[rows[:, None] - np.arange(nb)],
-            change[rows],
-        ]
-    )
-    table = table[np.isfinite(table).all(axis=1)]
+def fit_models(pulse: Pulse) -> list[Model]:
+    """One model for each of `ORDERS`, all fitted to the same samples."""
+    step_s = min(STEP_AT_60_BPM_S * pulse.period_s**0.5, pulse.period_s / FEWEST_STEPS_A_BEAT)
+    table = regressors(pulse, step_s)
+    if len(table) < 2 * table.shape[1]:
+        raise Unmeasurable(UNSTABLE)
     gram = table.T @ table
-    responses, residuals = [], []
-    for a, b in ORDERS:
-        terms = np.r_[:a, na : na + b]
-        normal = gram[np.ix_(terms, terms)]
-        ridge = np.full(a + b, 1e-9)
-        ridge[1:a] = RIDGE
-        theta = np.linalg.solve(normal + np.diag(ridge * gram[-1, -1]), gram[terms, -1])
-        poly = np.convolve([1, -1], np.r_[1, -theta[1:a]])
-        poly[1] -= theta[0]
-        if response := _response(poly, theta[a:], step_s, float(pulse.lengths_s.mean())):
-            responses.append(response)
-            residuals.append(
-                (gram[-1, -1] - 2 * theta @ gram[terms, -1] + theta @ normal @ theta) / gram[-1, -1]
-            )
-    if not responses:
-        raise Unmeasurable("The pressure does not decay steadily between beats. Record again.")
-    chosen = next(
-        r
-        for r, e in zip(responses, residuals, strict=True)
-        if e <= min(residuals) + ACCEPTABLE_RESIDUAL**2
-    )
-    return Fit(chosen, float(np.std(np.log([r.tau_s for r in responses]))))
+    gram /= gram[-1, -1]
+    normal, target = gram[:-1, :-1], gram[:-1, -1]
+    # Each order is the largest one with some terms held at zero, so all are solved at once.
+    normals = normal * (_TERMS[:, :, None] & _TERMS[:, None, :]) + _RIDGES
+    weights = np.linalg.solve(normals, (target * _TERMS)[:, :, None])[:, :, 0]
+    residuals = np.sqrt(np.abs(1 + np.sum(weights * (weights @ normal - 2 * target), axis=1)))
+    # Back from the last pressure and its changes to plain past pressures.
+    changes = weights[:, 1:_MOST_PAST]
+    a = np.zeros((len(ORDERS), _MOST_PAST))
+    a[:, 0] = 1 + weights[:, 0]
+    a[:, :-1] += changes
+    a[:, 1:] -= changes
+    return [
+        Model(a[i, :past], weights[i, _MOST_PAST:][:count], step_s, float(residuals[i]), tau_s)
+        for i, ((past, count), tau_s) in enumerate(zip(ORDERS, _taus_s(a, step_s), strict=True))
+    ]
 
 
-def sample(pulse: Pulse, step_s: float) -> tuple[Floats, Floats, Ints]:
+def choose_model(models: list[Model]) -> Model:
+    """The smallest stable model whose residual is acceptable."""
+    stable = [model for model in models if model.tau_s and model.residual < WORST_RESIDUAL]
+    if not stable:
+        raise Unmeasurable(UNSTABLE)
+    least = min(model.residual for model in stable)
+    enough = np.hypot(ACCEPTABLE_RESIDUAL * least, NEGLIGIBLE_RESIDUAL)
+    return next(model for model in stable if model.residual <= enough)
+
+
+def regressors(pulse: Pulse, step_s: float) -> Floats:
+    """A row for each step of a used beat: last pressure, its changes, impulses, and next change.
+
+    The model looks back less than a beat, so a beat that is left out needs no impulse: the
+    blood that it ejected is in the past pressures.
+    """
     starts_s, ends_s = pulse.spans.starts_s, pulse.spans.ends_s
-    grid_s = starts_s[0] + step_s * np.arange(-12, int((ends_s[-1] - starts_s[0]) / step_s))
-    within_s = step_s * (np.arange(4) - 1.5) / 4
-    y = np.interp(grid_s[:, None] + within_s, pulse.times_s, pulse.pressure, np.nan, np.nan).mean(
-        axis=1
+    steps = np.arange(-_MOST_IMPULSES - 1, int((ends_s[-1] - starts_s[0]) / step_s) + 1)
+    grid_s = starts_s[0] + step_s * steps
+    # The mean over each step keeps noise and hum from folding down.
+    within_s = grid_s[:, None] + step_s * np.array([-3, -1, 1, 3]) / 8
+    y = np.interp(within_s, pulse.times_s, pulse.wave, left=np.nan, right=np.nan).mean(axis=1)
+    # An impulse between two steps is shared between them, which keeps its time.
+    late, before = np.modf((starts_s - grid_s[0]) / step_s)
+    x = np.zeros(grid_s.size + 1)
+    x[before.astype(int)] += pulse.heights * (1 - late)
+    x[before.astype(int) + 1] += pulse.heights * late
+    # A step feels the next upstroke before it has come, so each beat's rows start one early.
+    beat = starts_s.searchsorted(grid_s + step_s) - 1
+    rows = np.flatnonzero((beat >= 0) & (grid_s + step_s < ends_s[beat]))[:, None]
+    change = np.concatenate([[np.nan], y[1:] - y[:-1]])
+    table = np.hstack(
+        [y[rows - 1], change[rows - _PAST_LAGS[1:]], x[rows - _IMPULSE_LAGS], change[rows]]
     )
-    late, index = np.modf((starts_s - grid_s[0]) / step_s)
-    x = np.zeros(grid_s.size + 2)
-    x[index.astype(int)] += pulse.heights * (1 - late)
-    x[index.astype(int) + 1] += pulse.heights * late
-    beat = np.searchsorted(starts_s, grid_s + step_s, side="right") - 1
-    return y, x, np.flatnonzero((beat >= 0) & (grid_s + step_s < ends_s[beat]))
+    return table[np.isfinite(table).all(axis=1)]
 
 
-def _response(poly: Floats, b: Floats, step_s: float, beat_s: float) -> ImpulseResponse | None:
-    from scipy.signal import lfilter
-
-    if np.abs(np.roots(poly)).max() >= 1:
-        return None
-    times_s = np.arange(0, RESPONSE_S, step_s)
-    h = lfilter(b, poly, (times_s == 0).astype(float))
-    end = int(np.flatnonzero(h >= REGION_C_SHARE * h.max())[-1]) + 1
-    start = round(beat_s / step_s)
-    keep = np.arange(start, end)
-    keep = keep[h[keep] > 0]
-    if keep.size < 4:
-        return None
-    slope, level = np.polyfit(times_s[keep], np.log(h[keep]), 1, w=h[keep])
-    if not -1 / TAU_LIMITS_S[0] < slope < -1 / TAU_LIMITS_S[1]:
-        return None
-    shown = slice(int(1.2 * end))
-    return ImpulseResponse(
-        times_s[shown],
-        h[shown],
-        start * step_s,
-        (end - 1) * step_s,
-        float(np.exp(level)),
-        float(-1 / slope),
-        (poly.size - 1, b.size),
-    )
+def _taus_s(a: Floats, step_s: float) -> list[float | None]:
+    companions = np.tile(np.eye(_MOST_PAST, k=-1), (len(a), 1, 1))
+    companions[:, 0] = a
+    poles = np.linalg.eigvals(companions)
+    slowest = poles[np.arange(len(a)), np.abs(poles).argmax(axis=1)]
+    low, high = np.exp(-step_s / np.array(TAU_LIMITS_S))
+    return [
+        float(-step_s / np.log(pole.real)) if pole.imag == 0 and low < pole.real < high else None
+        for pole in slowest
+    ]

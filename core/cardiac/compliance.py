@@ -2,8 +2,8 @@
 
 import math
 
-from core.cardiac.pulse import Unmeasurable
 from core.cardiac.results import Compliance
+from core.cardiac.spans import Unmeasurable
 from core.subject import Subject
 from core.timing import Timing
 
@@ -74,6 +74,11 @@ def body_surface_m2(subject: Subject) -> float | None:
     if subject.height_cm is None or subject.weight_kg is None:
         return None
     return _du_bois(subject.height_cm, subject.weight_kg)
+
+
+def likely_surface_m2(subject: Subject) -> float:
+    """Body surface, with a usual build standing in for what was not entered."""
+    return _du_bois(*_size(subject))
 
 
 def _du_bois(height_cm: float, weight_kg: float) -> float:

@@ -13,13 +13,13 @@ from core.cardiac.pulse import (
     CUFF_HOLDS_S,
     NEEDS_CUFF,
     Pulse,
-    Unmeasurable,
-    cuff_levels,
+    cuff_mmhg,
     in_mmhg,
     read_pulse,
-    usable_spans,
+    site_channel,
 )
 from core.cardiac.results import CONTOUR_VALUES, AverageBeat, Contour, Landmark
+from core.cardiac.spans import Unmeasurable, usable_spans
 from core.timing import Timing
 
 RATE_HZ = 500.0
@@ -47,27 +47,14 @@ class _Shape:
     @cached_property
     def wave(self) -> tuple[Floats, Floats, bool, Pulse]:
         timing = self.timing
-        channel = timing.recording.channel("carotid")
-        if channel is None:
-            raise Unmeasurable("The pulse contour needs a carotid pulse.")
+        channel = site_channel(timing, "carotid")
         pulse = read_pulse(
-            channel, usable_spans(timing, "carotid").between(0, CUFF_HOLDS_S), RATE_HZ, LEAD_S
+            timing, "carotid", usable_spans(timing, "carotid").between(0, CUFF_HOLDS_S), RATE_HZ
         )
-        scaled = channel.calibrated or cuff_levels(timing.subject) is not None
+        scaled = channel.calibrated or cuff_mmhg(timing.subject) is not None
         if scaled:
-            pulse = in_mmhg(pulse, channel, timing.subject)
-        times_s = np.arange(-LEAD_S, pulse.lengths_s.mean(), 1 / RATE_HZ)
-        late = (2 * times_s / times_s[-1] - 1).clip(0)
-        at_s = (
-            pulse.spans.starts_s[:, None] + times_s + np.outer(pulse.lengths_s - times_s[-1], late)
-        )
-        pressure = np.nanmean(np.interp(at_s, pulse.times_s, pulse.pressure), axis=0)
-        return (
-            times_s,
-            pressure if scaled else (pressure - pressure.min()) / np.ptp(pressure),
-            scaled,
-            pulse,
-        )
+            pulse = in_mmhg(pulse, timing, "carotid")
+        return pulse.beat_times_s, pulse.beat, scaled, pulse
 
     @cached_property
     def notch(self) -> Landmark:

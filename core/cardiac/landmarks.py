@@ -3,8 +3,8 @@
 import numpy as np
 
 from core.arrays import Floats
-from core.cardiac.pulse import Unmeasurable
 from core.cardiac.results import Landmark
+from core.cardiac.spans import Unmeasurable
 
 SMOOTHING_S = 0.010
 

@@ -1,22 +1,35 @@
-"""One site's usable beats, freed of drift and put in mmHg."""
+"""One site's wave over its usable beats, freed of drift and put in mmHg."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints
+from core.arrays import Floats
+from core.cardiac.spans import (
+    FEWEST_BEATS,
+    LONGEST_BEAT_SHARE,
+    Spans,
+    Unmeasurable,
+    require_beats,
+)
 from core.filters import thin
 from core.recording import Channel
 from core.subject import Subject
 from core.timing import Timing
 
 FORM_FACTOR = 0.4  # mean pressure lies this share of the cuff's pulse pressure above diastolic
-CUFF_HOLDS_S = 600.0  # about one visit; later than this, the reading says little of the pressure
-FEWEST_BEATS = 4
-LONGEST_BEAT_S = 2.5  # 24 bpm
-LONGEST_BEAT_SHARE = 1.75  # of the usual interval; a longer one probably hides a missed beat
+CUFF_HOLDS_S = 600.0  # about one visit; after that the reading says little about the pressure
+MARGIN_S = 0.6  # of wave kept on each side of the beats, which covers the ARX model's memory
 UPSTROKE_REACH_S = 0.16  # every foot method puts its mark this near to the start of the upstroke
-TROUGH_REACH_S = 0.03  # the lowest pressure comes this shortly before the foot
+LEAD_S = 0.06  # the lowest pressure comes less than this before the foot
+TROUGH_S = np.array([-0.03, -0.02, -0.01, 0.0])  # from the foot; even steps that cancel hum
+# A beat that is this much longer or shorter than usual ends at another pressure than it began.
+LEVEL_BEAT_SHARE = 0.2
+# A beat is an artefact when it strays from the median beat by both of these: times the usual
+# distance, and as a share of the pulse height.
+STRAY_TIMES_USUAL = 3.0
+STRAY_SHARE = 0.04
+SHAPELESS_SHARE = 0.35  # with the usual beat this far from the median beat, there is no one shape
 # Outside these, a channel that claims mmHg is open to air, being flushed, or wrongly scaled.
 MEAN_LIMITS_MMHG = (15, 220)
 PULSE_LIMITS_MMHG = (4, 200)
@@ -24,153 +37,155 @@ PULSE_LIMITS_MMHG = (4, 200)
 NEEDS_CUFF = "Enter the cuff pressure: the pulse sensors have no scale of their own."
 
 
-class Unmeasurable(Exception):
-    """The signal does not allow a value. The message is the reason shown in its place."""
-
-
-@dataclass(frozen=True, eq=False)
-class Spans:
-    """From foot to next foot, the beats that a site uses. `numbers` index `Timing.beats`."""
-
-    numbers: Ints
-    starts_s: Floats
-    ends_s: Floats
-
-    def take(self, which: Flags | Ints | slice) -> "Spans":
-        return Spans(self.numbers[which], self.starts_s[which], self.ends_s[which])
-
-    def between(self, start_s: float, end_s: float) -> "Spans":
-        return self.take(slice(*np.searchsorted(self.starts_s, (start_s, end_s))))
-
-
 @dataclass(frozen=True, eq=False)
 class Pulse:
-    """A stretch of one site's wave, with each usable beat's pulse height and mean."""
+    """A stretch of wave with its sound beats, each one's height, and their average.
+
+    The average `beat` lies on `beat_times_s`, which are seconds from its foot.
+    """
 
     times_s: Floats
-    pressure: Floats
-    rate_hz: float
+    wave: Floats
     spans: Spans
     heights: Floats
-    means: Floats
+    beat_times_s: Floats
+    beat: Floats
 
     @property
-    def lengths_s(self) -> Floats:
-        return self.spans.ends_s - self.spans.starts_s
+    def period_s(self) -> float:
+        return float(self.spans.lengths_s.mean())
 
     @property
     def mean(self) -> float:
-        return float(self.means @ self.lengths_s / self.lengths_s.sum())
+        return float(self.beat[self.beat_times_s >= 0].mean())
 
-    def take(self, which: Flags) -> "Pulse":
-        spans = self.spans.take(which)
-        return replace(self, spans=spans, heights=self.heights[which], means=self.means[which])
+    @property
+    def diastolic(self) -> float:
+        return float(self.beat[self.beat_times_s < LEAD_S].min())
+
+    def scaled(self, diastolic: float, mean: float) -> "Pulse":
+        gain = (mean - diastolic) / (self.mean - self.diastolic)
+        offset = diastolic - gain * self.diastolic
+        wave, beat = offset + gain * self.wave, offset + gain * self.beat
+        return replace(self, wave=wave, heights=gain * self.heights, beat=beat)
 
 
-def cuff_levels(subject: Subject) -> tuple[float, float] | None:
-    """Diastolic and mean pressure, which change little from one large artery to the next."""
+def site_channel(timing: Timing, name: str) -> Channel:
+    channel = timing.recording.channel(name)
+    if channel is None or name not in timing.sites:
+        raise Unmeasurable(f"The recording has no {name} pulse.")
+    return channel
+
+
+def cuff_mmhg(subject: Subject) -> tuple[float, float] | None:
+    """Systolic and diastolic pressure, if both were entered."""
     if subject.sbp_mmhg is None or subject.dbp_mmhg is None:
         return None
-    return subject.dbp_mmhg, subject.dbp_mmhg + FORM_FACTOR * (subject.sbp_mmhg - subject.dbp_mmhg)
+    return subject.sbp_mmhg, subject.dbp_mmhg
 
 
-def usable_spans(timing: Timing, name: str) -> Spans:
-    """The beats used at a site. A beat that is left out still ends the one before it."""
-    site, beats_s = timing.sites[name], timing.beats.times_s
-    if not site.quality.usable:
-        raise Unmeasurable(site.quality.reason or f"There is no usable {name} pulse.")
-    used = site.used & np.isfinite(site.foot_s)
-    numbers = np.flatnonzero(used[:-1])
-    _require_beats(numbers.size)
-    delays_s = site.foot_s[numbers] - beats_s[numbers]
-    feet_s = np.where(used, site.foot_s, beats_s + np.interp(beats_s, beats_s[numbers], delays_s))
-    spans = Spans(numbers, feet_s[numbers], feet_s[numbers + 1])
-    lengths_s = spans.ends_s - spans.starts_s
-    return spans.take((lengths_s > UPSTROKE_REACH_S) & (lengths_s < LONGEST_BEAT_S))
-
-
-def read_pulse(channel: Channel, spans: Spans, least_rate_hz: float, lead_s: float) -> Pulse:
-    """The wave over `spans` and `lead_s` before them, without the beats that touch a gap.
+def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) -> Pulse:
+    """A site's wave over `spans`, without the beats that touch a gap or stray in shape.
 
     A channel in mmHg stays as it is. Any other has no zero, so a line from trough to trough is
-    taken off it, and its drift with that.
+    taken off it, and its drift with that. Refuses too few beats, and beats with no common shape.
     """
-    _require_beats(spans.numbers.size)
-    lengths_s = spans.ends_s - spans.starts_s
-    spans = spans.take(lengths_s < LONGEST_BEAT_SHARE * np.median(lengths_s))
-    first = max(int((spans.starts_s[0] - lead_s - UPSTROKE_REACH_S) * channel.rate_hz), 0)
-    last = int((spans.ends_s[-1] + 2 * UPSTROKE_REACH_S) * channel.rate_hz)
+    channel = site_channel(timing, name)
+    spans = _of_usual_length(spans, level=not channel.calibrated)
+    first = max(int((spans.starts_s[0] - MARGIN_S) * channel.rate_hz), 0)
+    last = int((spans.ends_s[-1] + MARGIN_S) * channel.rate_hz)
     wave, rate_hz, offset_s = thin(channel.samples[first:last], channel.rate_hz, least_rate_hz)
     times_s = first / channel.rate_hz + offset_s + np.arange(wave.size) / rate_hz
-    _require_beats(np.count_nonzero(spans.ends_s < (times_s[-1] if wave.size else 0)))
-
-    shift_s = _onset_after_marks_s(times_s, wave, rate_hz, spans.starts_s)
+    spans = spans.take(spans.starts_s < channel.duration_s - UPSTROKE_REACH_S)
+    if timing.sites[name].inverted:
+        if channel.calibrated:
+            raise Unmeasurable(f"The {name} pulse is upside down, so it cannot be in mmHg.")
+        wave = -wave
+    shift_s = _onset_after_marks_s(times_s, wave, spans.starts_s)
     spans = Spans(spans.numbers, spans.starts_s + shift_s, spans.ends_s + shift_s)
-    edges_s = np.column_stack([spans.starts_s, spans.ends_s])
-    around_s = edges_s[..., None] - np.linspace(0, TROUGH_REACH_S, 4)
-    troughs = np.interp(around_s, times_s, wave, left=np.nan, right=np.nan).mean(axis=2)
-    bounds = np.searchsorted(times_s, edges_s).clip(0, wave.size - 1)
-    whole = np.isfinite(troughs.sum(axis=1) + np.add.reduceat(wave, bounds.ravel())[::2])
-    _require_beats(np.count_nonzero(whole))
-    spans, edges_s, troughs, bounds = (
-        spans.take(whole),
-        edges_s[whole],
-        troughs[whole],
-        bounds[whole],
-    )
-
     if not channel.calibrated:
-        wave = wave - np.interp(times_s, edges_s.ravel(), troughs.ravel())
-        troughs = np.zeros_like(troughs)
-    heights = np.maximum.reduceat(wave, bounds.ravel())[::2] - troughs[:, 0]
-    means = np.add.reduceat(wave, bounds.ravel())[::2] / (bounds[:, 1] - bounds[:, 0]).clip(1)
-    return Pulse(times_s, wave, rate_hz, spans, heights, means)
+        wave = _without_drift(times_s, wave, spans)
+    beat_times_s, beats = _aligned(times_s, wave, spans, 1 / least_rate_hz)
+    whole = np.isfinite(beats).all(axis=1)
+    spans, beats = spans.take(whole), beats[whole]
+    sound = _strays(beats) <= 1
+    spans, beats = spans.take(sound), beats[sound]
+    heights = beats.max(axis=1) - beats[:, beat_times_s < LEAD_S].min(axis=1)
+    pulse = Pulse(times_s, wave, spans, heights, beat_times_s, beats.mean(axis=0))
+    if not pulse.mean > pulse.diastolic:
+        raise Unmeasurable("The pulse does not rise from its feet. Check them in Review.")
+    return pulse
 
 
-def in_mmhg(pulse: Pulse, channel: Channel, subject: Subject) -> Pulse:
-    """Scale a sensor's wave to the cuff's diastolic and mean pressure, or check a line's own."""
-    if channel.calibrated:
-        height = float(np.median(pulse.heights))
+def in_mmhg(pulse: Pulse, timing: Timing, name: str) -> Pulse:
+    """Check a pressure line's own values, or scale a sensor's wave to the cuff.
+
+    Diastolic and mean pressure are matched, since they change little between large arteries.
+    """
+    if site_channel(timing, name).calibrated:
+        height = float(np.ptp(pulse.beat))
         if not (
             MEAN_LIMITS_MMHG[0] <= pulse.mean <= MEAN_LIMITS_MMHG[1]
             and PULSE_LIMITS_MMHG[0] <= height <= PULSE_LIMITS_MMHG[1]
         ):
             raise Unmeasurable(
-                f"A mean of {pulse.mean:.0f} mmHg with a pulse of {height:.0f} mmHg is not an "
-                "arterial pressure. Check the transducer's zero and the channel's unit."
+                f"The {name} channel does not read as an arterial pressure in mmHg. Check the "
+                "transducer's zero and the channel's unit."
             )
         return pulse
-    levels = cuff_levels(subject)
-    if levels is None:
+    if (cuff := cuff_mmhg(timing.subject)) is None:
         raise Unmeasurable(NEEDS_CUFF)
-    diastolic, mean = levels
-    gain = (mean - diastolic) / pulse.mean
-    return replace(
-        pulse,
-        pressure=diastolic + gain * pulse.pressure,
-        heights=gain * pulse.heights,
-        means=diastolic + gain * pulse.means,
-    )
+    systolic, diastolic = cuff
+    return pulse.scaled(diastolic, diastolic + FORM_FACTOR * (systolic - diastolic))
 
 
-def _onset_after_marks_s(times_s: Floats, wave: Floats, rate_hz: float, marks_s: Floats) -> float:
-    """Where the mean upstroke starts; some foot methods mark its steepest point instead."""
-    reach = max(round(UPSTROKE_REACH_S * rate_hz), 2)
-    offsets_s = np.arange(-reach, reach + 1) / rate_hz
+def _of_usual_length(spans: Spans, *, level: bool) -> Spans:
+    """With `level`, only beats that end near the pressure they began at, as far as they last."""
+    shares = spans.lengths_s / np.median(spans.lengths_s)
+    keep = shares < LONGEST_BEAT_SHARE
+    if level:
+        off = np.abs(shares - 1)
+        keep &= off <= max(LEVEL_BEAT_SHARE, np.sort(off)[FEWEST_BEATS - 1])
+    return spans.take(keep)
+
+
+def _onset_after_marks_s(times_s: Floats, wave: Floats, marks_s: Floats) -> float:
+    """The tangent foot of the mean upstroke; some foot methods mark another point of it."""
+    step_s = 0.01
+    offsets_s = np.arange(-UPSTROKE_REACH_S, UPSTROKE_REACH_S, step_s)
     upstrokes = np.interp(marks_s[:, None] + offsets_s, times_s, wave)
     upstrokes = upstrokes[np.isfinite(upstrokes).all(axis=1)]
-    _require_beats(len(upstrokes))
+    require_beats(len(upstrokes))
     mean = upstrokes.mean(axis=0)
-    rises = mean[2:] - mean[:-2]
-    steepest = int(rises.argmax()) + 1
-    if not rises.max() > 0:
-        raise Unmeasurable("The pulse does not rise at its feet. Check them in Review.")
-    above = mean[steepest] - mean[: steepest + 1].min()
-    return float(offsets_s[steepest] - 2 * above / rises.max() / rate_hz)
+    slopes = (mean[2:] - mean[:-2]) / (2 * step_s)
+    steepest = int(slopes.argmax()) + 1
+    if not slopes.max() > 0:
+        return 0.0
+    return float(offsets_s[steepest] - (mean[steepest] - mean[:steepest].min()) / slopes.max())
 
 
-def _require_beats(count: int | np.integer) -> None:
-    if count < FEWEST_BEATS:
-        raise Unmeasurable(
-            f"Fewer than {FEWEST_BEATS} whole beats are usable. Record a longer, steady pulse."
-        )
+def _without_drift(times_s: Floats, wave: Floats, spans: Spans) -> Floats:
+    feet_s = np.column_stack([spans.starts_s, spans.ends_s]).ravel()
+    troughs = np.interp(feet_s[:, None] + TROUGH_S, times_s, wave).mean(axis=1)
+    return wave - np.interp(times_s, feet_s, troughs)
+
+
+def _aligned(times_s: Floats, wave: Floats, spans: Spans, step_s: float) -> tuple[Floats, Floats]:
+    """One beat a row. Systole hardly changes with a beat's length, so only the rest stretches."""
+    period_s = spans.lengths_s.mean()
+    steps = np.arange(-round(LEAD_S / step_s), round(period_s / step_s))
+    systole_s = min(0.55 * period_s, 0.8 * spans.lengths_s.min())
+    stretch = ((step_s * steps - systole_s) / (period_s - systole_s)).clip(0)
+    at_s = spans.starts_s[:, None] + step_s * steps + np.outer(spans.lengths_s - period_s, stretch)
+    return step_s * steps, np.interp(at_s, times_s, wave, left=np.nan, right=np.nan)
+
+
+def _strays(beats: Floats) -> Floats:
+    """Each beat's distance from the median beat, where 1 is the most that is allowed."""
+    centred = beats - beats.mean(axis=1, keepdims=True)
+    typical = np.median(centred, axis=0)
+    distances = np.sqrt(np.mean((centred - typical) ** 2, axis=1))
+    usual, height = float(np.median(distances)), float(np.ptp(typical))
+    if not usual < SHAPELESS_SHARE * height:
+        raise Unmeasurable("The beats differ too much in shape. Hold the sensor still.")
+    return distances / max(STRAY_TIMES_USUAL * usual, STRAY_SHARE * height)

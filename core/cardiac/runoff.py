@@ -1,63 +1,127 @@
 """Runoff: mean pressure over tau, in mmHg/s. Multiplied by compliance, it is cardiac output."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from core.cardiac.arx import LONGEST_MEMORY_S, fit_response
-from core.cardiac.pulse import Spans, in_mmhg, read_pulse
+from core.cardiac.arx import choose_model, fit_models
+from core.cardiac.pulse import (
+    CUFF_HOLDS_S,
+    FORM_FACTOR,
+    NEEDS_CUFF,
+    cuff_mmhg,
+    in_mmhg,
+    read_pulse,
+    site_channel,
+)
+from core.cardiac.response import impulse_response
 from core.cardiac.results import ImpulseResponse
-from core.recording import Channel
-from core.subject import Subject
+from core.cardiac.spans import Spans, Unmeasurable, usable_spans
+from core.timing import Timing
 
+MINUTE_S = 60.0
 WORKING_RATE_HZ = 100.0
-PULSE_SD = 0.15
-LEAST_SD = 0.05
-SITE_SD = {"carotid": 0.0, "brachial": 0.05, "radial": 0.05, "femoral": 0.1, "pedal": 0.15}
+# When tau varies this much between the model orders, it counts no more than the pulse pressure.
+EVEN_SPREAD = 0.08
+UNSTABLE_SPREAD = 0.3  # what each unstable order adds, as if it had differed by this much
+# Reflections grow, and mean pressure falls, away from the heart.
+SITE_TRUST = {"carotid": 1.0, "brachial": 0.7, "radial": 0.7, "femoral": 0.5, "pedal": 0.3}
+
+STALE_CUFF = (
+    f"The cuff reading calibrates a sensor for {CUFF_HOLDS_S / MINUTE_S:.0f} minutes only. "
+    "A longer trend needs a pressure in mmHg."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Runoff:
-    """What one site shows in one stretch of up to a minute and a half."""
+    """What one site shows in one stretch.
+
+    `pulse_mmhg_s` is a second opinion that needs no model: pulse pressure x heart rate, with the
+    pulse pressure worked out from mean and diastolic, which are the same at every site.
+    `spread` is the SD of log tau over the model orders.
+    """
 
     site: str
-    span_s: tuple[float, float]
-    beats_used: int
+    spans: Spans
     mean_mmhg: float
     response: ImpulseResponse
     pulse_mmhg_s: float
-    tau_sd: float
+    spread: float
 
     @property
-    def arx_mmhg_s(self) -> float:
+    def decay_mmhg_s(self) -> float:
         return self.mean_mmhg / self.response.tau_s
 
     @property
     def pulse_share(self) -> float:
-        return self.tau_sd**2 / (self.tau_sd**2 + PULSE_SD**2)
+        return self.spread**2 / (self.spread**2 + EVEN_SPREAD**2)
 
     @property
     def mmhg_s(self) -> float:
-        return float(self.arx_mmhg_s * (self.pulse_mmhg_s / self.arx_mmhg_s) ** self.pulse_share)
+        """The decay's value, drawn toward the pulse pressure's as far as tau is in doubt."""
+        return self.decay_mmhg_s + self.pulse_share * (self.pulse_mmhg_s - self.decay_mmhg_s)
 
     @property
-    def weight(self) -> float:
-        return 1 / (LEAST_SD**2 + SITE_SD[self.site] ** 2 + self.pulse_share * PULSE_SD**2)
+    def seconds(self) -> float:
+        return float(self.spans.lengths_s.sum())
+
+    @property
+    def trust(self) -> float:
+        return SITE_TRUST[self.site] * (1 - self.pulse_share / 2)
 
 
-def measure_runoff(site: str, channel: Channel, spans: Spans, subject: Subject) -> Runoff:
-    pulse = in_mmhg(read_pulse(channel, spans, WORKING_RATE_HZ, LONGEST_MEMORY_S), channel, subject)
-    fit = fit_response(pulse)
-    span_s = (float(pulse.spans.starts_s[0]), float(pulse.spans.ends_s[-1]))
-    from_pulse = float(pulse.heights.sum() / pulse.lengths_s.sum())
-    return Runoff(
-        site, span_s, pulse.heights.size, pulse.mean, fit.response, from_pulse, fit.spread
-    )
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A minute, or the whole of a short recording: each site's runoff, or why it has none."""
+
+    start_s: float
+    end_s: float
+    runoffs: list[Runoff] = field(default_factory=list)
+    reasons: dict[str, str] = field(default_factory=dict)
 
 
-def pooled(runoffs: Sequence[Runoff], attribute: str) -> float:
-    """The mean of one attribute, each site and stretch counting as far as it can be trusted."""
-    return float(
-        np.average([getattr(r, attribute) for r in runoffs], weights=[r.weight for r in runoffs])
-    )
+def pressure_sites(timing: Timing) -> list[str]:
+    return [name for name in SITE_TRUST if name in timing.sites]
+
+
+def measure_stretches(timing: Timing) -> list[Stretch]:
+    """Every site in every minute. A last part of under half a minute joins the one before."""
+    duration_s = timing.recording.duration_s
+    count = round(duration_s / MINUTE_S) if duration_s >= 2 * MINUTE_S else 1
+    edges_s = [*(MINUTE_S * minute for minute in range(count)), duration_s]
+    stretches = [Stretch(*edges) for edges in pairwise(edges_s)]
+    for name in pressure_sites(timing):
+        try:
+            _measure_site(timing, name, stretches)
+        except Unmeasurable as refusal:
+            for stretch in stretches:
+                stretch.reasons[name] = str(refusal)
+    return stretches
+
+
+def _measure_site(timing: Timing, name: str, stretches: list[Stretch]) -> None:
+    spans, from_cuff = usable_spans(timing, name), not site_channel(timing, name).calibrated
+    if from_cuff and cuff_mmhg(timing.subject) is None:
+        raise Unmeasurable(NEEDS_CUFF)
+    for stretch in stretches:
+        if from_cuff and stretch.start_s + MINUTE_S / 2 > spans.starts_s[0] + CUFF_HOLDS_S:
+            stretch.reasons[name] = STALE_CUFF
+            continue
+        try:
+            within = spans.between(stretch.start_s, stretch.end_s)
+            stretch.runoffs.append(_runoff(timing, name, within))
+        except Unmeasurable as refusal:
+            stretch.reasons[name] = str(refusal)
+
+
+def _runoff(timing: Timing, name: str, spans: Spans) -> Runoff:
+    pulse = in_mmhg(read_pulse(timing, name, spans, WORKING_RATE_HZ), timing, name)
+    models = fit_models(pulse)
+    response = impulse_response(choose_model(models))
+    logs = [math.log(model.tau_s) for model in models if model.tau_s]
+    spread = math.hypot(np.std(logs), UNSTABLE_SPREAD * math.sqrt(1 - len(logs) / len(models)))
+    pulse_mmhg_s = (pulse.mean - pulse.diastolic) / FORM_FACTOR / pulse.period_s
+    return Runoff(name, pulse.spans, pulse.mean, response, pulse_mmhg_s, spread)

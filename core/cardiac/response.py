@@ -1,0 +1,61 @@
+"""A model's impulse response h(t), and the exponential that is fitted to it in two passes."""
+
+import math
+
+import numpy as np
+
+from core.arrays import Floats
+from core.cardiac.arx import TAU_LIMITS_S, UNSTABLE, Model
+from core.cardiac.results import ImpulseResponse
+from core.cardiac.spans import Unmeasurable
+
+# Both are shares of the peak of h.
+REGION_A_TOLERANCE = 0.02
+REGION_C_LEVEL = 0.03
+LENGTH_TAUS = 6  # h is far below the level of region C by then
+REGION_C_SHOWN = 0.2  # as a share of the time before it
+FEWEST_POINTS = 4
+
+
+def impulse_response(model: Model) -> ImpulseResponse:
+    """Run the model on a unit impulse and fit A exp(-t / tau), after Korean patent 10-1901398.
+
+    The second pass leaves out region A, where h strays from the first pass, and region C, where
+    it is nearly spent. The patent fits one heart period only, over which reflections still
+    swamp the decay at a limb; here the fit runs on to region C. Refuses a response that does
+    not decay.
+    """
+    from scipy.signal import lfilter
+
+    steps = model.b.size + math.ceil(LENGTH_TAUS * (model.tau_s or TAU_LIMITS_S[1]) / model.step_s)
+    times_s, impulse = model.step_s * np.arange(steps), np.zeros(steps)
+    impulse[0] = 1
+    h = lfilter(model.b, np.concatenate([[1], -model.a]), impulse)
+    peak = int(h.argmax())
+    end = int(np.flatnonzero(h >= min(REGION_C_LEVEL * h[peak], h[peak]))[-1]) + 1
+    amplitude, tau_s = _exponential(times_s[peak:end], h[peak:end])
+    misfit = np.abs(h[:end] - amplitude * np.exp(-times_s[:end] / tau_s))
+    strays = np.flatnonzero(misfit > REGION_A_TOLERANCE * h[peak])
+    # Region A holds at least the ejection, and leaves half of the rest to region B.
+    start = min(int(strays.max(initial=0)) + 1, (model.b.size + end) // 2)
+    start = max(start, model.b.size)
+    amplitude, tau_s = _exponential(times_s[start:end], h[start:end])
+    if not TAU_LIMITS_S[0] <= tau_s <= TAU_LIMITS_S[1]:
+        raise Unmeasurable(UNSTABLE)
+    shown = slice(math.ceil((1 + REGION_C_SHOWN) * end))
+    b_start_s, b_end_s = float(times_s[start]), float(times_s[end - 1])
+    orders = (model.a.size, model.b.size)
+    return ImpulseResponse(times_s[shown], h[shown], b_start_s, b_end_s, amplitude, tau_s, orders)
+
+
+def _exponential(times_s: Floats, h: Floats) -> tuple[float, float]:
+    """Amplitude and tau from a line through log h, weighted so that errors count as in h."""
+    times_s, h = times_s[h > 0], h[h > 0]
+    if h.size < FEWEST_POINTS:
+        raise Unmeasurable(UNSTABLE)
+    weights, logs = h**2 / (h @ h), np.log(h)
+    centre_s = weights @ times_s
+    slope = (weights * (times_s - centre_s)) @ logs / (weights @ (times_s - centre_s) ** 2)
+    if not -2 / TAU_LIMITS_S[0] < slope < 0:
+        raise Unmeasurable(UNSTABLE)
+    return float(np.exp(weights @ logs - slope * centre_s)), float(-1 / slope)
