@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+Texts = NDArray[np.object_]
 
 MAD_TO_SD = 1.4826  # for normally distributed values
 

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 
 from core.errors import InputError
-from core.recording import SITES
+from core.recording import PULSE_ROLES
 
 HEART_MARKS = ("s1", "s2", "notch")
 # For each kind: the targets that it takes, and how many times `new_s` holds.
 KINDS: dict[str, tuple[tuple[str | None, ...], int]] = {
-    "move": ((*SITES, *HEART_MARKS), 1),
-    "fit": (SITES, 2),
-    "reset": ((None, *SITES, *HEART_MARKS), 0),
-    "exclude": ((None, *SITES), 0),
-    "restore": ((None, *SITES), 0),
+    "move": ((*PULSE_ROLES, *HEART_MARKS), 1),
+    "fit": (PULSE_ROLES, 2),
+    "reset": ((None, *PULSE_ROLES, *HEART_MARKS), 0),
+    "exclude": ((None, *PULSE_ROLES), 0),
+    "restore": ((None, *PULSE_ROLES), 0),
     "add_beat": ((None,), 0),
     "remove_beat": ((None,), 0),
 }

@@ -9,6 +9,7 @@ from core.arrays import Floats
 from core.errors import InputError
 
 SITES = ("carotid", "brachial", "radial", "femoral", "pedal")
+PULSE_ROLES = (*SITES, "ppg")  # the channels that get feet
 OPTICAL_ROLES = ("ppg", "red", "infrared")
 ROLES = ("ecg", "pcg", *SITES, *OPTICAL_ROLES)
 # Each segment's site nearer the heart, then its farther one.

@@ -49,6 +49,8 @@ class Site:
     moved: Flags  # by the operator
     reasons: Reasons
     arrival_ms: float | None  # R peak to foot
+    inverted: bool  # the channel's samples fall where the pulse rises
+    clipped: bool  # the peaks are cut off: the feet hold, the heights do not
     quality: Quality
 
 
@@ -91,7 +93,7 @@ class Timing:
     settings: Settings
     corrections: tuple[Correction, ...]
     beats: Beats
-    sites: Mapping[str, Site]  # the pulse sites that the recording has
+    sites: Mapping[str, Site]  # those of `recording.PULSE_ROLES` present; "ppg" is no pressure
     segments: Mapping[str, Segment]  # always all of `recording.SEGMENTS`
     heart: HeartTiming
     channel_quality: Mapping[str, Quality]  # by role

@@ -1,10 +1,13 @@
 """The flags that several commands share, and the values that they stand for."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from core.analysis import Analysis, analyze
 from core.errors import InputError
+from core.in_turn import join_in_turn
 from core.recording import ROLES, SEGMENTS, Recording
 from core.settings import METHODS, Settings
 from core.subject import Subject
@@ -63,6 +66,24 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
 
 def add_overwrite_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace an existing output file")
+
+
+def add_in_turn_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--in-turn",
+        action="store_true",
+        help="the files are one person's sites, recorded one after another with an ECG",
+    )
+
+
+def analyze_files(
+    paths: Sequence[Path], options: argparse.Namespace, subjects: "Subjects | None" = None
+) -> Analysis:
+    """One analysis: of a single file, or of several that hold sites taken in turn."""
+    subject = (subjects or Subjects(options)).of(paths[0])
+    parts = [read_file(path, options) for path in paths]
+    in_turn = len(parts) > 1 or getattr(options, "in_turn", False)
+    return analyze(join_in_turn(parts) if in_turn else parts[0], subject, settings_from(options))
 
 
 def read_file(path: Path, options: argparse.Namespace) -> Recording:

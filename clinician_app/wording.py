@@ -1,0 +1,38 @@
+"""The words and number formats that the window, the report and the terminal share."""
+
+ABSENT = "–"
+ROLE_NAMES = {
+    "ecg": "ECG",
+    "pcg": "Heart sounds",
+    "carotid": "Carotid",
+    "brachial": "Brachial",
+    "radial": "Radial",
+    "femoral": "Femoral",
+    "pedal": "Pedal",
+    "ppg": "PPG",
+    "red": "Red",
+    "infrared": "Infrared",
+}
+MARK_NAMES = {"s1": "S1", "s2": "S2", "notch": "Notch"}
+SEGMENT_NAMES = {"aortic": "Aortic", "arm": "Arm", "leg": "Leg"}
+QUALITY_NAMES = {"good": "Good", "fair": "Fair", "poor": "Poor", "none": "No result"}
+NOT_CERTIFIED = "Upstroke is not a certified medical device."
+SIMULATED = "Simulated data, not from a patient"
+
+
+def number(value: float | None, digits: int = 1, unit: str = "") -> str:
+    """A value with its unit, or a dash for one that is absent."""
+    if value is None or value != value:
+        return ABSENT
+    return f"{round(value, digits) + 0.0:.{digits}f} {unit}".strip()
+
+
+def sentence(text: str | None) -> str:
+    """A reason as it stands alone: capital first letter, full stop."""
+    if not text:
+        return ""
+    return text[0].upper() + text[1:] + ("" if text[-1] in ".?!" else ".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

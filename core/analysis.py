@@ -1,0 +1,132 @@
+"""The one analysis that the window, the command line and the report all show."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from core.corrections import Correction
+from core.detection.automatic import Automatic, detect
+from core.detection.pulse import overlaps
+from core.detection.rhythm import judge_rhythm
+from core.recording import OPTICAL_ROLES, ROLES, Recording
+from core.replay import Corrected, replay
+from core.result_json import analysis_json
+from core.settings import Settings
+from core.subject import Subject
+from core.timing import Beats, Timing
+from core.velocity.heart_timing import measure_heart
+from core.velocity.segments import measure_segments
+from core.velocity.sites import LEFT_OUT, summarize_site
+
+if TYPE_CHECKING:
+    from core.cardiac import CardiacOutput, Contour
+    from core.ppg import PpgResult
+
+# A recording never changes, so its automatic marks are kept while it lives and a correction
+# costs only the replay.
+_detected: WeakKeyDictionary[Recording, tuple[tuple[Any, ...], Automatic]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis(Timing):
+    """The timing, and what is built on it. The costlier parts are worked out on first use."""
+
+    @cached_property
+    def cardiac_output(self) -> "CardiacOutput":
+        from core.cardiac import estimate_cardiac_output
+
+        return estimate_cardiac_output(self)
+
+    @cached_property
+    def contour(self) -> "Contour":
+        from core.cardiac import pulse_contour
+
+        return pulse_contour(self)
+
+    @cached_property
+    def ppg(self) -> "PpgResult | None":
+        """None when the recording has no optical channel."""
+        if not any(self.recording.channel(role) for role in OPTICAL_ROLES):
+            return None
+        from core.ppg import analyze_ppg
+
+        return analyze_ppg(self)
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `upstroke analyze --json` prints."""
+        return analysis_json(self)
+
+
+def analyze(
+    recording: Recording,
+    subject: Subject | None = None,
+    settings: Settings | None = None,
+    corrections: Iterable[Correction] = (),
+) -> Analysis:
+    """Analyse whatever roles the recording has. The same arguments give the same result.
+
+    Poor signal raises nothing: what cannot be measured is None, with a reason beside it.
+    """
+    subject, settings, corrections = subject or Subject(), settings or Settings(), (*corrections,)
+    found = _automatic(recording, settings)
+    corrected = replay(recording, found, corrections)
+    beats = _beats(found, corrected)
+    sites = {
+        role: summarize_site(role, corrected, beats, finder)
+        for role, finder in found.finders.items()
+    }
+    segments = measure_segments(sites, beats, corrected, subject.paths_cm)
+    heart = measure_heart(corrected, beats, sites, segments["aortic"], found.quality.get("pcg"))
+    quality = {**found.quality, **{role: site.quality for role, site in sites.items()}}
+    return Analysis(
+        recording=recording,
+        subject=subject,
+        settings=settings,
+        corrections=corrections,
+        beats=beats,
+        sites=sites,
+        segments=segments,
+        heart=heart,
+        channel_quality={role: quality[role] for role in ROLES if role in quality},
+        warnings=(*_warnings(recording, beats, corrected), *recording.notes),
+    )
+
+
+def _automatic(recording: Recording, settings: Settings) -> Automatic:
+    key = (settings.method, settings.mains_hz, settings.ecg_polarity)
+    kept = _detected.get(recording)
+    if kept is None or kept[0] != key:
+        kept = _detected[recording] = key, detect(recording, settings)
+    return kept[1]
+
+
+def _beats(found: Automatic, corrected: Corrected) -> Beats:
+    times_s = corrected.beats_s
+    broken = overlaps(found.gaps_s, np.append(times_s[:1], times_s[:-1]), times_s)
+    rhythm = judge_rhythm(times_s, corrected.unusual, broken)
+    reasons = list(rhythm.reasons)
+    for index in np.flatnonzero(corrected.choice[None]):
+        reasons[index] = LEFT_OUT if corrected.choice[None][index] < 0 else None
+    return Beats(
+        times_s=times_s,
+        from_ecg=found.from_ecg,
+        reasons=tuple(reasons),
+        added=corrected.added,
+        heart_rate_bpm=rhythm.heart_rate_bpm,
+        irregular=rhythm.irregular,
+        ecg_polarity=found.ecg_polarity,
+    )
+
+
+def _warnings(recording: Recording, beats: Beats, corrected: Corrected) -> Iterable[str]:
+    if beats.irregular:
+        yield "The rhythm is irregular, so PWV and cardiac output are not reliable."
+    if recording.channel("ecg") is not None and not beats.from_ecg:
+        yield "The ECG could not be used; the beats were found from the pulse."
+    if corrected.unapplied:
+        times = ", ".join(f"{correction.beat_s:.1f}" for correction in corrected.unapplied[:5])
+        yield f"{len(corrected.unapplied)} correction(s) fit no mark and are not in use ({times} s)."

@@ -1,0 +1,142 @@
+"""Every automatic mark in a recording, before any correction."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Flags, Floats
+from core.detection import upstrokes
+from core.detection.feet import LEAST_BEATS, PULSE_LIKENESS, Feet, FootFinder, find_feet
+from core.detection.heart_marks import find_heart_marks
+from core.detection.pulse import GAP, Pulse, gap_spans_s, prepare
+from core.detection.qrs import RPeaks, find_r_peaks
+from core.detection.regression import FOOT
+from core.progress import checkpoint
+from core.quality import Quality
+from core.recording import PULSE_ROLES, Recording
+from core.settings import Settings
+
+# From the R peak to the steepest point, in a typical adult. It only settles which beat an
+# upstroke belongs to when the heart is so fast that two would fit.
+LIKELY_DELAY_S = {
+    "carotid": 0.13,
+    "brachial": 0.18,
+    "radial": 0.22,
+    "femoral": 0.22,
+    "pedal": 0.32,
+    "ppg": 0.38,
+}
+EARLIEST_DELAY_S = 0.02
+LATEST_DELAY_S = 0.9  # bedside monitors pass a pulse on long after the ECG
+BETWEEN_SITES_S = 0.45
+LOWEST_RATE_HZ = 50.0  # below this an upstroke is two or three samples long
+
+
+@dataclass(frozen=True, eq=False)
+class Automatic:
+    """The beats, and for each of them every site's foot and the heart marks."""
+
+    beats_s: Floats
+    from_ecg: bool
+    unusual: Flags
+    gaps_s: Floats  # in the channel that gave the beats
+    ecg_polarity: int | None
+    feet: Mapping[str, Feet]
+    finders: Mapping[str, FootFinder]
+    heart_s: Mapping[str, Floats]
+    quality: Mapping[str, Quality]  # of the ECG, the heart sounds, and channels refused outright
+
+
+def detect(recording: Recording, settings: Settings) -> Automatic:
+    """Find the beats from the ECG, or from the best pulse when there is no usable ECG."""
+    pulses, quality = _pulses(recording, settings)
+    lead, lead_s = _best_pulse(pulses)
+    peaks: RPeaks | None = None
+    if (ecg := recording.channel("ecg")) is not None:
+        peaks = find_r_peaks(
+            ecg.samples,
+            ecg.rate_hz,
+            polarity=settings.ecg_polarity,
+            pulse_times_s=None if lead is None else lead_s,
+        )
+        quality["ecg"] = peaks.quality
+    from_ecg = peaks is not None and (lead is None or peaks.times_s.size >= lead_s.size / 4)
+    if from_ecg and peaks is not None and ecg is not None:
+        beats_s, unusual = peaks.times_s, peaks.unusual
+        gaps_s = gap_spans_s(np.isnan(ecg.samples), ecg.rate_hz)
+    else:
+        beats_s, unusual = lead_s, np.zeros(lead_s.size, bool)
+        gaps_s = np.empty((0, 2)) if lead is None else pulses[lead].faults[GAP]
+
+    feet, finders = {}, {}
+    for done, (role, pulse) in enumerate(pulses.items()):
+        checkpoint(0.4 + 0.5 * done / len(pulses))
+        delays_s = _delays_s(role, None if from_ecg else lead)
+        feet[role], finders[role] = find_feet(pulse, beats_s, delays_s, settings.method)
+    if not from_ecg:
+        shift_s = _to_first_foot_s(beats_s, feet)
+        beats_s = beats_s + shift_s
+        usual_s = float(np.median(shift_s)) if shift_s.size else 0.0
+        finders = {role: finder.shifted(usual_s) for role, finder in finders.items()}
+    checkpoint(0.9)
+    carotid_s = feet["carotid"].marks[:, FOOT] if "carotid" in feet else None
+    inverted = "carotid" in pulses and pulses["carotid"].inverted
+    heart_s, sounds = find_heart_marks(recording, beats_s, from_ecg, carotid_s, inverted)
+    if sounds is not None:
+        quality["pcg"] = sounds
+    polarity = peaks.polarity if from_ecg and peaks is not None else None
+    return Automatic(beats_s, from_ecg, unusual, gaps_s, polarity, feet, finders, heart_s, quality)
+
+
+def _pulses(
+    recording: Recording, settings: Settings
+) -> tuple[dict[str, Pulse], dict[str, Quality]]:
+    pulses, refused = {}, {}
+    for done, role in enumerate(PULSE_ROLES):
+        checkpoint(0.25 * done / len(PULSE_ROLES))
+        if (channel := recording.channel(role)) is None:
+            continue
+        if channel.rate_hz < LOWEST_RATE_HZ:
+            reason = f"sampled at {channel.rate_hz:g} Hz; timing needs {LOWEST_RATE_HZ:g} or more"
+            refused[role] = Quality("none", reason)
+            continue
+        pulse = prepare(channel, settings.mains_hz)
+        # A calibrated pressure has a known sign; a tonometer or PPG may be wired either way.
+        flip = not channel.calibrated and upstrokes.is_inverted(pulse)
+        pulses[role] = pulse.flipped() if flip else pulse
+    return pulses, refused
+
+
+def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
+    """The site with the most upstrokes that look alike, and all its upstrokes."""
+    best, best_s, best_score = None, np.empty(0), 0.0
+    for role, pulse in pulses.items():
+        times_s = upstrokes.find_upstrokes(pulse)
+        if times_s.size < LEAST_BEATS:
+            continue
+        beat_s = float(np.median(np.diff(times_s)))
+        parts = np.array_split(times_s, max(times_s.size // 60, 1))
+        alike = np.concatenate([upstrokes.likeness(pulse, part, beat_s) for part in parts])
+        sure = alike > PULSE_LIKENESS
+        score = float(alike[sure].sum() * sure.mean())
+        if sure.sum() >= LEAST_BEATS and sure.mean() > 0.3 and score > best_score:
+            best, best_s, best_score = role, times_s, score
+    return best, best_s
+
+
+def _delays_s(role: str, lead: str | None) -> tuple[float, float, float]:
+    if lead is None:
+        return EARLIEST_DELAY_S, LATEST_DELAY_S, LIKELY_DELAY_S[role]
+    likely_s = LIKELY_DELAY_S[role] - LIKELY_DELAY_S[lead]
+    return likely_s - BETWEEN_SITES_S, likely_s + BETWEEN_SITES_S, likely_s
+
+
+def _to_first_foot_s(beats_s: Floats, feet: Mapping[str, Feet]) -> Floats:
+    """From each upstroke of the leading site to the foot at the site that it reaches first."""
+    first_s, usual_s = np.zeros(beats_s.size), np.inf
+    for site in feet.values():
+        offset_s = np.where(site.reasons == "", site.marks[:, FOOT] - beats_s, np.nan)
+        if np.isfinite(offset_s).any() and (median_s := np.nanmedian(offset_s)) < usual_s:
+            first_s, usual_s = np.nan_to_num(offset_s, nan=median_s), median_s
+    return np.maximum(first_s, -beats_s)

@@ -1,0 +1,124 @@
+"""A pulse channel made ready for timing: smoothed, readable at any instant, its faults known."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from core.arrays import Flags, Floats, Ints, Texts, runs
+from core.filters import band_pass, thin
+from core.recording import Channel
+
+WORK_RATE_HZ = 500.0
+WIDE_BAND_HZ = 70.0  # keeps the corner at the foot, which carries much of the timing
+SLOPE_BAND_HZ = 10.0  # keeps the upstroke and little else, for finding it
+HUM_BLOCK_S = 1.0  # follows mains that is a tenth of a hertz off
+LOWEST_HUM_HZ = 20.0  # hum that a low rate folds below this cannot be told from the pulse
+FLAT_S = 0.4  # no living pulse holds one value for this long, even at 8 bits
+CLIP_S = 0.03
+CLIP_STEPS = 3.0  # a rail is met abruptly; a rounded extreme creeps up one step at a time
+
+GAP = "touches a gap in the signal"
+FLAT = "signal is flat"
+CLIPPED = "signal is clipped"
+
+
+@dataclass(frozen=True, eq=False)
+class Pulse:
+    """`wave` and `slope` are bridged across gaps; `faults` says where not to trust them."""
+
+    wave: Floats
+    slope: Floats
+    rate_hz: float
+    start_s: float
+    faults: dict[str, Floats]  # by reason, a row of start and end in seconds for each stretch
+    inverted: bool = False
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + (self.wave.size - 1) / self.rate_hz
+
+    def flipped(self) -> "Pulse":
+        return replace(self, wave=-self.wave, slope=-self.slope, inverted=not self.inverted)
+
+    def smoothed(self, cutoff_hz: float) -> "Pulse":
+        return replace(self, wave=band_pass(self.wave, self.rate_hz, None, cutoff_hz, order=3))
+
+    def at(self, times_s: Floats) -> Floats:
+        """The wave between its samples, by cubic interpolation; beyond its ends, the end value."""
+        position = np.clip((times_s - self.start_s) * self.rate_hz, 1, self.wave.size - 2.001)
+        index = position.astype(np.intp)
+        part = position - index
+        before, here, after, last = (self.wave[index + step] for step in (-1, 0, 1, 2))
+        bend = (2 - part) * (before - 2 * here + after) + (1 + part) * (here - 2 * after + last)
+        return here + part * (after - here - (1 - part) * bend / 6)
+
+    def index(self, times_s: Floats) -> Ints:
+        position = np.rint((times_s - self.start_s) * self.rate_hz).astype(np.intp)
+        return np.clip(position, 0, self.wave.size - 1)
+
+    def known_at(self, time_s: float) -> bool:
+        return not overlaps(self.faults[GAP], np.array([time_s]), np.array([time_s]))[0]
+
+    def fault_between(self, start_s: Floats, end_s: Floats) -> Texts:
+        """For each stretch of time, the fault that it touches, or an empty text."""
+        found = np.full(start_s.size, "", dtype=object)
+        for reason, spans_s in self.faults.items():
+            found[overlaps(spans_s, start_s, end_s)] = reason
+        return found
+
+
+def overlaps(spans_s: Floats, start_s: Floats, end_s: Floats) -> Flags:
+    """Whether each stretch from `start_s` to `end_s` meets one of the ordered spans."""
+    return np.searchsorted(spans_s[:, 0], end_s) > np.searchsorted(spans_s[:, 1], start_s)
+
+
+def gap_spans_s(missing: Flags, rate_hz: float) -> Floats:
+    """From the last sample before each gap to the first one after it."""
+    return (runs(missing) - np.array([1, 0])) / rate_hz
+
+
+def prepare(channel: Channel, mains_hz: float | None = None) -> Pulse:
+    """Every site gets the same zero-phase filters, so none is delayed against another."""
+    wave, rate_hz, start_s = thin(channel.samples, channel.rate_hz, WORK_RATE_HZ)
+    known = np.isfinite(wave)
+    faults = _stuck_spans(channel) | {GAP: start_s + gap_spans_s(~known, rate_hz)}
+    if known.sum() < 4:
+        wave = np.zeros(max(wave.size, 4))
+    elif not known.all():
+        wave[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), wave[known])
+    slow = band_pass(wave, rate_hz, None, SLOPE_BAND_HZ)
+    for frequency_hz in (mains_hz,) if mains_hz else (50.0, 60.0):
+        wave -= _hum(wave - slow, frequency_hz / rate_hz, round(HUM_BLOCK_S * rate_hz), rate_hz)
+    wave = band_pass(wave, rate_hz, None, WIDE_BAND_HZ, order=4)
+    return Pulse(wave, np.gradient(slow) * rate_hz, rate_hz, start_s, faults)
+
+
+def _hum(fast: Floats, cycles_per_sample: float, block: int, rate_hz: float) -> Floats | float:
+    """The mains tone, from its amplitude and phase block by block; unlike a notch, no ringing."""
+    alias_hz = abs(cycles_per_sample - round(cycles_per_sample)) * rate_hz
+    count = fast.size // max(block, 1)
+    if count < 2 or not LOWEST_HUM_HZ < alias_hz < rate_hz / 2 - 2:
+        return 0.0
+    turn = 2j * np.pi * cycles_per_sample
+    tone = np.outer(np.exp(turn * block * np.arange(count + 1)), np.exp(turn * np.arange(block)))
+    blocks = fast[: count * block].reshape(count, block)
+    phasors = 2 * np.mean(blocks * tone[:count].conj(), axis=1)
+    phasor = np.interp(np.arange(fast.size), block * (np.arange(count) + 0.5), phasors)
+    return np.real(phasor * tone.ravel()[: fast.size])
+
+
+def _stuck_spans(channel: Channel) -> dict[str, Floats]:
+    samples, rate_hz = channel.samples, channel.rate_hz
+    held = runs(samples[1:] == samples[:-1])
+    held = held[held[:, 1] - held[:, 0] >= max(CLIP_S * rate_hz, 2)]
+    flat = held[:, 1] - held[:, 0] >= FLAT_S * rate_hz
+    clipped = np.zeros(len(held), bool)
+    if held.size:
+        level = samples[held[:, 0]]
+        steps = np.abs(np.diff(samples))
+        step = np.min(steps, initial=np.inf, where=steps > 0)
+        reach = max(round(0.012 * rate_hz), 2)
+        around = samples[np.clip(held + np.array([-reach, reach]), 0, samples.size - 1)]
+        abrupt = (np.abs(around - level[:, None]) > CLIP_STEPS * step).any(axis=1)
+        clipped = abrupt & ((level == np.nanmax(samples)) | (level == np.nanmin(samples)))
+    return {FLAT: held[flat & ~clipped] / rate_hz, CLIPPED: held[clipped] / rate_hz}

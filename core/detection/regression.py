@@ -1,0 +1,72 @@
+"""The default foot: where a least-squares line on the upstroke meets the baseline.
+
+Source: Lee and Im, 2008. Departures: the windows hang on the steepest point, not on the peak;
+the line covers the steepest stretch, so that the foot agrees with the intersecting tangent that
+reference values assume; and it is constructed on the average beat, then carried to each beat by
+that beat's own fit.
+"""
+
+import numpy as np
+
+from core.arrays import Floats
+from core.detection.average_beat import STEP_S, TIMES_S, AverageBeat, Fits, smoothing
+from core.detection.pulse import Pulse
+
+FOOT_BAND_HZ = 30.0
+STEEP_SHARE = 0.93  # the line's samples; a lower share would put slow feet early
+STEEPEST_WITHIN_S = 0.06
+LONGEST_RISE_S = 0.2  # from the trough to the steepest point
+
+# A row of marks holds these, in seconds and in the channel's units.
+FOOT, BASELINE, SLOPE, FIT_START, FIT_END = range(5)
+
+
+def no_marks(count: int) -> Floats:
+    return np.full((count, 5), np.nan)
+
+
+def regression_marks(average: AverageBeat, fits: Fits) -> Floats:
+    """One row of marks for each fitted beat."""
+    foot_s, baseline, slope, start_s, end_s = _construct(average.wave)
+    return np.column_stack(
+        [
+            fits.time_s + foot_s,
+            fits.gain * baseline + fits.offset + fits.drift_per_s * foot_s,
+            fits.gain * slope + fits.drift_per_s,
+            fits.time_s + start_s,
+            fits.time_s + end_s,
+        ]
+    )
+
+
+def refitted_marks(pulse: Pulse, start_s: float, end_s: float, baseline: float) -> Floats | None:
+    """The marks of a line fitted between two given times; None unless the wave rises there."""
+    times_s = np.linspace(start_s, end_s, 50)
+    if end_s - start_s < STEP_S / 2 or pulse.fault_between(times_s[:1], times_s[-1:])[0]:
+        return None
+    slope, level = np.polyfit(times_s - start_s, pulse.at(times_s), 1)
+    if slope <= 0 or abs(baseline - level) > slope * 2 * LONGEST_RISE_S:
+        return None
+    return np.array([start_s + (baseline - level) / slope, baseline, slope, start_s, end_s])
+
+
+def _construct(average: Floats) -> tuple[float, ...]:
+    coarse = Pulse(smoothing(FOOT_BAND_HZ) @ average, average, 1 / STEP_S, TIMES_S[0], {})
+    times_s = np.arange(-0.23, 0.12, 0.0005)
+    wave = coarse.at(times_s)
+    slope = np.gradient(wave, 0.0005)
+    steepest = int(np.argmax(np.where(np.abs(times_s) < STEEPEST_WITHIN_S, slope, -np.inf)))
+    if slope[steepest] <= 0:
+        return (np.nan,) * 5
+    gentle = np.flatnonzero(slope < STEEP_SHARE * slope[steepest])
+    first = gentle[gentle < steepest].max(initial=0)
+    last = gentle[gentle > steepest].min(initial=times_s.size - 1)
+    line_slope, level = np.polyfit(times_s[first : last + 1], wave[first : last + 1], 1)
+
+    # The nearest trough, not the lowest: wander or a venous wave may dip lower further back.
+    earliest = int(np.searchsorted(times_s, times_s[steepest] - LONGEST_RISE_S))
+    lowest = wave[earliest : steepest + 1].min()
+    low = wave[earliest:steepest] <= lowest + 0.5 * (wave[steepest] - lowest)
+    troughs = np.flatnonzero(low & (slope[earliest:steepest] <= 0))
+    baseline = wave[earliest + troughs[-1]] if troughs.size else lowest
+    return (baseline - level) / line_slope, baseline, line_slope, times_s[first], times_s[last]

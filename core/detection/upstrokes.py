@@ -1,0 +1,114 @@
+"""Finds upstrokes to within some milliseconds, with or without other beats to go by."""
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.detection.pulse import Pulse
+
+SHORTEST_BEAT_S = 0.24  # 250 bpm
+LONGEST_BEAT_S = 2.2  # a little under 30 bpm
+STEEP_SHARE = 0.4  # of the usual upstroke's slope; a dicrotic wave or venous wave stays below
+ECHO_S = 0.55  # a second rise as soon as this after an upstroke may belong to the same beat
+ECHO_SHARE = 0.7
+INVERTED_RATIO = 1.25  # arterial pulses rise faster than they fall
+RIVAL_SHARE = 0.8  # delays a whole beat apart look alike when the rhythm is regular
+MOST_BEATS = 400  # enough to find a delay
+SEARCH_S = 0.06  # either side of the usual delay; covers the swing of an irregular rhythm
+
+
+def is_inverted(pulse: Pulse) -> bool:
+    """Whether the steepest falls are clearly steeper than the steepest rises."""
+    rises, falls = (
+        _steepest_by_stretch(pulse.slope, pulse),
+        _steepest_by_stretch(-pulse.slope, pulse),
+    )
+    alive = rises > 1e-3 * rises.max()
+    return bool(alive.any() and np.median(falls[alive] / rises[alive]) > INVERTED_RATIO)
+
+
+def find_upstrokes(pulse: Pulse) -> Floats:
+    """The time of each upstroke's steepest point, from this channel alone."""
+    from scipy.ndimage import median_filter
+    from scipy.signal import find_peaks
+
+    steepest = _steepest_by_stretch(pulse.slope, pulse)
+    floor = 1e-9 * np.abs(pulse.wave).max() * pulse.rate_hz  # rounding in a flat stretch
+    usual = np.maximum(median_filter(steepest, size=5, mode="mirror"), floor)
+    peaks, _ = find_peaks(pulse.slope, distance=max(SHORTEST_BEAT_S * pulse.rate_hz, 1))
+    stretch = np.minimum(peaks // _stretch_length(pulse), usual.size - 1)
+    peaks = peaks[pulse.slope[peaks] > STEEP_SHARE * usual[stretch]]
+    slopes = pulse.slope[peaks]
+    echo = (np.diff(peaks) < ECHO_S * pulse.rate_hz) & (slopes[1:] < ECHO_SHARE * slopes[:-1])
+    if peaks.size > 2:
+        # A weak beat that keeps the rhythm is no echo; one that splits a beat unevenly is.
+        before, after = np.diff(peaks), np.diff(peaks[1:], append=2 * peaks[-1])
+        echo &= before < 0.85 * after
+    times_s = pulse.start_s + np.delete(peaks, np.flatnonzero(echo) + 1) / pulse.rate_hz
+    return times_s[pulse.fault_between(times_s, times_s) == ""]
+
+
+def usual_delay_s(
+    pulse: Pulse, beats_s: Floats, earliest_s: float, latest_s: float, expected_s: float
+) -> float:
+    """How long after each beat the upstroke is steepest, in the typical beat.
+
+    Of delays that fit about equally well, which are whole beats apart, the one nearest to
+    `expected_s` is taken.
+    """
+    some_s = beats_s[:: -(-beats_s.size // MOST_BEATS)]
+    delays_s = np.arange(earliest_s, latest_s, 0.004)
+    slopes = pulse.slope[pulse.index(some_s[:, None] + delays_s)]
+    typical = np.mean(slopes / (np.abs(slopes).max(axis=1, keepdims=True) + 1e-300), axis=0)
+    top = (typical[1:-1] >= typical[:-2]) & (typical[1:-1] >= typical[2:])
+    tops = np.flatnonzero(top) + 1
+    if not tops.size:
+        return expected_s
+    rivals = tops[typical[tops] >= typical[tops].max() - (1 - RIVAL_SHARE) * typical.max()]
+    chosen = rivals[np.abs(delays_s[rivals] - expected_s).argmin()]
+    same_rise = rivals[np.abs(delays_s[rivals] - delays_s[chosen]) < SHORTEST_BEAT_S]
+    return float(delays_s[same_rise[typical[same_rise].argmax()]])
+
+
+def slope_pattern(pulse: Pulse, upstrokes_s: Floats) -> Floats:
+    """The typical slope around these upstrokes, for `snap`."""
+    slopes = pulse.slope[_around(pulse, upstrokes_s, 0.1)]
+    pattern = np.mean(slopes / (np.abs(slopes).max(axis=1, keepdims=True) + 1e-300), axis=0)
+    return pattern - pattern.mean()
+
+
+def snap(pulse: Pulse, expected_s: Floats, pattern: Floats) -> Floats:
+    """Move each expected time to where the slope nearby best matches the pattern."""
+    reach = round(SEARCH_S * pulse.rate_hz)
+    index = _around(pulse, expected_s, (pattern.size // 2 + reach) / pulse.rate_hz)
+    windows = np.lib.stride_tricks.sliding_window_view(pulse.slope[index], pattern.size, axis=1)
+    return expected_s + (np.einsum("bsw,w->bs", windows, pattern).argmax(axis=1) - reach) / (
+        pulse.rate_hz
+    )
+
+
+def likeness(pulse: Pulse, upstrokes_s: Floats, beat_s: float) -> Floats:
+    """How well each beat's slope correlates with the others': near 1 for a pulse, not for noise."""
+    offsets_s = np.arange(-min(0.25, 0.4 * beat_s), min(0.4, 0.55 * beat_s), 0.012)
+    slopes = _unit_rows(pulse.slope[pulse.index(upstrokes_s[:, None] + offsets_s)])
+    return np.sum(slopes * _unit_rows(slopes.sum(axis=0) - slopes), axis=1)
+
+
+def _unit_rows(rows: Floats) -> Floats:
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)
+
+
+def _around(pulse: Pulse, times_s: Floats, reach_s: float) -> Ints:
+    reach = round(reach_s * pulse.rate_hz)
+    index = pulse.index(times_s)[:, None] + np.arange(-reach, reach + 1)
+    return np.clip(index, 0, pulse.wave.size - 1)
+
+
+def _stretch_length(pulse: Pulse) -> int:
+    return max(round(LONGEST_BEAT_S * pulse.rate_hz), 1)
+
+
+def _steepest_by_stretch(slope: Floats, pulse: Pulse) -> Floats:
+    """Each stretch is long enough to hold an upstroke at any heart rate."""
+    length = _stretch_length(pulse)
+    return np.maximum.reduceat(slope, np.arange(0, max(slope.size - length + 1, 1), length))

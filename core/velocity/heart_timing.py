@@ -1,0 +1,78 @@
+"""Intervals from the heart sounds and the carotid dicrotic notch."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from core.arrays import Flags, Floats
+from core.corrections import HEART_MARKS
+from core.quality import Quality
+from core.replay import Corrected
+from core.timing import Beats, HeartTiming, Segment, Site
+from core.velocity.sites import stands_out
+
+LEAST_BEATS = 3
+HEART_CAROTID_LIMITS_MS = (3.0, 70.0)
+EJECTION_LIMITS_MS = (100.0, 450.0)
+PRE_EJECTION_LIMITS_MS = (10.0, 200.0)
+LARGEST_SD_MS = 15.0
+
+
+def measure_heart(
+    corrected: Corrected,
+    beats: Beats,
+    sites: Mapping[str, Site],
+    aortic: Segment,
+    sounds: Quality | None,
+) -> HeartTiming:
+    """Heart to carotid is S2 to notch; ejection is foot to notch; pre-ejection is counted from R."""
+    s2_s, notch_s = corrected.heart_s["s2"], corrected.heart_s["notch"]
+    moved = {name: corrected.moved[name] for name in HEART_MARKS}
+    heart_carotid_ms = ejection_ms = pre_ejection_ms = heart_femoral_ms = None
+    if (carotid := sites.get("carotid")) is not None:
+        used, vouched = carotid.used, moved["s2"] | moved["notch"] | carotid.moved
+        ejection_s = notch_s - carotid.foot_s
+        ejection_ms = _mean_ms(ejection_s, used, vouched, EJECTION_LIMITS_MS)
+        heart_carotid_ms = _mean_ms(notch_s - s2_s, used, vouched, HEART_CAROTID_LIMITS_MS)
+        if heart_carotid_ms is not None:
+            waiting_s = s2_s - beats.times_s - ejection_s
+            pre_ejection_ms = _mean_ms(waiting_s, used, vouched, PRE_EJECTION_LIMITS_MS)
+            if aortic.transit_ms is not None:
+                heart_femoral_ms = heart_carotid_ms + aortic.transit_ms
+
+    if carotid is None or not carotid.quality.usable:
+        reason = "needs a carotid pulse"
+    elif ejection_ms is None:
+        reason = "no steady dicrotic notch in the carotid pulse"
+    elif sounds is None:
+        reason = "no heart sounds in the recording"
+    elif heart_carotid_ms is None and not sounds.usable:
+        reason = f"heart sounds: {sounds.reason}"
+    elif heart_carotid_ms is None or pre_ejection_ms is None:
+        reason = "S2 and the notch do not fit together; check both marks"
+    else:
+        reason = "needs the aortic transit time" if heart_femoral_ms is None else None
+    return HeartTiming(
+        corrected.heart_s,
+        moved,
+        heart_carotid_ms,
+        heart_femoral_ms,
+        ejection_ms,
+        pre_ejection_ms,
+        reason,
+    )
+
+
+def _mean_ms(
+    intervals_s: Floats, used: Flags, vouched: Flags, limits_ms: tuple[float, float]
+) -> float | None:
+    values_ms = 1000 * intervals_s
+    known = used & np.isfinite(values_ms)
+    values_ms = values_ms[known & (vouched | ~stands_out(values_ms, known, 3.0, 8.0))]
+    if values_ms.size < max(LEAST_BEATS, used.sum() / 4):
+        return None
+    # Steps between beats, since a long recording may drift for real.
+    if np.median(np.abs(np.diff(values_ms))) > LARGEST_SD_MS:
+        return None
+    mean_ms = float(values_ms.mean())
+    return mean_ms if limits_ms[0] <= mean_ms <= limits_ms[1] else None

@@ -1,0 +1,201 @@
+"""Transit time and pulse wave velocity for each segment, or the reason for having none."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from core.arrays import Flags, Floats, Texts
+from core.detection.pulse import GAP
+from core.quality import Quality, worst
+from core.recording import SEGMENTS
+from core.replay import Corrected
+from core.timing import Beats, Segment, Site
+from core.velocity.sites import LEAST_BEATS, as_reasons, stands_out
+
+FEW_BEATS = 8  # fewer hardly span one breath
+FAIR_SCATTER, POOR_SCATTER = 0.07, 0.10  # SD over mean; 10% is the usual clinical limit
+HOPELESS_SCATTER = 0.30
+STRAY_SDS, STRAY_SHARE = 5.0, 0.3  # no breath or posture moves one beat's transit this far
+TRANSIT_LIMITS_MS = (10.0, 300.0)
+PWV_LIMITS_M_S = (2.0, 30.0)
+RATE_CHANGE_BPM = 5.0
+# The pulse reaches the first of each pair before the second in everyone.
+ORDER = (
+    *SEGMENTS.values(),
+    ("carotid", "brachial"),
+    ("carotid", "pedal"),
+    ("brachial", "radial"),
+    ("radial", "pedal"),
+)
+
+
+def measure_segments(
+    sites: Mapping[str, Site], beats: Beats, corrected: Corrected, paths_cm: Mapping[str, float]
+) -> dict[str, Segment]:
+    suspects = _out_of_order(sites, beats)
+    segments = {}
+    for name, pair in SEGMENTS.items():
+        missing = [role for role in pair if role not in sites]
+        if missing:
+            reason = f"no {' or '.join(missing)} pulse in the recording"
+            segment = _absent(beats.times_s.size, reason)
+        else:
+            restored = (corrected.choice[pair[0]] > 0) | (corrected.choice[pair[1]] > 0)
+            segment = _measure(pair, sites, beats, restored)
+            if swapped := suspects.get(pair[0]) or suspects.get(pair[1]):
+                segment = _refused(segment, swapped)
+        segments[name] = _with_velocity(segment, name, paths_cm.get(name))
+    return segments
+
+
+def _absent(count: int, reason: str) -> Segment:
+    return Segment(
+        *(None,) * 5,  # type: ignore[arg-type]
+        beat_transit_ms=np.full(count, np.nan),
+        used=np.zeros(count, bool),
+        reasons=(reason,) * count,
+        in_turn=False,
+        quality=Quality("none", reason),
+        reason=reason,
+    )
+
+
+def _refused(segment: Segment, reason: str) -> Segment:
+    return replace(
+        segment,
+        transit_ms=None,
+        transit_sd_ms=None,
+        used=np.zeros_like(segment.used),
+        reasons=tuple(own or reason for own in segment.reasons),
+        quality=Quality("none", reason),
+        reason=reason,
+    )
+
+
+def _in_turn(near: Site, far: Site, beats: Beats) -> bool:
+    """Both sites have R-gated feet, and neither was recorded while the other was."""
+    together = any(
+        GAP not in pair for pair in zip(near.reasons, far.reasons, strict=True) if None in pair
+    )
+    return beats.from_ecg and not together and bool(near.used.any() and far.used.any())
+
+
+def _beat_transit_ms(near: Site, far: Site, beats: Beats) -> Floats:
+    if _in_turn(near, far, beats):
+        return 1000 * (far.foot_s - beats.times_s - (near.foot_s - beats.times_s)[near.used].mean())
+    return 1000 * (far.foot_s - near.foot_s)
+
+
+def _out_of_order(sites: Mapping[str, Site], beats: Beats) -> dict[str, str]:
+    """Sites that may be swapped. Every segment that touches one would be wrong, not only theirs."""
+    suspects: dict[str, str] = {}
+    for first, second in ORDER:
+        if first in sites and second in sites:
+            transit_ms = _beat_transit_ms(sites[first], sites[second], beats)
+            transit_ms = transit_ms[sites[second].used & np.isfinite(transit_ms)]
+            if transit_ms.size >= LEAST_BEATS and np.mean(transit_ms < 0) > 0.75:
+                reason = (
+                    f"the {second} pulse comes before the {first}; "
+                    "check whether the sensors are swapped"
+                )
+                suspects = {first: reason, second: reason} | suspects
+    return suspects
+
+
+def _measure(
+    pair: tuple[str, str], sites: Mapping[str, Site], beats: Beats, restored: Flags
+) -> Segment:
+    near, far = sites[pair[0]], sites[pair[1]]
+    in_turn = _in_turn(near, far, beats)
+    transit_ms = _beat_transit_ms(near, far, beats)
+    reasons = _site_reasons(pair[1:] if in_turn else pair, sites, beats)
+    if (sound := reasons == "").any():
+        least_ms = STRAY_SHARE * abs(np.median(transit_ms[sound]))
+        stray = stands_out(transit_ms, sound, STRAY_SDS, least_ms)
+        reasons[stray & ~(near.moved | far.moved | restored)] = "transit far from the other beats'"
+        reasons[sound & (transit_ms <= 0)] = f"{pair[1]} foot is not after the {pair[0]} foot"
+    used = reasons == ""
+    segment = replace(
+        _absent(used.size, ""),
+        beat_transit_ms=transit_ms,
+        used=used,
+        reasons=as_reasons(reasons),
+        in_turn=in_turn,
+    )
+    channels = worst(*(_named(role, sites[role].quality) for role in pair))
+    count = int(min(used.sum(), near.used.sum()))
+    if not channels.usable:
+        return _refused(segment, channels.reason or "")
+    if sound.sum() >= LEAST_BEATS and abs(np.median(transit_ms[sound])) < TRANSIT_LIMITS_MS[0]:
+        return _refused(segment, f"{' and '.join(pair)} pulses come together; check the sensors")
+    if count < LEAST_BEATS:
+        reason = f"only {count} usable beats, {LEAST_BEATS} needed; record for longer"
+        return _refused(segment, "irregular rhythm; " + reason if beats.irregular else reason)
+    mean_ms, sd_ms = float(transit_ms[used].mean()), float(transit_ms[used].std(ddof=1))
+    if in_turn:
+        sd_ms = float(np.hypot(sd_ms, 1000 * (near.foot_s - beats.times_s)[near.used].std(ddof=1)))
+    quality = worst(_grade(mean_ms, sd_ms, count, beats), channels)
+    if in_turn:
+        quality = worst(_rate_change(near, far, beats), quality)
+    if not quality.usable:
+        return _refused(segment, quality.reason or "")
+    return replace(
+        segment, transit_ms=mean_ms, transit_sd_ms=sd_ms, quality=quality, reason=quality.reason
+    )
+
+
+def _site_reasons(roles: tuple[str, ...], sites: Mapping[str, Site], beats: Beats) -> Texts:
+    reasons = np.full(beats.times_s.size, "", dtype=object)
+    for role in reversed(roles):
+        for index in np.flatnonzero(~sites[role].used):
+            reason = sites[role].reasons[index]
+            reasons[index] = reason if reason == beats.reasons[index] else f"{role}: {reason}"
+    return reasons
+
+
+def _named(role: str, quality: Quality) -> Quality:
+    return Quality(quality.level, quality.reason and f"{role}: {quality.reason}")
+
+
+def _grade(mean_ms: float, sd_ms: float, count: int, beats: Beats) -> Quality:
+    scatter = sd_ms / mean_ms
+    unsteady = f"beats vary by {scatter:.0%}; check the feet, or hold still and measure again"
+    if not TRANSIT_LIMITS_MS[0] <= mean_ms <= TRANSIT_LIMITS_MS[1]:
+        return Quality("none", f"a transit of {mean_ms:.0f} ms is impossible; check the sensors")
+    if scatter > HOPELESS_SCATTER:
+        return Quality("none", unsteady)
+    if beats.irregular:
+        return Quality("poor", "irregular rhythm; PWV is not reliable")
+    if scatter > FAIR_SCATTER:
+        return Quality("poor" if scatter > POOR_SCATTER else "fair", unsteady)
+    if count < FEW_BEATS:
+        return Quality("fair", f"only {count} usable beats; record for longer")
+    return Quality()
+
+
+def _rate_change(near: Site, far: Site, beats: Beats) -> Quality:
+    intervals_s = np.diff(beats.times_s)
+    near_bpm, far_bpm = (60 / np.median(intervals_s[site.used[1:]]) for site in (near, far))
+    if abs(near_bpm - far_bpm) <= RATE_CHANGE_BPM:
+        return Quality()
+    reason = f"heart rate went from {near_bpm:.0f} to {far_bpm:.0f} bpm between the sites"
+    return Quality("poor", f"{reason}; let it settle and measure again")
+
+
+def _with_velocity(segment: Segment, name: str, path_cm: float | None) -> Segment:
+    segment = replace(segment, path_cm=path_cm)
+    if segment.transit_ms is None or segment.transit_sd_ms is None:
+        return segment
+    if path_cm is None:
+        reasons = (segment.reason, f"no {name} path was given, so there is no PWV")
+        return replace(segment, reason="; ".join(filter(None, reasons)))
+    pwv_m_s = 10 * path_cm / segment.transit_ms
+    if not PWV_LIMITS_M_S[0] <= pwv_m_s <= PWV_LIMITS_M_S[1]:
+        reason = f"a path of {path_cm:g} cm gives an impossible PWV; check it and the sensors"
+        return replace(segment, quality=Quality("poor", reason), reason=reason)
+    if segment.in_turn:
+        sd_m_s = pwv_m_s * segment.transit_sd_ms / segment.transit_ms
+    else:
+        sd_m_s = float(np.std(10 * path_cm / segment.beat_transit_ms[segment.used], ddof=1))
+    return replace(segment, pwv_m_s=pwv_m_s, pwv_sd_m_s=sd_m_s)
