@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -14,3 +15,19 @@ def data_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("data") / "upstroke"
     monkeypatch.setenv("UPSTROKE_DATA", str(folder))
     return folder
+
+
+@pytest.fixture(autouse=True)
+def gui_safety(request):
+    """With Qt in use, collect garbage only between tests, as the product does only on its timer."""
+    if "qtbot" not in request.fixturenames:
+        yield
+        return
+    from clinician_app.theme import apply_theme
+
+    request.getfixturevalue("qapp")
+    apply_theme("light")
+    gc.disable()
+    yield
+    gc.enable()
+    gc.collect()

@@ -1,0 +1,101 @@
+"""Runs slow work off the GUI thread, with progress and cancel."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from core.errors import InputError
+from core.progress import reporting_to
+
+Progress = Callable[[float], None]
+POLL_MS = 8
+
+
+class _Cancelled(BaseException):
+    """Not an Exception, so that a reader's own error handling lets it through."""
+
+
+@dataclass
+class _Job:
+    work: Callable[[Progress], Any]
+    done: Callable[[Any], object]
+    fraction: float = 0.0
+    cancelled: bool = False
+    ended: bool = False
+    result: Any = None
+    error: Exception | None = None
+
+    def progress(self, fraction: float) -> None:
+        if self.cancelled:
+            raise _Cancelled
+        self.fraction = fraction
+
+    def run(self) -> None:
+        try:
+            with reporting_to(self.progress):
+                self.result = self.work(self.progress)
+        except _Cancelled:
+            pass
+        except Exception as error:
+            self.error = error
+        self.ended = True
+
+
+class Worker(QObject):
+    """One job at a time: starting another cancels the last, whose result is then never shown.
+
+    The job's thread touches no Qt object; a timer collects what it leaves. `failed` carries the
+    message of an InputError. Any other error is raised again on the GUI thread.
+    """
+
+    busy_changed = Signal(bool)
+    progressed = Signal(float)
+    failed = Signal(str)
+    cancelled = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._job: _Job | None = None
+        self._timer = QTimer(self, interval=POLL_MS)
+        self._timer.timeout.connect(self._collect)
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def start(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
+        """`work` gets a `progress(fraction)` to call now and then; `done` gets its result."""
+        if self._job is not None:
+            self._job.cancelled = True
+        self._job = _Job(work, done)
+        threading.Thread(target=self._job.run, name="upstroke-worker", daemon=True).start()
+        self._timer.start()
+        self.busy_changed.emit(True)
+
+    def cancel(self) -> None:
+        if self._job is not None:
+            self._job.cancelled = True
+            self._finish()
+            self.cancelled.emit()
+
+    def _finish(self) -> None:
+        self._job = None
+        self._timer.stop()
+        self.busy_changed.emit(False)
+
+    def _collect(self) -> None:
+        if (job := self._job) is None:
+            return
+        if not job.ended:
+            self.progressed.emit(job.fraction)
+            return
+        self._finish()
+        if isinstance(job.error, InputError):
+            self.failed.emit(str(job.error))
+        elif job.error is not None:
+            raise job.error
+        else:
+            job.done(job.result)

@@ -1,0 +1,88 @@
+"""Dialogs that tell, ask, or choose a file. They open without a nested event loop."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QLayout, QPushButton, QWidget
+
+from clinician_app.widgets.basics import STRETCH, Item, button, column, label, row
+
+
+class Dialog(QDialog):
+    """A title, a body and a row of buttons; deleted once it closes."""
+
+    def __init__(self, parent: QWidget | None, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+    def lay_out(self, *body: Item, buttons: tuple[QPushButton, ...], width: int = 460) -> None:
+        """The last button is the one that Enter presses, unless it destroys something."""
+        title = label(self.windowTitle(), "title", wrap=True)
+        title.setMinimumWidth(width)
+        layout = column(title, *body, row(STRETCH, *buttons), gap=12, margin=20)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetMinimumSize)
+        self.setLayout(layout)
+        buttons[0 if buttons[-1].property("kind") == "danger" else -1].setDefault(True)
+
+    def cancel_button(self, text: str = "Cancel") -> QPushButton:
+        return button(text, "Close this without doing anything (Esc)", self.reject)
+
+
+class Message(Dialog):
+    """`answers` maps each button's text to what it does; Esc does none of them."""
+
+    def __init__(
+        self,
+        parent: QWidget | None,
+        title: str,
+        text: str,
+        answers: dict[str, Callable[[], object]] | None = None,
+        *,
+        cancel: str = "Cancel",
+        danger: bool = False,
+    ) -> None:
+        super().__init__(parent, title)
+        self.text = label(text, wrap=True)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        buttons = [self.cancel_button(cancel)] if answers else []
+        for name, action in (answers or {"OK": lambda: None}).items():
+            buttons.append(button(name, name, self.accept))
+            buttons[-1].clicked.connect(lambda _=False, action=action: action())
+        buttons[-1].setProperty("kind", "danger" if danger else "primary")
+        self.lay_out(self.text, buttons=tuple(buttons))
+
+
+def tell(parent: QWidget | None, title: str, text: str) -> None:
+    Message(parent, title, text).open()
+
+
+def confirm(
+    parent: QWidget, title: str, text: str, verb: str, action: Callable[[], object]
+) -> None:
+    """Ask before something that cannot be undone."""
+    Message(parent, title, text, {verb: action}, danger=True).open()
+
+
+def ask_open_path(parent: QWidget, title: str, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
+    return Path(name) if name else None
+
+
+def ask_save_path(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
+    """The dialog asks before replacing a file, so the caller may overwrite what it returns."""
+    dialog = QFileDialog(parent, title, "", kinds)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(Path(name).suffix.lstrip("."))
+    dialog.selectFile(name)
+    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return path
+
+
+def file_stem(*parts: str) -> str:
+    """Users' text as part of a file name that every system accepts."""
+    text = " ".join(filter(None, parts))
+    kept = "".join(each if each.isalnum() or each in " -_" else "_" for each in text)
+    return kept.strip()[:70] or "upstroke"
