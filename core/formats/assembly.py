@@ -1,0 +1,85 @@
+"""From a file's signals, their roles and a rate to a recording."""
+
+import math
+
+import numpy as np
+
+from core.arrays import runs
+from core.errors import InputError
+from core.formats.limits import check_duration, check_rate
+from core.formats.roles import Roles
+from core.formats.source import Signal, Source, counted, quoted
+from core.recording import SITES, Channel, Recording
+
+MMHG_IN = {"kPa": 7.50062, "cmH2O": 0.735559}
+# Lets 600.6 stand for 600.615. The file's own, finer figure is the one that is used.
+RATE_AGREEMENT = 1e-3
+
+
+def assemble(source: Source, roles: Roles, rate_hz: float | None = None) -> Recording:
+    """Raises InputError when the rate is missing or wrong, or a chosen signal is unusable."""
+    role_of: dict[int, str] = {}
+    for role, number in roles.numbers.items():
+        if role_of.setdefault(number, role) != role:
+            raise InputError(f"Channel {number} cannot be both {role_of[number]} and {role}.")
+    for signal in source.signals:
+        if signal.problem and signal.number in role_of:
+            raise InputError(signal.problem)
+    rate_hz = settle_rate(source, rate_hz)
+    notes = [*source.notes, *roles.notes.values()]
+    channels = []
+    for signal in source.signals:
+        if signal.problem:
+            notes.append(f"{quoted(signal.name)} is left out. {signal.problem}")
+        else:
+            channel = _channel(signal, role_of.get(signal.number), signal.rate_hz or rate_hz, notes)
+            check_duration(channel.duration_s)
+            channels.append(channel)
+    if not source.states_roles:  # our own files bring the notes that they were saved with
+        notes += _gap_notes(channels)
+    return Recording(
+        tuple(channels), source.name, source.simulated, source.started_at, tuple(notes)
+    )
+
+
+def settle_rate(source: Source, given_hz: float | None) -> float:
+    """The rate of the signals that have none, or NaN when they all have one."""
+    if given_hz is None:
+        if source.needs_rate:
+            raise InputError(f"{source.why_no_rate} Give the rate in Hz, as in --rate 1000.")
+        return math.nan
+    check_rate(given_hz, "The rate was given as")
+    stated = source.possible_rates_hz
+    if not source.needs_rate:
+        stated = tuple(sorted({signal.rate_hz for signal in source.signals if signal.rate_hz}))
+    for rate_hz in stated or (given_hz,):
+        if math.isclose(rate_hz, given_hz, rel_tol=RATE_AGREEMENT):
+            return rate_hz
+    rates = " or ".join(f"{rate_hz:g}" for rate_hz in stated)
+    raise InputError(
+        f"The rate was given as {given_hz:g} Hz, but the file itself gives {rates} Hz. "
+        "Give a rate that agrees, or correct the file."
+    )
+
+
+def _channel(signal: Signal, role: str | None, rate_hz: float, notes: list[str]) -> Channel:
+    samples, unit = signal.samples, signal.unit
+    if role and signal.role != role:
+        check_rate(rate_hz, f"{quoted(signal.name)} is sampled at")
+    if role in SITES and unit in MMHG_IN and signal.role is None:
+        notes.append(f"{quoted(signal.name)} was converted from {unit} to mmHg.")
+        samples, unit = samples * MMHG_IN[unit], "mmHg"
+    return Channel(signal.name, samples, rate_hz, role, unit)
+
+
+def _gap_notes(channels: list[Channel]) -> list[str]:
+    names_by_gaps: dict[str, list[str]] = {}
+    for channel in channels:
+        if channel.role and (missing := np.isnan(channel.samples)).any():
+            gaps = runs(missing)
+            text = (
+                f"{counted(len(gaps), 'gap')} ({missing.sum() / channel.rate_hz:.4g} s in all, "
+                f"the first at {gaps[0, 0] / channel.rate_hz:.2f} s)"
+            )
+            names_by_gaps.setdefault(text, []).append(quoted(channel.name))
+    return [f"{text} in {', '.join(names)}." for text, names in names_by_gaps.items()]

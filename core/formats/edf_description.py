@@ -1,0 +1,134 @@
+"""What EDF has no field for, kept as versioned JSON in numbered annotations.
+
+A checksum ties the description to the samples, so that it is never applied to a file that
+another program has since cut or filtered.
+"""
+
+import json
+import re
+import zlib
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from core.arrays import Ints
+from core.corrections import Correction
+from core.formats.edf_header import Header
+from core.recording import ROLES
+from core.settings import Settings
+from core.subject import Subject
+
+VERSION = 1
+PIECE_LETTERS = 400  # EDFlib, and so pyEDFlib, cuts an annotation at 512
+GAP_REMARK = "The digital minimum marks a gap"
+_PIECE = re.compile(rb"\x14Upstroke data (\d{1,6})/(\d{1,6}) ([ -~]*)\x14")
+
+
+class SavedAnalysis(NamedTuple):
+    """What `analyze` needs, besides the recording, to give the saved result again."""
+
+    subject: Subject
+    settings: Settings
+    corrections: tuple[Correction, ...]
+
+
+@dataclass(frozen=True)
+class StoredChannel:
+    """A value is `low + step * code`, and its code is `(digital - base) * split + remainder`.
+
+    With a `split` above 1, the remainder is the EDF signal at the index `remainder`.
+    """
+
+    name: str
+    role: str | None
+    unit: str
+    rate_hz: float
+    size: int
+    single: bool  # the samples were 32-bit floats
+    low: float
+    step: float
+    base: int
+    split: int
+    remainder: int | None = None
+
+    def __post_init__(self) -> None:
+        for kind, values in (
+            (str, (self.name, self.unit)),
+            (int, (self.size, self.base, self.split, self.remainder or 0)),
+            (float, (self.rate_hz, self.low, self.step)),
+        ):
+            if not all(isinstance(value, kind) for value in values):
+                raise TypeError(f"Expected values of type {kind.__name__}.")
+        in_range = self.size >= 0 and 0 < self.split <= 1 << 16 and abs(self.base) <= 1 << 16
+        if self.role not in (None, *ROLES) or not in_range or not self.rate_hz > 0:
+            raise ValueError("A value is out of range.")
+
+
+@dataclass(frozen=True)
+class Description:
+    channels: tuple[StoredChannel, ...]
+    started_at: datetime | None
+    notes: tuple[str, ...]
+    analysis: SavedAnalysis | None
+
+
+def checksum(header: Header, digital: Iterable[Ints]) -> int:
+    """Of the labels, the timing and the samples of the ordinary signals."""
+    total = zlib.crc32(f"{header.record_s:.6f}".encode())
+    for signal, samples in zip(header.signals, digital, strict=False):
+        total = zlib.crc32(
+            samples.astype("<i2").tobytes(), zlib.crc32(signal.label.encode(), total)
+        )
+    return total
+
+
+def to_annotations(description: Description, crc: int) -> list[str]:
+    stored: dict[str, Any] = {
+        "version": VERSION,
+        "crc": crc,
+        "channels": [asdict(channel) for channel in description.channels],
+        "started_at": description.started_at and description.started_at.isoformat(),
+        "notes": description.notes,
+    }
+    if analysis := description.analysis:
+        stored["subject"], stored["settings"] = asdict(analysis.subject), asdict(analysis.settings)
+        stored["corrections"] = [asdict(replace(c, who="")) for c in analysis.corrections]
+    text = json.dumps(stored, separators=(",", ":"), default=lambda number: number.item())
+    text = text.replace("\x7f", r"\u007f")
+    pieces = [text[at : at + PIECE_LETTERS] for at in range(0, len(text), PIECE_LETTERS)]
+    return [f"Upstroke data {n}/{len(pieces)} {piece}" for n, piece in enumerate(pieces, 1)]
+
+
+def from_annotations(
+    raw: bytes, header: Header, digital: list[Ints]
+) -> tuple[Description | None, str | None]:
+    """The description in an annotation signal's bytes, or else why it cannot be used."""
+    pieces = {int(match[1]): match[3] for match in _PIECE.finditer(raw)}
+    if not pieces:
+        return None, None
+    try:
+        stored = json.loads(b"".join(pieces[number] for number in sorted(pieces)))
+        if stored["version"] > VERSION:
+            return None, "It was saved by a newer version of Upstroke"
+        if stored["crc"] == checksum(header, digital):
+            return _description(stored, header, digital), None
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
+        pass
+    return None, "It was changed after Upstroke saved it"
+
+
+def _description(stored: dict[str, Any], header: Header, digital: list[Ints]) -> Description:
+    channels = tuple(StoredChannel(**channel) for channel in stored["channels"])
+    for index, channel in enumerate(channels):
+        rate_hz = header.signals[index].per_record / header.record_s
+        fits = channel.size <= digital[index].size == digital[channel.remainder or index].size
+        if not fits or not abs(rate_hz / channel.rate_hz - 1) < 1e-3:
+            raise ValueError("The description does not fit the signals.")
+    analysis = None
+    if "subject" in stored:
+        corrections = tuple(Correction(**correction) for correction in stored["corrections"])
+        subject, settings = Subject(**stored["subject"]), Settings(**stored["settings"])
+        analysis = SavedAnalysis(subject, settings, corrections)
+    started_at = datetime.fromisoformat(stored["started_at"]) if stored["started_at"] else None
+    return Description(channels, started_at, tuple(map(str, stored["notes"])), analysis)

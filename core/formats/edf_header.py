@@ -1,0 +1,166 @@
+"""The header of EDF, EDF+ and BDF files, for reading and for writing.
+
+edfio is not used: it closes up the gaps of EDF+D, reads on when a header claims too much, and
+refuses to write most rates that are not whole numbers.
+"""
+
+import math
+import re
+from dataclasses import astuple, dataclass
+from datetime import datetime
+from typing import BinaryIO
+
+from core.errors import InputError
+from core.formats.limits import check_channels
+from core.formats.source import quoted
+from core.formats.text import decode
+
+EDF_MARK, BDF_MARK = b"0       ", b"\xffBIOSEMI"
+BLOCK_BYTES = 256  # the fixed part, and again for each signal
+ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
+# Version, patient, recording, date, time, header size, kind, records, their duration, signals.
+FILE_WIDTHS = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
+SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+FIRST_YEAR = 1985  # two-digit years run for a century from here
+MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
+SIMULATED = "Simulated"
+
+
+@dataclass(frozen=True)
+class SignalHeader:
+    """The fields in the file's own order."""
+
+    label: str
+    transducer: str
+    unit: str
+    physical_min: float
+    physical_max: float
+    digital_min: float
+    digital_max: float
+    remark: str  # the prefiltering field
+    per_record: int
+
+
+@dataclass(frozen=True)
+class Header:
+    signals: tuple[SignalHeader, ...]
+    records: int  # -1 when the recorder never came back to fill it in
+    record_s: float
+    started_at: datetime | None
+    simulated: bool
+    sample_bytes: int = 2
+    discontinuous: bool = False
+
+    @property
+    def size(self) -> int:
+        return BLOCK_BYTES * (len(self.signals) + 1)
+
+    @property
+    def record_bytes(self) -> int:
+        return self.sample_bytes * sum(signal.per_record for signal in self.signals)
+
+
+def is_edf(start: bytes) -> bool:
+    """A column of numbers may begin like EDF, but then has a line break early on."""
+    return start.startswith((EDF_MARK, BDF_MARK)) and b"\n" not in start and b"\r" not in start
+
+
+def read_header(file: BinaryIO) -> Header:
+    fields = [field for (field,) in _fields(file, FILE_WIDTHS, 1)]
+    version, _, recording, date, time, size, kind, records, record_s, count = fields
+    signal_count = _whole(count, "number of signals", 1)
+    check_channels(signal_count)
+    columns = _fields(file, SIGNAL_WIDTHS, signal_count)
+    header = Header(
+        tuple(_signal(*signal[:-1]) for signal in zip(*columns, strict=True)),
+        _whole(records, "number of records", -1),
+        _number(record_s, "record duration"),
+        _started_at(_text(recording), _text(date), _text(time)),
+        SIMULATED in _text(recording).split(),
+        3 if version == BDF_MARK else 2,
+        kind[3:5] == b"+D",
+    )
+    if _whole(size, "header size", 0) != header.size:
+        raise InputError("Its EDF header is damaged: its size does not fit its number of signals.")
+    return header
+
+
+def encode_header(header: Header) -> bytes:
+    """An EDF+C header that names no patient."""
+    start, date = header.started_at, "X"
+    if start and FIRST_YEAR <= start.year < FIRST_YEAR + 100:
+        date = f"{start.day:02}-{MONTHS.split()[start.month - 1]}-{start.year}"
+    else:
+        start = datetime(FIRST_YEAR, 1, 1)
+    recording = f"Startdate {date} X X Upstroke {SIMULATED if header.simulated else ''}"
+    fields = ["0", "X X X X", recording, f"{start:%d.%m.%y}", f"{start:%H.%M.%S}", header.size]
+    fields += ["EDF+C", header.records, header.record_s, len(header.signals)]
+    parts = [_field(value, width) for value, width in zip(fields, FILE_WIDTHS, strict=True)]
+    rows = [(*astuple(signal), "") for signal in header.signals]
+    for column, width in enumerate(SIGNAL_WIDTHS):
+        parts += [_field(row[column], width) for row in rows]
+    return "".join(parts).encode("ascii")
+
+
+def number_text(value: float, *, plain: bool = False) -> str:
+    """The closest number that fits a field of 8 characters. `plain` allows no exponent."""
+    texts = [f"{value:.{digits}f}".rstrip("0").rstrip(".") for digits in range(1, 7)]
+    texts += [f"{value:.0f}"] + ([] if plain else [f"{value:.{digits}e}" for digits in range(3)])
+    return min(
+        (text for text in texts if len(text) <= 8), key=lambda text: abs(float(text) - value)
+    )
+
+
+def _field(value: object, width: int) -> str:
+    text = number_text(value) if isinstance(value, float) else str(value)
+    return text[:width].ljust(width)
+
+
+def _fields(file: BinaryIO, widths: tuple[int, ...], count: int) -> list[list[bytes]]:
+    fields = [[file.read(width) for _ in range(count)] for width in widths]
+    if len(fields[-1][-1]) < widths[-1]:
+        raise InputError("It ends inside its EDF header. The file is cut off; copy it again.")
+    return fields
+
+
+def _text(field: bytes) -> str:
+    return decode(field.replace(b"\0", b" ")).strip()
+
+
+def _number(field: bytes, name: str) -> float:
+    try:
+        if abs(value := float(_text(field).replace(",", "."))) < 1e100:
+            return value
+    except ValueError:
+        pass
+    raise InputError(f"Its EDF header is damaged: the {name} is {quoted(_text(field))}.")
+
+
+def _whole(field: bytes, name: str, least: int) -> int:
+    value = _number(field, name)
+    if value < least or value != math.floor(value):
+        raise InputError(f"Its EDF header is damaged: the {name} is {value:g}.")
+    return int(value)
+
+
+def _signal(*fields: bytes) -> SignalHeader:
+    label, transducer, unit = map(_text, fields[:3])
+    limits = [0.0] * 4
+    if label not in ANNOTATION_LABELS:
+        limits = [_number(field, f"range of {quoted(label)}") for field in fields[3:7]]
+    low, high, digital_low, digital_high = limits
+    per_record = _whole(fields[8], f"sample count of {quoted(label)}", 1)
+    return SignalHeader(
+        label, transducer, unit, low, high, digital_low, digital_high, _text(fields[7]), per_record
+    )
+
+
+def _started_at(recording: str, date: str, time: str) -> datetime | None:
+    """None when the date is withheld or malformed, which is no reason to refuse the signals."""
+    try:
+        day, month, year, hour, minute, second = map(int, re.findall(r"\d+", f"{date} {time}"))
+        year = FIRST_YEAR + (year - FIRST_YEAR) % 100
+        started_at = datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+    return None if recording.startswith("Startdate X") else started_at

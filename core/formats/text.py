@@ -1,0 +1,103 @@
+"""Text in whatever encoding it was saved, read a block of lines at a time."""
+
+import codecs
+import io
+from collections.abc import Generator
+from pathlib import Path
+
+from core.errors import InputError
+from core.formats.source import Progress, no_progress
+
+SNIFFED_BYTES = 1 << 20
+# Small enough that parsing one never holds up the window's thread for long.
+BLOCK_LETTERS = 1 << 18
+LONGEST_LINE = 1 << 20
+LEGACY_ENCODINGS = {"cp949": "Korean (cp949)", "cp1252": "Western European (cp1252)"}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def encoding_of(start: bytes) -> str:
+    """The encoding of text that begins with these bytes."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if _decoded(start, "utf-8") is not None:
+        return "utf-8"
+    # Western text such as "µV" is valid cp949 too, but gives syllables that Korean never uses.
+    foreign = [letter for letter in _decoded(start, "cp949") or "" if not letter.isascii()]
+    common = sum(min(letter.encode("cp949")) > 0xA0 and not _is_hanja(letter) for letter in foreign)
+    return "cp949" if 2 * common > len(foreign) else "cp1252"
+
+
+def decode(raw: bytes) -> str:
+    """A short, whole text. The added space shows up a last byte that begins no letter."""
+    return raw.decode(encoding_of(raw + b" "), errors="replace")
+
+
+class TextFile:
+    """A text file of any size, with any kind of line ending."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with path.open("rb") as file:
+            start = file.read(SNIFFED_BYTES)
+        self.encoding = encoding_of(start)
+        self.size = path.stat().st_size
+        self.start = start.decode(self.encoding, errors="replace")
+        self.ends_mid_line = False  # known once the last block was read
+        if "\0" in self.start[:4096].rstrip("\0"):
+            raise InputError(
+                "It is not text, nor in another format that can be read: "
+                "CSV, TSV, xlsx, EDF, BDF, WFDB (open the .hea file), OpenSignals or MATLAB."
+            )
+
+    @property
+    def notes(self) -> list[str]:
+        name = LEGACY_ENCODINGS.get(self.encoding)
+        return [f"The file's names were read as {name} text."] if name else []
+
+    def blocks(self, progress: Progress = no_progress) -> Generator[list[str], None, None]:
+        rest = ""
+        with self._path.open("rb") as raw, io.TextIOWrapper(raw, self.encoding, "replace") as file:
+            while block := file.read(BLOCK_LETTERS):
+                *lines, rest = (rest + block).replace("\ufeff", "").split("\n")
+                if len(rest) > LONGEST_LINE:
+                    raise InputError(
+                        f"It has a line of over {LONGEST_LINE:,} characters. A table needs one "
+                        "column for each channel and one row for each sample."
+                    )
+                progress(min(raw.tell() / max(self.size, 1), 1))
+                if lines:
+                    yield lines
+        if rest := rest.rstrip("\0\x1a"):  # padding, and the end mark of old DOS programs
+            self.ends_mid_line = True
+            yield [rest]
+
+    def count_lines(self) -> int:
+        """Nearly the number of lines, found much faster than by reading them."""
+        feeds = returns = 0
+        with self._path.open("rb") as file:
+            while block := file.read(SNIFFED_BYTES):
+                feeds += block.count(b"\n")
+                returns += 0 if feeds else block.count(b"\r")
+        return feeds or returns
+
+
+def _decoded(start: bytes, encoding: str) -> str | None:
+    try:
+        return codecs.getincrementaldecoder(encoding)().decode(start)  # may end mid-letter
+    except UnicodeDecodeError:
+        return None
+
+
+def _is_hanja(letter: str) -> bool:
+    return "\u4e00" <= letter <= "\u9fff" or "\uf900" <= letter <= "\ufaff"
