@@ -129,4 +129,4 @@ def _warnings(recording: Recording, beats: Beats, corrected: Corrected) -> Itera
         yield "The ECG could not be used; the beats were found from the pulse."
     if corrected.unapplied:
         times = ", ".join(f"{correction.beat_s:.1f}" for correction in corrected.unapplied[:5])
-        yield f"{len(corrected.unapplied)} correction(s) fit no mark and are not in use ({times} s)."
+        yield f"Corrections that fit no mark are not in use: at {times} s."

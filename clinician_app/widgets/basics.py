@@ -1,4 +1,4 @@
-"""Labels, buttons and layouts in the house style. Text is always shown as typed, never as markup."""
+"""Labels, buttons and layouts in the house style. Text shows as typed, never as markup."""
 
 import html
 from collections.abc import Callable, Iterable

@@ -25,7 +25,7 @@ def measure_heart(
     aortic: Segment,
     sounds: Quality | None,
 ) -> HeartTiming:
-    """Heart to carotid is S2 to notch; ejection is foot to notch; pre-ejection is counted from R."""
+    """Heart to carotid is S2 to notch; ejection is foot to notch; pre-ejection counts from R."""
     s2_s, notch_s = corrected.heart_s["s2"], corrected.heart_s["notch"]
     moved = {name: corrected.moved[name] for name in HEART_MARKS}
     heart_carotid_ms = ejection_ms = pre_ejection_ms = heart_femoral_ms = None

@@ -1,0 +1,243 @@
+"""What the screens share: the patient, the visit, the open recording and its one analysis."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from clinician_app.tasks import Worker
+from core.analysis import Analysis, analyze
+from core.corrections import Correction
+from core.errors import InputError
+from core.records import Patient, RecordingEntry, Records, TrendPoint, Visit, VisitResult
+from core.settings import Settings
+
+Corrections = tuple[Correction, ...]
+SETTLE_MS = 250  # lets a run of nudges end before cardiac output is fitted again
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An analysis whose costly parts are worked out, with its visit's consensus and the trend."""
+
+    analysis: Analysis
+    visit_result: VisitResult
+    trend: list[TrendPoint]
+
+
+class Workspace(QObject):
+    """Every change is in the records before any signal tells of it.
+
+    `filing_changed`: the patient, the visit or the list of recordings. `analysis_changed`: there
+    is a new `analysis`, or none, and `outcome` is None. `outcome_ready`: `outcome` has caught up.
+    A visit whose id is 0 is today's and is saved with its first entry or recording.
+    """
+
+    filing_changed = Signal()
+    analysis_changed = Signal()
+    outcome_ready = Signal()
+    preferences_changed = Signal()
+    noted = Signal(str)  # for the status bar
+    refused = Signal(str)  # for a dialog
+
+    def __init__(self, records: Records, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.records = records
+        self.patient: Patient | None = None
+        self.visit: Visit | None = None
+        self.entry: RecordingEntry | None = None
+        self.analysis: Analysis | None = None
+        self.outcome: Outcome | None = None
+        self.worker = Worker(self)  # for work that the user waits on; the window shows it
+        self.finisher = Worker(self)
+        self._earlier: list[Corrections] = []
+        self._later: list[Corrections] = []
+        self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
+        self._settle.timeout.connect(self.finish)
+        self.worker.failed.connect(self.refused)
+        self.finisher.failed.connect(self.refused)
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Show an InputError to the user in place of raising it."""
+        try:
+            yield
+        except InputError as error:
+            self.refused.emit(str(error))
+
+    def show_patient(self, patient: Patient | None, visit: Visit | None = None) -> None:
+        """Turn to a patient, at today's visit unless one is given. No recording is open."""
+        self.worker.cancel()
+        self.patient, self.entry = patient, None
+        self.visit = patient and (visit or self._todays_visit(patient))
+        self._show(None)
+        self.filing_changed.emit()
+
+    def save_patient(self, patient: Patient) -> None:
+        self.patient = self.records.patients.update(patient)
+        self._subject_changed()
+
+    def save_visit(self, visit: Visit) -> Visit:
+        visits = self.records.visits
+        self.visit = saved = visits.update(visit) if visit.id else visits.add(visit)
+        self._subject_changed()
+        return saved
+
+    def saved_visit(self) -> Visit:
+        assert self.visit is not None
+        return self.visit if self.visit.id else self.save_visit(self.visit)
+
+    def entries(self) -> list[RecordingEntry]:
+        """The visit's recordings."""
+        return self.records.recordings.of_visit(self.visit.id) if self.visit else []
+
+    def new_settings(self) -> Settings:
+        """What the clinic's preferences give a new recording."""
+        preferences = self.records.preferences
+        return Settings(
+            mains_hz=preferences.get("mains_hz"), spo2_curve=preferences.get("spo2_curve")
+        )
+
+    def open(self, entry: RecordingEntry, then: Callable[[], object] | None = None) -> None:
+        """Load and analyse a stored recording, turning to its patient and visit."""
+
+        def done(analysis: Analysis) -> None:
+            self.adopt(entry, analysis)
+            if then is not None:
+                then()
+
+        self.worker.start(lambda _: self.records.recordings.analyze(entry.id), done)
+
+    def adopt(self, entry: RecordingEntry, analysis: Analysis) -> None:
+        """Show a stored recording that is already analysed."""
+        self.entry = entry = self.records.recordings.get(entry.id)
+        self.patient = self.records.patients.get(entry.patient_id)
+        self.visit = self.records.visits.get(entry.visit_id)
+        made = analysis.corrections
+        self._earlier, self._later = [made[:count] for count in range(len(made))], []
+        subject = self.visit.subject(self.patient)
+        if subject != analysis.subject:
+            analysis = analyze(analysis.recording, subject, analysis.settings, made)
+        self._show(analysis)
+        self.filing_changed.emit()
+
+    def set_counts(self, entry: RecordingEntry, counts: bool) -> None:
+        """Take a recording into its visit's consensus, or leave it out."""
+        self.records.recordings.set_counts(entry.id, counts)
+        self.entry = self.entry and self.records.recordings.get(self.entry.id)
+        self._show(self.analysis)
+        self.filing_changed.emit()
+
+    def change_settings(self, settings: Settings) -> None:
+        """Analyse the open recording anew, keeping its corrections."""
+        old, entry = self.analysis, self.entry
+        if old is None or entry is None:
+            return
+
+        def done(_: Analysis) -> None:
+            # Corrections or entries may have changed meanwhile; the marks found are kept.
+            if (now := self.analysis) is not None and now.recording is old.recording:
+                with self.guarded():
+                    self.records.recordings.set_settings(entry.id, settings)
+                    self._show(analyze(now.recording, now.subject, settings, now.corrections))
+
+        self.worker.start(lambda _: analyze(old.recording, old.subject, settings), done)
+
+    def correct(self, *corrections: Correction) -> None:
+        """Apply these as one step of undo."""
+        if self.analysis is None:
+            return
+        when = datetime.now().astimezone().isoformat(timespec="seconds")
+        signed = (replace(each, who=self.records.operator, when=when) for each in corrections)
+        self.set_corrections((*self.analysis.corrections, *signed))
+
+    def set_corrections(self, corrections: Corrections) -> None:
+        if self._step(corrections, self._earlier):
+            self._later.clear()
+            self.analysis_changed.emit()
+
+    @property
+    def can_undo(self) -> bool:
+        return self.analysis is not None and bool(self._earlier)
+
+    @property
+    def can_redo(self) -> bool:
+        return self.analysis is not None and bool(self._later)
+
+    def undo(self) -> None:
+        self._travel(self._earlier, self._later)
+
+    def redo(self) -> None:
+        self._travel(self._later, self._earlier)
+
+    def finish(self) -> None:
+        """Work out `outcome` now, unless that is done or under way."""
+        analysis, entry, records = self.analysis, self.entry, self.records
+        self._settle.stop()
+        if analysis is None or entry is None or self.outcome is not None or self.finisher.busy:
+            return
+
+        def work(_: object) -> Outcome:
+            _ = analysis.cardiac_output, analysis.contour, analysis.ppg
+            with suppress(InputError):  # a summary only saves time; a full disk loses nothing here
+                records.recordings.save_summary(entry.id, analysis)
+            result = records.visit_result(entry.visit_id)
+            return Outcome(analysis, result, records.trend(entry.patient_id))
+
+        self.finisher.start(work, self._finished)
+
+    def close(self) -> None:
+        self._settle.stop()
+        self.worker.cancel()
+        self.finisher.cancel()
+
+    def _finished(self, outcome: Outcome) -> None:
+        self.outcome = outcome
+        self.outcome_ready.emit()
+
+    def _todays_visit(self, patient: Patient) -> Visit:
+        visits = self.records.visits.of_patient(patient.id)
+        if not visits:
+            return Visit(patient_id=patient.id)
+        last = visits[-1]
+        if last.day == date.today():
+            return last
+        # The same tape lengths at each visit keep tape error out of the trend.
+        return Visit(patient_id=patient.id, height_cm=last.height_cm, distances=last.distances)
+
+    def _travel(self, source: list[Corrections], trail: list[Corrections]) -> None:
+        if source and self._step(source[-1], trail):
+            source.pop()
+            self.analysis_changed.emit()
+
+    def _step(self, corrections: Corrections, trail: list[Corrections]) -> bool:
+        old = self.analysis
+        if old is None or self.entry is None or corrections == old.corrections:
+            return False
+        new = analyze(old.recording, old.subject, old.settings, corrections)
+        try:
+            self.records.corrections.save(self.entry.id, corrections)
+        except InputError as error:
+            self.refused.emit(f"The correction was not made. {error}")
+            self.analysis_changed.emit()
+            return False
+        trail.append(old.corrections)
+        self._replace(new)
+        return True
+
+    def _subject_changed(self) -> None:
+        if (old := self.analysis) is not None and self.visit and self.patient:
+            subject = self.visit.subject(self.patient)
+            self._show(analyze(old.recording, subject, old.settings, old.corrections))
+        self.filing_changed.emit()
+
+    def _replace(self, analysis: Analysis | None) -> None:
+        self.finisher.cancel()
+        self.analysis, self.outcome = analysis, None
+        self._settle.start()
+
+    def _show(self, analysis: Analysis | None) -> None:
+        self._replace(analysis)
+        self.analysis_changed.emit()
