@@ -29,8 +29,9 @@ READ_S = 0.01  # short enough for a smooth trace at 60 frames a second
 READ_BYTES = 16_384
 WRITE_S = 0.5
 WINDOWS_BUFFER_BYTES = 1 << 20  # the usual 4096 fill in 170 ms
+FASTEST_POSIX_BAUD = 230_400
 SILENCE_S = 2.0
-GARBLE_S = 3.0  # longer than any handshake
+GARBLE_S = 4.0  # longer than a board's restart and handshake
 LONGEST_STEP_S = 0.1  # time for which this program itself stood still is not the device's fault
 OPEN_FAILURES: dict[int | None, State] = {
     errno.EACCES: "forbidden",
@@ -59,6 +60,8 @@ def open_port(name: str, baud: int) -> serial.SerialBase:
     except (ValueError, NotImplementedError) as error:
         raise InputError(f"{name} cannot be opened at {baud} baud. Choose another.") from error
     except PORT_FAILURES as error:
+        if getattr(error, "errno", None) == errno.ENOTTY and baud > FASTEST_POSIX_BAUD:
+            return open_port(name, FASTEST_POSIX_BAUD)  # a pseudo-terminal on macOS has no speed
         raise PortError(_open_failure(error), name, baud) from error
     if hasattr(port, "set_buffer_size"):
         port.set_buffer_size(rx_size=WINDOWS_BUFFER_BYTES)
@@ -101,11 +104,20 @@ class Link:
                     self._port.write(self._decoder.prompt())
             data = self._port.read(READ_BYTES)
         except PORT_FAILURES as error:
-            raise PortError("unplugged", self._name, self._baud) from error
+            raise PortError(
+                "busy" if self._is_shared(error) else "unplugged", self._name, self._baud
+            ) from error
         self.bytes_read += len(data)
         decoded = self._decoder.feed(data)
         self._watch(bool(data), bool(decoded))
         return decoded
+
+    def _is_shared(self, error: Exception) -> bool:
+        """A program that ignores the lock takes our bytes, which pyserial reports as it does an
+        unplug. Only here does the port still answer."""
+        with suppress(*PORT_FAILURES):
+            return "multiple access" in str(error) and self._port.in_waiting >= 0
+        return False
 
     def _watch(self, heard: bool, understood: bool) -> None:
         now_s = time.monotonic()

@@ -19,7 +19,7 @@ from device.ring import Ring
 UNKNOWN_GAP_S = 3.0
 LONGEST_OUTAGE_S = 60.0  # a longer one is shortened, so that it cannot push the samples out
 SPARE_S = LONGEST_OUTAGE_S + 30
-MOST_VALUES = 250_000_000  # 1 GB
+MOST_VALUES = 150_000_000  # 600 MB, and as many as a file may hold
 PAUSE_S = 0.18  # a BITalino's own buffer overflows after about this long
 CATCH_UP_S = 1.0
 ARRIVAL_JITTER_S = 0.1
@@ -47,7 +47,7 @@ class Timeline:
         self._interrupted = False
         self._blank_until = 0
         self._gap_end = -1
-        self._unknown_starts: deque[int] = deque(maxlen=int(capacity / layout.rate_hz))
+        self._unknown: deque[tuple[int, int]] = deque(maxlen=math.ceil(keep_s + SPARE_S))  # spans
         self._held: Decoded = []
         self._pause: tuple[float, float] | None = None  # when it began and how long it was
 
@@ -93,8 +93,7 @@ class Timeline:
         count, then = self._latest
         started_at = then - timedelta(seconds=(count - start) / layout.rate_hz)
         notes = [self.warning] if self.warning else []
-        reach = UNKNOWN_GAP_S * layout.rate_hz
-        if any(start - reach < at < stop for at in tuple(self._unknown_starts)):
+        if any(first < stop and start < last for first, last in tuple(self._unknown)):
             notes.append(
                 "The device lost an unknown number of samples. The gap's length is an estimate, "
                 "so times on its two sides cannot be compared."
@@ -129,10 +128,12 @@ class Timeline:
 
     def _unknown_gap(self, estimate_s: float) -> None:
         """Blanking what follows, and not adding time, keeps the axis close to the clock."""
-        if self.ring.count != self._gap_end or self.ring.count >= self._blank_until:
-            self._unknown_starts.append(self.ring.count)
-        self._blank_until = self.ring.count + math.ceil(UNKNOWN_GAP_S * self.layout.rate_hz)
-        self._lose(round(min(estimate_s, LONGEST_OUTAGE_S) * self.layout.rate_hz))
+        start = self.ring.count
+        estimate = round(min(estimate_s, LONGEST_OUTAGE_S) * self.layout.rate_hz)
+        first = self._unknown.pop()[0] if start < self._blank_until else start
+        self._blank_until = start + max(estimate, math.ceil(UNKNOWN_GAP_S * self.layout.rate_hz))
+        self._unknown.append((first, self._blank_until))
+        self._lose(estimate)
         self._clock.restart()
 
     def _lose(self, size: int) -> None:

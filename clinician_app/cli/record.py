@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from clinician_app.cli import INTERRUPTED
-from clinician_app.cli.flags import add_file_flags, add_overwrite_flag
+from clinician_app.cli.flags import add_overwrite_flag
+from clinician_app.cli.simulate import name_and_value
 from clinician_app.cli.stopping import stop_requests
 from core.arrays import runs
 from core.errors import InputError, check_range
@@ -35,7 +36,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, required=True, metavar="N")
     parser.add_argument("--output", type=Path, required=True, metavar="FILE.edf")
     add_overwrite_flag(parser)
-    add_file_flags(parser)
+    parser.add_argument("--rate", type=float, metavar="HZ", help="the sample rate of lines")
+    parser.add_argument(
+        "--channel",
+        type=name_and_value,
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help="an input's name, or its number from 1; repeatable",
+    )
 
 
 def run(options: argparse.Namespace) -> int:

@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--seconds", type=float, help="stop after this long; otherwise on Ctrl-C")
     group.add_argument(
         "--fault",
-        type=_pair,
+        type=name_and_value,
         action="append",
         default=[],
         metavar="ROLE=FAULT",
@@ -66,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_range("--seconds", options.seconds, 0, LONGEST_S, "s")
-    if not options.port and not cables.HAS_PTY:
+    if not options.port and not cables.has_pty():
         raise InputError(
             "This system has no pseudo-terminals. Give --port with one end of a virtual or "
             "null-modem pair. The window's simulated box and 'upstroke demo' need neither."
@@ -112,13 +112,15 @@ def _summary(emulator: Emulator) -> str:
     )
 
 
-def _pair(text: str) -> tuple[str, str]:
-    name, _, value = text.lower().partition("=")
+def name_and_value(text: str) -> tuple[str, str]:
+    name, equals, value = text.lower().partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' needs the form NAME=VALUE")
     return name.strip(), value.strip()
 
 
 def _segment_value(text: str) -> tuple[str, float]:
-    segment, value = _pair(text)
+    segment, value = name_and_value(text)
     try:
         return segment, float(value)
     except ValueError:

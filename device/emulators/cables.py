@@ -10,8 +10,18 @@ import serial
 
 from device.link import PORT_FAILURES, open_port
 
-HAS_PTY = hasattr(os, "openpty")
 COMMAND_BYTES = 256
+OTHER_SPEED = 0o010000  # how Linux reports any speed that has no constant
+
+
+def has_pty() -> bool:
+    """Windows has none, and a sandbox may withhold them."""
+    try:
+        for end in os.openpty():
+            os.close(end)
+    except (AttributeError, OSError):
+        return False
+    return True
 
 
 class Cable(Protocol):
@@ -54,7 +64,7 @@ class PtyCable:
     def runs_at(self, baud: int) -> bool:
         import termios
 
-        return bool(termios.tcgetattr(self._host)[4] == getattr(termios, f"B{baud}", baud))
+        return bool(termios.tcgetattr(self._host)[4] == getattr(termios, f"B{baud}", OTHER_SPEED))
 
     def close(self) -> None:
         self._link.unlink(missing_ok=True)

@@ -77,11 +77,8 @@ class Emulator:
     def start(self) -> None:
         if self._thread is not None:
             return
-        if not self._given_port and cables.HAS_PTY:
-            self._folder = tempfile.mkdtemp(prefix="upstroke-")
-            self.port = str(Path(self._folder, self.device))
-        elif not self._given_port:
-            self.port = memory_port.new_name()
+        if not self._given_port:
+            self.port = self._new_port_name()
         self.replug()
         self._stopping.clear()
         self._thread = threading.Thread(target=self._run, name="emulator", daemon=True)
@@ -143,6 +140,12 @@ class Emulator:
     def insert(self, noise: bytes) -> None:
         """Put these bytes among the next samples sent."""
         self._damage.append(lambda data: data[: len(data) // 2] + noise + data[len(data) // 2 :])
+
+    def _new_port_name(self) -> str:
+        if not cables.has_pty():
+            return memory_port.new_name()
+        self._folder = tempfile.mkdtemp(prefix="upstroke-")
+        return str(Path(self._folder, self.device))
 
     def _run(self) -> None:
         behind = False

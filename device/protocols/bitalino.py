@@ -125,7 +125,7 @@ class BitalinoDecoder:
             lost, odd_bytes = divmod(self._skipped_bytes, FRAME_BYTES)
             agrees = (self._last_sequence + lost + 1) % SEQUENCE_MODULUS == sequence[at]
             decoded.append(Gap(lost if agrees and not odd_bytes else None))
-        self._locked, self._last_sequence = True, None
+        self._locked = True
         return True
 
     def _follow(self, decoded: Decoded) -> None:

@@ -12,7 +12,7 @@ from core.arrays import Floats, Ints
 from core.errors import InputError, check_range
 from core.recording import ROLES
 from device.layout import MOST_INPUTS, RATE_LIMITS_HZ, Input, Layout
-from device.protocols.decoder import Decoded, Gap
+from device.protocols.decoder import LONGEST_COUNTED_GAP_S, Decoded, Gap
 
 VERSION = 1
 HALT, DESCRIBE, TRANSMIT = b"H", b"D", b"T"
@@ -23,8 +23,6 @@ WORD = struct.Struct("<I")
 LONGEST_PAYLOAD = 2048
 NO_SAMPLE = -32768
 COUNTER_MODULUS = 2**32
-# A link that is down for longer goes through the handshake again, so a larger jump is a fault.
-LONGEST_COUNTED_GAP_S = 10
 LARGEST_FACTOR = 1e12  # keeps scaled samples within single precision
 LONGEST_TEXT = 40
 

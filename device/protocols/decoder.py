@@ -7,6 +7,8 @@ from core.arrays import Floats
 from device.layout import Layout
 
 PROMPT_S = 0.15  # BITalino needs this long between commands
+# A link that is down for longer goes through the handshake again, so a larger jump is a fault.
+LONGEST_COUNTED_GAP_S = 10
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,18 @@ from collections.abc import Collection
 import numpy as np
 
 from core.errors import InputError
-from core.recording import ROLES
 from device.layout import MOST_INPUTS, Input, Layout
-from device.protocols.decoder import PROMPT_S, Decoded, Gap
+from device.protocols.decoder import LONGEST_COUNTED_GAP_S, PROMPT_S, Decoded, Gap
 
 NUMBER = rb"[ \t]*(?:[-+]?(?:\d{1,15}(?:\.\d*)?|\.\d+)(?:e[-+]?(?:0?\d|1\d))?|-?nan)[ \t]*"
 NUMBERS = re.compile(NUMBER + rb"(?:," + NUMBER + rb")*", re.IGNORECASE)
-NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?")
-COUNTER_NAMES = ("n", "i", "count", "counter", "index", "sample", "seq", "nseq")
+NUMBER_BYTES = b"0123456789+-.,eEnNaA \t"
+COMMENT = re.compile(rb"(?:^|\s)#(?=[\sA-Za-z]|$)")  # narrow, so that a stray # hides no sample
+COUNTER_MODULI = (100, 1000, 10_000, *(2**bits for bits in (4, 7, 8, 15, 16, 31, 32)))
+COUNTING_SHARE = 0.8  # of the first lines, which leaves room for a loss among them
 LONGEST_LINE = 1024
 SETTLING_LINES = 20  # of one width in a row, before the columns are believed
 HEADER_WAIT_S = 1.2  # a board that repeats its header does so each second
-LONGEST_COUNTED_GAP_S = 10
 SURE_COUNTER_BITS = 16  # a shorter counter can wrap during a loss
 Row = list[float]
 
@@ -60,8 +60,10 @@ class LinesDecoder:
         self._partial = partial[: LONGEST_LINE + 1]
         events: list[Row | Gap] = []
         for whole in lines:
-            line, _, comment = whole[: LONGEST_LINE + 1].partition(b"#")
-            self._simulated |= comment.strip() == b"simulated"
+            line = whole[: LONGEST_LINE + 1]
+            if b"#" in line:
+                line, *comment = COMMENT.split(line, maxsplit=1)
+                self._simulated |= b"".join(comment).strip() == b"simulated"
             if line := line.strip().removesuffix(b","):
                 if self.layout is None:
                     self._settle(line, events)
@@ -95,13 +97,15 @@ class LinesDecoder:
             self._waiting = []
 
     def _lay_out(self) -> None:
-        names = self._headers.get(self._width)
-        if names:
-            counts = names[0].casefold() in COUNTER_NAMES
+        from core.formats.names import is_counter
+
+        firsts = [float(line.partition(b",")[0]) for line in self._waiting[1:]]
+        counting = np.mean([_follows(*pair) for pair in itertools.pairwise(firsts)])
+        counts = bool(counting >= COUNTING_SHARE)
+        if names := self._headers.get(self._width):
+            counts &= is_counter(names[0]) or names[0].lower() in ("i", "count")
         else:
             names = [f"column {number}" for number in range(1, self._width + 1)]
-            firsts = [float(line.partition(b",")[0]) for line in self._waiting[1:]]
-            counts = all(_follows(*pair) for pair in itertools.pairwise(firsts))
         has_role = not self._wired.isdisjoint(("1", names[0].casefold()))
         self._counted = counts and self._width > 1 and not has_role
         inputs = _inputs(names)[int(self._counted) :]
@@ -113,8 +117,9 @@ class LinesDecoder:
         whole = line.count(b",") + 1 == self._width
         if not (whole and NUMBERS.fullmatch(line)):
             if not (whole and _header(line)):
-                # With every comma in place, one line was damaged where it stood.
-                self._break(1 if whole and self._width > 1 and line.isascii() else None)
+                # One stray byte among all the commas is one line damaged where it stood.
+                # Anything else may be the two ends of a longer loss.
+                self._break(1 if whole and len(line.translate(None, NUMBER_BYTES)) == 1 else None)
             return
         row = list(map(float, line.split(b",")))
         if self._held is not None and self._counted:
@@ -152,8 +157,7 @@ def _follows(counter: float, following: float) -> bool:
     """Whether a counter rose by one, or wrapped as a signed or unsigned integer does."""
     if following == counter + 1:
         return True
-    wraps = any(counter + 1 == 2**bits for bits in (4, 7, 8, 15, 16, 31, 32))
-    return wraps and following in (0, -counter - 1)
+    return counter + 1 in COUNTER_MODULI and following in (0, -counter - 1)
 
 
 def _header(line: bytes) -> list[str] | None:
@@ -166,8 +170,11 @@ def _header(line: bytes) -> list[str] | None:
 
 def _inputs(names: list[str]) -> tuple[Input, ...]:
     """A role that two columns claim goes to neither."""
-    parts = [NAME_AND_UNIT.fullmatch(name).groups("") for name in names]  # type: ignore[union-attr]
-    roles = [name.lower() if name.lower() in ROLES else None for name, _ in parts]
+    from core.formats.names import claim_of, split_unit
+
+    parts = [split_unit(name) for name in names]
+    claims = [claim_of(name) for name, _ in parts]
+    roles = [claim.role if claim and not claim.site_assumed else None for claim in claims]
     return tuple(
         Input(number, name, role if roles.count(role) == 1 else None, unit)
         for number, ((name, unit), role) in enumerate(zip(parts, roles, strict=True), 1)

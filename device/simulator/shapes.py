@@ -17,14 +17,14 @@ POINTS = 8192  # a beat; about 0.1 ms apart, so that interpolation leaves no ste
 EJECTION_S = 0.305  # at 60 bpm
 UPSTROKE_SD_S = 0.023  # of the Gaussian that rounds the upstroke, at 60 bpm
 FINGER_ROUNDING = 1.4  # small vessels round the pulse further
-ROUNDS = 8  # of adjusting a shape, which leaves its pressures within 0.05 mmHg
-# Peak as a share of the cuff's pulse pressure, then when the wave has its trough and when it has
-# rejoined the decay, in ejection times.
+ROUNDS = 8  # of adjusting a shape, which leaves its mean within 0.05 mmHg
+# Peak as a share of the cuff's pulse pressure; then, in ejection times, when the wave turns down,
+# has its trough, and has rejoined the decay.
 OUTER_SITES = {
-    "radial": (1.0, 1.04, 1.36),
-    "femoral": (1.0, 1.1, 1.5),
-    "pedal": (1.06, 1.05, 1.5),
-    "ppg": (0.95, 1.05, 1.45),
+    "radial": (1.0, 0.34, 1.04, 1.36),
+    "femoral": (0.98, 0.46, 1.1, 1.5),
+    "pedal": (1.06, 0.41, 1.05, 1.5),
+    "ppg": (0.95, 0.46, 1.0, 1.45),
 }
 
 
@@ -89,18 +89,19 @@ class _Drawing:
     def outer(self, site: str) -> Floats:
         """An amplified early peak, paid for by a trough that keeps the mean pressure."""
         person = self.person
-        peak, trough_at, rejoin_at = OUTER_SITES[site]
+        peak, turn_at, trough_at, rejoin_at = OUTER_SITES[site]
         # A fast heart leaves less of diastole for the wave to settle in.
         room = min(1.0, 0.7 * (person.period_s / self.ejection_s - 1))
+        turn_at = 0.34 + (turn_at - 0.34) * room**2
         trough_at, rejoin_at = 1 + (trough_at - 1) * room, 1 + (rejoin_at - 1) * room
         rounding = FINGER_ROUNDING if site == "ppg" else 1.0
         peak_mmhg = height = peak * person.pulse_pressure_mmhg
         trough = 0.4 * height
         for _ in range(ROUNDS):
             fall = height - trough
-            knots = {0.34: height, 0.68: height - 0.52 * fall, trough_at: trough}
+            knots = {0.34: height, turn_at: height, trough_at: trough}
             if site == "radial":
-                shoulder = trough + (0.28 + 0.4 * self.ageing) * fall
+                shoulder = trough + (0.28 + 0.4 * self.ageing * room**2) * fall
                 knots |= {0.58: shoulder + 0.1 * fall, 0.68: shoulder + 0.03 * fall, 0.78: shoulder}
             wave = self._through(knots, rejoin_at, rounding)
             height += person.dbp_mmhg + peak_mmhg - wave.max()

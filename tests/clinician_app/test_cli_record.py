@@ -1,0 +1,181 @@
+import os
+import select
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from clinician_app.cli import main, record
+from core.arrays import runs
+from core.formats import read_recording
+from device.acquisition import Acquisition
+from device.emulators import Emulator, cables
+from device.simulator import SimulatedPerson, simulate
+from tests.device.streams import needs_pty
+
+ROLES = {"ecg", "pcg", "carotid", "femoral", "radial", "pedal"}
+
+
+@pytest.fixture
+def output(tmp_path):
+    return tmp_path / "visit.edf"
+
+
+def run(port, output, *flags, seconds=4):
+    words = ["--port", port, "--seconds", seconds, "--output", output, *flags]
+    return main(["record", *map(str, words)])
+
+
+def after_a_second(monkeypatch, action):
+    """Act from inside the command's wait, once a second of signal is in."""
+    pending, status = [action], Acquisition.status.fget
+
+    def watch(acquisition):
+        if pending and acquisition.sample_count >= 2000:
+            pending.pop()()
+        return status(acquisition)
+
+    monkeypatch.setattr(Acquisition, "status", property(watch))
+
+
+@contextmanager
+def simulating(*flags):
+    command = [sys.executable, "-m", "clinician_app", "simulate", *flags]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
+        try:
+            yield process.stdout.readline().strip()
+        finally:
+            process.terminate()
+        assert process.wait() == 0
+
+
+@pytest.mark.parametrize("device", ["box", "bitalino", "lines"])
+def test_each_device_is_recorded_for_the_length_asked(device, output, capsys):
+    with Emulator(device, speed=20) as emulator:
+        assert run(emulator.port, output, "--device", device, "--rate", emulator.rate_hz) == 0
+    recording = read_recording(output)
+    assert {channel.role for channel in recording.channels} == ROLES
+    assert (recording.duration_s, recording.simulated) == (4, True)
+    assert all(np.isfinite(channel.samples).all() for channel in recording.channels)
+    printed = capsys.readouterr()
+    assert (printed.out, "Saved 4.0 s of simulated data" in printed.err) == ("", True)
+
+
+@needs_pty
+def test_simulate_serves_the_person_of_its_flags_and_tidies_up(output):
+    with simulating("--speed", "20", "--ppg", "--hr", "90", "--pwv", "aortic=12") as port:
+        assert run(port, output) == 0
+    person = SimulatedPerson(heart_rate_bpm=90, pwv_m_s={"aortic": 12})
+    recording = read_recording(output)
+    for true in simulate(person, 4, ppg=True).channels:
+        np.testing.assert_allclose(recording.channel(true.role).samples, true.samples, atol=2e-4)
+    assert not Path(port).parent.exists()
+
+
+def test_channel_flags_set_the_roles(output):
+    with Emulator("bitalino", speed=20) as emulator:
+        assert run(emulator.port, output, "--device", "bitalino", "--channel", "ppg=A4") == 0
+    roles = {channel.role for channel in read_recording(output).channels}
+    assert roles == ROLES - {"pedal"} | {"ppg"}
+
+
+def test_lost_samples_are_a_gap_in_the_file(output, monkeypatch, capsys):
+    with Emulator(speed=10) as emulator:
+        after_a_second(monkeypatch, lambda: emulator.lose(500))
+        assert run(emulator.port, output, seconds=20) == 0
+    assert np.diff(runs(np.isnan(read_recording(output).channel("ecg").samples))) == [[500]]
+    assert "Gaps: 1, 0.250 s" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("cause", "status"), [("unplugged", 1), ("Interrupted", 130)])
+def test_an_unplug_or_ctrl_c_keeps_the_part_recorded(cause, status, output, monkeypatch, capsys):
+    monkeypatch.setattr(record, "RECONNECT_S", 0.2)
+    with Emulator(speed=5) as emulator:
+        stop = emulator.unplug if status == 1 else lambda: signal.raise_signal(signal.SIGINT)
+        after_a_second(monkeypatch, stop)
+        assert run(emulator.port, output, seconds=300) == status
+    samples = read_recording(output).channel("carotid").samples
+    true = simulate(seconds=1).channel("carotid").samples
+    np.testing.assert_allclose(samples[:2000], true, atol=2e-4)
+    assert samples.size < 300 * 2000
+    assert cause in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_a_quick_replug_goes_on_to_the_end(output, monkeypatch):
+    with Emulator(speed=20) as emulator:
+        after_a_second(monkeypatch, emulator.replug)
+        assert run(emulator.port, output, seconds=40) == 0
+    recording = read_recording(output)
+    assert recording.duration_s == 40
+    assert np.isnan(recording.channel("ecg").samples).sum() >= 6000
+
+
+def test_an_existing_file_is_replaced_only_when_asked(output, capsys):
+    output.write_text("earlier")
+    with Emulator(speed=20) as emulator:
+        assert run(emulator.port, output) == 1
+        assert (output.read_text(), "--overwrite" in capsys.readouterr().err) == ("earlier", True)
+        assert run(emulator.port, output, "--overwrite") == 0
+    assert read_recording(output).duration_s == 4
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--device", "lines"], "--rate"),
+        (["--rate", "500"], "samples at 2000 Hz"),
+        (["--channel", "ecg=A9"], "no input 'A9'"),
+        (["--seconds", "nan"], "--seconds"),
+        (["--seconds", "86400"], "at most"),
+        (["--output", "visit.csv"], ".edf"),
+        (["--port", "absent"], "no serial port"),
+    ],
+)
+def test_what_cannot_be_recorded_is_refused_and_leaves_no_file(
+    flags, cause, output, monkeypatch, capsys
+):
+    monkeypatch.chdir(output.parent)
+    with Emulator() as emulator:
+        assert run(emulator.port, output, *flags) == 1
+    assert cause in capsys.readouterr().err
+    assert list(output.parent.iterdir()) == []
+
+
+@needs_pty
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--hr", "500"], "Heart rate"),
+        (["--device", "bitalino", "--ppg"], "PPG"),
+        (["--fault", "femoral=wet"], "fault"),
+        (["--speed", "0"], "speed"),
+    ],
+)
+def test_simulate_refuses_what_it_cannot_serve(flags, cause, capsys):
+    assert main(["simulate", "--seconds", "0", *flags]) == 1
+    printed = capsys.readouterr()
+    assert (printed.out, cause in printed.err) == ("", True)
+
+
+def test_simulate_asks_for_a_port_where_there_are_no_pseudo_terminals(monkeypatch, capsys):
+    monkeypatch.setattr(cables, "has_pty", lambda: False)
+    assert main(["simulate", "--seconds", "0"]) == 1
+    assert "--port" in capsys.readouterr().err
+
+
+@needs_pty
+def test_an_emulator_serves_on_an_existing_port():
+    far, near = os.openpty()
+    try:
+        with Emulator("bitalino", port=os.ttyname(near)):
+            os.write(far, b"\x07")
+            assert select.select([far], [], [], 30)[0]
+            assert b"BITalino" in os.read(far, 100)
+    finally:
+        os.close(far)
+        os.close(near)
