@@ -6,88 +6,137 @@ beforehand, so the search only runs where there is doubt, and never looks far ba
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints, nearest, runs
+from core.detection.qrs_pulses import TOLERANCE_S, steady_delay_s
 from core.detection.qrs_trace import Bursts, rolling_median, tallest_within
 
 REFRACTORY_S = 0.2
-T_WAVE_S = 0.45  # a T wave peaks by then
+T_WAVE_S = 0.44  # at 60 bpm a T wave peaks by then; it follows the root of the interval
 P_WAVE_S = 0.28
-SHADOW_SHARE = 0.6  # a burst this much smaller than its neighbour may be its P or T wave
-EVEN_HEIGHT = 0.3  # of the usual QRS: as likely a beat as not
-EVEN_CONTRAST = 2.8  # peaks of noise reach about this multiple of the background
-CLEAR_EVIDENCE = 5.0
-HOPELESS_EVIDENCE = -4.0
+SHADOW_SHARE = 0.7  # a burst this much weaker than its neighbour may be its P or T wave
+RHYTHM_BEATS = 9  # the usual interval and size are the medians of this many
+
+EVEN_HEIGHT = 0.27  # of the usual QRS: as likely a beat as not
+EVEN_CONTRAST = 2.2  # likewise; peaks of noise reach about this multiple of the background
+HEIGHT_WEIGHT, CONTRAST_WEIGHT = 3.0, 4.0  # evidence for each factor of e
+LIKENESS_EVIDENCE = ((0.5, 0.8, 0.97), (-1.0, 0.0, 2.5))  # by correlation with the dominant shape
+STEP_SHARE, STEP_EVIDENCE = 0.8, -6.0  # as when an electrode is touched
+BORDER_LIKENESS = 0.93  # a complex that is partly missing cannot be timed
+FAIR_EVIDENCE, CLEAR_EVIDENCE, HOPELESS_EVIDENCE = 1.0, 5.0, -3.5
+
 SHORT_COST, LONG_COST = 2.5, 4.0  # for each factor of e from the usual interval
 LONGEST_RATIO = 3.0  # past this it is a pause, and a longer one is no less likely
 SHADOW_COST = 3.0
-PREDECESSORS = 12
-RHYTHM_BEATS = 9
-PULSE_DELAYS_S = (0.0, 1.2)  # from the carotid's to that of a finger behind a slow monitor
-PULSE_TOLERANCE_S = 0.04
-PULSE_EVIDENCE = 3.0
+PREDECESSORS = 8  # bursts; any further back is a pause away
+
+PULSE_DELAYS_S = (0.03, 1.5)  # from the carotid's to that of a finger behind a slow monitor
+WITH_PULSE, WITHOUT_PULSE = 3.0, -5.0
+VISIBLE_LIKENESS = 0.8  # a pulse speaks only for a burst that looks like a QRS complex
+MISSED_PULSE_RATIO = 1.3  # of the usual interval
 
 
-def likely(times_s: Floats, bursts: Bursts) -> Flags:
-    """Bursts that are tall, and not in a taller one's shadow: a first guess at the beats."""
-    tallest = tallest_within(times_s, bursts.size, REFRACTORY_S, REFRACTORY_S)
-    tall = (bursts.height > EVEN_HEIGHT) & (bursts.size >= tallest)
-    return tall & ~_shadowed(times_s, bursts.size)
+class _Node(NamedTuple):
+    time_s: float
+    evidence: float
+    edge: float
+    usual_s: float
 
 
-def choose(times_s: Floats, bursts: Bursts, likeness: Floats, pulses_s: Floats | None) -> Ints:
-    """The indices of the bursts that are beats. `likeness` is to the dominant shape."""
-    evidence = np.minimum(
-        3.0 * np.log(np.minimum(bursts.height, 1.0) / EVEN_HEIGHT),
-        4.0 * np.log(bursts.contrast / EVEN_CONTRAST) + 1.0,
-    )
-    evidence += np.interp(likeness, (0.5, 0.8, 0.97), (-1.0, 0.0, 3.0))
-    shadowed = _shadowed(times_s, bursts.size)
-    rival = tallest_within(times_s, np.maximum(evidence, 0), REFRACTORY_S, REFRACTORY_S)
-    first = (evidence > np.maximum(rival, 1.0)) & ~shadowed
+def likely(bursts: Bursts) -> Flags:
+    """Bursts that are tall, whole and not in another's shadow: a first guess at the beats."""
+    rival = tallest_within(bursts.times_s, bursts.edge, REFRACTORY_S, REFRACTORY_S)
+    tall = (bursts.height > EVEN_HEIGHT) & (bursts.edge >= rival)
+    return tall & ~(_shadowed(bursts) | (bursts.step > STEP_SHARE) | bursts.border)
+
+
+def choose(
+    bursts: Bursts, guess: Flags, likeness: Floats, pulses_s: Floats | None
+) -> tuple[Ints, Flags]:
+    """The indices of the bursts that are beats, and which of those a pulse follows.
+
+    `guess` is from `likely`, and not empty. `likeness` is each burst's to the dominant shape.
+    """
+    times_s, shadowed = bursts.times_s, _shadowed(bursts)
+    evidence, followed = _evidence(bursts, guess, likeness), np.zeros(times_s.size, bool)
+    outright, clear = _outright(times_s, evidence, shadowed)
     if pulses_s is not None:
-        evidence += _pulse_evidence(times_s, times_s[first], pulses_s)
-        rival = tallest_within(times_s, np.maximum(evidence, 0), REFRACTORY_S, REFRACTORY_S)
-        first = (evidence > np.maximum(rival, 1.0)) & ~shadowed
-    if first.sum() < 3:
-        return np.flatnonzero(first)
-    beats_s = times_s[first]
+        followed, unfollowed = _pulse_check(times_s, times_s[outright], pulses_s)
+        visible = (likeness > VISIBLE_LIKENESS) & (bursts.contrast > EVEN_CONTRAST) & ~shadowed
+        evidence += WITH_PULSE * (followed & visible) + WITHOUT_PULSE * unfollowed
+        outright, clear = _outright(times_s, evidence, shadowed)
+    beats_s = times_s[outright]
+    if beats_s.size < 3:
+        return np.flatnonzero(outright), followed[outright]
     usual_s = np.interp(times_s, beats_s[1:], rolling_median(np.diff(beats_s), RHYTHM_BEATS))
-    clear = first & (evidence > np.maximum(CLEAR_EVIDENCE, rival + 2.0))
-    open_ = np.flatnonzero(evidence - SHADOW_COST * shadowed > HOPELESS_EVIDENCE)
-    rows = np.column_stack([times_s, evidence, bursts.size, usual_s])[open_].tolist()
-    chosen = clear[open_]
+    possible = np.flatnonzero(evidence > HOPELESS_EVIDENCE)
+    table, chosen = (
+        np.column_stack([times_s, evidence, bursts.edge, usual_s])[possible],
+        clear[possible],
+    )
     for start, stop in runs(~chosen).tolist():
-        before = rows[start - 1] if start else None
-        after = rows[stop] if stop < len(rows) else None
-        for pick in _best_path(before, rows[start:stop], after):
+        nodes: list[_Node | None] = [
+            _Node(*row) for row in table[max(start - 1, 0) : stop + 1].tolist()
+        ]
+        nodes = [None] * (start == 0) + nodes + [None] * (stop == chosen.size)
+        for pick in _best_path(nodes, float(times_s[0]), float(times_s[-1])):
             chosen[start + pick] = True
-    return open_[chosen]
+    return possible[chosen], followed[possible[chosen]]
 
 
-def _shadowed(times_s: Floats, sizes: Floats) -> Flags:
-    return sizes < SHADOW_SHARE * tallest_within(times_s, sizes, T_WAVE_S, P_WAVE_S)
+def _evidence(bursts: Bursts, guess: Flags, likeness: Floats) -> Floats:
+    def share(sizes: Floats) -> Floats:
+        usual = rolling_median(sizes[guess], RHYTHM_BEATS)
+        return sizes / np.interp(bursts.times_s, bursts.times_s[guess], usual)
+
+    height = np.clip(np.sqrt(share(bursts.edge) * np.minimum(share(bursts.swing), 1.5)), 1e-3, 1.2)
+    evidence = np.minimum(
+        HEIGHT_WEIGHT * np.log(height / EVEN_HEIGHT),
+        CONTRAST_WEIGHT * np.log(bursts.contrast / EVEN_CONTRAST),
+    )
+    evidence += np.interp(likeness, *LIKENESS_EVIDENCE) + STEP_EVIDENCE * (bursts.step > STEP_SHARE)
+    evidence[bursts.border & (likeness < BORDER_LIKENESS)] = -np.inf
+    return evidence
 
 
-def _best_path(
-    before: list[float] | None, rows: list[list[float]], after: list[float] | None
-) -> list[int]:
-    """The best beats among `rows`, between two clear beats or the ends of the recording."""
-    nodes = [before, *rows, after]
+def _outright(times_s: Floats, evidence: Floats, shadowed: Flags) -> tuple[Flags, Flags]:
+    """The bursts that are beats on their own evidence, and those of them that are beyond doubt."""
+    close = tallest_within(times_s, np.maximum(evidence, 0), REFRACTORY_S, REFRACTORY_S)
+    rival = tallest_within(times_s, np.maximum(evidence, 0), P_WAVE_S, P_WAVE_S)
+    outright = (
+        evidence > np.maximum(np.maximum(close, rival - FAIR_EVIDENCE), FAIR_EVIDENCE)
+    ) & ~shadowed
+    return outright, outright & (evidence > np.maximum(CLEAR_EVIDENCE, rival + 2 * FAIR_EVIDENCE))
+
+
+def _shadowed(bursts: Bursts) -> Flags:
+    strongest = tallest_within(bursts.times_s, bursts.edge, T_WAVE_S, P_WAVE_S)
+    return bursts.edge < SHADOW_SHARE * strongest
+
+
+def _best_path(nodes: list[_Node | None], start_s: float, end_s: float) -> list[int]:
+    """The best beats between the first and last nodes: clear beats, or None for a signal's end."""
     scores, sources = [0.0], [0]
-    leader = 0  # the best node that is too far back for its interval to matter
+    leader = 0  # the best of the nodes that are too far back to be tried one by one
     for here in range(1, len(nodes)):
         oldest = max(here - PREDECESSORS, 0)
         if scores[oldest] > scores[leader]:
             leader = oldest
         node, best, source = nodes[here], -math.inf, 0
         for earlier in (leader, *range(oldest + 1, here)):
-            score = scores[earlier] - _cost(nodes[earlier], node, rows[0][0], rows[-1][0])
-            if score > best:
-                best, source = score, earlier
-        scores.append(best + (node[1] if node else 0.0))
+            before = nodes[earlier]
+            if scores[earlier] > best:
+                cost = (
+                    _cost(before, node)
+                    if before and node
+                    else _end_cost(before, node, start_s, end_s)
+                )
+                if scores[earlier] - cost > best:
+                    best, source = scores[earlier] - cost, earlier
+        scores.append(best + (node.evidence if node else 0.0))
         sources.append(source)
     path, here = [], sources[-1]
     while here:
@@ -96,41 +145,41 @@ def _best_path(
     return path
 
 
-def _cost(
-    first: list[float] | None, second: list[float] | None, start_s: float, end_s: float
-) -> float:
-    """The price of an interval between two beats, each `[time_s, evidence, size, usual_s]`."""
-    if first is None or second is None:
-        if first is second:
-            return LONG_COST * math.log(LONGEST_RATIO)
-        ratio = (second[0] - start_s) / second[3] if second else (end_s - first[0]) / first[3]
-        return LONG_COST * math.log(min(max(ratio * 1.3, 1.0), LONGEST_RATIO))
-    interval_s = second[0] - first[0]
+def _cost(first: _Node, second: _Node) -> float:
+    """The price of the interval between two beats."""
+    interval_s = second.time_s - first.time_s
     if interval_s < REFRACTORY_S:
         return math.inf
-    ratio = interval_s / second[3]
+    ratio = interval_s / second.usual_s
     if ratio > 1:
         return LONG_COST * math.log(min(ratio, LONGEST_RATIO))
-    t_wave = interval_s < T_WAVE_S and second[2] < SHADOW_SHARE * first[2]
-    p_wave = interval_s < P_WAVE_S and first[2] < SHADOW_SHARE * second[2]
-    return -SHORT_COST * math.log(ratio) + SHADOW_COST * (ratio < 0.8 and (t_wave or p_wave))
+    t_wave = interval_s < T_WAVE_S * second.usual_s**0.5 and second.edge < SHADOW_SHARE * first.edge
+    p_wave = interval_s < P_WAVE_S and (first.edge < SHADOW_SHARE * second.edge or ratio < 0.4)
+    return SHADOW_COST * (ratio < 0.8 and (t_wave or p_wave)) - SHORT_COST * math.log(ratio)
 
 
-def _pulse_evidence(times_s: Floats, beats_s: Floats, pulses_s: Floats) -> Floats:
-    """Evidence for bursts that a pulse follows, and against those amid pulses that fit others."""
-    evidence = np.zeros(times_s.size)
-    if min(beats_s.size, pulses_s.size) < 4:
-        return evidence
-    following = np.searchsorted(pulses_s, beats_s + PULSE_DELAYS_S[0])[:, None] + np.arange(3)
-    delays_s = (pulses_s.take(following, mode="clip") - beats_s[:, None])[following < pulses_s.size]
-    delays_s = np.sort(delays_s[delays_s < PULSE_DELAYS_S[1]])
-    votes = np.searchsorted(delays_s, delays_s + PULSE_TOLERANCE_S) - np.arange(delays_s.size)
-    if votes.max(initial=0) < max(4, 0.5 * min(beats_s.size, pulses_s.size)):
-        return evidence
-    expected_s = pulses_s - delays_s[votes.argmax() + votes.max() // 2]
-    followed = np.abs(expected_s[nearest(expected_s, times_s)] - times_s) < PULSE_TOLERANCE_S
-    intervals_s = np.diff(expected_s)
-    steady = np.r_[False, intervals_s < 1.3 * rolling_median(intervals_s, RHYTHM_BEATS), False]
-    evidence[steady[np.searchsorted(expected_s, times_s)]] = -PULSE_EVIDENCE
-    evidence[followed] = PULSE_EVIDENCE
-    return evidence
+def _end_cost(last: _Node | None, first: _Node | None, start_s: float, end_s: float) -> float:
+    """The price of having no beat after `last`, before `first`, or at all."""
+    ratio = LONGEST_RATIO
+    if first:
+        ratio = (first.time_s - start_s) / first.usual_s
+    elif last:
+        ratio = (end_s - last.time_s) / last.usual_s
+    return LONG_COST * math.log(min(max(ratio, 1.0), LONGEST_RATIO))
+
+
+def _pulse_check(times_s: Floats, beats_s: Floats, pulses_s: Floats) -> tuple[Flags, Flags]:
+    """Which bursts a pulse follows, and which have none although the pulses miss no beat there."""
+    delay_s = steady_delay_s(beats_s, pulses_s, PULSE_DELAYS_S)
+    if delay_s is None:
+        return np.zeros(times_s.size, bool), np.zeros(times_s.size, bool)
+    due_s = pulses_s - delay_s
+    miss_s, intervals_s = np.abs(due_s[nearest(due_s, times_s)] - times_s), np.diff(due_s)
+    # Where every other beat is too weak to feel, the pulses alone would look unbroken.
+    usual_s = np.minimum(
+        rolling_median(intervals_s, RHYTHM_BEATS), np.median(np.diff(beats_s)) * MISSED_PULSE_RATIO
+    )
+    unbroken = np.r_[False, intervals_s < MISSED_PULSE_RATIO * usual_s, False]
+    return miss_s < TOLERANCE_S, (miss_s > 2 * TOLERANCE_S) & unbroken[
+        np.searchsorted(due_s, times_s)
+    ]

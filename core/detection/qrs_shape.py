@@ -9,8 +9,10 @@ HALF_WIDTH_S = 0.1  # holds a wide QRS complex
 LARGEST_SHIFT_S = 0.05  # between the envelope's peak and the best alignment
 EXAMPLES = 40  # beats that are enough for an average
 SAME_SHAPE = 0.85  # correlation
-TIP_SHARE = 0.9  # the mark is the centre of the wave above this, which a clipped top has too
+TIP_SHARE = 0.05  # the mark is the centre of this much of the top, which a clipped wave has too
 TIP_STEP_S = 0.001
+OFFSETS_S = np.arange(-HALF_WIDTH_S, HALF_WIDTH_S + TIP_STEP_S / 2, TIP_STEP_S)
+BASELINE_STEPS = 20  # at each end: a whole cycle of hum
 TINY = 1e-300
 
 
@@ -19,7 +21,7 @@ def dominant_shape(trace: Trace, index: Ints) -> Floats:
 
     Narrow shapes count for more, so that in bigeminy the conducted beat is the dominant one.
     """
-    shifted = _unit(_shifted(trace, spread(index)))
+    shifted = _unit(_shifted(trace, _spread(index)))
     centred = shifted[:, shifted.shape[1] // 2]
     match = shifted @ centred.T
     likeness = match.max(axis=1)
@@ -53,21 +55,32 @@ def outlines(trace: Trace, position: Floats) -> Floats:
     return _unit(rows - np.outer(rows @ steps / (steps @ steps), steps))
 
 
-def tips(trace: Trace, times_s: Floats) -> tuple[Floats, Floats]:
-    """The average complex's upward and downward tips: their offsets in seconds, and sizes."""
-    offsets_s = np.arange(-HALF_WIDTH_S, HALF_WIDTH_S + TIP_STEP_S / 2, TIP_STEP_S)
-    position = (spread(times_s)[:, None] + offsets_s - trace.fine_start_s) * trace.fine_rate_hz
+def average_complex(trace: Trace, times_s: Floats) -> Floats:
+    """The unfiltered mean around these times, at `OFFSETS_S`, less a straight baseline."""
+    position = (_spread(times_s)[:, None] + OFFSETS_S - trace.fine_start_s) * trace.fine_rate_hz
     average = _between_samples(trace.fine, position, np.zeros(1, int)).mean(axis=0)
-    average -= np.linspace(average[:20].mean(), average[-20:].mean(), average.size)
-    centres, sizes = np.zeros(2), np.zeros(2)
+    ends = average[:BASELINE_STEPS].mean(), average[-BASELINE_STEPS:].mean()
+    return average - np.linspace(*ends, average.size)
+
+
+def width_s(average: Floats) -> float:
+    """The length of a rectangle with the same height and energy."""
+    return TIP_STEP_S * float(average @ average / max(np.abs(average).max() ** 2, TINY))
+
+
+def tips(average: Floats) -> tuple[Floats, Floats]:
+    """The upward and the downward tip: their offsets in seconds, and their sizes."""
+    centres_s, sizes = np.zeros(2), np.zeros(2)
     for side, wave in enumerate((average, -average)):
-        top = wave[20:-20].argmax() + 20
-        above = wave - wave[top] + (1 - TIP_SHARE) * np.ptp(wave) / 2
+        top = wave[BASELINE_STEPS:-BASELINE_STEPS].argmax() + BASELINE_STEPS
+        above = wave - wave[top] + TIP_SHARE * np.ptp(wave)
         below = np.flatnonzero(above < 0)
-        tip = slice(below[below < top].max(initial=-1) + 1, below[below > top].min(initial=1000))
-        centres[side] = offsets_s[tip] @ above[tip] / max(above[tip].sum(), TINY)
+        tip = slice(
+            below[below < top].max(initial=-1) + 1, below[below > top].min(initial=wave.size)
+        )
+        centres_s[side] = OFFSETS_S[tip] @ above[tip] / max(above[tip].sum(), TINY)
         sizes[side] = wave[top]
-    return centres, sizes
+    return centres_s, sizes
 
 
 def own_tips(trace: Trace, index: Ints) -> Floats:
@@ -83,7 +96,7 @@ def own_tips(trace: Trace, index: Ints) -> Floats:
     return index + best - reach - 1 + fraction
 
 
-def spread(values: np.ndarray) -> np.ndarray:
+def _spread(values: np.ndarray) -> np.ndarray:
     """At most `EXAMPLES` values, from all over and not in step with any rhythm."""
     if values.size <= EXAMPLES:
         return values
