@@ -37,7 +37,7 @@ OUTPUT_OF_REGION = {
     "pulmonary_artery": layout.PA,
     "pulmonary_veins": layout.PV,
 }
-CURVE_BEATS = 4
+CURVE_S = 3.0
 CURVE_STRIDE = 4  # model steps, so about 4 ms
 # The filter's own SD ignores all else in which people differ. These are the errors seen in
 # simulated people who also differed in volume, contractility, resistance and reflex gain.
@@ -113,7 +113,7 @@ def _scene(
     sine = math.sin(math.radians(tilt_deg))
     local = outputs.copy()
     local[: layout.NODES] += vessels.COLUMN_MMHG * sine
-    times_s, pressures = model.curves(state, parameters, tilt_deg, CURVE_BEATS)
+    times_s, pressures = model.curves(state, parameters, tilt_deg, CURVE_S)
     curves = {
         key: pressures[::CURVE_STRIDE, node].copy()
         for key, node in OUTPUT_OF_REGION.items()
@@ -139,7 +139,7 @@ def _doubts(series: Series, fitted: Fitted) -> list[Flag]:
     flags = []
     margins = np.minimum(fitted.parameters - kalman.LOWEST, kalman.HIGHEST - fitted.parameters)
     if clipped := [PARAMETER_WORDS[index] for index in np.flatnonzero(margins < AT_LIMIT)]:
-        text = f"The model reached its limit for {' and '.join(clipped)}; the estimates are unsafe."
+        text = f"The model reached its limit for {' and '.join(clipped)}, so it may be far off."
         flags.append(Flag("clipped", text))
     misses = np.abs(fitted.outputs[layout.VITALS] - fitted.measured)
     if missed := [

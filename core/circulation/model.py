@@ -115,13 +115,14 @@ def settle(parameters: Floats, tilt_deg: float) -> tuple[Floats, Floats]:
     return state, mean_of_last(outputs, SETTLED_MEAN_S)
 
 
-def curves(state: Floats, parameters: Floats, tilt_deg: float, beats: int) -> tuple[Floats, Floats]:
-    """The times and the node pressures of every step of the next beats, with breathing."""
+def curves(
+    state: Floats, parameters: Floats, tilt_deg: float, seconds: float
+) -> tuple[Floats, Floats]:
+    """The times and the node pressures of the whole beats that cover `seconds`, with breathing."""
     state = state.copy()
     state[layout.CLOCK] = 0.0
     times, pressures = [], []
-    for _ in range(beats):
-        start_s = state[layout.CLOCK]
+    while (start_s := state[layout.CLOCK]) < seconds:
         outputs = np.zeros((1, layout.OUTPUT_SIZE))
         trace = np.empty((math.ceil(reflexes.LONGEST_BEAT_S / vessels.STEP_S), layout.NODES))
         _run(state, parameters, 0.0, tilt_deg, tilt_deg, 0.0, True, True, outputs, trace)

@@ -5,6 +5,8 @@ not at all. Beats that the analysis left out are missing measurements. Fewer tha
 beats are refused.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from core.arrays import Floats
@@ -51,7 +53,6 @@ def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
             f"needs {LEAST_BEATS}. Check the sensors and record again, or use cuff readings."
         )
     kept = slice(usable[0], usable[-1] + 1)
-    flags += (IRREGULAR,) * timing.beats.irregular + (SIMULATED,) * timing.recording.simulated
     starts = (channel.samples[:IDENTITY_SAMPLES].tobytes() for channel in timing.recording.channels)
     return Series(
         times_s=times_s[kept],
@@ -60,8 +61,12 @@ def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
         keys=[digest(b"".join(starts))] * times_s[kept].size,
         beat_by_beat=True,
         basis=f"{usable.size} beats of {origin or 'heart rate alone'}",
-        flags=flags,
+        flags=flags + recording_flags(timing),
     )
+
+
+def recording_flags(timing: Timing) -> tuple[Flag, ...]:
+    return (IRREGULAR,) * timing.beats.irregular + (SIMULATED,) * timing.recording.simulated
 
 
 def _heart_rates(timing: Timing) -> Floats:
@@ -71,7 +76,7 @@ def _heart_rates(timing: Timing) -> Floats:
     rates[(rates < low) | (rates > high)] = np.nan
     if beats.irregular:
         # There is no normal beat to prefer, and averaging single rates would overstate the rate.
-        return np.where(np.isfinite(rates), beats.heart_rate_bpm or np.nan, np.nan)
+        return 1 / _usual(1 / rates, np.mean)
     rates[[reason is not None for reason in beats.reasons]] = np.nan
     rates[np.abs(rates / _usual(rates) - 1) > RATE_TOLERANCE] = np.nan
     return rates
@@ -145,12 +150,12 @@ def _enough(pressures: Floats) -> bool:
     return bool(np.isfinite(pressures[:, 0]).sum() >= LEAST_BEATS)
 
 
-def _usual(values: Floats) -> Floats:
-    """The median of each known value's nearest known neighbours; NaN where the value is."""
+def _usual(values: Floats, average: Callable[..., Floats] = np.median) -> Floats:
+    """The average of each known value's nearest known neighbours; NaN where the value is."""
     known = np.isfinite(values)
     usual = np.full(values.size, np.nan)
     if count := int(known.sum()):
         width = min(NEIGHBOURS, count)
-        medians = np.median(np.lib.stride_tricks.sliding_window_view(values[known], width), axis=1)
-        usual[known] = medians[np.clip(np.arange(count) - width // 2, 0, count - width)]
+        averages = average(np.lib.stride_tricks.sliding_window_view(values[known], width), axis=1)
+        usual[known] = averages[np.clip(np.arange(count) - width // 2, 0, count - width)]
     return usual

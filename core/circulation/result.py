@@ -86,6 +86,10 @@ class Region:
     mean_mmhg: float
     local_mmhg: float
 
+    @property
+    def in_head(self) -> bool:
+        return self.key in ("brain_capillaries", "intracranial")
+
 
 @dataclass(frozen=True, eq=False)
 class Curves:

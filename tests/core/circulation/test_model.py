@@ -162,7 +162,7 @@ def test_every_corner_of_the_limits_runs(tilt_deg):
 def test_curves_agree_with_the_beat_means_and_leave_the_state_alone():
     state, outputs = model.settle(REFERENCE, 0)
     before = state.copy()
-    times_s, pressures = model.curves(state, REFERENCE, 0, 4)
+    times_s, pressures = model.curves(state, REFERENCE, 0, 3)
     assert np.diff(times_s) == pytest.approx(0.001, rel=0.01)
     assert times_s[-1] == pytest.approx(4 * outputs[layout.LENGTH], rel=0.03)
     assert pressures.mean(axis=0) == pytest.approx(outputs[: layout.NODES], abs=1)
