@@ -1,9 +1,10 @@
 """ARX models from the train of heartbeats to the pressure wave.
 
 y(t) = sum a_k y(t-k) + sum b_k x(t-k) + e(t), as in Korean patent 10-1901398. Near-identical
-beats leave that fit ill-conditioned, so it departs from the patent in three ways. The step is
+beats leave that fit ill-conditioned, so it departs from the patent in four ways. The step is
 long, about 40 ms. The past pressures enter as the last one and its changes, and a ridge on the
-changes damps ringing without touching the decay. And a model counts only if it is stable.
+changes damps ringing without touching the decay. The upstroke counts for less than the rest.
+And a model counts only if it is stable.
 """
 
 from dataclasses import dataclass
@@ -20,9 +21,14 @@ ORDERS = ((5, 8), (7, 8), (7, 9), (7, 10), (7, 11))
 STEP_AT_60_BPM_S = 0.048  # like ejection, the step goes with the root of the heart period
 FEWEST_STEPS_A_BEAT = 15  # so that some diastole is always left after the impulse terms
 RIDGE = 0.05  # as a share of the power in the pressure's changes
-ACCEPTABLE_RESIDUAL = 1.03  # times the least that any of the orders leaves
-NEGLIGIBLE_RESIDUAL = 0.02  # of the pressure's changes; more terms would only fit noise
-WORST_RESIDUAL = 0.6  # above this the beats do not explain the wave
+# The upstroke is too quick for the step and says nothing of the decay, so its rows count for
+# less in the fit, and for nothing in the choice of orders.
+UPSTROKE_STEPS = 4
+UPSTROKE_WEIGHT = 1 / 3
+# Times the least that any of the orders leaves. Extra terms always gain a little, by taking up
+# ringing that belongs to the past pressures, so they have to gain much.
+ACCEPTABLE_RESIDUAL = 1.5
+WORST_RESIDUAL = 0.5  # of the pressure's changes; above this the beats do not explain the wave
 # From a failing circulation to the slowest decay that a few seconds of beats can show.
 TAU_LIMITS_S = (0.15, 6.0)
 
@@ -55,13 +61,16 @@ def fit_models(pulse: Pulse) -> list[Model]:
     table = regressors(pulse, step_s)
     if len(table) < 2 * table.shape[1]:
         raise Unmeasurable(UNSTABLE)
-    gram = table.T @ table
-    gram /= gram[-1, -1]
+    table /= np.sqrt(table[:, -1] @ table[:, -1])
+    rising = table[:, _MOST_PAST:][:, :UPSTROKE_STEPS].any(axis=1)
+    upstroke, rest = table[rising], table[~rising]
+    gram = rest.T @ rest + UPSTROKE_WEIGHT**2 * upstroke.T @ upstroke
     normal, target = gram[:-1, :-1], gram[:-1, -1]
     # Each order is the largest one with some terms held at zero, so all are solved at once.
     normals = normal * (_TERMS[:, :, None] & _TERMS[:, None, :]) + _RIDGES
     weights = np.linalg.solve(normals, (target * _TERMS)[:, :, None])[:, :, 0]
-    residuals = np.sqrt(np.abs(1 + np.sum(weights * (weights @ normal - 2 * target), axis=1)))
+    errors = rest[:, -1:] - rest[:, :-1] @ weights.T
+    residuals = np.sqrt(np.sum(errors**2, axis=0) * len(table) / len(rest))
     # Back from the last pressure and its changes to plain past pressures.
     changes = weights[:, 1:_MOST_PAST]
     a = np.zeros((len(ORDERS), _MOST_PAST))
@@ -74,14 +83,13 @@ def fit_models(pulse: Pulse) -> list[Model]:
     ]
 
 
-def choose_model(models: list[Model]) -> Model:
-    """The smallest stable model whose residual is acceptable."""
+def acceptable_models(models: list[Model]) -> list[Model]:
+    """The stable models that the data cannot tell apart, smallest first; one at least."""
     stable = [model for model in models if model.tau_s and model.residual < WORST_RESIDUAL]
     if not stable:
         raise Unmeasurable(UNSTABLE)
     least = min(model.residual for model in stable)
-    enough = np.hypot(ACCEPTABLE_RESIDUAL * least, NEGLIGIBLE_RESIDUAL)
-    return next(model for model in stable if model.residual <= enough)
+    return [model for model in stable if model.residual <= ACCEPTABLE_RESIDUAL * least]
 
 
 def regressors(pulse: Pulse, step_s: float) -> Floats:

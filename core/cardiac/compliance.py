@@ -9,8 +9,12 @@ from core.timing import Timing
 
 BLOOD_KG_M3 = 1060.0
 PA_PER_MMHG = 133.322
-# Fitted to simulated adults (the Pulse Wave Database), who are taken to be of this size.
+# These two are fitted to simulated adults (the Pulse Wave Database), who are taken to be of the
+# usual size. The aorta widens through adult life.
 ARTERIAL_VOLUME_ML = 624.0
+WIDENING_A_YEAR = 0.004
+WIDENING_YEARS = (20, 80)
+USUAL_AGE_YEARS = 45
 USUAL_HEIGHT_CM = 175.0
 USUAL_WEIGHT_KG = 75.0
 ADULT_YEARS = 18
@@ -25,7 +29,7 @@ REFERENCE_SD = 0.10
 VOLUME_SD = 0.15
 UNKNOWN_SIZE_SD = 0.20
 POOR_PWV_SD = 0.20
-AGE_SD = 0.33
+AGE_SD = 0.38
 
 
 def find_compliance(timing: Timing, mean_mmhg: float | None) -> Compliance:
@@ -45,12 +49,8 @@ def find_compliance(timing: Timing, mean_mmhg: float | None) -> Compliance:
     if aorta.pwv_m_s is not None:
         if child and subject.height_cm is None and subject.weight_kg is None:
             raise Unmeasurable("Enter the child's height and weight, which set the arteries' size.")
-        height_cm, weight_kg = _size(subject)
-        # Cross-section goes with body surface, and length with height.
-        volume_ml = ARTERIAL_VOLUME_ML * height_cm / USUAL_HEIGHT_CM
-        volume_ml *= _du_bois(height_cm, weight_kg) / _du_bois(USUAL_HEIGHT_CM, USUAL_WEIGHT_KG)
         pwv_sd = POOR_PWV_SD if aorta.quality.level == "poor" else 0.0
-        value = volume_ml * PA_PER_MMHG / (BLOOD_KG_M3 * aorta.pwv_m_s**2)
+        value = _volume_ml(subject) * PA_PER_MMHG / (BLOOD_KG_M3 * aorta.pwv_m_s**2)
         return Compliance(value, "pwv", math.hypot(VOLUME_SD, size_sd, pwv_sd))
     if child:
         raise Unmeasurable(
@@ -62,12 +62,8 @@ def find_compliance(timing: Timing, mean_mmhg: float | None) -> Compliance:
             "Arterial compliance is unknown. Measure the aortic PWV with its path length, or "
             "enter the age, a compliance or a reference cardiac output."
         )
-    area_cm2, peak_mmhg = WESSELING[subject.sex]
-    peak_mmhg -= 0.89 * subject.age_years
-    width_mmhg = 57 - 0.44 * subject.age_years
-    per_cm = area_cm2 / (math.pi * width_mmhg * (1 + ((mean_mmhg - peak_mmhg) / width_mmhg) ** 2))
-    length_cm = WESSELING_LENGTH_CM * _size(subject)[0] / USUAL_HEIGHT_CM
-    return Compliance(per_cm * length_cm, "age", math.hypot(AGE_SD, size_sd))
+    value = _wesseling(subject, subject.age_years, mean_mmhg)
+    return Compliance(value, "age", math.hypot(AGE_SD, size_sd))
 
 
 def body_surface_m2(subject: Subject) -> float | None:
@@ -79,6 +75,23 @@ def body_surface_m2(subject: Subject) -> float | None:
 def likely_surface_m2(subject: Subject) -> float:
     """Body surface, with a usual build standing in for what was not entered."""
     return _du_bois(*_size(subject))
+
+
+def _volume_ml(subject: Subject) -> float:
+    """The arteries' cross-section goes with body surface and age, and their length with height."""
+    age_years = USUAL_AGE_YEARS if subject.age_years is None else subject.age_years
+    age_years = min(max(age_years, WIDENING_YEARS[0]), WIDENING_YEARS[1])
+    section = likely_surface_m2(subject) / _du_bois(USUAL_HEIGHT_CM, USUAL_WEIGHT_KG)
+    section *= 1 + WIDENING_A_YEAR * (age_years - USUAL_AGE_YEARS)
+    return ARTERIAL_VOLUME_ML * section * _size(subject)[0] / USUAL_HEIGHT_CM
+
+
+def _wesseling(subject: Subject, age_years: float, mean_mmhg: float) -> float:
+    area_cm2, peak_mmhg = WESSELING[subject.sex]
+    peak_mmhg -= 0.89 * age_years
+    width_mmhg = 57 - 0.44 * age_years
+    per_cm = area_cm2 / (math.pi * width_mmhg * (1 + ((mean_mmhg - peak_mmhg) / width_mmhg) ** 2))
+    return per_cm * WESSELING_LENGTH_CM * _size(subject)[0] / USUAL_HEIGHT_CM
 
 
 def _du_bois(height_cm: float, weight_kg: float) -> float:

@@ -1,12 +1,13 @@
 """The average carotid beat and the indices of its shape."""
 
 import math
-from contextlib import suppress
-from functools import cached_property
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats
 from core.cardiac.compliance import PA_PER_MMHG
 from core.cardiac.landmarks import systolic_peaks
 from core.cardiac.pulse import (
@@ -23,109 +24,132 @@ from core.cardiac.spans import Unmeasurable, usable_spans
 from core.timing import Timing
 
 RATE_HZ = 500.0
-LEAD_S = 0.06
+SMOOTHING_S = 0.003  # keeps noise out of the extremes, and the notch sharp
+NOTCH_SCATTER_S = 0.04  # an automatic notch this far from the others is a mistake
+EJECTION_LIMITS = (0.12, 0.8)  # as shares of the beat
+EJECTION_AT_60_BPM_S = 0.31  # without a notch, the peaks are sought within this
 AIX_PERCENT_PER_BPM = 0.39
-BETA_BLOOD_KG_M3 = 1050.0
+AIX75_LIMITS_BPM = (40, 110)  # the straight-line correction is not trusted further from 75
+BETA_BLOOD_KG_M3 = 1050.0  # the value that the index was published with
+
+PRESSURES = ("systolic_mmhg", "diastolic_mmhg", "mean_mmhg", "pulse_pressure_mmhg")
+AUGMENTATION = ("augmentation_mmhg", "aix_percent", "aix75_percent")
 
 
 def pulse_contour(timing: Timing) -> Contour:
-    """The carotid pulse's average beat, pressures and indices; what is absent has its reason."""
-    shape = _Shape(timing)
-    values, reasons = {}, {}
-    for name in ("beat", *CONTOUR_VALUES):
+    """The carotid pulse's average beat, pressures and indices; what is absent has its reason.
+
+    It averages the used beats of the first ten minutes. A sensor's wave is scaled to the cuff's
+    diastolic and mean pressure; without a cuff reading only what needs no scale is given.
+    """
+    sheet = _Sheet()
+    with sheet.entering("beta"):
+        sheet.values["beta"] = _beta(timing)
+    with sheet.entering("beat", *(name for name in CONTOUR_VALUES if name != "beta")):
+        _enter_carotid(sheet, timing)
+    return Contour(**sheet.values, reason=sheet.reasons.pop("beat", None), reasons=sheet.reasons)
+
+
+class _Sheet:
+    """The values found so far, and the first reason for each that was refused."""
+
+    def __init__(self) -> None:
+        self.values: dict[str, Any] = {}
+        self.reasons: dict[str, str] = {}
+
+    @contextmanager
+    def entering(self, *names: str) -> Iterator[None]:
         try:
-            values[name] = getattr(shape, name)()
+            yield
         except Unmeasurable as refusal:
-            reasons[name] = str(refusal)
-    return Contour(**values, reason=reasons.pop("beat", None), reasons=reasons)
+            for name in names:
+                if name not in self.values:
+                    self.reasons.setdefault(name, str(refusal))
 
 
-class _Shape:
-    def __init__(self, timing: Timing) -> None:
-        self.timing = timing
-
-    @cached_property
-    def wave(self) -> tuple[Floats, Floats, bool, Pulse]:
-        timing = self.timing
-        channel = site_channel(timing, "carotid")
-        pulse = read_pulse(
-            timing, "carotid", usable_spans(timing, "carotid").between(0, CUFF_HOLDS_S), RATE_HZ
-        )
-        scaled = channel.calibrated or cuff_mmhg(timing.subject) is not None
+def _enter_carotid(sheet: _Sheet, timing: Timing) -> None:
+    pulse, scaled = _average(timing, "carotid")
+    times_s, beat, values = pulse.beat_times_s, pulse.beat, sheet.values
+    height = float(beat.max()) - pulse.diastolic
+    marks = {"foot": Landmark(0.0, float(np.interp(0, times_s, beat)))}
+    ejection_s = EJECTION_AT_60_BPM_S * min(pulse.period_s**0.5, 1.15)
+    with sheet.entering("sevr_percent"):
+        ejection_s = _ejection_s(timing, pulse)
+        marks["notch"] = Landmark(ejection_s, float(np.interp(ejection_s, times_s, beat)))
+    with sheet.entering(*AUGMENTATION):
+        first, second = systolic_peaks(times_s, beat, ejection_s)
+        marks |= {"first_peak": first, "second_peak": second}
+        values["aix_percent"] = 100 * (second.pressure - first.pressure) / height
         if scaled:
-            pulse = in_mmhg(pulse, timing, "carotid")
-        return pulse.beat_times_s, pulse.beat, scaled, pulse
+            values["augmentation_mmhg"] = second.pressure - first.pressure
+        values["aix75_percent"] = values["aix_percent"] + _to_75_bpm(timing, pulse)
+    marks = dict(sorted(marks.items(), key=lambda item: item[1].time_s))
+    values["beat"] = AverageBeat(times_s, beat, scaled, pulse.heights.size, marks)
+    if not scaled:
+        raise Unmeasurable(NEEDS_CUFF)
+    pressures = (float(beat.max()), pulse.diastolic, pulse.mean, height)
+    values.update(zip(PRESSURES, pressures, strict=True))
+    if "notch" in marks:
+        systole = beat[(times_s >= 0) & (times_s < ejection_s)]
+        values["sevr_percent"] = float(100 * beat[times_s >= ejection_s].sum() / systole.sum())
+    systolic, diastolic = _arm_mmhg(timing, ("brachial", "radial"))
+    values["amplification"] = (systolic - diastolic) / height
 
-    @cached_property
-    def notch(self) -> Landmark:
-        times_s, pressure, _, pulse = self.wave
-        after_s = self.timing.heart.marks_s["notch"][pulse.spans.numbers] - pulse.spans.starts_s
-        if not np.isfinite(after_s).any():
-            raise Unmeasurable("The dicrotic notch was not found. Mark it in Review.")
-        time_s = float(np.nanmean(after_s))
-        return Landmark(time_s, float(np.interp(time_s, times_s, pressure)))
 
-    @cached_property
-    def peaks(self) -> tuple[Landmark, Landmark]:
-        return systolic_peaks(*self.wave[:2], 0.3)
+def _average(timing: Timing, name: str) -> tuple[Pulse, bool]:
+    """The pulse with its average beat smoothed, and whether it is in mmHg or runs from 0 to 1."""
+    from scipy.ndimage import gaussian_filter1d
 
-    def mmhg(self) -> Floats:
-        if not self.wave[2]:
-            raise Unmeasurable(NEEDS_CUFF)
-        return self.wave[1][self.wave[0] >= 0]
+    calibrated, spans = site_channel(timing, name).calibrated, usable_spans(timing, name)
+    pulse = read_pulse(timing, name, spans.between(0, spans.starts_s[0] + CUFF_HOLDS_S), RATE_HZ)
+    smooth = gaussian_filter1d(pulse.beat, SMOOTHING_S * RATE_HZ, mode="nearest")
+    pulse = replace(pulse, beat=smooth)
+    if calibrated or cuff_mmhg(timing.subject):
+        return in_mmhg(pulse, timing, name), True
+    return pulse.scaled(0, (pulse.mean - pulse.diastolic) / (smooth.max() - pulse.diastolic)), False
 
-    def beat(self) -> AverageBeat:
-        times_s, pressure, scaled, pulse = self.wave
-        marks = {"foot": Landmark(0.0, float(np.interp(0, times_s, pressure)))}
+
+def _ejection_s(timing: Timing, pulse: Pulse) -> float:
+    """From the foot to the notch. A mark that the operator placed always counts."""
+    heart, numbers = timing.heart, pulse.spans.numbers
+    times_s = heart.marks_s["notch"][numbers] - pulse.spans.starts_s
+    known = np.isfinite(times_s)
+    if known.any():
+        times_s, moved = times_s[known], heart.moved["notch"][numbers][known]
+        middle_s = np.sort(times_s)[times_s.size // 2]
+        ejection_s = float(times_s[moved | (np.abs(times_s - middle_s) < NOTCH_SCATTER_S)].mean())
+        if EJECTION_LIMITS[0] < ejection_s / pulse.period_s < EJECTION_LIMITS[1]:
+            return ejection_s
+    raise Unmeasurable("The dicrotic notch was not found. Mark it in Review.")
+
+
+def _to_75_bpm(timing: Timing, pulse: Pulse) -> float:
+    rate_bpm = timing.beats.heart_rate_bpm
+    if rate_bpm is None or timing.recording.duration_s > CUFF_HOLDS_S:
+        rate_bpm = 60 / pulse.period_s
+    low, high = AIX75_LIMITS_BPM
+    if not low <= rate_bpm <= high:
+        raise Unmeasurable(f"AIx is corrected to 75 bpm only from {low} to {high} bpm.")
+    return AIX_PERCENT_PER_BPM * (rate_bpm - 75)
+
+
+def _arm_mmhg(timing: Timing, lines: tuple[str, ...]) -> tuple[float, float]:
+    """Systolic and diastolic from the cuff, or else from the first of `lines` that is in mmHg."""
+    if cuff := cuff_mmhg(timing.subject):
+        return cuff
+    for name in lines:
         with suppress(Unmeasurable):
-            marks["first_peak"], marks["second_peak"] = self.peaks
-        with suppress(Unmeasurable):
-            marks["notch"] = self.notch
-        return AverageBeat(times_s, pressure, scaled, pulse.heights.size, marks)
+            if site_channel(timing, name).calibrated:
+                pulse, _ = _average(timing, name)
+                if pulse.diastolic > 0:
+                    return float(pulse.beat.max()), pulse.diastolic
+    raise Unmeasurable("Enter the cuff pressure.")
 
-    def systolic_mmhg(self) -> float:
-        return float(self.mmhg().max())
 
-    def diastolic_mmhg(self) -> float:
-        return float(self.mmhg().min())
-
-    def mean_mmhg(self) -> float:
-        return float(self.mmhg().mean())
-
-    def pulse_pressure_mmhg(self) -> float:
-        return float(np.ptp(self.mmhg()))
-
-    def aix_percent(self) -> float:
-        return float(100 * (self.peaks[1].pressure - self.peaks[0].pressure) / np.ptp(self.wave[1]))
-
-    def augmentation_mmhg(self) -> float:
-        return self.pulse_pressure_mmhg() * self.aix_percent() / 100
-
-    def aix75_percent(self) -> float:
-        return self.aix_percent() + AIX_PERCENT_PER_BPM * (60 / float(self.wave[0][-1]) - 75)
-
-    def sevr_percent(self) -> float:
-        pressure, notch = self.mmhg(), round(self.notch.time_s * RATE_HZ)
-        return float(100 * pressure[notch:].sum() / pressure[:notch].sum())
-
-    def cuff(self) -> tuple[float, float]:
-        subject = self.timing.subject
-        if subject.sbp_mmhg is None or subject.dbp_mmhg is None:
-            raise Unmeasurable("Enter the cuff pressure.")
-        return subject.sbp_mmhg, subject.dbp_mmhg
-
-    def amplification(self) -> float:
-        return (self.cuff()[0] - self.cuff()[1]) / self.pulse_pressure_mmhg()
-
-    def beta(self) -> float:
-        aorta = self.timing.segments["aortic"]
-        if aorta.pwv_m_s is None:
-            raise Unmeasurable("Beta needs the aortic PWV.")
-        high, low = self.cuff()
-        return (
-            2
-            * BETA_BLOOD_KG_M3
-            * aorta.pwv_m_s**2
-            * math.log(high / low)
-            / ((high - low) * PA_PER_MMHG)
-        )
+def _beta(timing: Timing) -> float:
+    pwv_m_s = timing.segments["aortic"].pwv_m_s
+    if pwv_m_s is None:
+        raise Unmeasurable("Beta needs the aortic PWV, with its path length.")
+    systolic, diastolic = _arm_mmhg(timing, ("brachial", "radial", "carotid"))
+    pulse_pa = PA_PER_MMHG * (systolic - diastolic)
+    return 2 * BETA_BLOOD_KG_M3 * pwv_m_s**2 * math.log(systolic / diastolic) / pulse_pa

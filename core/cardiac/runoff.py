@@ -6,11 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.cardiac.arx import choose_model, fit_models
+from core.cardiac.arx import acceptable_models, fit_models
 from core.cardiac.pulse import (
     CUFF_HOLDS_S,
     FORM_FACTOR,
     NEEDS_CUFF,
+    Pulse,
     cuff_mmhg,
     in_mmhg,
     read_pulse,
@@ -24,10 +25,11 @@ from core.timing import Timing
 MINUTE_S = 60.0
 WORKING_RATE_HZ = 100.0
 # When tau varies this much between the model orders, it counts no more than the pulse pressure.
-EVEN_SPREAD = 0.08
+EVEN_SPREAD = 0.10
 UNSTABLE_SPREAD = 0.3  # what each unstable order adds, as if it had differed by this much
+ARTERIAL_REACH = 0.75  # pulse heights beyond the average beat; further out, the line is at fault
 # Reflections grow, and mean pressure falls, away from the heart.
-SITE_TRUST = {"carotid": 1.0, "brachial": 0.7, "radial": 0.7, "femoral": 0.5, "pedal": 0.3}
+SITE_TRUST = {"carotid": 1.0, "brachial": 0.5, "radial": 0.5, "femoral": 0.2, "pedal": 0.1}
 
 STALE_CUFF = (
     f"The cuff reading calibrates a sensor for {CUFF_HOLDS_S / MINUTE_S:.0f} minutes only. "
@@ -41,7 +43,7 @@ class Runoff:
 
     `pulse_mmhg_s` is a second opinion that needs no model: pulse pressure x heart rate, with the
     pulse pressure worked out from mean and diastolic, which are the same at every site.
-    `spread` is the SD of log tau over the model orders.
+    `spread` is the SD of log tau over the acceptable model orders.
     """
 
     site: str
@@ -120,8 +122,19 @@ def _measure_site(timing: Timing, name: str, stretches: list[Stretch]) -> None:
 def _runoff(timing: Timing, name: str, spans: Spans) -> Runoff:
     pulse = in_mmhg(read_pulse(timing, name, spans, WORKING_RATE_HZ), timing, name)
     models = fit_models(pulse)
-    response = impulse_response(choose_model(models))
-    logs = [math.log(model.tau_s) for model in models if model.tau_s]
-    spread = math.hypot(np.std(logs), UNSTABLE_SPREAD * math.sqrt(1 - len(logs) / len(models)))
+    acceptable = acceptable_models(models)
+    response = impulse_response(acceptable[0])
+    logs = [math.log(model.tau_s) for model in acceptable if model.tau_s]
+    unstable_share = sum(model.tau_s is None for model in models) / len(models)
+    spread = math.hypot(np.std(logs), UNSTABLE_SPREAD * math.sqrt(unstable_share))
     pulse_mmhg_s = (pulse.mean - pulse.diastolic) / FORM_FACTOR / pulse.period_s
-    return Runoff(name, pulse.spans, pulse.mean, response, pulse_mmhg_s, spread)
+    mean_mmhg = _line_mean_mmhg(pulse) if site_channel(timing, name).calibrated else pulse.mean
+    return Runoff(name, pulse.spans, mean_mmhg, response, pulse_mmhg_s, spread)
+
+
+def _line_mean_mmhg(pulse: Pulse) -> float:
+    """The mean over all beats, since those left out ejected blood too, but not over a flush."""
+    first, last = pulse.times_s.searchsorted((pulse.spans.starts_s[0], pulse.spans.ends_s[-1]))
+    wave, reach = pulse.wave[first:last], ARTERIAL_REACH * np.ptp(pulse.beat)
+    arterial = (wave > pulse.diastolic - reach) & (wave < pulse.beat.max() + reach)
+    return float(wave[arterial].mean())
