@@ -1,10 +1,8 @@
 """Reference values for aortic PWV. The tables, with source and status, are in `resources`."""
 
-import json
 from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
-from typing import Any
+
+from core.clinical.tables import table
 
 CUTOFF_M_S = 10.0  # Van Bortel 2012, for a path of 0.8 x the direct distance
 ADULT_YEARS = 18
@@ -38,7 +36,7 @@ def pressure_class(sbp_mmhg: float | None, dbp_mmhg: float | None) -> str | None
         return None
     return [
         name
-        for name, (systolic, diastolic) in _table("pressure_classes")["classes"].items()
+        for name, (systolic, diastolic) in table("pressure_classes")["classes"].items()
         if round(sbp_mmhg) >= systolic or round(dbp_mmhg) >= diastolic
     ][-1]
 
@@ -47,9 +45,9 @@ def age_chart(pressure_class: str | None) -> tuple[Band, ...]:
     """The bands of one pressure class, youngest first; none for a class of None."""
     if pressure_class is None:
         return ()
-    table = _table("aortic_reference")
-    starts = table["age_from_years"]
-    rows = zip(starts, [*starts[1:], None], table["classes"][pressure_class], strict=True)
+    reference = table("aortic_reference")
+    starts = reference["age_from_years"]
+    rows = zip(starts, [*starts[1:], None], reference["classes"][pressure_class], strict=True)
     return tuple(Band(pressure_class, start, stop, *values) for start, stop, values in rows)
 
 
@@ -63,9 +61,4 @@ def reference_band(age_years: float | None, pressure_class: str | None) -> Band 
 
 def reference_source() -> str:
     """The citation and its status, to print under the age chart."""
-    return "{source}. {status}".format(**_table("aortic_reference"))
-
-
-@cache
-def _table(name: str) -> dict[str, Any]:
-    return json.loads(files("resources").joinpath(f"{name}.json").read_text(encoding="utf-8"))
+    return "{source}. {status}".format(**table("aortic_reference"))

@@ -12,7 +12,7 @@ from core.records import schema, sqlite_file
 from core.records.database import login_name, now
 from core.records.errors import DamagedError, explained
 from core.records.folder import automatic_backup_path, database_path, hold, log_path, set_aside
-from core.records.reports import digest
+from core.records.reports import verify
 
 
 def back_up(target: Path, folder: Path | None = None, *, overwrite: bool = False) -> None:
@@ -80,11 +80,13 @@ def check_whole(connection: sqlite3.Connection, path: Path) -> None:
         raise DamagedError.at(path)
     if connection.execute("PRAGMA user_version").fetchone()[0] > schema.latest_version():
         return  # how a later release packs its data is unknown
-    for (data,) in connection.execute("SELECT CAST(data AS BLOB) FROM samples"):
-        zlib.decompress(data or b"")
-    for pdf, figures, sha256 in connection.execute("SELECT pdf, figures, sha256 FROM reports"):
-        if digest(pdf, figures) != sha256:
-            raise DamagedError.at(path)
+    for owner, data in connection.execute("SELECT recording_id, CAST(data AS BLOB) FROM samples"):
+        try:
+            zlib.decompress(data or b"")
+        except zlib.error as error:
+            raise DamagedError.of_recording(owner) from error
+    for report in connection.execute("SELECT * FROM reports"):
+        verify(report, path)
 
 
 def _is_sound(database: Path) -> bool:

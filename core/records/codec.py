@@ -37,7 +37,7 @@ def header_of(recording: Recording) -> str:
     return to_json(
         {
             "channels": layout_of(recording),
-            "source": recording.source.encode(errors="replace").decode(),
+            "source": recording.source,
             "simulated": bool(recording.simulated),
             "started_at": started_at and started_at.isoformat(),
             "notes": recording.notes,
@@ -53,13 +53,23 @@ def recording_from(header: str, blocks: Sequence[Sequence[bytes]] | None = None)
     started_at, notes = values.pop("started_at"), values.pop("notes")
     return Recording(
         tuple(
-            Channel(samples=_joined(blocks[index] if blocks else ()), **channel)
+            Channel(samples=_joined(() if blocks is None else blocks[index]), **channel)
             for index, channel in enumerate(channels)
         ),
         started_at=started_at and datetime.fromisoformat(started_at),
         notes=tuple(notes),
         **values,
     )
+
+
+def checksum(recording: Recording) -> int:
+    """A CRC-32 of every sample, which tells one recording from another."""
+    value = 0
+    for channel in recording.channels:
+        for start in range(0, channel.samples.size, BLOCK_SAMPLES):
+            block = channel.samples[start : start + BLOCK_SAMPLES]
+            value = zlib.crc32(block.astype(f"<f{block.itemsize}").tobytes(), value)
+    return value
 
 
 def pack_channel(samples: Floats) -> list[bytes]:

@@ -233,8 +233,6 @@ def login_name() -> str:
 def to_json(value: Any) -> str:
     """Strict JSON. Arrays and numpy's numbers become lists and plain numbers."""
     try:
-        return json.dumps(
-            value, ensure_ascii=False, allow_nan=False, default=lambda item: item.tolist()
-        )
+        return json.dumps(value, allow_nan=False, default=lambda item: item.tolist())
     except (ValueError, TypeError, AttributeError) as error:
         raise InputError(f"This value cannot be stored: {error}.") from error

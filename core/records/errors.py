@@ -20,6 +20,13 @@ class DamagedError(InputError):
             "(upstroke records restore FILE); the damaged file will be kept."
         )
 
+    @classmethod
+    def of_recording(cls, recording_id: int) -> "DamagedError":
+        return cls(
+            f"The samples of recording {recording_id} are damaged. Restore the latest backup "
+            "(upstroke records restore FILE), or delete that recording to keep all else."
+        )
+
 
 class InUseError(InputError):
     """Another running copy holds the records."""
@@ -32,7 +39,7 @@ def explained(path: Path) -> Iterator[None]:
         yield
     except (sqlite3.Error, OSError) as error:
         raise _explain(error, path) from error
-    except (zlib.error, UnicodeDecodeError) as error:
+    except UnicodeDecodeError as error:
         raise DamagedError.at(path) from error
     except UnicodeEncodeError as error:
         raise InputError("The text holds a broken character. Type it again.") from error

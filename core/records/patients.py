@@ -14,6 +14,10 @@ from core.records.errors import decoding
 from core.records.model import Patient
 
 MOST_SEARCH_WORDS = 12
+_HOLDS = (
+    "(instr(replace(name_key, ' ', ''), {word}) OR instr(number_key, {word}) "
+    "OR ({word} GLOB '[0-9]*' AND instr(replace(birth_date, '-', ''), {word})))"
+)
 
 
 class Patients:
@@ -70,11 +74,7 @@ class Patients:
         """
         key = names.fold(text)
         words = key.split()[:MOST_SEARCH_WORDS]
-        known = (
-            "replace(name_key, ' ', '') || ' ' || number_key || ' ' "
-            "|| replace(coalesce(birth_date, ''), '-', '')"
-        )
-        tests = [f"instr({known}, ?{place})" for place, _ in enumerate(words, 3)]
+        tests = [_HOLDS.format(word=f"?{place}") for place, _ in enumerate(words, 3)]
         order = "touched_at DESC, id DESC"
         if words:
             order = (

@@ -41,7 +41,8 @@ class Preferences:
         return rows[0][0] if rows else None
 
 
+@decoding()
 def _brief(stored: str | bytes | None) -> str:
     if isinstance(stored, bytes):
         return f"({len(stored)} bytes)"
-    return "none" if stored is None else stored[:LONGEST_AUDITED]
+    return "none" if stored is None else str(json.loads(stored))[:LONGEST_AUDITED]

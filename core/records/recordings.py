@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
@@ -34,7 +35,7 @@ class Recordings:
         if not recording.duration_s:
             raise InputError("The recording holds no samples, so there is nothing to save.")
         packed = [codec.pack_channel(channel.samples) for channel in recording.channels]
-        database = self._database
+        checksum, database = codec.checksum(recording), self._database
         with database.write():
             patient_id = self._visits.get(visit_id).patient_id
             new_id = database.insert(
@@ -43,6 +44,7 @@ class Recordings:
                 saved_at=now(),
                 duration_s=recording.duration_s,
                 header=codec.header_of(recording),
+                checksum=checksum,
                 settings=to_json(asdict(settings or Settings())),
                 counts=True,
             )
@@ -74,9 +76,11 @@ class Recordings:
                 recording_id,
             ):
                 blocks.setdefault(channel, []).append(data)
-            if list(blocks) != list(range(len(codec.recording_from(row["header"]).channels))):
-                raise DamagedError.at(self._database.path)
-            return codec.recording_from(row["header"], list(blocks.values()))
+        with suppress(DamagedError):
+            recording = codec.recording_from(row["header"], list(blocks.values()))
+            if codec.checksum(recording) == row["checksum"]:
+                return recording
+        raise DamagedError.of_recording(recording_id)
 
     def analyze(self, recording_id: int) -> "Analysis":
         """Analyse the recording with its visit's entries, its settings and its corrections."""
@@ -98,8 +102,10 @@ class Recordings:
         """
         summary = Summary.of(analysis)
         made_from = basis(analysis.subject, analysis.settings, analysis.corrections)
+        checksum = codec.checksum(analysis.recording)
         with self._database.write():
-            if made_from == self._basis(self._database.row("recordings", recording_id)):
+            row = self._database.row("recordings", recording_id)
+            if (made_from, checksum) == (self._basis(row), row["checksum"]):
                 text = to_json(asdict(summary))
                 self._database.update(
                     "recordings", recording_id, summary=text, summary_basis=made_from

@@ -8,6 +8,7 @@ from core.clinical import Change, Consensus, compare_visits, consensus
 from core.quality import LEVELS, Level
 from core.recording import SEGMENTS
 from core.records.model import RecordingEntry, Visit
+from core.records.recordings import Recordings
 from core.records.summary import Summary
 
 
@@ -47,9 +48,9 @@ def counted(entries: Sequence[RecordingEntry]) -> list[RecordingEntry]:
     return [entry for entry in chosen if not entry.simulated] or chosen
 
 
-def visit_result(
-    visit: Visit, entries: Sequence[RecordingEntry], summaries: Sequence[Summary]
-) -> VisitResult:
+def visit_result(visit: Visit, recordings: Recordings) -> VisitResult:
+    entries = counted(recordings.of_visit(visit.id))
+    summaries = [entry.summary or recordings.summary(entry.id) for entry in entries]
     return VisitResult(
         visit=visit,
         recording_ids=tuple(entry.id for entry in entries),

@@ -40,6 +40,7 @@ CREATE TABLE recordings (
     saved_at TEXT NOT NULL,
     duration_s REAL NOT NULL,
     header TEXT NOT NULL,
+    checksum INTEGER NOT NULL,
     settings TEXT NOT NULL,
     counts INTEGER NOT NULL,
     summary TEXT,
@@ -84,6 +85,7 @@ CREATE TABLE reports (
     version TEXT NOT NULL,
     sha256 TEXT NOT NULL,
     figures TEXT NOT NULL,
+    visit_figures TEXT NOT NULL,
     pdf BLOB NOT NULL
 );
 CREATE INDEX reports_by_patient ON reports (patient_id);

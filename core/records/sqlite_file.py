@@ -1,6 +1,5 @@
 """Opening, checking and copying one database file."""
 
-import os
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -13,13 +12,23 @@ from core.records.folder import PRIVATE_FILE, log_path
 
 BUSY_TIMEOUT_S = 10
 LOG_LIMIT_BYTES = 16 * 2**20  # the log shrinks back to this after a large recording
+_NO_SIDE_FILES = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR)
 
 
 def connect(path: Path, *, read_only: bool = False) -> sqlite3.Connection:
     """Open an existing file. A commit returns only once it is on the disk."""
-    mode = "ro" if read_only else "rw"
-    if read_only and not os.access(path.parent, os.W_OK) and not log_path(path).exists():
-        mode += "&immutable=1"  # otherwise even a reader has to make files beside the database
+    try:
+        return _connect(path, "ro" if read_only else "rw")
+    except sqlite3.OperationalError as error:
+        # Even a reader makes files beside the database. Where it cannot, in a read-only folder
+        # or on a full disk, no writer is running either, and with no log the one file is whole.
+        logged = log_path(path).exists() and log_path(path).stat().st_size > 0
+        if not read_only or logged or error.sqlite_errorcode & 0xFF not in _NO_SIDE_FILES:
+            raise
+        return _connect(path, "ro&immutable=1")
+
+
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
     # SQLite takes no host in a URI, so a network path keeps its two slashes.
     location = path.absolute().as_uri().removeprefix("file://")
     location = location if location.startswith("/") else f"//{location}"

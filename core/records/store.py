@@ -41,7 +41,7 @@ class Records:
         self.corrections = Corrections(database, self.visits)
         self.recordings = Recordings(database, self.visits, self.corrections)
         self.captures = Captures(database, self.recordings)
-        self.reports = Reports(database, self.recordings)
+        self.reports = Reports(database, self.visits, self.recordings)
         self.audit = Audit(database)
         self.preferences = Preferences(database)
 
@@ -64,11 +64,7 @@ class Records:
 
         A recording whose summary is missing or outdated is analysed first, which takes time.
         """
-        with self._database.read():
-            visit = self.visits.get(visit_id)
-            entries = results.counted(self.recordings.of_visit(visit_id))
-        summaries = [entry.summary or self.recordings.summary(entry.id) for entry in entries]
-        return results.visit_result(visit, entries, summaries)
+        return results.visit_result(self.visits.get(visit_id), self.recordings)
 
     def trend(self, patient_id: int, segment: str = "aortic") -> list[TrendPoint]:
         """The visits that have a PWV for this segment, oldest first, as in `visit_result`."""

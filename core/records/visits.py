@@ -4,10 +4,10 @@ import json
 import sqlite3
 import time
 from dataclasses import asdict, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
-from core.clinical import Distances
+from core.clinical import Distances, FieldError
 from core.errors import InputError
 from core.records.audit import differences
 from core.records.database import Database, to_json
@@ -15,6 +15,8 @@ from core.records.errors import decoding
 from core.records.model import CuffReading, Visit
 from core.records.patients import Patients
 from core.subject import Subject
+
+EARLIEST_DAY = date(1900, 1, 1)
 
 
 class Visits:
@@ -27,11 +29,11 @@ class Visits:
         database = self._database
         with database.write():
             visit = replace(visit, id=0, operator=visit.operator or database.operator())
-            self._patients.get(visit.patient_id).check_alive_on(visit.day, "day")
+            self._check_day(visit)
             visit_id = database.insert("visits", **_columns(visit))
             database.update("patients", visit.patient_id, touched_at=time.time())
             detail = differences(Visit(patient_id=visit.patient_id, day=visit.day), visit)
-            database.log(f"added visit {visit_id}", visit.patient_id, f"{visit.day}; {detail}")
+            database.log(f"added visit {visit_id}", visit.patient_id, f"on {visit.day}; {detail}")
             return self.get(visit_id)
 
     def get(self, visit_id: int) -> Visit:
@@ -43,7 +45,8 @@ class Visits:
             old = self.get(visit.id)
             if visit.patient_id != old.patient_id:
                 raise InputError("A visit stays with its patient. Move its recordings instead.")
-            self._patients.get(visit.patient_id).check_alive_on(visit.day, "day")
+            if visit.day != old.day:
+                self._check_day(visit)
             if detail := differences(old, visit):
                 self._database.update("visits", visit.id, **_columns(visit))
                 self._database.log(f"edited visit {visit.id}", visit.patient_id, detail)
@@ -72,13 +75,19 @@ class Visits:
             visit = self.get(visit_id)
             return visit.subject(self._patients.get(visit.patient_id))
 
+    def _check_day(self, visit: Visit) -> None:
+        # Tomorrow is today in a clinic farther east.
+        if not EARLIEST_DAY <= visit.day <= date.today() + timedelta(days=1):
+            raise FieldError(f"A visit cannot have been on {visit.day}. Check the date.", "day")
+        self._patients.get(visit.patient_id).check_alive_on(visit.day, "day")
+
 
 def _columns(visit: Visit) -> dict[str, Any]:
     distances = asdict(visit.distances)
     del distances["height_cm"]
     return {
         "patient_id": visit.patient_id,
-        "day": visit.day.strftime("%Y-%m-%d"),
+        "day": visit.day.isoformat(),
         "operator": visit.operator,
         "height_cm": visit.height_cm,
         "weight_kg": visit.weight_kg,

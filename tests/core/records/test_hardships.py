@@ -137,6 +137,16 @@ def test_damaged_samples_or_reports_are_never_given_out(closed, tmp_path, monkey
     assert_whole()
 
 
+def test_one_damaged_recording_can_be_given_up_to_keep_the_rest(closed, tmp_path):
+    run_sql(closed, "UPDATE samples SET data = substr(data, 2)")
+    with Records() as records:
+        with pytest.raises(DamagedError, match=r"recording 1 .* delete that recording"):
+            records.back_up(tmp_path / "new")
+        records.recordings.delete(1)
+        records.back_up(tmp_path / "new")
+    assert run_sql(tmp_path / "new", "SELECT name FROM patients") == [("Demo Zoë",)]
+
+
 @pytest.mark.parametrize("damage", [*DAMAGE, "foreign", "newer", "absent", "itself"])
 def test_a_bad_backup_changes_nothing(closed, tmp_path, damage):
     bad = closed if damage == "itself" else tmp_path / "backup"

@@ -117,6 +117,8 @@ def test_no_visit_comes_before_the_birth(records, patient, visit):
         records.patients.update(replace(patient, birth_date=DAY + timedelta(days=1)))
     with pytest.raises(FieldError, match="is after"):
         records.visits.update(replace(visit, day=date(1970, 1, 1)))
+    with pytest.raises(FieldError, match="cannot have been"):
+        records.visits.add(replace(visit, day=date.today() + timedelta(days=30)))
     assert records.patients.search() == [patient]
 
 
