@@ -1,0 +1,1 @@
+"""Results as other programs take them: CSV tables, FHIR and DICOM."""

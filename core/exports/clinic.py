@@ -1,0 +1,169 @@
+"""Tables from the records: of one recording, one patient or the whole clinic."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from core.arrays import rounded
+from core.clinical import pressure_class
+from core.errors import InputError
+from core.exports import beats
+from core.exports.table import write_table
+from core.progress import checkpoint, reporting_to
+from core.recording import SEGMENTS
+from core.records import Patient, Records, Visit
+from core.records.backup import check_not_records
+from core.records.results import counted
+
+Row = dict[str, object]
+
+OLDEST_EXACT_AGE = 90  # so few are older that an exact age could name them
+IDENTIFYING = ("name", "record_number", "birth_date", "date", "operator")
+WHO_COLUMNS = ("patient", "visit", *IDENTIFYING, "days_from_first_visit", "age", "sex", "demo")
+SEGMENT_FIELDS = ("path_cm", "pwv_m_s", "measurements", "complete", "quality", "method")
+VISIT_COLUMNS = (
+    *WHO_COLUMNS,
+    "simulated",
+    "height_cm",
+    "weight_kg",
+    "sbp",
+    "dbp",
+    "pressure_class",
+    "heart_rate_bpm",
+    "irregular",
+    "aortic_convention",
+    *(f"{segment}_{field}" for segment in SEGMENTS for field in SEGMENT_FIELDS),
+    "estimated_cardiac_output_l_min",
+)
+BEAT_COLUMNS = (*WHO_COLUMNS, "recording", "in_consensus", *beats.COLUMNS)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """What a table covers; by default the whole clinic.
+
+    `anonymised` leaves out names, record numbers, all dates and operators, and writes an age
+    over 90 as 90.
+    """
+
+    patient_id: int | None = None
+    recording_id: int | None = None
+    anonymised: bool = False
+
+
+def write_visit_table(
+    path: Path, records: Records, selection: Selection, *, overwrite: bool = False
+) -> int:
+    """One row a visit, with its consensus; for a recording, the row of its visit.
+
+    Returns the number of rows. Progress and cancelling go through `core.progress`.
+    """
+    rows = _rows(records, selection, lambda visit: [_visit_row(records, visit)])
+    return _write(path, records, selection, VISIT_COLUMNS, rows, overwrite)
+
+
+def write_beat_table(
+    path: Path, records: Records, selection: Selection, *, overwrite: bool = False
+) -> int:
+    """One row a beat, after corrections. Otherwise as `write_visit_table`."""
+    rows = _rows(records, selection, lambda visit: _beat_rows(records, visit, selection))
+    return _write(path, records, selection, BEAT_COLUMNS, rows, overwrite)
+
+
+def _write(
+    path: Path,
+    records: Records,
+    selection: Selection,
+    columns: Sequence[str],
+    rows: Iterable[Row],
+    overwrite: bool,
+) -> int:
+    check_not_records(path, records.path)
+    shown = [name for name in columns if not (selection.anonymised and name in IDENTIFYING)]
+    return write_table(path, shown, rows, overwrite=overwrite)
+
+
+def _rows(
+    records: Records, selection: Selection, rows_of: Callable[[Visit], Iterable[Row]]
+) -> Iterator[Row]:
+    chosen = _visits(records, selection)
+    for done, (visit, who) in enumerate(chosen, 1):
+        with reporting_to(lambda _: None):  # each analysis would run its own bar from 0 to 1
+            rows = [{**who, **row} for row in rows_of(visit)]
+        yield from rows
+        checkpoint(done / len(chosen))
+
+
+def _visits(records: Records, selection: Selection) -> list[tuple[Visit, Row]]:
+    patient_id, only_visit = selection.patient_id, None
+    if selection.recording_id is not None:
+        entry = records.recordings.get(selection.recording_id)
+        if patient_id not in (None, entry.patient_id):
+            raise InputError(f"Recording {entry.id} does not belong to patient {patient_id}.")
+        patient_id, only_visit = entry.patient_id, entry.visit_id
+    if patient_id is None:
+        patients = sorted(records.patients.search(limit=None), key=lambda patient: patient.id)
+    else:
+        patients = [records.patients.get(patient_id)]
+    chosen = []
+    for patient in patients:
+        visits = records.visits.of_patient(patient.id)
+        chosen += [
+            (visit, _who(patient, visit, visits[0], selection.anonymised))
+            for visit in visits
+            if only_visit in (None, visit.id)
+        ]
+    return chosen
+
+
+def _who(patient: Patient, visit: Visit, first: Visit, anonymised: bool) -> Row:
+    age = patient.age_on(visit.day)
+    return {
+        "patient": patient.id,
+        "visit": visit.id,
+        "name": patient.name,
+        "record_number": patient.record_number,
+        "birth_date": patient.birth_date,
+        "date": visit.day,
+        "operator": visit.operator,
+        "days_from_first_visit": (visit.day - first.day).days,
+        "age": min(age, OLDEST_EXACT_AGE) if anonymised and age else age,
+        "sex": patient.sex,
+        "demo": patient.demo,
+    }
+
+
+def _beat_rows(records: Records, visit: Visit, selection: Selection) -> Iterator[Row]:
+    entries = records.recordings.of_visit(visit.id)
+    in_consensus = counted(entries)
+    for entry in entries:
+        if selection.recording_id in (None, entry.id):
+            for row in beats.beat_rows(records.recordings.analyze(entry.id)):
+                yield {"recording": entry.id, "in_consensus": entry in in_consensus, **row}
+
+
+def _visit_row(records: Records, visit: Visit) -> Row:
+    result, subject = records.visit_result(visit.id), records.visits.subject(visit.id)
+    row: Row = {
+        "simulated": result.simulated,
+        "height_cm": visit.height_cm,
+        "weight_kg": visit.weight_kg,
+        "sbp": rounded(subject.sbp_mmhg, 1),
+        "dbp": rounded(subject.dbp_mmhg, 1),
+        "pressure_class": pressure_class(subject.sbp_mmhg, subject.dbp_mmhg),
+        "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
+        "irregular": any(segment.irregular for segment in result.segments.values()),
+        "aortic_convention": visit.distances.convention,
+        "estimated_cardiac_output_l_min": rounded(result.cardiac_output_l_min, 3),
+    }
+    for name, segment in result.segments.items():
+        values = (
+            subject.paths_cm.get(name),
+            rounded(segment.consensus.pwv_m_s, 3),
+            len(segment.consensus.values_m_s),
+            segment.consensus.complete,
+            segment.quality,
+            " ".join(segment.methods),
+        )
+        row |= {f"{name}_{f}": value for f, value in zip(SEGMENT_FIELDS, values, strict=True)}
+    return row

@@ -1,0 +1,126 @@
+"""A report as a FHIR R4 bundle."""
+
+import base64
+import json
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from core.exports.document import NOT_A_DEVICE, TITLE, Document, zoned
+from core.exports.observations import HL7_CODES, Json, loinc, observations
+from core.files import atomic_write
+
+TEST_DATA = {"system": f"{HL7_CODES}/v3-ActReason", "code": "HTEST", "display": "test health data"}
+GENDERS = {"f": "female", "m": "male", None: None}
+
+
+def write_fhir(path: Path, document: Document, *, overwrite: bool = False) -> None:
+    text = json.dumps(fhir_bundle(document), indent=2, allow_nan=False)
+    with atomic_write(path, overwrite=overwrite) as scratch:
+        scratch.write_text(text + "\n", encoding="ascii")
+
+
+def fhir_bundle(document: Document) -> Json:
+    """A `collection` of DiagnosticReport (with the PDF), Patient, Device and Observations."""
+    measured = document.measured
+    if isinstance(measured, datetime):
+        measured = zoned(measured).replace(microsecond=0)
+    about = {
+        "subject": _reference(document, "patient"),
+        "effectiveDateTime": measured and measured.isoformat(),
+        "issued": _issued(document),
+        "performer": [{"display": name} for name in (document.operator, document.clinic)],
+    }
+    results = {
+        f"observation-{number}": _observation(document, coded, about)
+        for number, coded in enumerate(observations(document))
+    }
+    resources = {
+        "report": _report(document, results, about),
+        "patient": _patient(document),
+        "device": _device(document),
+        **results,
+    }
+    meta = {"security": [TEST_DATA]} if document.is_test else None
+    entries = [
+        {
+            "fullUrl": document.uuid_of(part).urn,
+            "resource": {**resource, "id": str(document.uuid_of(part)), "meta": meta},
+        }
+        for part, resource in resources.items()
+    ]
+    identifier = {"system": "urn:ietf:rfc:3986", "value": document.uuid_of("bundle").urn}
+    bundle = {"resourceType": "Bundle", "meta": meta, "identifier": identifier}
+    return _pruned({**bundle, "type": "collection", "timestamp": about["issued"], "entry": entries})
+
+
+def _observation(document: Document, coded: Json, about: Json) -> Json:
+    return {
+        "resourceType": "Observation",
+        "status": "final",
+        **coded,
+        "code": {**coded["code"], "text": document.marked(coded["code"]["text"])},
+        **about,
+        "device": _reference(document, "device"),
+    }
+
+
+def _report(document: Document, results: dict[str, Json], about: Json) -> Json:
+    final = all(result["status"] == "final" for result in results.values())
+    remarks = " ".join([*document.figures.get("warnings", ()), NOT_A_DEVICE])
+    pdf = {
+        "contentType": "application/pdf",
+        "title": document.marked(TITLE),
+        "creation": _issued(document),
+        "size": len(document.pdf),
+        "data": base64.b64encode(document.pdf).decode(),
+    }
+    return {
+        "resourceType": "DiagnosticReport",
+        "status": "final" if final else "preliminary",
+        "code": loinc("pulse_wave_velocity", document.marked(TITLE)),
+        **about,
+        "result": [_reference(document, part) for part in results],
+        "conclusion": document.marked(remarks),
+        "presentedForm": [pdf],
+    }
+
+
+def _patient(document: Document) -> Json:
+    patient = document.patient
+    if patient is None:
+        return {"resourceType": "Patient"}
+    return {
+        "resourceType": "Patient",
+        "identifier": [{"value": patient.record_number}],
+        "name": [{"text": patient.name}],  # which part is the family name is not known
+        "gender": GENDERS[patient.sex],
+        "birthDate": patient.birth_date and patient.birth_date.isoformat(),
+    }
+
+
+def _device(document: Document) -> Json:
+    return {
+        "resourceType": "Device",
+        "deviceName": [{"name": "Upstroke", "type": "model-name"}],
+        "version": [{"value": document.figures.get("version")}],
+        "note": [{"text": NOT_A_DEVICE}],
+    }
+
+
+def _issued(document: Document) -> str:
+    return zoned(document.issued_at).isoformat(timespec="seconds")
+
+
+def _reference(document: Document, part: str) -> Json:
+    return {"reference": document.uuid_of(part).urn}
+
+
+def _pruned(value: Any) -> Any:
+    """FHIR allows no null, and no empty string, list or object."""
+    empty: tuple[object, ...] = (None, "", [], {})
+    if isinstance(value, dict):
+        return {key: kept for key, item in value.items() if (kept := _pruned(item)) not in empty}
+    if isinstance(value, list):
+        return [kept for item in value if (kept := _pruned(item)) not in empty]
+    return value

@@ -1,0 +1,152 @@
+import base64
+import json
+import re
+from dataclasses import replace
+from datetime import date, datetime
+
+import pydicom
+import pytest
+from fhir.resources.R4B.bundle import Bundle
+from pydantic import ValidationError
+
+from core.analysis import analyze
+from core.errors import InputError
+from core.exports.dicom import write_dicom
+from core.exports.document import Document
+from core.exports.fhir import fhir_bundle, write_fhir
+from core.recording import Recording
+from tests.core.records.examples import PDF, demo_patient
+
+
+def validated(document):
+    """The bundle's resources by type, with the Observations by LOINC code."""
+    bundle = fhir_bundle(document)
+    Bundle.model_validate(bundle)
+    text = json.dumps(bundle)
+    assert not re.search(r'null|""|\[\]|\{\}', text)
+    assert set(re.findall(r'"reference": "(.*?)"', text)) <= {e["fullUrl"] for e in bundle["entry"]}
+    found = {}
+    for resource in (entry["resource"] for entry in bundle["entry"]):
+        kind = resource["resourceType"]
+        key = resource["code"]["coding"][0]["code"] if kind == "Observation" else kind
+        found.setdefault(key, []).append(resource)
+    return found
+
+
+def value(resource):
+    return resource["valueQuantity"]["value"], resource["valueQuantity"]["code"]
+
+
+def dicom_of(document, tmp_path):
+    write_dicom(tmp_path / "out.dcm", document, overwrite=True)
+    return pydicom.dcmread(tmp_path / "out.dcm")
+
+
+def test_the_validator_can_fail(analysis):
+    bundle = fhir_bundle(Document.of_analysis(analysis, PDF))
+    del bundle["entry"][-1]["resource"]["code"]
+    with pytest.raises(ValidationError):
+        Bundle.model_validate(bundle)
+
+
+def test_the_bundle_holds_each_figure_under_its_code(analysis):
+    found, figures = validated(Document.of_analysis(analysis, PDF)), analysis.to_json()
+    velocities = [(segment["pwv_m_s"], "m/s") for segment in figures["segments"].values()]
+    assert [value(each) for each in found["77196-4"]] == velocities
+    sites = [each["bodySite"]["coding"][0]["code"] for each in found["77196-4"]]
+    assert sites == ["7657000", "45631007", "86547008"]
+    output = figures["cardiac_output"]
+    for code, key, unit in (
+        ("8741-1", "l_min", "L/min"),
+        ("75919-1", "index_l_min_m2", "L/min/m2"),
+        ("20562-5", "stroke_volume_ml", "mL"),
+    ):
+        assert value(found[code][0]) == (output[key], unit)
+        assert "Estimated" in found[code][0]["code"]["text"]
+    assert value(found["8867-4"][0]) == (figures["heart_rate_bpm"], "/min")
+    cuff = {c["code"]["coding"][0]["code"]: value(c) for c in found["85354-9"][0]["component"]}
+    assert cuff == {"8480-6": (126, "mm[Hg]"), "8462-4": (76, "mm[Hg]")}
+    (report,) = found["DiagnosticReport"]
+    assert base64.b64decode(report["presentedForm"][0]["data"]) == PDF
+    assert (len(report["result"]), report["status"]) == (8, "final")
+
+
+@pytest.mark.parametrize(
+    ("simulated", "demo", "mark"),
+    [(True, False, "SIMULATED"), (False, True, "DEMO"), (False, False, "")],
+)
+def test_data_that_are_not_real_are_marked_everywhere(analysis, tmp_path, simulated, demo, mark):
+    figures = {**analysis.to_json(), "simulated": simulated}
+    document = Document(pdf=PDF, figures=figures, patient=demo_patient(demo=demo))
+    for resources in validated(document).values():
+        for resource in resources:
+            assert ("HTEST" in str(resource.get("meta"))) is bool(mark)
+            assert resource.get("code", {"text": mark})["text"].startswith(mark)
+    dataset = dicom_of(document, tmp_path)
+    assert dataset.DocumentTitle.startswith(mark or "Pulse")
+    assert dataset.QualityControlSubject == ("YES" if mark else "NO")
+
+
+def test_what_was_not_measured_has_a_reason_and_no_value(analysis):
+    ecg_alone = analyze(Recording((analysis.recording.channel("ecg"),)))
+    found = validated(Document.of_analysis(ecg_alone, PDF))
+    for absent in (*found["77196-4"], *found["8741-1"], *found["75919-1"]):
+        assert "valueQuantity" not in absent
+        assert absent["dataAbsentReason"]["text"] != "not measured"
+    assert "85354-9" not in found
+    assert "effectiveDateTime" not in found["DiagnosticReport"][0]
+
+
+def test_a_poor_value_is_preliminary(analysis):
+    figures = analysis.to_json()
+    figures["segments"]["leg"] |= {"quality": "poor", "reason": "beats vary by 15%"}
+    found = validated(Document(pdf=PDF, figures=figures, measured=date(2024, 3, 15)))
+    assert [each["status"] for each in found["77196-4"]] == ["final", "final", "preliminary"]
+    assert found["DiagnosticReport"][0]["status"] == "preliminary"
+    assert {"text": "beats vary by 15%"} in found["77196-4"][2]["note"]
+
+
+def test_an_issued_report_exports_its_median_as_issued_and_the_same_each_time(clinic, tmp_path):
+    median = clinic.visit_result(1).segments["aortic"].consensus.pwv_m_s
+    write_fhir(tmp_path / "out.json", Document.of_report(clinic, 1))
+    clinic.recordings.delete(2)
+    clinic.visits.update(replace(clinic.visits.get(1), cuff=()))
+    again = Document.of_report(clinic, 1)
+    assert fhir_bundle(again) == json.loads((tmp_path / "out.json").read_bytes())
+    found = validated(again)
+    assert value(found["77196-4"][0]) == (round(median, 3), "m/s")
+    assert found["77196-4"][0]["effectiveDateTime"].startswith("2024-03-15T09:30:00")
+    assert found["Patient"][0]["name"] == [{"text": "Demo 가나다"}]
+    assert found["Patient"][0]["identifier"] == [{"value": "XQ-77"}]
+    clinic.recordings.move(1, 2)
+    with pytest.raises(InputError, match="withdrawn"):
+        Document.of_report(clinic, 1)
+
+
+@pytest.mark.parametrize("pdf", [PDF, PDF + b"\n"])
+def test_dicom_holds_the_pdf_and_the_patient(tmp_path, pdf):
+    patient = demo_patient("Demo 가나다 Zoë", record_number="XQ-77")
+    document = Document(pdf=pdf, figures={}, patient=patient, measured=datetime(2024, 3, 15, 9, 30))
+    dataset = dicom_of(document, tmp_path)
+    assert dataset.SOPClassUID.name == "Encapsulated PDF Storage"
+    assert dataset.file_meta.MediaStorageSOPInstanceUID == dataset.SOPInstanceUID
+    assert dataset.EncapsulatedDocument[: dataset.EncapsulatedDocumentLength] == pdf
+    assert (dataset.PatientName, dataset.PatientID) == (patient.name, "XQ-77")
+    assert (dataset.PatientBirthDate, dataset.PatientSex) == ("19780601", "F")
+    assert (dataset.StudyDate, dataset.StudyTime, dataset.Modality) == ("20240315", "093000", "DOC")
+    uids = {dataset.StudyInstanceUID, dataset.SeriesInstanceUID, dataset.SOPInstanceUID}
+    assert len(uids) == 3
+    assert all(uid.is_valid for uid in uids)
+    assert dicom_of(replace(document, patient=None), tmp_path).SOPInstanceUID not in uids
+
+
+def test_dicom_keeps_a_name_in_one_field_and_never_alters_a_record_number(tmp_path):
+    document = Document(pdf=PDF, figures={}, patient=demo_patient("Demo\\a^b=" + "가" * 70))
+    assert dicom_of(document, tmp_path).PatientName == "Demo a b " + "가" * 18
+    with pytest.raises(InputError, match="record number"):
+        dicom_of(replace(document, patient=demo_patient(record_number="1\\2")), tmp_path)
+
+
+def test_what_is_not_a_pdf_is_refused():
+    with pytest.raises(InputError, match="not a PDF"):
+        Document(pdf=b"", figures={})
