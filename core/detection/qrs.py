@@ -85,7 +85,7 @@ def find_r_peaks(
         # Too steep to be joined up again, but its speed still gives one bump for each complex.
         kernel = np.hanning(2 * round(OVERFLOW_SMOOTHING_S * rate_hz) + 1)
         bumps = _find(np.convolve(np.abs(steps), kernel, "same"), rate_hz, 1, pulses_s)
-        if bumps.quality.level == "good":
+        if bumps.quality.level in ("good", "fair"):
             return replace(bumps, polarity=polarity or 1, quality=Quality("poor", OVERFLOW))
     return peaks
 
@@ -108,7 +108,7 @@ def _find(samples: Floats, rate_hz: float, polarity: int | None, pulses_s: Float
             )
         if block := find_beats(trace, near_s):
             blocks.append((start_s, end_s, replace(block, times_s=block.times_s + zero_s)))
-    if not blocks:
+    if not any(block.credible for *_, block in blocks):
         return _nothing(NO_BEATS if live else FLAT)
     votes = sum(_own_polarity(block) * block.times_s.size for *_, block in blocks)
     sign = polarity or (1 if votes >= 0 else -1)

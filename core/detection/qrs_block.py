@@ -15,13 +15,15 @@ CLARITY_BEATS = 15
 NOISE_CLARITY, CHANCE_CLARITY = 15.0, 250.0  # the second is divided by the number of beats
 SURE_CLARITY, SURE_SHARE = 40.0, 0.25  # this share of clear beats redeems a noisy rest
 RHYTHM_CLARITY_GAIN = 1.8  # noise seldom keeps a rhythm
-LEAD_OFF_CLARITY = 9.0  # a stretch of a true ECG that falls under this is left without beats
+DOUBTFUL_CLARITY = 11.0  # enough for a noisy block, if another shows that this is an ECG
+LEAD_OFF_CLARITY = 7.5  # a stretch of a true ECG that falls under this is left without beats
 LONE_STEP = 0.35  # one or two bursts are only believed if they come right back to the baseline
 SELF_LIKENESS = 0.05  # the mismatch that one beat hides by being part of its own average
 LEAST_CONTRAST = 1.3  # hum and other steady tones have 1
 STEADY_CHANGE = 0.07  # from one interval to the next
 NARROWEST_S = 0.007  # anything narrower, or one sample wide, is a spike or a converter's flicker
 UNUSUAL_MISMATCH, UNUSUAL_TIMES_USUAL = 0.1, 5.0
+WIDEST_S = 0.095  # a slow wave, with no complex in it
 UNUSUAL_LIKENESS = 0.97  # above this in the QRS band, only the baseline differs
 ALIGNED_LIKENESS = 0.9  # above this, the dominant shape still places the mark best
 
@@ -37,6 +39,7 @@ class Block:
     aligned: Flags
     unusual: Flags
     clarity: Floats
+    credible: bool  # by itself
     tip_offsets_s: Floats
     tip_sizes: Floats
 
@@ -57,7 +60,8 @@ def find_beats(trace: Trace, pulses_s: Floats | None) -> Block | None:
     outlines = qrs_shape.outlines(trace, position[beats])
     clarity = _clarity(bursts.contrast[beats], likeness[beats])
     clarity *= np.where(_in_rhythm(bursts.times_s[beats], followed), RHYTHM_CLARITY_GAIN, 1)
-    if not _credible(clarity, bursts.step[beats]):
+    credible = _credible(clarity, bursts.step[beats])
+    if not credible and np.median(clarity) < DOUBTFUL_CLARITY:
         return None
     keep = (clarity >= LEAD_OFF_CLARITY) | (clarity > 0) & _repeats(outlines)
     beats, position, likeness = beats[keep], position[beats[keep]], likeness[beats[keep]]
@@ -67,9 +71,9 @@ def find_beats(trace: Trace, pulses_s: Floats | None) -> Block | None:
     position[~aligned] = qrs_shape.own_tips(trace, bursts.index[beats[~aligned]])
     times_s = trace.start_s + position / trace.rate_hz
     average = qrs_shape.average_complex(trace, times_s[typical])
-    if qrs_shape.width_s(average) < max(NARROWEST_S, 0.9 / trace.fine_rate_hz):
+    if not max(NARROWEST_S, 0.9 / trace.fine_rate_hz) < qrs_shape.width_s(average) < WIDEST_S:
         return None
-    return Block(times_s, aligned, unusual, clarity[keep], *qrs_shape.tips(average))
+    return Block(times_s, aligned, unusual, clarity[keep], credible, *qrs_shape.tips(average))
 
 
 def _clarity(contrast: Floats, likeness: Floats) -> Floats:

@@ -26,17 +26,17 @@ HEIGHT_WEIGHT, CONTRAST_WEIGHT = 3.0, 4.0  # evidence for each factor of e
 LIKENESS_EVIDENCE = ((0.5, 0.8, 0.97), (-1.0, 0.0, 2.5))  # by correlation with the dominant shape
 STEP_SHARE, STEP_EVIDENCE = 0.8, -6.0  # as when an electrode is touched
 BORDER_LIKENESS = 0.93  # a complex that is partly missing cannot be timed
-FAIR_EVIDENCE, CLEAR_EVIDENCE, HOPELESS_EVIDENCE = 1.0, 5.0, -3.5
+FAIR_EVIDENCE, CLEAR_EVIDENCE, HOPELESS_EVIDENCE = 1.0, 4.0, -3.5
 
 SHORT_COST, LONG_COST = 2.5, 4.0  # for each factor of e from the usual interval
 LONGEST_RATIO = 3.0  # past this it is a pause, and a longer one is no less likely
+MISSED_RATIO = 1.3  # a shorter interval has no room for a missed beat
 SHADOW_COST = 3.0
 PREDECESSORS = 8  # bursts; any further back is a pause away
 
 PULSE_DELAYS_S = (0.03, 1.5)  # from the carotid's to that of a finger behind a slow monitor
 WITH_PULSE, WITHOUT_PULSE = 3.0, -5.0
 VISIBLE_LIKENESS = 0.8  # a pulse speaks only for a burst that looks like a QRS complex
-MISSED_PULSE_RATIO = 1.3  # of the usual interval
 
 
 class _Node(NamedTuple):
@@ -72,7 +72,7 @@ def choose(
     if beats_s.size < 3:
         return np.flatnonzero(outright), followed[outright]
     usual_s = np.interp(times_s, beats_s[1:], rolling_median(np.diff(beats_s), RHYTHM_BEATS))
-    possible = np.flatnonzero(evidence > HOPELESS_EVIDENCE)
+    possible = np.flatnonzero(clear | _has_a_chance(times_s, evidence, usual_s, times_s[clear]))
     table, chosen = (
         np.column_stack([times_s, evidence, bursts.edge, usual_s])[possible],
         clear[possible],
@@ -110,6 +110,14 @@ def _outright(times_s: Floats, evidence: Floats, shadowed: Flags) -> tuple[Flags
         evidence > np.maximum(np.maximum(close, rival - FAIR_EVIDENCE), FAIR_EVIDENCE)
     ) & ~shadowed
     return outright, outright & (evidence > np.maximum(CLEAR_EVIDENCE, rival + 2 * FAIR_EVIDENCE))
+
+
+def _has_a_chance(times_s: Floats, evidence: Floats, usual_s: Floats, clear_s: Floats) -> Flags:
+    """Spares the search the P and T waves and the noise between clear beats that keep time."""
+    place, around_s = np.searchsorted(clear_s, times_s), np.r_[-np.inf, clear_s, np.inf]
+    since_s, until_s = times_s - around_s[place], around_s[place + 1] - times_s
+    needed = np.where(since_s + until_s < MISSED_RATIO * usual_s, FAIR_EVIDENCE, HOPELESS_EVIDENCE)
+    return (evidence > needed) & (np.minimum(since_s, until_s) >= REFRACTORY_S)
 
 
 def _shadowed(bursts: Bursts) -> Flags:
@@ -177,9 +185,9 @@ def _pulse_check(times_s: Floats, beats_s: Floats, pulses_s: Floats) -> tuple[Fl
     miss_s, intervals_s = np.abs(due_s[nearest(due_s, times_s)] - times_s), np.diff(due_s)
     # Where every other beat is too weak to feel, the pulses alone would look unbroken.
     usual_s = np.minimum(
-        rolling_median(intervals_s, RHYTHM_BEATS), np.median(np.diff(beats_s)) * MISSED_PULSE_RATIO
+        rolling_median(intervals_s, RHYTHM_BEATS), np.median(np.diff(beats_s)) * MISSED_RATIO
     )
-    unbroken = np.r_[False, intervals_s < MISSED_PULSE_RATIO * usual_s, False]
+    unbroken = np.r_[False, intervals_s < MISSED_RATIO * usual_s, False]
     return miss_s < TOLERANCE_S, (miss_s > 2 * TOLERANCE_S) & unbroken[
         np.searchsorted(due_s, times_s)
     ]

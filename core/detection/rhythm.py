@@ -10,29 +10,82 @@ from core.detection.qrs_trace import rolling_median
 ECTOPIC = "ectopic beat"
 AFTER_ECTOPIC = "follows an ectopic beat"
 UNUSUAL_SHAPE = "unusual QRS shape"
-_REASONS = np.array([None, UNUSUAL_SHAPE, AFTER_ECTOPIC, ECTOPIC], dtype=object)
+
+USUAL_BEATS = 9
+MISSED_RATIO = 1.7  # of the usual interval; the pause after an ectopic beat is shorter
+# Breathing shortens the interval over several beats and keeps it short. An ectopic beat comes
+# suddenly, and the next interval is long again.
+SUDDEN_RATIO, EARLY_RATIO, REBOUND_RATIO = 0.84, 0.87, 1.22
+VERY_EARLY_RATIO = 0.7  # ectopic whatever follows, as in a run of them
+UNUSUAL_RATIO = 0.93  # a beat of another shape needs to be only a little early
+IRREGULAR_CHANGE = 0.11  # the median change between intervals, as a share of the usual one
+IRREGULAR_BEATS, IRREGULAR_SHARE = 31, 0.3  # a long recording counts if this much of it is so
+FREQUENT_SHARE = 0.28  # ectopic beats: trigeminy or worse
+LEAST_INTERVALS = 5  # to call a rhythm irregular
 
 
 @dataclass(frozen=True)
 class Rhythm:
+    """`reasons` has, for each beat, None or why it should be left out."""
+
     reasons: tuple[str | None, ...]
     irregular: bool
     heart_rate_bpm: float | None
 
 
 def judge_rhythm(times_s: Floats, unusual: Flags, broken: Flags) -> Rhythm:
-    """`broken[i]`: the interval before beat i crosses a gap."""
-    codes = np.asarray(unusual).astype(int)
-    ends = np.flatnonzero(~np.asarray(broken, bool)[1:]) + 1
-    if not ends.size:
-        return Rhythm(tuple(_REASONS[codes]), False, None)
-    intervals_s = times_s[ends] - times_s[ends - 1]
-    usual_s = rolling_median(intervals_s, 9)
-    before_s = np.minimum(np.r_[usual_s[0], intervals_s[:-1]], 1.2 * usual_s)
-    early = (intervals_s < 0.8 * before_s) & (intervals_s < 0.88 * usual_s)
-    ectopic = ends[early | (unusual[ends] & (intervals_s < 0.92 * before_s))]
-    codes[ectopic[ectopic + 1 < codes.size] + 1] = 2
-    codes[ectopic] = 3
-    irregular = ends.size > 3 and np.median(np.abs(np.diff(intervals_s)) / usual_s[1:]) > 0.12
-    rate = 60 / float(intervals_s[intervals_s < 1.75 * usual_s].mean())
-    return Rhythm(tuple(_REASONS[codes]), bool(irregular), rate)
+    """Judge rising beat times, from an ECG or a pulse.
+
+    `unusual` flags beats of another shape; `broken[i]` says that the interval before beat `i`
+    crosses a gap. Such intervals, and those that span a missed beat, count for nothing. The
+    rate is None without one whole interval. This is a screen for measurement, not a diagnosis.
+    """
+    unusual = np.asarray(unusual, bool)
+    reasons = np.full(times_s.size, None)
+    reasons[unusual] = UNUSUAL_SHAPE
+    intervals_s = times_s[1:] - times_s[:-1]
+    known = np.flatnonzero(~np.asarray(broken, bool)[1:] & (intervals_s > 0))
+    if not known.size:
+        return Rhythm(tuple(reasons), False, None)
+    # Each beat's interval before it, as a share of the usual one; NaN where it says nothing.
+    ratios = np.full(times_s.size + 2, np.nan)
+    ratios[known + 2] = intervals_s[known] / _usual_s(intervals_s[known])
+    ratios[ratios > MISSED_RATIO] = np.nan
+    ectopic = _ectopic(ratios[:-2], ratios[1:-1], ratios[2:], unusual)
+    reasons[1:][ectopic[:-1]] = AFTER_ECTOPIC
+    reasons[ectopic] = ECTOPIC
+    rate_bpm = 60 / float(intervals_s[np.isfinite(ratios[2:-1])].mean())
+    return Rhythm(tuple(reasons), _irregular(ratios, ectopic), rate_bpm)
+
+
+def _usual_s(intervals_s: Floats) -> Floats:
+    """The running median of pairs, since an early beat and its pause add up to two usual ones."""
+    if intervals_s.size < LEAST_INTERVALS:
+        return rolling_median(intervals_s, USUAL_BEATS)
+    usual_s = rolling_median((intervals_s[1:] + intervals_s[:-1]) / 2, USUAL_BEATS)
+    return np.append(usual_s, usual_s[-1])
+
+
+def _ectopic(earlier: Floats, own: Floats, following: Floats, unusual: Flags) -> Flags:
+    earlier = np.where(np.isnan(earlier), 1, earlier)
+    sudden = (own < SUDDEN_RATIO * earlier) & (own < EARLY_RATIO)
+    rebound = (following > REBOUND_RATIO * own) | np.isnan(following) & (own < SUDDEN_RATIO**1.5)
+    misshapen = unusual & ((own < UNUSUAL_RATIO) | (following * UNUSUAL_RATIO > np.fmax(own, 1)))
+    return (sudden & rebound) | (own < VERY_EARLY_RATIO) | misshapen
+
+
+def _irregular(ratios: Floats, ectopic: Flags) -> bool:
+    if np.isfinite(ratios).sum() < LEAST_INTERVALS:
+        return False
+    if ectopic.sum() >= max(FREQUENT_SHARE * (ectopic.size - 1), 3):
+        return True
+    changes = np.abs(ratios[1:] - ratios[:-1])
+    # One or two ectopic beats upset half of a short recording, but they are dealt with singly.
+    if ectopic.sum() <= 2:
+        changes[np.convolve(np.append(ectopic, False), [1, 1, 1])[: changes.size] > 0] = np.nan
+    changes = changes[np.isfinite(changes)]
+    if changes.size < LEAST_INTERVALS - 1:
+        return False
+    return bool(
+        (rolling_median(changes, IRREGULAR_BEATS) > IRREGULAR_CHANGE).mean() > IRREGULAR_SHARE
+    )
