@@ -29,6 +29,7 @@ class CurvePlot(Plot):
         self.getAxis("bottom").setTicks([[(second, f"{second} s") for second in range(1, 3)]])
         self.setXRange(0, SECONDS, padding=0)
         self.setMinimumHeight(70)
+        self.plotItem.layout.setContentsMargins(0, 7, 0, 0)  # room for a label on the top edge
         self.restyle()
 
     def restyle(self) -> None:

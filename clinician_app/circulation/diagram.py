@@ -35,7 +35,7 @@ COLUMNS = (
 ORDER = [key for side in COLUMNS for key in side]
 ROWS = len(COLUMNS[0])
 KEY_STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1, Qt.Key.Key_Left: -ROWS, Qt.Key.Key_Right: ROWS}
-LABEL_HEIGHT_PX = 40
+LABEL_HEIGHT_PX = 42
 DOT_REACH_PX = 10
 
 
@@ -134,7 +134,7 @@ class RegionDiagram(QWidget):
         painter.setBrush(QColor(look.accent_soft if marked else look.field))
         painter.drawRoundedRect(box, 6, 6)
         value, change = self._values.get(key, (ABSENT, ""))
-        text = box.adjusted(7, 2, -7, -1)
+        text = box.adjusted(7, 4, -7, -2)
         align = Qt.AlignmentFlag
         for words, font, ink, corner in (
             (REGION_NAMES[key], theme.font(12), look.muted, align.AlignTop),

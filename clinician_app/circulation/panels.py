@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QWidget
 
+from clinician_app import theme
 from clinician_app.widgets.basics import (
     STRETCH,
     button,
@@ -19,7 +20,7 @@ from clinician_app.wording import ABSENT, number
 from core.circulation import Baseline, Estimate
 from core.circulation.baseline import obstacle
 from core.circulation.readings import POSTURES_DEG, TILT_LIMITS_DEG
-from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, Vitals
+from core.circulation.result import FATIGUE_CAUTION, FATIGUE_LIMITS, FATIGUE_NAME, Vitals
 
 
 class TiltControl(QWidget):
@@ -117,7 +118,9 @@ class FatiguePanel(QWidget):
         super().__init__()
         self.figure = Figure(FATIGUE_NAME, "of 100", size_px=26)
         self.figure.setToolTip(tooltip(FATIGUE_LIMITS))
-        self.note = label("", "caption", wrap=True)
+        self.note = label("", wrap=True)
+        self.note.setFont(theme.font(13))
+        self._caution = label(FATIGUE_CAUTION, "caption", wrap=True)
         self.add = button(
             "Use as rested baseline",
             "Add this measurement to the patient's baseline. Do so only if they were well rested",
@@ -125,7 +128,14 @@ class FatiguePanel(QWidget):
         )
         self.clear = button("Clear…", "Forget the patient's rested baseline", self._confirm_clear)
         self.setLayout(
-            column(self.figure, self.note, STRETCH, row((self.add, 1), self.clear), gap=4)
+            column(
+                self.figure,
+                self.note,
+                self._caution,
+                STRETCH,
+                row((self.add, 1), self.clear),
+                gap=4,
+            )
         )
 
     def show_estimate(self, estimate: Estimate | None, baseline: Baseline, fault: str) -> None:
@@ -134,10 +144,13 @@ class FatiguePanel(QWidget):
             self.figure.show_value(ABSENT)
         else:
             self.figure.show_value(number(estimate.fatigue.index, 0), "50 is rested; not validated")
+        self._caution.setVisible(self.figure.value != ABSENT)
         if estimate is not None:
             say(self.note, fault or estimate.fatigue.reason or estimate.fatigue.basis)
+        elif baseline.samples:
+            say(self.note, f"The rested baseline holds {baseline.describe()}.")
         else:
-            say(self.note, fault or f"The rested baseline holds {baseline.describe()}.")
+            say(self.note, fault or "There is no rested baseline yet.")
         usable = estimate is not None and not (obstacle(estimate) or baseline.holds(estimate))
         self.add.setEnabled(usable and not fault)
         self.clear.setEnabled(bool(baseline.samples or fault))

@@ -1,6 +1,7 @@
 """The Circulation view: fits the model off the GUI thread, and shows it at any tilt."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -23,9 +24,11 @@ from clinician_app.widgets.basics import (
     label,
     row,
     say,
+    tooltip,
 )
 from clinician_app.widgets.busy import BusyBar
 from clinician_app.widgets.messages import tell
+from clinician_app.wording import SIMULATED
 from core.circulation import Baseline, Estimate, at_tilt
 from core.circulation.readings import POSTURES_DEG, describe_posture
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, LIMITS
@@ -111,13 +114,16 @@ class CirculationView(QWidget):
         self.diagram_title = label("", "heading")
         self.table, self.fatigue = FitTable(), FatiguePanel()
         self.placeholder = label("", "muted", wrap=True)
-        self.placeholder.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.refusal = label("", "problem", wrap=True)
+        for message in (self.placeholder, self.refusal):
+            message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.retry = button("Fit again", "Fit the model to these measurements", self._start)
         self.limits = button("All limits…", "What the model cannot tell", self._tell_limits)
 
     def _lay_out(self) -> None:
         self._middle = QStackedLayout()
-        waiting = column(STRETCH, self.placeholder, row(STRETCH, self.retry, STRETCH), STRETCH)
+        retry = row(STRETCH, self.retry, STRETCH)
+        waiting = column(STRETCH, self.placeholder, self.refusal, retry, STRETCH, margin=16)
         self._middle.addWidget(holder(waiting))
         self._middle.addWidget(self.curves)
         choices = row(
@@ -137,6 +143,10 @@ class CirculationView(QWidget):
         )
         footer = row((label(LIMITS[0], "caption", wrap=True), 1), self.limits)
         self.setLayout(column(choices, self.notice, (cards, 1), footer, gap=8))
+        order = [self.source, self.posture, self.busy.cancel, self.diagram, self.retry]
+        order += [*self.tilt.postures.values(), self.tilt.slider]
+        for first, second in pairwise([*order, self.fatigue.add, self.fatigue.clear, self.limits]):
+            self.setTabOrder(first, second)
 
     def _connect(self) -> None:
         self.source.activated.connect(self._follow_choices)
@@ -184,10 +194,12 @@ class CirculationView(QWidget):
         self._wait(BUSY if busy else STOPPED, retry=not busy)
 
     def _show_refusal(self, message: str) -> None:
-        self._wait(message, kind="problem")
+        self._wait("")
+        say(self.refusal, message)
 
-    def _wait(self, text: str, *, retry: bool = False, kind: str = "muted") -> None:
-        say(self.placeholder, text, kind)
+    def _wait(self, text: str, *, retry: bool = False) -> None:
+        say(self.placeholder, text)
+        self.refusal.hide()
         self.retry.setVisible(retry)
 
     def _take(self, fitted: Estimate | None) -> None:
@@ -228,8 +240,10 @@ class CirculationView(QWidget):
             title += f", if {describe_posture(shown.tilt_deg)}" * shown.predicted
         self.diagram_title.setText(title)
         flags = fitted.flags if fitted else ()
-        plain = [flag.text for flag in flags if flag.code in PLAIN_FLAGS]
-        self.summary.setText(" ".join([f"{fitted.basis}.", *plain]) if fitted else "")
+        simulated = [f"{SIMULATED}." for flag in flags if flag.code == "simulated"]
+        self.summary.setText(" ".join([f"{fitted.basis}.", *simulated]) if fitted else "")
+        plain = " ".join(flag.text for flag in flags if flag.code in PLAIN_FLAGS)
+        self.summary.setToolTip(plain and tooltip(plain))
         say(self.notice, " ".join(flag.text for flag in flags if flag.code not in PLAIN_FLAGS))
 
     def _add_to_baseline(self) -> None:

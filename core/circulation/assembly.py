@@ -139,7 +139,7 @@ def _doubts(series: Series, fitted: Fitted) -> list[Flag]:
     flags = []
     margins = np.minimum(fitted.parameters - kalman.LOWEST, kalman.HIGHEST - fitted.parameters)
     if clipped := [PARAMETER_WORDS[index] for index in np.flatnonzero(margins < AT_LIMIT)]:
-        text = f"The model reached its limit for {' and '.join(clipped)}, so it may be far off."
+        text = f"The model reached its limit for {_listed(clipped)}, so it may be far off."
         flags.append(Flag("clipped", text))
     misses = np.abs(fitted.outputs[layout.VITALS] - fitted.measured)
     if missed := [
@@ -147,9 +147,13 @@ def _doubts(series: Series, fitted: Fitted) -> list[Flag]:
         for (name, unit), miss, most in zip(VITAL_WORDS, misses, POOR_FIT, strict=True)
         if miss > most
     ]:
-        flags.append(Flag("poor_fit", f"Poor fit: the model misses {' and '.join(missed)}."))
+        flags.append(Flag("poor_fit", f"Poor fit: the model misses {_listed(missed)}."))
     if fitted.course[-1].measured.heart_rate_bpm is None:
         flags.append(NO_HEART_RATE)
     if series.has_pressure and np.isnan(fitted.measured[0]):
         flags.append(OLD_PRESSURE)
     return flags
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -197,7 +197,7 @@ def _amount(samples: Sequence[Sample]) -> str:
     if beats_s:
         long = beats_s >= LEAST_BEATS_S
         parts.append(f"{beats_s / 60:.0f} min of beats" if long else f"{beats_s:.0f} s of beats")
-    return " and ".join(parts) or "nothing"
+    return " and ".join(parts)
 
 
 def _possible(sample: Sample) -> bool:

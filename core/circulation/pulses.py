@@ -16,7 +16,6 @@ from core.circulation.series import LEAST_BEATS, Series, digest
 from core.errors import InputError
 from core.filters import band_pass, thin
 from core.recording import Channel
-from core.subject import LEAST_PULSE_PRESSURE_MMHG, LIMITS
 from core.timing import Site, Timing
 
 # The nearer to the cuff's artery or to the aorta, the better.
@@ -29,6 +28,9 @@ NEIGHBOURS = 15  # beats, about three breaths
 # Beyond these departures from its neighbours a beat is a missed or extra mark, or a flushed line.
 RATE_TOLERANCE = 0.3
 PRESSURE_TOLERANCE = 0.3
+# Wider than for a typed reading: dropping the low beats of someone in shock would raise their mean.
+LINE_LIMITS_MMHG = ((20, 320), (5, 220))
+LEAST_PULSE_MMHG = 3
 IDENTITY_SAMPLES = 50_000
 
 IRREGULAR = Flag("irregular", "The rhythm is irregular, and the model's heart is always regular.")
@@ -42,7 +44,7 @@ SCALED = Flag(
 
 def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
     times_s = timing.beats.times_s
-    rates = _heart_rates(timing) if times_s.size >= LEAST_BEATS else np.full(times_s.size, np.nan)
+    rates = _heart_rates(timing) if times_s.size else np.empty(0)
     pressures, origin, flags = _best_pressures(timing)
     vitals = np.column_stack([pressures, rates])
     # The estimate is that of the last beats, so end where the measurements do.
@@ -137,9 +139,8 @@ def _scaled(extremes: Floats, sbp_mmhg: float, dbp_mmhg: float) -> Floats:
 
 
 def _plausible(pressures: Floats) -> Floats:
-    sound = pressures[:, 0] - pressures[:, 1] >= LEAST_PULSE_PRESSURE_MMHG
-    for column, name in zip(pressures.T, ("sbp_mmhg", "dbp_mmhg"), strict=True):
-        _, low, high, _ = LIMITS[name]
+    sound = pressures[:, 0] - pressures[:, 1] >= LEAST_PULSE_MMHG
+    for column, (low, high) in zip(pressures.T, LINE_LIMITS_MMHG, strict=True):
         usual = _usual(column)
         sound &= (low <= column) & (column <= high)
         sound &= np.abs(column - usual) <= PRESSURE_TOLERANCE * usual

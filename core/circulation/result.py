@@ -33,14 +33,19 @@ LIMITS = (
     "pressures there even when the real ones are high.",
     "It knows nothing of body size, medicines, the atria, the leg muscles' pumping, carbon "
     "dioxide, or the growth of the pulse along the arm.",
+    "Its mean aortic pressure lies midway between systolic and diastolic, which is about 10 mmHg "
+    "higher than arterial lines have shown.",
     "A change of posture shows an average adult's response, so it cannot tell who will faint.",
 )
 FATIGUE_NAME = "Autonomic strain (fatigue proxy)"
+FATIGUE_CAUTION = (
+    "Caffeine, exercise, fever, stress and dehydration raise it too. Heart medicines or an "
+    "irregular rhythm make it meaningless."
+)
 FATIGUE_LIMITS = (
     "50 is this person's rested state; 73 means that heart rate and pressure are both set about "
     "10% higher. The index is not validated, and one cuff reading moves it by about 7 points by "
-    "chance. Caffeine, exercise, fever, stress and dehydration raise it too. Heart medicines or "
-    "an irregular rhythm make it meaningless."
+    f"chance. {FATIGUE_CAUTION}"
 )
 
 

@@ -26,7 +26,8 @@ MANOEUVRES = {
 RESTING_S = 60
 UPRIGHT_S = (60, 90)  # after arriving, which is about when the model's answer is taken
 WARM_UP_BEATS = 30
-POSSIBLE_VENOUS_MMHG = (-5, 30)  # outside, the line is being zeroed or flushed
+# Outside these, the line is being zeroed or flushed.
+POSSIBLE_VENOUS_MMHG, POSSIBLE_ARTERIAL_MMHG = (-5, 30), (20, 200)
 AARHUS = ("sample_record", "sample_record2")
 
 
@@ -94,14 +95,15 @@ def next_beat_rows(name, series, outputs):
         yield [name, quantity, f"{both.sum()}", *(f"{np.sqrt(np.mean(e**2)):.2f}" for e in errors)]
 
 
-def venous_row(name, series, outputs, venous, rate_hz):
+def line_row(name, series, modelled, samples, rate_hz, possible_mmhg):
+    """The model's beat means against a catheter's, over 30 s stretches."""
     pairs = []
     for start_s in np.arange(series.times_s[WARM_UP_BEATS], series.times_s[-1] - STEP_S, STEP_S):
         beats = (start_s <= series.times_s) & (series.times_s < start_s + STEP_S)
-        line = venous[round(start_s * rate_hz) : round((start_s + STEP_S) * rate_hz)]
-        low, high = POSSIBLE_VENOUS_MMHG
+        line = samples[round(start_s * rate_hz) : round((start_s + STEP_S) * rate_hz)]
+        low, high = possible_mmhg
         if beats.any() and ((low <= line) & (line <= high)).all():
-            pairs.append((line.mean(), outputs[beats, layout.SUP].mean()))
+            pairs.append((line.mean(), modelled[beats].mean()))
     measured, estimated = np.array(pairs).T
     spreads = (f"{v.mean():.1f} ({v.min():.1f} to {v.max():.1f})" for v in (measured, estimated))
     bias, correlation = np.mean(estimated - measured), np.corrcoef(measured, estimated)[0, 1]
@@ -109,7 +111,7 @@ def venous_row(name, series, outputs, venous, rate_hz):
 
 
 def compare_surgery(folder):
-    forecasts, venous = [], []
+    forecasts, venous, means = [], [], []
     for name in AARHUS:
         with np.load(folder / f"{name}.npz") as arrays:
             ecg, arterial, central = (on_grid(arrays, key) for key in ("ECG_II", "ABP", "CVP"))
@@ -117,11 +119,17 @@ def compare_surgery(folder):
         series = series_of_beats(analyze(Recording(channels)), 0)
         _, outputs, _ = follow_beats(series, lambda share: None)
         forecasts += next_beat_rows(name, series, outputs)
-        venous.append(venous_row(name, series, outputs, *central))
+        venous.append(
+            line_row(name, series, outputs[:, layout.SUP], *central, POSSIBLE_VENOUS_MMHG)
+        )
+        means.append(
+            line_row(name, series, outputs[:, layout.SA], *arterial, POSSIBLE_ARTERIAL_MMHG)
+        )
     header = ["Recording", "Quantity", "Beats", "Beat mode", "Same as the last beat"]
     print_table("RMS error one beat ahead", header, forecasts)
     header = ["Recording", "30 s stretches", "Measured", "Estimated", "Bias", "Correlation"]
     print_table("Central venous pressure, mmHg: mean (range)", header, venous)
+    print_table("Mean arterial pressure, mmHg: mean (range)", header, means)
 
 
 def compare_pulmonary(folder):

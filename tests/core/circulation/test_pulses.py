@@ -111,3 +111,10 @@ def test_a_corrected_recording_joins_the_baseline_once():
 def test_too_few_beats_are_refused(options):
     with pytest.raises(InputError, match="the model needs 5"):
         from_timing(analyze(recorded(**options), CUFF))
+
+
+def test_the_low_beats_of_someone_in_shock_are_kept():
+    shocked = with_radial(recorded(calibrated=True), lambda wave: wave * 0.3)
+    estimate = from_timing(analyze(shocked))
+    assert estimate.measured.sbp_mmhg == pytest.approx(shocked.channels[1].samples.max(), abs=3)
+    assert {"clipped", "poor_fit"} <= codes(estimate)
