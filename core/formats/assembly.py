@@ -30,7 +30,8 @@ def assemble(source: Source, roles: Roles, rate_hz: float | None = None) -> Reco
     channels = []
     for signal in source.signals:
         if signal.problem:
-            notes.append(f"{quoted(signal.name)} is left out. {signal.problem}")
+            why = "It holds no numbers." if np.isnan(signal.samples).all() else signal.problem
+            notes.append(f"{quoted(signal.name)} is left out. {why}")
         else:
             channel = _channel(signal, role_of.get(signal.number), signal.rate_hz or rate_hz, notes)
             check_duration(channel.duration_s)

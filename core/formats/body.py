@@ -161,8 +161,8 @@ class Body:
             if number(text) is not None and unit != CLOCK_UNIT:
                 wanted = f"written with the decimal mark '{self.mark}' as the others are"
             problem = (
-                f"Row {self._row(index)} of {quoted(name)} holds {quoted(text)}, which is not "
-                f"{wanted}. Correct the cell or empty it."
+                f"Row {self._row(index)} of {quoted(header or name)} holds {quoted(text)}, "
+                f"which is not {wanted}. Correct the cell or empty it."
             )
         elif _has_grouped_thousands(samples):
             problem = (

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
@@ -18,11 +19,11 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+(?:[{mark}]\d*)?")
     for mark, other in (".,", ",.")
 }
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_DASHES = str.maketrans("−–", "--")
 _CLOCK = re.compile(
     r"""['\[]*
     (?: (?P<iso>\d{4}[-/.]\ ?\d\d?[-/.]\ ?\d\d?)\.?[T\ ]+
-      | \d\d?[-/.]\w{1,3}[-/.]\d{2,4},?\ +
+      | (?:\d\d?[-/.\ ]\w{1,9}[-/.\ ] | [A-Z]{3,9}\ \d\d?,\ ) \d{2,4},?\ +
       | (?P<days>\d{1,3})\ days?,?\ )?
     (?P<before>오전|오후)?\ ?
     (?:(?P<hours>\d{1,3}):)? (?P<minutes>\d{1,4}):(?P<seconds>[0-5]?\d|60)
@@ -55,7 +56,7 @@ def number(cell: str, mark: str | None = None) -> float | None:
             return float(cell if mark == "." else cell.replace(",", "."))
         except ValueError:
             pass
-    cell = cell.translate(_TYPOGRAPHY).strip()
+    cell = unicodedata.normalize("NFKC", cell).translate(_DASHES).strip()
     if cell.lower() in MISSING:
         return math.nan
     cell = cell.removeprefix("'")  # how a spreadsheet keeps a number as text
@@ -112,7 +113,7 @@ def is_value(cell: str) -> bool:
     value = number(cell)
     if value is None:
         return is_clock(cell)
-    return not math.isnan(value) or cell.strip().lower() in ("nan", "na", "#n/a")
+    return not math.isnan(value) or any(map(str.isalpha, cell))
 
 
 @lru_cache(maxsize=16)

@@ -14,7 +14,6 @@ from core.formats.cells import SPACES, is_value, split_line
 from core.formats.layout import SAMPLED_ROWS, Row, find_layout
 from core.formats.limits import MAX_CHANNELS, MAX_SAMPLES, check_samples
 from core.formats.names import is_known
-from core.formats.source import Progress
 from core.formats.text import TextFile
 
 SEPARATORS = ("\t", ";", "|", ",", SPACES)  # among equally good ones, the first
@@ -25,9 +24,9 @@ MOST_HEAD_LINES = 100_000
 LONGEST_ROW = 40 * MAX_CHANNELS
 
 
-def read_table(file: TextFile, progress: Progress, headers: Row | None = None) -> Table:
+def read_table(file: TextFile, headers: Row | None = None) -> Table:
     """`headers` are for a file that names its columns in comment lines of its own kind."""
-    with closing(file.blocks(progress)) as blocks:
+    with closing(file.blocks()) as blocks:
         head, rest = _take_head(blocks)
         separator = _find_separator(head)
         rows = _head_rows(head, separator)
@@ -124,7 +123,7 @@ def _add(body: Body, lines: list[str], separator: str) -> None:
         body.learn_mark([split_line(line, separator) for line in asked])
     values = _plain_numbers(body, lines, separator)
     if values is None:
-        body.add_rows([split_line(line, separator) for line in lines])
+        body.add_rows([split_line(line, separator) for line in rejoined(lines)])
     else:
         body.add_numbers(values)
 

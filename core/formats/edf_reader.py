@@ -15,7 +15,8 @@ from core.formats.edf_description import GAP_REMARK, Description, StoredChannel,
 from core.formats.edf_header import ANNOTATION_LABELS, Header, SignalHeader, read_header
 from core.formats.limits import LOWEST_RATE_HZ, check_duration, check_samples
 from core.formats.names import split_unit, tidy_unit
-from core.formats.source import Progress, Signal, Source, counted, quoted
+from core.formats.source import Signal, Source, counted, quoted
+from core.progress import checkpoint
 
 _ONSET = re.compile(rb"([-+]\d{1,12}(?:\.\d+)?)[\x14\x15]")
 SHORTEST_RECORD_S = 1e-6
@@ -33,9 +34,9 @@ class EdfFile:
     notes: list[str]
 
 
-def read_edf(path: Path, progress: Progress) -> Source:
+def read_edf(path: Path) -> Source:
     edf = load_edf(path)
-    progress(0.3)
+    checkpoint(0.3)
     header, description = edf.header, edf.description
     if description:
         own = tuple(_own_signal(edf, *numbered) for numbered in enumerate(description.channels))
@@ -53,7 +54,7 @@ def read_edf(path: Path, progress: Progress) -> Source:
         signals.append(
             Signal(number, name or f"Signal {number}", samples, unit, rate_hz, signal.label)
         )
-        progress(0.3 + 0.7 * len(signals) / len(header.signals))
+        checkpoint(0.3 + 0.7 * len(signals) / len(header.signals))
     return Source(tuple(signals), "", tuple(edf.notes), header.simulated, header.started_at)
 
 

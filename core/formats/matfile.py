@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from core.errors import InputError
 from core.formats.limits import MAX_SAMPLES, check_samples
-from core.formats.source import Progress
+from core.progress import checkpoint
 
 # Real numbers in MATLAB's own shape, or one string for each row of text or each cell.
 Value = NDArray[Any] | list[str]
@@ -39,7 +39,7 @@ LONGEST_TEXT = 100_000
 DAMAGED = "It is damaged or cut off, or is not a MATLAB file. Save it again with -v7."
 
 
-def read_variables(path: Path, progress: Progress) -> dict[Name, Value]:
+def read_variables(path: Path) -> dict[Name, Value]:
     """Numbers and text, with structs opened up. Anything else is passed over."""
     with path.open("rb") as file:
         header = file.read(HEADER_BYTES)
@@ -51,7 +51,7 @@ def read_variables(path: Path, progress: Progress) -> dict[Name, Value]:
         parser = _Parser(file, ">" if header[-2:] == b"MI" else "<")
         try:
             for _ in parser.level_5() if header[-2:] in (b"IM", b"MI") else parser.level_4():
-                progress(file.tell() / parser.size)
+                checkpoint(file.tell() / parser.size)
         except InputError:
             raise
         except (ValueError, LookupError, OverflowError, struct.error, zlib.error) as error:

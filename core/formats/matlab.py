@@ -13,7 +13,7 @@ from core.formats import names
 from core.formats.body import Table
 from core.formats.limits import check_channels, check_rate
 from core.formats.matfile import Name, Value, read_variables
-from core.formats.source import Progress, Signal, Source, quoted
+from core.formats.source import Signal, Source, quoted
 from core.formats.timeline import place_in_time
 
 RATE_NAMES = (
@@ -30,8 +30,8 @@ LEAST_SAMPLES = 20
 Variables = dict[Name, Value]
 
 
-def read_matlab(path: Path, progress: Progress) -> Source:
-    variables = read_variables(path, progress)
+def read_matlab(path: Path) -> Source:
+    variables = read_variables(path)
     plain = {(*name[:-1], _plain(name[-1])): value for name, value in variables.items()}
     if ("datastart",) in plain:
         raise InputError("It is a LabChart export, with channels end to end. Export it as text.")

@@ -82,9 +82,10 @@ _ROLE_STEMS = by_spelling(
     }
 )
 _ABBREVIATIONS = by_spelling({"carotid": "car", "femoral": "fem fap", "radial": "rad"})
-# Best first: lead II has the tallest R wave in most people. "" is a channel named only ECG.
+# Best first: in most people the R wave is tallest in II and in the left chest leads, and small
+# beside muscle noise in I. "" is a channel named only ECG.
 _LEADS = (
-    "ii", "mlii", "", "i", "mli", "v5", "v6", "v4", "iii", "mliii", "avf",
+    "ii", "mlii", "", "v5", "v6", "v4", "iii", "mliii", "avf", "i", "mli",
     "mcl1", "mcl", "v", "v1", "v2", "v3", "avl", "avr",
 )  # fmt: skip
 _ARTERIAL_LINES = ("abp", "art", "art1", "art2", "arterial", "arterialbloodpressure", "동맥압")

@@ -10,7 +10,7 @@ import numpy as np
 from core.errors import InputError
 from core.formats.delimited import read_table
 from core.formats.limits import check_channels, check_rate, check_samples
-from core.formats.source import Progress, Signal, Source
+from core.formats.source import Signal, Source
 from core.formats.text import TextFile
 from core.formats.timeline import spread_out
 
@@ -32,11 +32,11 @@ def is_opensignals(file: TextFile) -> bool:
     return "opensignals text file format" in file.start[:80].lower()
 
 
-def read_opensignals(file: TextFile, progress: Progress) -> Source:
+def read_opensignals(file: TextFile) -> Source:
     devices = _devices(file)
     headers = [name for device in devices for name in device.columns]
     check_channels(len(headers))
-    table = read_table(file, progress, headers)
+    table = read_table(file, headers)
     if len(table.columns) != len(headers):
         raise InputError(f"Its header names {len(headers)} columns, but the rows have more.")
     signals: list[Signal] = []

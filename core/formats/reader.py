@@ -17,7 +17,7 @@ from core.formats.limits import MAX_FILE_BYTES
 from core.formats.matlab import read_matlab
 from core.formats.opensignals import is_opensignals, read_opensignals
 from core.formats.roles import choose_roles, listing
-from core.formats.source import Progress, Source, no_progress
+from core.formats.source import Source
 from core.formats.spreadsheet import ZIP_MARK, read_workbook
 from core.formats.text import TextFile
 from core.formats.timeline import place_in_time
@@ -38,16 +38,14 @@ def read_recording(
     *,
     rate_hz: float | None = None,
     channels: Mapping[str, str | int] | None = None,
-    progress: Progress = no_progress,
 ) -> Recording:
     """Read a recording in any format that we know, or raise InputError with the cause.
 
     `rate_hz` is for a file that states none, and must agree with one that does. `channels` maps
     a role to a header, or to a column number from 1; other roles come from the headers.
-    `progress` is told the share that is done, and may raise to cancel.
     """
     path = Path(path)
-    source = open_source(path, progress)
+    source = open_source(path)
     with reading(path):
         roles = choose_roles(source, channels)
         for role, doubt in roles.doubts.items():
@@ -71,10 +69,10 @@ def read_saved_analysis(path: Path | str) -> SavedAnalysis | None:
     return description.analysis if description else None
 
 
-def open_source(path: Path, progress: Progress = no_progress) -> Source:
+def open_source(path: Path) -> Source:
     """Everything in the file, for a caller that lets the user choose the roles and the rate."""
     with reading(path):
-        source = _read(path, progress)
+        source = _read(path)
         if not source.signals:
             raise InputError("It holds no signal.")
     return replace(source, name=path.name)
@@ -115,20 +113,20 @@ def first_bytes(path: Path) -> bytes:
     return start
 
 
-def _read(path: Path, progress: Progress) -> Source:
+def _read(path: Path) -> Source:
     """The content decides where it can, since files get renamed."""
     if header := header_of(path):
-        return read_wfdb(header, progress)
+        return read_wfdb(header)
     start, suffix = first_bytes(path), path.suffix.lower()
     if is_edf(start):
-        return read_edf(path, progress)
+        return read_edf(path)
     if start.startswith(ZIP_MARK):
-        return place_in_time(read_workbook(path, progress))
+        return place_in_time(read_workbook(path))
     if start.startswith((b"MATLAB 5.0", b"MATLAB 7.3")) or (suffix == ".mat" and b"\0" in start):
-        return read_matlab(path, progress)
+        return read_matlab(path)
     if suffix in (".edf", ".bdf"):
         raise InputError("It does not begin as an EDF or BDF file does. It is damaged or misnamed.")
     file = TextFile(path)
     if is_opensignals(file):
-        return read_opensignals(file, progress)
-    return place_in_time(read_table(file, progress))
+        return read_opensignals(file)
+    return place_in_time(read_table(file))

@@ -1,17 +1,10 @@
 """What a file holds, before its roles and its rate are settled."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from core.arrays import Floats
-
-# Told the share that is done, from 0 to 1. It may raise to cancel the reading.
-Progress = Callable[[float], None]
-
-
-def no_progress(share: float) -> None:
-    """For callers that do not show progress."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +36,7 @@ class Source:
     simulated: bool = False
     started_at: datetime | None = None
     states_roles: bool = False
-    why_no_rate: str = "It states no sampling rate."
+    why_no_rate: str = "The file states no sampling rate."
     possible_rates_hz: tuple[float, ...] = ()
     time_columns: Mapping[int, str] = field(default_factory=dict)  # names by number
 

@@ -14,7 +14,8 @@ from core.formats.body import Body, Table
 from core.formats.layout import Layout, Row, find_layout
 from core.formats.limits import check_channels
 from core.formats.names import is_known
-from core.formats.source import Progress, quoted
+from core.formats.source import quoted
+from core.progress import checkpoint
 
 ZIP_MARK = b"PK\x03\x04"
 MAX_ROWS = 1 << 20  # a worksheet's own limit
@@ -29,7 +30,7 @@ BLOCK_ROWS = 2000
 DAMAGED = "It is not a readable xlsx workbook. Save it again as xlsx or CSV."
 
 
-def read_workbook(path: Path, progress: Progress) -> Table:
+def read_workbook(path: Path) -> Table:
     """The first sheet with names that we know or, failing that, the first with numbers."""
     with open_sheets(path) as sheets:
         found = _tables(sheets)
@@ -41,7 +42,7 @@ def read_workbook(path: Path, progress: Progress) -> Table:
             # A sheet stores no empty cells, so a short row is a whole one.
             body.add_rows([row + [""] * (body.width - len(row)) if row else row for row in block])
             done += len(block)
-            progress(min(done / sheet.claimed_rows, 1))
+            checkpoint(min(done / sheet.claimed_rows, 1))
     notes = [f"Of {len(found)} sheets with numbers, {quoted(sheet.title)} is read."]
     return body.finish(notes if len(found) > 1 else [])
 

@@ -6,7 +6,7 @@ from collections.abc import Generator
 from pathlib import Path
 
 from core.errors import InputError
-from core.formats.source import Progress, no_progress
+from core.progress import checkpoint
 
 SNIFFED_BYTES = 1 << 20
 # Small enough that parsing one never holds up the window's thread for long.
@@ -30,10 +30,13 @@ def encoding_of(start: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
-    if _decoded(start, "utf-8") is not None:
+    as_utf8 = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    faults = as_utf8.count("\ufffd")
+    letters = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - faults
+    if letters >= 3 * faults:  # a stray byte does not make it another encoding
         return "utf-8"
     # Western text such as "µV" is valid cp949 too, but gives syllables that Korean never uses.
-    foreign = [letter for letter in _decoded(start, "cp949") or "" if not letter.isascii()]
+    foreign = [letter for letter in _as_korean(start) if not letter.isascii()]
     common = sum(min(letter.encode("cp949")) > 0xA0 and not _is_hanja(letter) for letter in foreign)
     return "cp949" if 2 * common > len(foreign) else "cp1252"
 
@@ -65,7 +68,7 @@ class TextFile:
         name = LEGACY_ENCODINGS.get(self.encoding)
         return [f"The file's names were read as {name} text."] if name else []
 
-    def blocks(self, progress: Progress = no_progress) -> Generator[list[str], None, None]:
+    def blocks(self) -> Generator[list[str], None, None]:
         rest = ""
         with self._path.open("rb") as raw, io.TextIOWrapper(raw, self.encoding, "replace") as file:
             while block := file.read(BLOCK_LETTERS):
@@ -75,7 +78,7 @@ class TextFile:
                         f"It has a line of over {LONGEST_LINE:,} characters. A table needs one "
                         "column for each channel and one row for each sample."
                     )
-                progress(min(raw.tell() / max(self.size, 1), 1))
+                checkpoint(min(raw.tell() / max(self.size, 1), 1))
                 if lines:
                     yield lines
         if rest := rest.rstrip("\0\x1a"):  # padding, and the end mark of old DOS programs
@@ -92,11 +95,11 @@ class TextFile:
         return feeds or returns
 
 
-def _decoded(start: bytes, encoding: str) -> str | None:
+def _as_korean(start: bytes) -> str:
     try:
-        return codecs.getincrementaldecoder(encoding)().decode(start)  # may end mid-letter
+        return codecs.getincrementaldecoder("cp949")().decode(start)  # may end mid-letter
     except UnicodeDecodeError:
-        return None
+        return ""
 
 
 def _is_hanja(letter: str) -> bool:

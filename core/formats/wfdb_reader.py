@@ -11,8 +11,9 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.formats.limits import check_channels, check_samples
 from core.formats.names import tidy_unit
-from core.formats.source import Progress, Signal, Source, quoted
+from core.formats.source import Signal, Source, quoted
 from core.formats.wfdb_header import NO_FILE, Header, SignalLine, read_header
+from core.progress import checkpoint
 
 BITS = {"8": 8, "80": 8, "16": 16, "61": 16, "160": 16, "24": 24, "32": 32, "212": 12}
 BITS_OF_THREE_IN_FOUR_BYTES = 32 / 3
@@ -21,7 +22,7 @@ FLAC_FORMATS = ("508", "516", "524")
 Key = tuple[str, int]  # a signal's name, and which of that name it is
 
 
-def read_wfdb(path: Path, progress: Progress) -> Source:
+def read_wfdb(path: Path) -> Source:
     path = path.absolute()
     # wfdb opens files through fsspec, which takes what follows :: for a URL.
     if "::" in str(path):
@@ -33,7 +34,7 @@ def read_wfdb(path: Path, progress: Progress) -> Source:
     check_samples(frames * sum(line.per_frame for line in lines.values()))
     if not frames or not lines:
         raise InputError("The record holds no samples.")
-    samples, started_at = _join(parts, lines, frames, progress)
+    samples, started_at = _join(parts, lines, frames)
     signals = []
     for number, (key, line) in enumerate(lines.items(), 1):
         rate_hz = header.frame_rate_hz and header.frame_rate_hz * line.per_frame
@@ -128,7 +129,6 @@ def _join(
     parts: list[tuple[Header | None, int]],
     lines: dict[Key, SignalLine],
     frames: int,
-    progress: Progress,
 ) -> tuple[dict[Key, Floats], datetime | None]:
     if len(parts) == 1 and parts[0][0]:
         return _decode(parts[0][0], frames)
@@ -143,7 +143,7 @@ def _join(
             for key, samples in decoded.items():
                 joined[key][done * lines[key].per_frame :][: samples.size] = samples
         done += length
-        progress(done / frames)
+        checkpoint(done / frames)
     return joined, started_at
 
 
