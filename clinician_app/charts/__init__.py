@@ -1,0 +1,1 @@
+"""Charts drawn with QPainter, each written once for both the screen and the page."""

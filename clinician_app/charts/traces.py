@@ -1,0 +1,152 @@
+"""A stretch of the recording as it was received, with every mark."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from clinician_app.charts.axes import BOTTOM_PX, TICK_PX, Axes, Key, Span, draw_legend, padded
+from clinician_app.charts.canvas import MIDDLE, Canvas, Chart
+from clinician_app.wording import MARK_NAMES, ROLE_NAMES
+from core.arrays import Flags, Floats
+from core.recording import ROLES, Channel
+from core.timing import Timing
+
+STRIP_S = 10.0
+BUCKETS = 900  # about five to a printed millimetre
+NAMES_PX = 88
+
+
+@dataclass(frozen=True)
+class Strip:
+    """Channels that were recorded together, and the stretch of them to show."""
+
+    roles: tuple[str, ...]
+    span_s: Span
+
+
+@dataclass(frozen=True, eq=False)
+class _Marks:
+    name: str
+    shape: str
+    times_s: Floats
+    moved: Flags
+    used: Flags
+
+
+def strips(timing: Timing) -> list[Strip]:
+    """One strip, or one for each turn when the sites were recorded in turn."""
+    roles = [role for role in ROLES if timing.recording.channel(role)]
+    turns: dict[int, list[str]] = {}
+    if any(segment.in_turn for segment in timing.segments.values()):
+        for channel in timing.recording.channels:
+            if channel.role in timing.sites:
+                start_s = np.isfinite(channel.samples).argmax() / channel.rate_hz
+                turns.setdefault(round(start_s), []).append(str(channel.role))
+    shared = [role for role in ("ecg", "pcg") if role in roles]
+    groups = [(start_s, [*shared, *sites]) for start_s, sites in sorted(turns.items())]
+    return [
+        Strip(tuple(group), fullest_span(timing, group, start_s))
+        for start_s, group in groups or [(0, roles)]
+        if group
+    ]
+
+
+def fullest_span(timing: Timing, roles: Sequence[str], start_s: float = 0) -> Span:
+    """The first stretch from `start_s` on in which nearly the most beats are in use."""
+    duration_s = timing.recording.duration_s
+    used = [timing.beats.times_s[timing.sites[role].used] for role in roles if role in timing.sites]
+    times_s = np.concatenate(used) if used else timing.beats.times_s
+    counts = np.bincount(((times_s[times_s >= start_s] - start_s) // STRIP_S).astype(int), None, 1)
+    start_s += STRIP_S * int(np.argmax(counts >= 0.8 * counts.max()))
+    start_s = max(0, min(start_s, duration_s - STRIP_S))
+    return start_s, min(start_s + STRIP_S, max(duration_s, 1))
+
+
+def traces_chart(timing: Timing, strip: Strip, windows_s: Floats | None = None) -> Chart:
+    """`windows_s` are stretches to shade: the PPG's kept windows."""
+    return partial(_draw, timing, strip, windows_s)
+
+
+def thinned(channel: Channel, span_s: Span) -> tuple[Floats, Floats]:
+    """Times and values that keep each bucket's lowest and highest sample, and every gap."""
+    first = int(np.ceil(span_s[0] * channel.rate_hz))
+    values = channel.samples[first : int(span_s[1] * channel.rate_hz) + 1].astype(float)
+    index = np.arange(values.size)
+    if (size := values.size // BUCKETS) > 2:
+        buckets = values[: values.size // size * size].reshape(-1, size)
+        ends = np.sort(np.c_[buckets.argmin(axis=1), buckets.argmax(axis=1)], axis=1)
+        index = (ends + size * np.arange(len(ends))[:, None]).ravel()
+    return (first + index) / channel.rate_hz, values[index]
+
+
+def _draw(
+    timing: Timing, strip: Strip, windows_s: Floats | None, canvas: Canvas, box: QRectF
+) -> None:
+    whole = Axes(canvas, box.adjusted(NAMES_PX, 22, -10, -BOTTOM_PX), strip.span_s)
+    frame, height = whole.frame, (whole.frame.height() - 4) / len(strip.roles)
+    keys = []
+    if windows_s is not None:
+        keys.append(Key("Kept window", "band", canvas.tint(canvas.look.roles["ppg"], 0.2)))
+        shown = (windows_s[:, 1] > strip.span_s[0]) & (windows_s[:, 0] < strip.span_s[1])
+        for start_s, end_s in windows_s[shown]:
+            whole.shade(start_s, end_s, keys[0].color)
+    for index, role in enumerate(strip.roles):
+        lane = QRectF(frame.left(), frame.top() + index * height, frame.width(), height)
+        keys += _draw_lane(timing, role, Axes(canvas, lane, strip.span_s), windows_s is None)
+    whole.draw_x("Time, s")
+    order = ("Corrected", "Left out")
+    keys.sort(key=lambda key: order.index(key.text) if key.text in order else -1)
+    draw_legend(canvas, box, list(dict.fromkeys(keys)))
+
+
+def _draw_lane(timing: Timing, role: str, axes: Axes, with_feet: bool) -> list[Key]:
+    """Returns the keys of the marks that were drawn."""
+    canvas, lane, channel = axes.canvas, axes.frame, timing.recording.channel(role)
+    assert channel is not None
+    color, left = canvas.look.roles[role], lane.left() - NAMES_PX
+    canvas.text(left, lane.center().y(), ROLE_NAMES[role], color=color, bold=True)
+    times_s, values = thinned(channel, axes.xs)
+    if not np.isfinite(values).any():
+        canvas.text(lane.center().x(), lane.center().y(), "No samples", align=MIDDLE)
+        return []
+    if channel.calibrated:
+        reach = f"{np.nanmin(values):.0f}–{np.nanmax(values):.0f} mmHg"
+        canvas.text(left, lane.center().y() + 13, reach, TICK_PX - 1, canvas.look.muted)
+    axes.ys = padded(values, 1e-9 * (1e-9 + np.nanmax(np.abs(values))), 0.13)
+    axes.curve(times_s, values, color, 0.9 if role in ("ecg", "pcg") else 1.2)
+    keys = []
+    for marks in _marks(timing, role) if with_feet or role == "ecg" else ():
+        for beat in np.flatnonzero((marks.times_s >= times_s[0]) & (marks.times_s <= times_s[-1])):
+            time_s = marks.times_s[beat]
+            value = channel.samples[min(round(time_s * channel.rate_hz), channel.samples.size - 1)]
+            y = axes.y(value) if role != "pcg" and np.isfinite(value) else lane.top() + 5
+            key = _key(marks, int(beat), canvas.look.text)
+            y = min(max(y, lane.top()), lane.bottom())
+            canvas.marker(axes.x(time_s), y, key.shape, key.color, 2.7, hollow=key.hollow)
+            keys.append(key)
+    return keys
+
+
+def _marks(timing: Timing, role: str) -> Iterator[_Marks]:
+    beats, heart = timing.beats, timing.heart
+    every = np.ones(beats.times_s.size, bool)
+    if role == "ecg" and beats.from_ecg:
+        used = np.array([reason is None for reason in beats.reasons], bool)
+        yield _Marks("R peak", "triangle", beats.times_s, beats.added, used)
+    if site := timing.sites.get(role):
+        yield _Marks("Foot", "circle", site.foot_s, site.moved, site.used)
+    for name, shape in {"pcg": (("s1", "square"), ("s2", "diamond"))}.get(role, ()):
+        yield _Marks(MARK_NAMES[name], shape, heart.marks_s[name], heart.moved[name], every)
+    if role == "carotid":
+        yield _Marks("Notch", "circle", heart.marks_s["notch"], heart.moved["notch"], every)
+
+
+def _key(marks: _Marks, beat: int, ink: str) -> Key:
+    if not marks.used[beat]:
+        return Key("Left out", "cross", ink)
+    if marks.moved[beat]:
+        return Key("Corrected", "square", ink)
+    return Key(marks.name, marks.shape, ink, hollow=marks.name != "Foot")

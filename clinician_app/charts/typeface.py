@@ -1,0 +1,63 @@
+"""Measures and wraps text alike on every screen, printer and PDF."""
+
+from functools import cache
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QTextLayout, QTextOption
+
+# Text is shaped once at this size, without hinting, and scaled when it is drawn. No device's
+# resolution can then move a letter or a line break.
+SHAPED_PX = 100
+
+
+class Typeface:
+    """Sizes and widths are in whatever unit the caller draws in."""
+
+    def __init__(self, families: list[str]) -> None:
+        self.fonts = {bold: _font(families, bold) for bold in (False, True)}
+        self._metrics = {bold: QFontMetricsF(font) for bold, font in self.fonts.items()}
+        self.lines = cache(self._lines)
+
+    def width(self, text: str, size: float, bold: bool = False) -> float:
+        return self._metrics[bold].horizontalAdvance(text) * size / SHAPED_PX
+
+    def elided(self, text: str, size: float, width: float, bold: bool = False) -> str:
+        mode = Qt.TextElideMode.ElideRight
+        return self._metrics[bold].elidedText(text, mode, width * SHAPED_PX / size)
+
+    def lacks(self, text: str) -> str:
+        """The characters of `text` that no installed font can draw."""
+        return "".join(
+            each
+            for each in dict.fromkeys(text)
+            if each.isprintable()
+            and not each.isspace()
+            and any(0 in run.glyphIndexes() for run in self._layout(each, 1e4).glyphRuns())
+        )
+
+    def _lines(self, text: str, size: float, width: float, bold: bool = False) -> list[str]:
+        layout = self._layout(text, width * SHAPED_PX / size, bold)
+        units = text.encode("utf-16-le")  # Qt counts in these
+        lines = (layout.lineAt(index) for index in range(layout.lineCount()))
+        spans = ((2 * line.textStart(), 2 * line.textLength()) for line in lines)
+        return [units[start : start + count].decode("utf-16-le").strip() for start, count in spans]
+
+    def _layout(self, text: str, width_px: float, bold: bool = False) -> QTextLayout:
+        layout, option = QTextLayout(text, self.fonts[bold]), QTextOption()
+        option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+        layout.setTextOption(option)
+        layout.beginLayout()
+        while (line := layout.createLine()).isValid():
+            line.setLineWidth(width_px)
+        layout.endLayout()
+        return layout
+
+
+def _font(families: list[str], bold: bool) -> QFont:
+    font = QFont(families)
+    font.setStyleHint(QFont.StyleHint.SansSerif)
+    font.setPixelSize(SHAPED_PX)
+    font.setBold(bold)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    font.setFeature(QFont.Tag("liga"), 0)  # a ligature cannot be searched for in a PDF
+    return font

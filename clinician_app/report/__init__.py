@@ -1,0 +1,24 @@
+"""The patient report. Importing this package loads no Qt."""
+
+from typing import TYPE_CHECKING, Any
+
+from clinician_app.preflight import require_qt
+
+if TYPE_CHECKING:
+    from core.analysis import Analysis
+
+PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
+
+
+def report_pdf(analysis: "Analysis", *, name: str = "", **known: Any) -> bytes:
+    """The report as a PDF. Needs no display.
+
+    `known` is what the records add, all optional: `patient`, `visit`, `visit_result`, `counts`,
+    `trend`, `clinic`, `logo`, `operator`, `paper` and `circulation`, as `content.Content` has
+    them. Raises InputError, with the remedy, when Qt's libraries or all fonts are missing.
+    """
+    require_qt(window=False)
+    from clinician_app.report.content import Content
+    from clinician_app.report.document import Report
+
+    return Report(Content(analysis, name=name, **known)).pdf()

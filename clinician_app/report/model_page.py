@@ -1,0 +1,73 @@
+"""The optional page of the circulation model, which holds no measurement but its inputs."""
+
+from clinician_app.charts.series import model_chart
+from clinician_app.report.blocks import (
+    INK,
+    SMALL,
+    Block,
+    Columns,
+    Panel,
+    Picture,
+    Stack,
+    Text,
+    figure,
+    note,
+    section,
+    table,
+)
+from clinician_app.results.values import Value
+from clinician_app.wording import number, sentence
+from core.circulation import Estimate
+from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME
+
+TITLE = "Circulation model: estimates, not measurements"
+VITALS = {
+    "sbp_mmhg": "Systolic, mmHg",
+    "dbp_mmhg": "Diastolic, mmHg",
+    "heart_rate_bpm": "Heart rate, bpm",
+}
+PAIRS = (("left_ventricle", "aorta"), ("right_ventricle", "pulmonary_artery"))
+
+
+def model_page(estimate: Estimate) -> Block:
+    """Framed as a whole, so that nobody takes it for more of the pages before."""
+    charts = [chart for pair in PAIRS if (chart := model_chart(estimate, *pair))]
+    curves = Columns([Picture(chart, 44) for chart in charts], gap=8)
+    flags = " ".join(flag.text for flag in estimate.flags)
+    parts = [
+        Stack([Text(TITLE, 4.8, bold=True), Text(f"{estimate.summary} {flags}")]),
+        Columns([_regions(estimate), Stack([_fit(estimate), _fatigue(estimate)], 5)], gap=8),
+        section("Modelled pressure curves", curves) if charts else None,
+        section("Limits", *(Text(limit, SMALL + 0.2) for limit in estimate.limits)),
+    ]
+    return Panel(Stack(parts, 5), across=5, down=5, edge=INK.text)
+
+
+def _regions(estimate: Estimate) -> Block:
+    title = "Estimated mean pressure, mmHg"
+    if not estimate.regions:
+        return section(title, Text(sentence(estimate.reason)))
+    rows = [
+        (region.name, number(None if region.in_head else region.mean_mmhg, 0), number(local, 0))
+        for region in estimate.regions
+        for local in [region.local_mmhg]
+    ]
+    headers = ("Region", "At heart level", "At the site")
+    return section(title, table(headers, rows, (1.9, 1.2, 1), size=SMALL + 0.3))
+
+
+def _fit(estimate: Estimate) -> Block:
+    rows = [
+        (name, *(number(getattr(vitals, key), 0) for vitals in (estimate.measured, estimate.fit)))
+        for key, name in VITALS.items()
+    ]
+    grid = table(("", "Measured", "Fitted"), rows, (1.9, 1, 1), size=SMALL + 0.3)
+    return section("What the model was fitted to", grid)
+
+
+def _fatigue(estimate: Estimate) -> Block:
+    fatigue = estimate.fatigue
+    if fatigue.index is None:
+        return section(FATIGUE_NAME, Text(sentence(fatigue.reason), SMALL + 0.2))
+    value = Value("", number(fatigue.index, 0), "of 100", sentence(fatigue.basis))
+    return section(FATIGUE_NAME, figure(value, 7), note(FATIGUE_LIMITS))

@@ -1,0 +1,204 @@
+"""Page one, which stands alone."""
+
+from PySide6.QtGui import QImage
+
+from clinician_app.charts.beats import beats_chart
+from clinician_app.charts.canvas import RIGHT, Chart
+from clinician_app.charts.typeface import Typeface
+from clinician_app.charts.velocity import age_chart
+from clinician_app.report.blocks import (
+    BODY,
+    INK,
+    SHADE,
+    SMALL,
+    Block,
+    Columns,
+    Logo,
+    Panel,
+    Picture,
+    Rule,
+    Stack,
+    Text,
+    figure,
+    figures,
+    note,
+    section,
+    table,
+)
+from clinician_app.report.content import Content
+from clinician_app.results import values, velocity
+from clinician_app.results.values import Value
+from clinician_app.wording import ABSENT, QUALITY_NAMES, SEGMENT_NAMES, number, sentence
+from core import clinical
+from core.exports.document import TITLE
+
+UNNAMED = "Name not given"
+SEXES = {"f": "Female", "m": "Male"}
+LONG_NAME = 60  # characters; a longer name is set smaller
+MOST_WARNINGS = 6
+
+
+class Summary:
+    """The charts are made once, and `body` lays them out at whatever height is left."""
+
+    def __init__(self, content: Content, face: Typeface) -> None:
+        self._content = content
+        self.font_warning = _font_warning(content, face)
+        analysis = content.analysis
+        self._headline = velocity.headline(
+            analysis, content.distances, content.visit_result, content.counts
+        )
+        self._ages = age_chart(self._headline.pwv_m_s, analysis.subject)
+        self._beats = beats_chart(analysis)
+
+    def body(self, chart_mm: float) -> Block:
+        content = self._content
+        parts = [
+            _masthead(content),
+            _patient(content, self.font_warning),
+            self._verdict(),
+            _segments(content),
+            self._charts(chart_mm),
+            _cardiac_output(content),
+            _warnings(content),
+        ]
+        return Stack(parts, 4.0)
+
+    def _verdict(self) -> Block:
+        headline = self._headline
+        words = Stack([note("Interpretation"), Text(headline.interpretation, BODY + 0.15)], 0.3)
+        if headline.pwv_m_s is None:
+            return Panel(words, fill=SHADE)
+        value = Value("Aortic PWV", number(headline.pwv_m_s, 2), "m/s", headline.basis)
+        return Panel(Columns([figure(value, 9), words], (1, 3.9), align=0.5), fill=SHADE)
+
+    def _charts(self, tall_mm: float) -> Block:
+        whom = velocity.age_chart_note(self._headline.pwv_m_s, self._content.analysis.subject)
+        charts: tuple[tuple[str, Chart | None, str], ...] = (
+            ("Aortic PWV for age", self._ages, whom),
+            ("Average beats", self._beats, "Dots mark the feet. Each pulse has its own scale."),
+        )
+        shown = [
+            section(title, Picture(chart, tall_mm), note(caption))
+            for title, chart, caption in charts
+            if chart is not None
+        ]
+        banded = self._ages and "European" in whom
+        source = Text(clinical.reference_source(), 2.2, INK.muted) if banded else None
+        return Stack([Columns(shown, gap=8), source], 0.4)
+
+
+def signature() -> Block:
+    lines = [Stack([Rule(0.2, INK.text), note(name)], 0.8) for name in ("Physician", "Signature")]
+    return Columns([*lines, Stack([Rule(0.2, INK.text), note("Date")], 0.8)], (3, 3, 1.6), gap=8)
+
+
+def _masthead(content: Content) -> Block:
+    parts: list[Block] = [
+        Text(TITLE, 6.0, INK.accent, bold=True),
+        Text(content.clinic, BODY + 0.3, bold=True, align=RIGHT),
+    ]
+    shares = [5.0, 3.4]
+    if content.logo and not (image := QImage.fromData(content.logo)).isNull():
+        parts.append(Logo(image, 12))
+        shares.append(min(0.62 * image.width() / image.height(), 2.0))
+    return Stack([Columns(parts, shares, 3, align=0.5), Rule(0.5, INK.accent)], 1.5)
+
+
+def _patient(content: Content, font_warning: str) -> Block:
+    analysis, patient = content.analysis, content.patient
+    subject, recording = analysis.subject, analysis.recording
+    cuff = velocity.cuff_text(subject.sbp_mmhg, subject.dbp_mmhg)
+    age = "" if subject.age_years is None else f"{int(subject.age_years)} years"
+    body = ((subject.height_cm, "cm"), (subject.weight_kg, "kg"))
+    rate = number(analysis.beats.heart_rate_bpm, 0, "bpm")
+    fields = {
+        "Record number": patient.record_number if patient else "",
+        "Born": str(patient.birth_date or "") if patient else "",
+        "Age, sex": ", ".join(filter(None, (age, SEXES.get(subject.sex or "", "").lower()))),
+        "Height, weight": ", ".join(f"{value:g} {unit}" for value, unit in body if value),
+        "Cuff pressure": "" if cuff == ABSENT else f"{cuff} mmHg",
+        "Recorded": content.recorded,
+        "Length": duration(recording.duration_s),
+        "Source": content.source,
+        "Operator": content.operator,
+        "Heart rate": rate + ", irregular" * analysis.beats.irregular,
+    }
+    cells = [Stack([note(name), Text(text or ABSENT)], -0.3) for name, text in fields.items()]
+    name = Text(content.name or UNNAMED, 3.8 if len(content.name) > LONG_NAME else 5.2, bold=True)
+    warning = Text(font_warning, SMALL, bold=True)
+    return Stack([name, warning, Columns(cells[:5], gap=2), Columns(cells[5:], gap=2)], 1.2)
+
+
+def _font_warning(content: Content, face: Typeface) -> str:
+    record_number = content.patient.record_number if content.patient else ""
+    typed = (content.name, content.clinic, content.operator, record_number, content.source)
+    if not (characters := face.lacks("".join(typed))):
+        return ""
+    codes = " ".join(f"U+{ord(each):04X}" for each in characters[:8]) + " …" * (len(characters) > 8)
+    return (
+        f"No font on this computer can print some characters ({codes}), so they show as boxes. "
+        "Install a font for that script, such as Noto Sans, and make the report again."
+    )
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    parts = zip((*divmod(minutes, 60), rest), ("h", "min", "s"), strict=True)
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "under 1 s"
+
+
+def _segments(content: Content) -> Block | None:
+    analysis, result = content.analysis, content.visit_result
+    headers = ["Segment", "Path, cm", "Transit, ms", "PWV, m/s", "SD, m/s", "Beats used", "Quality"]
+    shares = [3.1, 1, 1.2, 1.2, 1, 1.3, 1.1]
+    if result is not None:
+        headers, shares = [*headers, "Visit median"], [*shares, 1.4]
+    rows, reasons = [], []
+    for name, segment in analysis.segments.items():
+        rows.append(_segment_row(content, name))
+        if text := velocity.segment_note(segment):
+            reasons.append(f"{SEGMENT_NAMES[name]}: {text}")
+    paths = [velocity.path_note(n, s, content.distances) for n, s in analysis.segments.items()]
+    pooled = result and result.segments["aortic"].consensus
+    if pooled and len(pooled.values_m_s) > 1:
+        taken = f"Aortic measurements at this visit: {velocity.measurements(pooled)} m/s."
+        paths.append(f"{taken} {pooled.advice}")
+    if all(segment.transit_ms is None for segment in analysis.segments.values()):
+        return section("Pulse wave velocity", *map(Text, reasons))
+    grid = table(headers, rows, shares)
+    return section("Pulse wave velocity", grid, Text(" ".join(reasons), SMALL + 0.2), note(*paths))
+
+
+def _segment_row(content: Content, name: str) -> list[str | Block]:
+    analysis, result = content.analysis, content.visit_result
+    segment = analysis.segments[name]
+    level = segment.quality.level
+    cells: list[str | Block] = [
+        f"{SEGMENT_NAMES[name]}, {velocity.route(name)}",
+        number(segment.path_cm),
+        number(segment.transit_ms),
+        Text(number(segment.pwv_m_s, 2), BODY, bold=True, align=RIGHT),
+        number(segment.pwv_sd_m_s, 2),
+        velocity.beats_used(segment, analysis, name),
+        Text(QUALITY_NAMES[level], BODY, INK.level(level), level in ("fair", "poor"), RIGHT),
+    ]
+    if result is not None:
+        cells.append(number(result.segments[name].consensus.pwv_m_s, 2))
+    return cells
+
+
+def _cardiac_output(content: Content) -> Block:
+    output, title = content.analysis.cardiac_output, "Cardiac output, estimated"
+    if output.l_min is None:
+        return section(title, Text(f"No estimate. {sentence(output.reason)}"))
+    grid = figures(values.output_values(output), 6)
+    return section(title, grid, note(*values.output_notes(output)))
+
+
+def _warnings(content: Content) -> Block | None:
+    analysis = content.analysis
+    texts = [*map(sentence, analysis.warnings[:MOST_WARNINGS]), *velocity.channel_notes(analysis)]
+    if (more := len(analysis.warnings) - MOST_WARNINGS) > 0:
+        texts.append(f"The exported results hold {more} more.")
+    return section("Notes on the recording", Text(" ".join(texts), SMALL + 0.2)) if texts else None

@@ -1,0 +1,1 @@
+"""The Results screen, and the findings in words that it shares with the report."""
