@@ -4,25 +4,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
+from core.detection.gated import groups, shifts, side_by_side
 from core.filters import band_pass, thin
 from core.quality import Quality
 
 LEAST_RATE_HZ = 200.0  # most of a heart sound lies between 25 and 100 Hz
+LEAST_BEATS = 3
 WORKING_RATE_HZ = 1000.0
 BAND_HZ = (30.0, 200.0)  # above chest movement, below most of a murmur
 SMOOTHING_S = 0.012  # twice over, this evens out the cycles within a sound
-GROUP_BEATS = 32  # enough for a steady average, few enough to follow the heart rate
 BEAT_S = (-0.2, 0.7)  # from the R peak
 S1_PEAK_S = (-0.01, 0.16)
-S2_SPREAD_S = 0.075  # of the second sound about the time that the heart rate predicts
-S2_AFTER_S1_S = 0.13  # between their peaks, at the least
+S2_PEAK_S, LATEST_S2_PEAK_S = 0.39, 0.48  # at 60 bpm, following the root of the interval
+S2_SPREAD = 0.2  # as a share of that; twice this is the most that is searched
+S2_AFTER_S1_S = 0.11  # between their peaks, at the least
 RISE_S = 0.08  # a sound peaks within this of its onset
-ONSET_SHARE = 0.3  # of the rise from the quiet before a sound to its peak
-LEAST_CONTRAST = 1.6  # of a sound's peak to the quiet before it
-SHIFT_S = 0.04  # how far one beat's sound may lie from the average one
+ONSET_SHARE = 0.25  # of the rise from the quiet before a sound to its peak
+# A sound's peak over the quiet before it. The median of a few beats of noise has bumps too, so
+# the second value, divided by the root of their number, is added.
+LEAST_CONTRAST, CHANCE_CONTRAST = 1.5, 1.6
+ALIGN_SHARE = 0.6  # of the rise; the louder parts of a split sound would draw the alignment
+SHIFT_S = 0.04  # how far one beat's sound may lie from the typical one
 LEAST_LIKENESS = 0.6
-GOOD_SHARE, FAIR_SHARE = 0.8, 0.5  # of the beats, with both sounds found
+GOOD_SHARE, FAIR_SHARE = 0.75, 0.5  # of the beats
+
 MOVE = "Move the microphone to the upper edge of the breastbone and keep the room quiet."
 
 
@@ -36,98 +42,128 @@ class HeartSounds:
 
 
 def find_heart_sounds(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> HeartSounds:
-    """Find S1 and S2 on the R-gated median envelope, then align each beat with it."""
+    """Find S1 and S2 in a phonocardiogram of any unit, with NaN for gaps.
+
+    The envelopes of up to 32 beats are gated on their R peaks. In their median, S1 is the
+    loudest sound just after R, and S2 the most prominent near the time that the heart rate
+    predicts, which passes over clicks and third sounds. An onset is a quarter of the way up from
+    the quiet before it. Each beat is then timed from its own rise, and the blur that the
+    envelope's smoothing adds is measured on the unsmoothed beats and taken off.
+
+    A sound that does not stand out of the noise or of a murmur is absent.
+    """
     s1_s, s2_s = np.full((2, r_peaks_s.size), np.nan)
     if rate_hz < LEAST_RATE_HZ:
         reason = f"Heart sounds need a rate of {LEAST_RATE_HZ:g} Hz or more, not {rate_hz:g} Hz."
         return HeartSounds(s1_s, s2_s, Quality("none", reason))
-    if r_peaks_s.size < 3 or samples.size < rate_hz:
+    if r_peaks_s.size < LEAST_BEATS:
         reason = "Heart sounds are timed from the ECG, and need three R peaks or more."
         return HeartSounds(s1_s, s2_s, Quality("none", reason))
-    for group in np.array_split(np.arange(r_peaks_s.size), -(-r_peaks_s.size // GROUP_BEATS)):
+    for group in groups(np.arange(r_peaks_s.size)):
         s1_s[group], s2_s[group] = _in_group(samples, rate_hz, r_peaks_s[group])
     inside = (r_peaks_s > -BEAT_S[0]) & (r_peaks_s < samples.size / rate_hz - BEAT_S[1])
     return HeartSounds(s1_s, s2_s, _grade(s1_s, s2_s, max(int(inside.sum()), 1)))
 
 
-def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> tuple[Floats, Floats]:
-    first = max(round((r_peaks_s[0] - 0.5) * rate_hz), 0)
-    piece = samples[first : max(round((r_peaks_s[-1] + 1) * rate_hz), 0)]
-    envelope, rate, start_s = _envelope(piece, rate_hz)
+def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Floats:
+    """A row of S1 onsets and a row of S2 onsets."""
+    onsets_s = np.full((2, r_peaks_s.size), np.nan)
+    first, stop = (max(round(t * rate_hz), 0) for t in (r_peaks_s[0] - 0.5, r_peaks_s[-1] + 1))
+    if samples[first:stop].size < rate_hz:
+        return onsets_s
+    rectified, rate, start_s = _rectify(samples[first:stop], rate_hz)
     start_s += first / rate_hz
     steps = np.arange(round(BEAT_S[0] * rate), round(BEAT_S[1] * rate))
-    origins = np.round((r_peaks_s - start_s) * rate).astype(int)
-    beats = np.r_[np.nan, envelope, np.nan].take(origins[:, None] + steps + 1, mode="clip")
+    origins = np.rint((r_peaks_s - start_s) * rate).astype(int)
+    beats = side_by_side(_envelope(rectified, rate), origins, steps)
     whole = beats[np.isfinite(beats).all(axis=1)]
-    absent = np.full(r_peaks_s.size, np.nan)
-    if len(whole) < 2:
-        return absent, absent
-    average, times_s = np.median(whole, axis=0), steps / rate
-    peaks = _peaks(average, times_s, float(np.median(np.diff(r_peaks_s))))
-    s1, s2 = (absent if peak is None else _onsets(beats, average, peak, rate) for peak in peaks)
-    zero_s = start_s + (origins + steps[0]) / rate
-    return zero_s + s1 / rate, zero_s + s2 / rate
+    if len(whole) < LEAST_BEATS - 1:
+        return onsets_s
+    typical = np.median(whole, axis=0)
+    contrast = LEAST_CONTRAST + CHANCE_CONTRAST / len(whole) ** 0.5
+    interval_s = float(np.median(np.diff(r_peaks_s)))
+    for row, peak in enumerate(_peaks(typical, steps / rate, interval_s)):
+        if peak is not None:
+            rises = origins + steps[0] + _rises(beats, typical, peak, contrast, rate)
+            onsets_s[row] = start_s + (rises + _blur(rectified, rises, rate)) / rate
+    return onsets_s
 
 
-def _envelope(samples: Floats, rate_hz: float) -> tuple[Floats, float, float]:
+def _rectify(samples: Floats, rate_hz: float) -> tuple[Floats, float, float]:
+    """The size of the filtered sound, its rate, and the time of its first value."""
+    sound, rate, start_s = thin(samples, rate_hz, WORKING_RATE_HZ)
+    rounding = 1e-9 * np.fmax.reduce(np.abs(sound))  # all that filtering leaves of a flat line
+    sound = np.maximum(np.abs(band_pass(sound, rate, *BAND_HZ)), rounding)
+    sound, rate, offset_s = thin(sound, rate, WORKING_RATE_HZ / 2)
+    return sound, rate, start_s + offset_s
+
+
+def _envelope(rectified: Floats, rate_hz: float) -> Floats:
     from scipy.ndimage import uniform_filter1d
 
-    sound, rate, start_s = thin(samples, rate_hz, WORKING_RATE_HZ)
-    sound = np.abs(band_pass(sound, rate, *BAND_HZ))
-    sound, rate, offset_s = thin(sound, rate, WORKING_RATE_HZ / 2)
-    gap, width = np.isnan(sound), int(SMOOTHING_S * rate) // 2 * 2 + 1
-    envelope = uniform_filter1d(uniform_filter1d(np.where(gap, 0, sound), width), width)
+    gap, width = np.isnan(rectified), int(SMOOTHING_S * rate_hz) // 2 * 2 + 1
+    envelope = uniform_filter1d(uniform_filter1d(np.where(gap, 0, rectified), width), width)
     envelope[gap] = np.nan
-    return envelope, rate, start_s + offset_s
+    return envelope
 
 
-def _peaks(average: Floats, times_s: Floats, interval_s: float) -> tuple[int | None, int | None]:
+def _peaks(typical: Floats, times_s: Floats, interval_s: float) -> tuple[int | None, int | None]:
     from scipy.signal import find_peaks
 
-    index, found = find_peaks(average, prominence=0)
-    at_s, size = times_s[index], found["prominences"]
-    s1 = _best(index, average[index] * ((at_s > S1_PEAK_S[0]) & (at_s < S1_PEAK_S[1])))
-    expected_s = min(0.39 * interval_s**0.5, 0.48)
-    earliest_s = max(S2_AFTER_S1_S + (0.03 if s1 is None else times_s[s1]), 0.6 * expected_s)
-    weight = np.exp(-0.5 * ((at_s - expected_s) / S2_SPREAD_S) ** 2)
-    latest_s = min(interval_s - 0.06, BEAT_S[1] - 0.1)
-    return s1, _best(index, size * weight * ((at_s > earliest_s) & (at_s < latest_s)))
+    index, found = find_peaks(typical, prominence=0)
+    at_s = times_s[index]
+    expected_s = min(S2_PEAK_S * abs(interval_s) ** 0.5, LATEST_S2_PEAK_S)
+    early = (at_s > S1_PEAK_S[0]) & (at_s < min(S1_PEAK_S[1], expected_s / 2))
+    s1 = _best(index, typical[index] * early)
+    apart = (at_s - expected_s) / (S2_SPREAD * expected_s + 1e-9)
+    fits = (np.abs(apart) < 2) & (at_s < min(interval_s, BEAT_S[1] - 3 * SHIFT_S))
+    fits &= at_s > S2_AFTER_S1_S + (0 if s1 is None else times_s[s1])
+    return s1, _best(index, found["prominences"] * np.exp(-0.5 * np.minimum(apart**2, 4)) * fits)
 
 
-def _best(index: np.ndarray, scores: Floats) -> int | None:
+def _best(index: Ints, scores: Floats) -> int | None:
     return int(index[scores.argmax()]) if scores.any() else None
 
 
-def _onsets(beats: Floats, average: Floats, peak: int, rate_hz: float) -> Floats:
-    rise, shift = round(RISE_S * rate_hz), round(SHIFT_S * rate_hz)
-    quiet = peak - rise + average[peak - rise : peak].argmin()
-    if average[peak] <= LEAST_CONTRAST * average[quiet]:
+def _rises(beats: Floats, typical: Floats, peak: int, contrast: float, rate_hz: float) -> Floats:
+    """Where in each beat's row the sound starts that the typical beat has at `peak`."""
+    rise, reach = round(RISE_S * rate_hz), round(SHIFT_S * rate_hz)
+    lowest = peak - rise + int(typical[peak - rise : peak].argmin())
+    quiet = float(np.median(typical[max(lowest - reach // 2, 0) : lowest + 1]))
+    quiet = max(min(quiet, 1.2 * typical[lowest]), typical[lowest])
+    if typical[peak] <= contrast * quiet:
         return np.full(len(beats), np.nan)
-    level = average[quiet] + ONSET_SHARE * (average[peak] - average[quiet])
-    above = quiet + int((average[quiet : peak + 1] > level).argmax())
-    onset = above - (average[above] - level) / (average[above] - average[above - 1])
-    start, stop = above - shift, above + shift
-    shape = average[start:stop] - average[start:stop].mean()
-    rows = np.lib.stride_tricks.sliding_window_view(
-        beats[:, start - shift : stop + shift], stop - start, axis=1
+    level, cap = (quiet + share * (typical[peak] - quiet) for share in (ONSET_SHARE, ALIGN_SHARE))
+    above = lowest + int((typical[lowest : peak + 1] > level).argmax())
+    onset = above - (typical[above] - level) / (typical[above] - typical[above - 1])
+    part = slice(above - reach, above + reach)
+    caps = cap / typical[peak] * beats[:, above : peak + reach].max(axis=1, keepdims=True)
+    capped = np.minimum(beats, np.minimum(caps, cap))
+    return onset + shifts(capped, np.minimum(typical, cap), part, reach, LEAST_LIKENESS, rate_hz)
+
+
+def _blur(rectified: Floats, rises: Floats, rate_hz: float) -> float:
+    """By how many samples smoothing has brought these rises forward; most where they are abrupt."""
+    origins = np.rint(rises[np.isfinite(rises)]).astype(int)
+    rows = side_by_side(rectified, origins, np.arange(round(2.5 * SMOOTHING_S * rate_hz)))
+    if not np.isfinite(rows).all() or not rows.size:
+        return 0.0
+    mean = rows.mean(axis=0)
+    level = mean[0] + ONSET_SHARE * (mean.max() - mean[0])
+    above = int((mean > level).argmax())
+    return (
+        float(np.interp(level, mean[above - 1 : above + 1], [above - 1, above])) if above else 0.0
     )
-    match = rows @ shape
-    number, best = np.arange(len(beats)), match.argmax(axis=1)
-    inner = np.clip(best, 1, 2 * shift - 1)
-    before, top, after = (match[number, inner + step] for step in (-1, 0, 1))
-    found = (best == inner) & (
-        top > LEAST_LIKENESS * rows[number, inner].std(axis=1) * shape.std() * shape.size
-    )
-    fraction = (after - before) / np.where(found, 2 * (2 * top - before - after), np.nan)
-    return onset + best - shift + fraction
 
 
 def _grade(s1_s: Floats, s2_s: Floats, beats: int) -> Quality:
+    """The intervals all come from S2, so it weighs more."""
     first, second = (np.isfinite(marks).sum() / beats for marks in (s1_s, s2_s))
     if min(first, second) >= GOOD_SHARE:
         return Quality()
     if not first and not second:
         return Quality("none", f"No heart sounds. {MOVE}")
+    if second < FAIR_SHARE:
+        return Quality("poor", f"The second heart sound is lost in noise or a murmur. {MOVE}")
     which = "first" if first < second else "second"
-    level = "fair" if second >= FAIR_SHARE else "poor"
-    return Quality(level, f"The {which} heart sound is unclear in some beats. {MOVE}")
+    return Quality("fair", f"The {which} heart sound is unclear in some beats. {MOVE}")

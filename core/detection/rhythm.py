@@ -19,6 +19,7 @@ SUDDEN_RATIO, EARLY_RATIO, REBOUND_RATIO = 0.84, 0.87, 1.22
 VERY_EARLY_RATIO = 0.7  # ectopic whatever follows, as in a run of them
 UNUSUAL_RATIO = 0.93  # a beat of another shape needs to be only a little early
 IRREGULAR_CHANGE = 0.11  # the median change between intervals, as a share of the usual one
+BESIDE_ECTOPIC_CHANGE = 0.08  # lower, as fibrillation's largest changes pass for ectopic beats
 IRREGULAR_BEATS, IRREGULAR_SHARE = 31, 0.3  # a long recording counts if this much of it is so
 FREQUENT_SHARE = 0.28  # ectopic beats: trigeminy or worse
 LEAST_INTERVALS = 5  # to call a rhythm irregular
@@ -80,12 +81,12 @@ def _irregular(ratios: Floats, ectopic: Flags) -> bool:
     if ectopic.sum() >= max(FREQUENT_SHARE * (ectopic.size - 1), 3):
         return True
     changes = np.abs(ratios[1:] - ratios[:-1])
-    # One or two ectopic beats upset half of a short recording, but they are dealt with singly.
-    if ectopic.sum() <= 2:
+    limit = IRREGULAR_CHANGE
+    if 0 < ectopic.sum() <= 2:
+        # One or two ectopic beats upset half of a short recording, so judge by the rest of it.
         changes[np.convolve(np.append(ectopic, False), [1, 1, 1])[: changes.size] > 0] = np.nan
+        limit = BESIDE_ECTOPIC_CHANGE
     changes = changes[np.isfinite(changes)]
-    if changes.size < LEAST_INTERVALS - 1:
+    if changes.size < 2:
         return False
-    return bool(
-        (rolling_median(changes, IRREGULAR_BEATS) > IRREGULAR_CHANGE).mean() > IRREGULAR_SHARE
-    )
+    return bool((rolling_median(changes, IRREGULAR_BEATS) > limit).mean() > IRREGULAR_SHARE)
