@@ -1,5 +1,6 @@
 """Runs slow work off the GUI thread, with progress and cancel."""
 
+import importlib
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +13,18 @@ from core.progress import reporting_to
 
 Progress = Callable[[float], None]
 POLL_MS = 8
+_importing = threading.Lock()
+
+
+def import_in_background(*modules: str) -> None:
+    """Load slow libraries while the user is still looking at the first screen."""
+
+    def load() -> None:
+        with _importing:
+            for module in modules:
+                importlib.import_module(module)
+
+    threading.Thread(target=load, name="upstroke-imports", daemon=True).start()
 
 
 class _Cancelled(BaseException):
@@ -34,6 +47,8 @@ class _Job:
         self.fraction = fraction
 
     def run(self) -> None:
+        with _importing:
+            pass  # two threads that import scipy at once can each see the other's half
         try:
             with reporting_to(self.progress):
                 self.result = self.work(self.progress)

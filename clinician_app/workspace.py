@@ -15,6 +15,10 @@ from core.records import Patient, RecordingEntry, Records, TrendPoint, Visit, Vi
 from core.settings import Settings
 
 Corrections = tuple[Correction, ...]
+CANNOT = {
+    "fit": "The pulse does not rise between those points, so no line was fitted.",
+    "add_beat": "There is a beat there already.",
+}
 SETTLE_MS = 250  # lets a run of nudges end before cardiac output is fitted again
 
 
@@ -71,9 +75,14 @@ class Workspace(QObject):
         """Turn to a patient, at today's visit unless one is given. No recording is open."""
         self.worker.cancel()
         self.patient, self.entry = patient, None
-        self.visit = patient and (visit or self._todays_visit(patient))
+        self.visit = (visit or self.todays_visit(patient)) if patient else None
         self._show(None)
         self.filing_changed.emit()
+
+    def turn_to_today(self) -> None:
+        """A new measurement belongs to today's visit, whichever visit was being looked at."""
+        if self.patient is not None and self.visit is not None and self.visit.day != date.today():
+            self.show_patient(self.patient)
 
     def save_patient(self, patient: Patient) -> None:
         self.patient = self.records.patients.update(patient)
@@ -145,18 +154,19 @@ class Workspace(QObject):
 
         self.worker.start(lambda _: analyze(old.recording, old.subject, settings), done)
 
-    def correct(self, *corrections: Correction) -> None:
-        """Apply these as one step of undo."""
+    def correct(self, *corrections: Correction) -> bool:
+        """Apply these as one step of undo; False, with the reason told, if they cannot be."""
         if self.analysis is None:
-            return
+            return False
         when = datetime.now().astimezone().isoformat(timespec="seconds")
         signed = (replace(each, who=self.records.operator, when=when) for each in corrections)
-        self.set_corrections((*self.analysis.corrections, *signed))
+        return self.set_corrections((*self.analysis.corrections, *signed))
 
-    def set_corrections(self, corrections: Corrections) -> None:
-        if self._step(corrections, self._earlier):
+    def set_corrections(self, corrections: Corrections) -> bool:
+        if made := self._step(corrections, self._earlier):
             self._later.clear()
             self.analysis_changed.emit()
+        return made
 
     @property
     def can_undo(self) -> bool:
@@ -197,7 +207,7 @@ class Workspace(QObject):
         self.outcome = outcome
         self.outcome_ready.emit()
 
-    def _todays_visit(self, patient: Patient) -> Visit:
+    def todays_visit(self, patient: Patient) -> Visit:
         visits = self.records.visits.of_patient(patient.id)
         if not visits:
             return Visit(patient_id=patient.id)
@@ -217,11 +227,13 @@ class Workspace(QObject):
         if old is None or self.entry is None or corrections == old.corrections:
             return False
         new = analyze(old.recording, old.subject, old.settings, corrections)
+        if trail is self._earlier and corrections and corrections[-1] in new.unapplied:
+            self.noted.emit(CANNOT.get(corrections[-1].kind, "The mark cannot go there."))
+            return False
         try:
             self.records.corrections.save(self.entry.id, corrections)
         except InputError as error:
             self.refused.emit(f"The correction was not made. {error}")
-            self.analysis_changed.emit()
             return False
         trail.append(old.corrections)
         self._replace(new)

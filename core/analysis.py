@@ -87,6 +87,7 @@ def analyze(
         subject=subject,
         settings=settings,
         corrections=corrections,
+        unapplied=tuple(corrected.unapplied),
         beats=beats,
         sites=sites,
         segments=segments,

@@ -92,7 +92,7 @@ def _with_beats(recording: Recording, found: Automatic, beats_s: Floats) -> Corr
         heart_s[name][~added] = found.heart_s[name][source]
     for role, site in feet.items():
         site.put(~added, found.feet[role].taken(source))
-    for index in np.flatnonzero(added):
+    for index in np.flatnonzero(added).tolist():
         for role, site in feet.items():
             site.put(np.array([index]), found.finders[role].time_beat(beats_s[index]))
         around = slice(max(index - NEIGHBOURS, 0), index + NEIGHBOURS)

@@ -98,3 +98,4 @@ class Timing:
     heart: HeartTiming
     channel_quality: Mapping[str, Quality]  # by role
     warnings: tuple[str, ...]
+    unapplied: tuple[Correction, ...] = ()  # the corrections that fit no mark

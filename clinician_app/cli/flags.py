@@ -7,6 +7,7 @@ from pathlib import Path
 
 from core.analysis import Analysis, analyze
 from core.errors import InputError
+from core.formats import read_recording, read_saved_analysis
 from core.in_turn import join_in_turn
 from core.recording import ROLES, SEGMENTS, Recording
 from core.settings import METHODS, Settings
@@ -59,7 +60,7 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
         help="values for each file; the flags fill in what the table leaves out",
     )
     group = parser.add_argument_group("the analysis")
-    group.add_argument("--method", choices=METHODS, default=METHODS[0], help="foot method")
+    group.add_argument("--method", choices=METHODS, help=f"foot method; default {METHODS[0]}")
     group.add_argument("--mains", type=int, choices=(50, 60), help="Hz; otherwise found")
     group.add_argument("--ecg-polarity", choices=POLARITIES, help="otherwise found")
 
@@ -82,21 +83,26 @@ def analyze_files(
     """One analysis: of a single file, or of several that hold sites taken in turn."""
     subject = (subjects or Subjects(options)).of(paths[0])
     parts = [read_file(path, options) for path in paths]
-    in_turn = len(parts) > 1 or getattr(options, "in_turn", False)
-    return analyze(join_in_turn(parts) if in_turn else parts[0], subject, settings_from(options))
+    if len(parts) > 1 or getattr(options, "in_turn", False):
+        return analyze(join_in_turn(parts), subject, settings_from(options))
+    # An EDF+ file that we exported carries its own analysis, which the flags may override.
+    if (saved := read_saved_analysis(paths[0])) is None:
+        return analyze(parts[0], subject, settings_from(options))
+    subject, settings = _over(subject, saved.subject), settings_from(options, saved.settings)
+    return analyze(parts[0], subject, settings, saved.corrections)
 
 
 def read_file(path: Path, options: argparse.Namespace) -> Recording:
-    from core.formats import read_recording
-
     return read_recording(path, rate_hz=options.rate, channels=dict(options.channel))
 
 
-def settings_from(options: argparse.Namespace) -> Settings:
-    return Settings(
-        method=options.method,
-        mains_hz=options.mains,
-        ecg_polarity=POLARITIES.get(options.ecg_polarity),
+def settings_from(options: argparse.Namespace, base: Settings | None = None) -> Settings:
+    base = base or Settings()
+    return replace(
+        base,
+        method=options.method or base.method,
+        mains_hz=options.mains or base.mains_hz,
+        ecg_polarity=POLARITIES.get(options.ecg_polarity, base.ecg_polarity),
     )
 
 
@@ -115,11 +121,7 @@ class Subjects:
     def of(self, path: Path) -> Subject:
         """Raises InputError when the file's row cannot be used."""
         row = None if self._table is None else self._table.find(path)
-        if row is None:
-            return self._from_flags
-        stated = {name: value for name, value in vars(row).items() if value is not None}
-        stated["paths_cm"] = {**self._from_flags.paths_cm, **row.paths_cm}
-        return replace(self._from_flags, **stated)
+        return self._from_flags if row is None else _over(row, self._from_flags)
 
     def lacks(self, path: Path) -> bool:
         """Whether a table was given that has no row for this file."""
@@ -127,6 +129,15 @@ class Subjects:
             return self._table is not None and self._table.find(path) is None
         except InputError:
             return False
+
+
+def _over(top: Subject, base: Subject) -> Subject:
+    """`top`, with `base` for whatever it leaves out."""
+    stated = {name: value for name, value in vars(top).items() if value is not None}
+    stated["paths_cm"] = {**base.paths_cm, **top.paths_cm}
+    if top.compliance_ml_per_mmhg is None:
+        del stated["compliance_from_reference"]
+    return replace(base, **stated)
 
 
 def _role_and_name(text: str) -> tuple[str, str]:

@@ -40,6 +40,33 @@ def paint_light(painter: QPainter, box: QRectF, level: str) -> None:
     painter.restore()
 
 
+class Line(QWidget):
+    """One line of text that never asks for more room; what does not fit is cut with an ellipsis."""
+
+    def __init__(
+        self, size_px: int, bold: bool = False, align: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignLeft
+    ) -> None:
+        super().__init__()
+        self._align = align | Qt.AlignmentFlag.AlignVCenter
+        self._font, self._bold, self.text = theme.font(size_px, bold), bold, ""
+        self.setFixedHeight(QFontMetrics(self._font).height() + 2)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+
+    def show_text(self, text: str) -> None:
+        if text != self.text:
+            self.text = text
+            self.setAccessibleName(text)
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setFont(self._font)
+            painter.setPen(QColor(theme.colors().text if self._bold else theme.colors().muted))
+            mode = Qt.TextElideMode.ElideRight
+            text = painter.fontMetrics().elidedText(self.text, mode, self.width())
+            painter.drawText(self.rect(), self._align, text)
+
+
 class Figure(QWidget):
     """Painted as one piece, so that a new value never makes the screen lay itself out again."""
 
@@ -49,6 +76,12 @@ class Figure(QWidget):
         self.value, self.detail, self.level = ABSENT, "", ""
         self.setAccessibleName(name)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+
+    def rename(self, name: str, unit: str) -> None:
+        if (name, unit) != (self._name, self._unit):
+            self._name, self._unit = name, unit
+            self.setAccessibleName(name)
+            self.update()
 
     def show_value(self, value: str, detail: str = "", level: str = "") -> None:
         """`detail` is one short line under the number; `level` adds a quality light."""

@@ -1,6 +1,6 @@
 """Dialogs that tell, ask, or choose a file. They open without a nested event loop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -38,7 +38,7 @@ class Message(Dialog):
         parent: QWidget | None,
         title: str,
         text: str,
-        answers: dict[str, Callable[[], object]] | None = None,
+        answers: Mapping[str, Callable[[], object]] | None = None,
         *,
         cancel: str = "Cancel",
         danger: bool = False,
@@ -65,9 +65,13 @@ def confirm(
     Message(parent, title, text, {verb: action}, danger=True).open()
 
 
-def ask_open_path(parent: QWidget, title: str, kinds: str) -> Path | None:
+def ask_open_path(parent: QWidget | None, title: str, kinds: str) -> Path | None:
     name, _ = QFileDialog.getOpenFileName(parent, title, "", kinds)
     return Path(name) if name else None
+
+
+def ask_open_paths(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, "", kinds)[0]]
 
 
 def ask_save_path(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:

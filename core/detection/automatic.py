@@ -110,7 +110,8 @@ def _pulses(
 
 def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
     """The site with the most upstrokes that look alike, and all its upstrokes."""
-    best, best_s, best_score = None, np.empty(0), 0.0
+    best, best_score = None, 0.0
+    best_s: Floats = np.empty(0)
     for role, pulse in pulses.items():
         times_s = upstrokes.find_upstrokes(pulse)
         if times_s.size < LEAST_BEATS:

@@ -40,6 +40,7 @@ def measure_heart(
             if aortic.transit_ms is not None:
                 heart_femoral_ms = heart_carotid_ms + aortic.transit_ms
 
+    reason: str | None
     if carotid is None or not carotid.quality.usable:
         reason = "needs a carotid pulse"
     elif ejection_ms is None:

@@ -51,7 +51,11 @@ def measure_segments(
 
 def _absent(count: int, reason: str) -> Segment:
     return Segment(
-        *(None,) * 5,  # type: ignore[arg-type]
+        transit_ms=None,
+        transit_sd_ms=None,
+        path_cm=None,
+        pwv_m_s=None,
+        pwv_sd_m_s=None,
         beat_transit_ms=np.full(count, np.nan),
         used=np.zeros(count, bool),
         reasons=(reason,) * count,

@@ -1,0 +1,60 @@
+"""`upstroke demo`: the whole job on the simulated box, without a window."""
+
+import argparse
+import sys
+import time
+from itertools import count
+from pathlib import Path
+
+from clinician_app.cli import flags
+from clinician_app.cli.table import readable
+from clinician_app.demo_patient import demo_patient, demo_visit
+from clinician_app.preflight import require_qt
+from core.analysis import analyze
+from core.errors import InputError
+from core.files import atomic_write, check_writable
+from core.recording import Recording
+from device.acquisition import Acquisition
+from device.simulator import SimulatedPerson
+
+SECONDS = 10
+SPEED = 5  # times real time; the bytes are the same, and nobody is watching them
+PATIENCE_S = 60
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--output", type=Path, metavar="PDF", help="default: upstroke-demo.pdf")
+    flags.add_overwrite_flag(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    output = options.output or _unused_name(options.overwrite)
+    check_writable(output, overwrite=options.overwrite)
+    require_qt(window=False)
+    from clinician_app.report import report_pdf
+
+    print(f"Recording {SECONDS} s from the simulated box.", file=sys.stderr)
+    patient, visit, person = demo_patient(), demo_visit(0), SimulatedPerson()
+    analysis = analyze(_record(), visit.subject(patient))
+    print(readable(analysis.to_json()))
+    speeds = ", ".join(f"{name} {speed:.2f}" for name, speed in person.pwv_m_s.items())
+    print(f"  The simulator was set to {speeds} m/s and {person.cardiac_output_l_min:.1f} L/min.")
+    with atomic_write(output, overwrite=options.overwrite) as scratch:
+        scratch.write_bytes(report_pdf(analysis, patient=patient, visit=visit))
+    print(f"Wrote {output}", file=sys.stderr)
+    return 0
+
+
+def _unused_name(overwrite: bool) -> Path:
+    paths = (Path(f"upstroke-demo{f'-{number}' if number > 1 else ''}.pdf") for number in count(1))
+    return next(path for path in paths if overwrite or not path.exists())
+
+
+def _record() -> Recording:
+    deadline = time.monotonic() + PATIENCE_S
+    with Acquisition(speed=SPEED) as box:
+        while box.layout is None or box.sample_count < SECONDS * box.layout.rate_hz:
+            if box.status.state == "failed" or time.monotonic() > deadline:
+                raise InputError(f"The simulated box stopped. {box.status.message}")
+            time.sleep(0.05)
+        return box.recording(0, round(SECONDS * box.layout.rate_hz))

@@ -1,0 +1,52 @@
+"""Beside each live trace: its name, its quality light, and what to do."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from clinician_app import theme
+from clinician_app.widgets.figure import paint_light
+from clinician_app.wording import ROLE_NAMES, sentence
+from core.quality import Quality
+
+WIDTH_PX = 200
+
+
+class Lights(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedWidth(WIDTH_PX)
+        self.setAccessibleName("Signal quality")
+        self._roles: Sequence[str] = ()
+        self.quality: Mapping[str, Quality] = {}
+
+    def show_quality(self, roles: Sequence[str], quality: Mapping[str, Quality]) -> None:
+        """A role without a quality has its light off."""
+        if (roles, quality) != (self._roles, self.quality):
+            self._roles, self.quality = roles, quality
+            told = (f"{role}: {each.reason or 'good'}" for role, each in quality.items())
+            self.setAccessibleDescription(". ".join(told))
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look = theme.colors()
+        with QPainter(self) as painter:
+            for lane, role in enumerate(self._roles):
+                height = self.height() / len(self._roles)
+                top, quality = lane * height, self.quality.get(role)
+                if lane:
+                    painter.fillRect(0, int(top), WIDTH_PX, 1, QColor(look.grid))
+                top += max((height - 72) / 2, 3)
+                # A channel that gives nothing needs the operator most, so it shows as poor.
+                level = "none" if quality is None else quality.level.replace("none", "poor")
+                paint_light(painter, QRectF(2, top + 1, 20, 20), level)
+                painter.setFont(theme.font(16, bold=True))
+                painter.setPen(QColor(look.roles[role]))
+                painter.drawText(QRectF(30, top, WIDTH_PX - 30, 22), ROLE_NAMES[role])
+                painter.setFont(theme.font(13))
+                painter.setPen(QColor(look.muted if level == "good" else look.level(level)))
+                advice = "" if quality is None else sentence(quality.reason) or "Good"
+                box = QRectF(30, top + 22, WIDTH_PX - 34, (lane + 1) * height - top - 22)
+                painter.drawText(box, Qt.TextFlag.TextWordWrap, advice)

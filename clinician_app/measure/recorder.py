@@ -1,0 +1,242 @@
+"""Watches the stream, judges it, and keeps measurements by hand or hands-free."""
+
+import threading
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from clinician_app.measure.journal import Journal
+from clinician_app.measure.plan import Plan
+from clinician_app.tasks import Worker
+from clinician_app.workspace import Workspace
+from core.analysis import Analysis, analyze
+from core.errors import InputError
+from core.in_turn import join_in_turn
+from core.recording import Recording
+from core.records import RecordingEntry, VisitResult
+from core.settings import Settings
+from core.subject import Subject
+from device.acquisition import Acquisition
+
+TICK_MS = 100
+JUDGE_EVERY_S = 0.7
+JUDGED_BEATS = 6.5  # few enough that a light answers a moved sensor within seconds
+JUDGED_LIMITS_S = (5.0, 13.0)
+FIRST_JUDGED_S = 4.0
+JOURNAL_EVERY_S = 1.0
+LEAST_PARTIAL_S = 2.0
+UNPLUGGED_NOTE = "The device was unplugged; this is what came before."
+
+
+@dataclass(frozen=True)
+class Kept:
+    entry: RecordingEntry
+    analysis: Analysis
+    visit_result: VisitResult
+
+
+class Recorder(QObject):
+    """Measurements never share a sample: after each, the next starts from fresh signal."""
+
+    changed = Signal()
+    inputs_changed = Signal()
+    kept = Signal(object)
+    windows_found = Signal(object)  # of the PPG, in samples of the stream
+
+    def __init__(self, workspace: Workspace, parent: QObject) -> None:
+        super().__init__(parent)
+        self._workspace = workspace
+        self._journal = Journal(workspace.records)
+        self._judge = Worker(self)
+        self._saving: Future[Kept] | None = None
+        self._halting: threading.Thread | None = None
+        self._timer = QTimer(self, interval=TICK_MS)
+        self._timer.timeout.connect(self._tick)
+        self.acquisition: Acquisition | None = None
+        self.length_s, self.mode, self.hands_free = 10.0, "together", True
+        self.asked = False
+        self._reset()
+
+    def start(self, acquisition: Acquisition) -> None:
+        self.stop()
+        self.acquisition = acquisition
+        self._visit_id = self._workspace.saved_visit().id
+        self._subject: Subject = self._workspace.records.visits.subject(self._visit_id)
+        self._settings: Settings = self._workspace.new_settings()
+        acquisition.start()
+        self._timer.start()
+
+    def stop(self) -> None:
+        """A measurement that is being saved is still saved."""
+        if self.acquisition is not None:
+            self._halting = threading.Thread(target=self.acquisition.stop, daemon=True)
+            self._halting.start()
+        self.acquisition = None
+        self._reset()
+
+    def close(self) -> None:
+        self.stop()
+        self._timer.stop()
+        self._journal.wait()
+        if self._halting is not None:
+            self._halting.join()
+
+    def set_mode(self, mode: str) -> None:
+        self.mode = mode
+        self._reset()
+
+    def keep(self) -> None:
+        """Keep the last `length_s`, as soon as there is that much; asking again takes it back."""
+        self.asked = not self.asked
+        self._tick()
+
+    @property
+    def saving(self) -> bool:
+        return self._saving is not None
+
+    @property
+    def journal_trouble(self) -> str | None:
+        return self._journal.trouble
+
+    @property
+    def step(self) -> int:
+        return len(self.parts)
+
+    @property
+    def ready_s(self) -> float:
+        """How much of the next measurement is in: any signal when asked for, else good signal."""
+        if self.acquisition is None or self.plan is None:
+            return 0.0
+        since = self._good_since if self.hands_free and not self.asked else self._fresh_from
+        count = 0 if since is None else self.acquisition.sample_count - since
+        return min(count / self.plan.layout.rate_hz, self.length_s)
+
+    def _reset(self) -> None:
+        self.plan: Plan | None = None
+        self.parts: list[Recording] = []
+        self._start_afresh()
+        self._forget_judgement()
+
+    def _forget_judgement(self) -> None:
+        self._judge.cancel()
+        self.live: Analysis | None = None
+        self.waiting_for: list[str] = []
+        self._judge_from = self._judged_at = self._fresh_from
+
+    def _start_afresh(self) -> None:
+        self._journal.discard()
+        self._fresh_from = self.acquisition.sample_count if self.acquisition else 0
+        self._journaled = self._fresh_from
+        self._good_since: int | None = None
+        self._flowing = self.asked = False
+
+    def _tick(self) -> None:
+        if self._saving is not None and self._saving.done():
+            self._collect(self._saving)
+        if (stream := self.acquisition) is None:
+            if self._saving is None:
+                self._timer.stop()
+            return
+        if self.plan is None and stream.layout is not None:
+            self.plan = Plan.of(stream.layout, self.mode, self._subject)
+            self.inputs_changed.emit()
+        if self.plan is not None and not self.plan.obstacle:
+            if stream.status.state == "streaming":
+                self._follow(stream.sample_count, self.plan)
+            elif self._flowing:
+                self._interrupted(stream.sample_count, self.plan)
+        self.changed.emit()
+
+    def _stretch(self, start: int, stop: int) -> Recording:
+        assert self.acquisition is not None and self.plan is not None
+        return self.plan.labelled(self.acquisition.recording(start, stop), self.step)
+
+    def _follow(self, count: int, plan: Plan) -> None:
+        rate_hz = plan.layout.rate_hz
+        if not self._flowing and self._fresh_from and self.live is None:
+            # Back after an outage: the gap is no part of the next measurement.
+            self._fresh_from = self._journaled = self._judge_from = count
+        self._flowing = True
+        if count - self._journaled >= JOURNAL_EVERY_S * rate_hz:
+            chunk, self._journaled = self._stretch(self._journaled, count), count
+            self._journal.append(self._visit_id, self._settings, chunk, self.length_s)
+        due = count - self._judged_at >= JUDGE_EVERY_S * rate_hz and not self._judge.busy
+        if due and count - self._judge_from >= FIRST_JUDGED_S * rate_hz:
+            self._start_judging(count, rate_hz)
+        if (self.asked or self.hands_free) and self.ready_s >= self.length_s and not self.saving:
+            self._capture(self._stretch(count - round(self.length_s * rate_hz), count), plan)
+
+    def _start_judging(self, count: int, rate_hz: float) -> None:
+        rate_bpm = self.live and self.live.beats.heart_rate_bpm
+        shortest_s, longest_s = JUDGED_LIMITS_S
+        span_s = min(max(JUDGED_BEATS * 60 / (rate_bpm or 45), shortest_s), longest_s)
+        start, self._judged_at = max(count - round(span_s * rate_hz), self._judge_from), count
+        recording, subject, settings = self._stretch(start, count), self._subject, self._settings
+
+        def judge(_: object) -> Analysis:
+            analysis = analyze(recording, subject, settings)
+            _ = analysis.ppg
+            return analysis
+
+        self._judge.start(judge, partial(self._judged, start, count))
+
+    def _judged(self, start: int, stop: int, analysis: Analysis) -> None:
+        assert self.plan is not None
+        waiting_for = self.plan.waiting_for(analysis, self.step)
+        young = stop - self._judge_from < 1.5 * FIRST_JUDGED_S * self.plan.layout.rate_hz
+        if waiting_for and young and self.live is None:
+            return  # too few beats so far to find fault with
+        self.live, self.waiting_for = analysis, waiting_for
+        if analysis.ppg is not None:
+            self.windows_found.emit(start + analysis.ppg.windows_s * self.plan.layout.rate_hz)
+        if waiting_for:
+            self._good_since = None
+        elif self._good_since is None:
+            # A stretch may pass with a poor first beat or two, unless it began with the stream.
+            began = start if start == self._judge_from else (start + stop) // 2
+            self._good_since = max(began, self._fresh_from)
+
+    def _capture(self, recording: Recording, plan: Plan) -> None:
+        if self.step + 1 < len(plan.steps):
+            self.parts.append(recording)
+        else:
+            whole = join_in_turn([*self.parts, recording]) if plan.steps else recording
+            self._save(whole, counts=True)
+            self.parts = []
+        self._start_afresh()
+        if plan.steps:
+            self._forget_judgement()
+            self.inputs_changed.emit()
+
+    def _interrupted(self, count: int, plan: Plan) -> None:
+        start = max(self._fresh_from, count - round(self.length_s * plan.layout.rate_hz))
+        if count - start >= LEAST_PARTIAL_S * plan.layout.rate_hz and not self.saving:
+            partial_recording = self._stretch(start, count)
+            notes = (*partial_recording.notes, UNPLUGGED_NOTE)
+            self._save(replace(partial_recording, notes=notes), counts=False)
+        self._start_afresh()
+        self._forget_judgement()
+
+    def _save(self, recording: Recording, *, counts: bool) -> None:
+        records, visit_id = self._workspace.records, self._visit_id
+        subject, settings = self._subject, self._settings
+
+        def work() -> Kept:
+            entry = self._journal.finish_now(visit_id, settings, recording)
+            records.recordings.set_counts(entry.id, counts)
+            analysis = analyze(recording, subject, settings)
+            records.recordings.save_summary(entry.id, analysis)
+            entry = records.recordings.get(entry.id)
+            return Kept(entry, analysis, records.visit_result(visit_id))
+
+        self._saving = self._journal.submit(work)
+
+    def _collect(self, saving: Future[Kept]) -> None:
+        self._saving = None
+        try:
+            self.kept.emit(saving.result())
+        except InputError as error:
+            self.hands_free = False  # or the same refusal would come every few seconds
+            self._workspace.refused.emit(f"The measurement was not saved. {error}")

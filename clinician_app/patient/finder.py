@@ -1,0 +1,65 @@
+"""A search box over the list of patients."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from clinician_app.widgets.basics import column, described, label, say
+from clinician_app.widgets.table import Table
+from core.records import Patient, Records
+
+SHOWN = 200
+
+
+class PatientFinder(QWidget):
+    chosen = Signal(object)
+
+    def __init__(self, records: Records) -> None:
+        super().__init__()
+        self._records = records
+        self._found: list[Patient] = []
+        self._current: Patient | None = None
+        self.search = described(
+            QLineEdit(placeholderText="Search name, number or birth date", clearButtonEnabled=True),
+            "Search patients",
+            "Type any part; Enter takes the first match (Ctrl+F)",
+        )
+        self.table = Table("Patients", row_px=32)
+        self.table.set_columns({"Name": 170, "Born": 100})
+        self._note = label(kind="caption", wrap=True)
+        self.setLayout(column(self.search, self._note, (self.table, 1), gap=6))
+        self.search.textChanged.connect(lambda: self.refresh(self._current))
+        self.table.selectionModel().selectionChanged.connect(self._selected)
+
+    def refresh(self, current: Patient | None) -> None:
+        """Search again and highlight `current`. The order stays while the same people are found."""
+        text, self._current = self.search.text(), current
+        found = self._records.patients.search(text, SHOWN)
+        places = {patient.id: place for place, patient in enumerate(self._found)}
+        if not text and places.keys() == {patient.id for patient in found}:
+            found.sort(key=lambda patient: places[patient.id])
+        self._found = found
+        self.table.set_texts([(each.name, str(each.birth_date or "")) for each in found])
+        ids = [patient.id for patient in found]
+        if current is not None and current.id in ids:
+            self.table.selectRow(ids.index(current.id))
+        else:
+            self.table.clearSelection()
+        empty = "No patient matches." if text else "No patients yet."
+        more = f"The latest {SHOWN}. Search to find others." if len(found) == SHOWN else ""
+        say(self._note, more if found else empty)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        into_list = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Down)
+        if into_list and self.search.hasFocus() and self._found:
+            self.table.setFocus()
+            self.table.selectRow(0)
+        else:
+            super().keyPressEvent(event)
+
+    def _selected(self) -> None:
+        if (index := self.table.chosen) is not None:
+            patient = self._found[index]
+            if self._current is None or patient.id != self._current.id:
+                self._current = patient
+                self.chosen.emit(patient)

@@ -1,0 +1,233 @@
+"""The chosen beat and mark, and the corrections that can be made to them."""
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from clinician_app.wording import MARK_NAMES, ROLE_NAMES
+from clinician_app.workspace import Workspace
+from core.analysis import Analysis, analyze
+from core.arrays import Flags, nearest
+from core.corrections import Correction
+from core.replay import SAME_BEAT_S
+
+HANDLES = {"foot": "foot", "start": "line start", "end": "line end"}
+LINE_WITHOUT_FIT_S = (0.012, 0.036)  # after the foot: where a line's ends wait to be dragged
+SNAP_S = 0.05
+CLEAR_OF_BEATS_S = 0.25
+
+
+class Editor(QObject):
+    """`target` is `ecg`, a site or a heart mark; `handle` says which part of a site's marks."""
+
+    changed = Signal()  # the analysis or the choice
+    opened = Signal()  # another recording, or none
+
+    def __init__(self, workspace: Workspace, parent: QObject) -> None:
+        super().__init__(parent)
+        self._workspace = workspace
+        self.analysis: Analysis | None = None
+        self.beat, self.target, self.handle = 0, "", "foot"
+        self._wanted_s: float | None = None
+
+    def follow(self) -> None:
+        """Take up the workspace's analysis, staying on the same beat where there is one."""
+        old, new = self.analysis, self._workspace.analysis
+        time_s = self.beat_s if self._wanted_s is None else self._wanted_s
+        self.analysis, self._wanted_s = new, None
+        if new is None or old is None or old.recording is not new.recording:
+            self.target, self.handle = next(iter(new.sites if new else ()), "ecg"), "foot"
+            site = new.sites.get(self.target) if new else None
+            self.beat = int(site.used.argmax()) if site and site.used.size else 0
+            self.opened.emit()
+        elif time_s is not None and self.count:
+            self.beat = int(nearest(new.beats.times_s, np.array([time_s]))[0])
+        self.changed.emit()
+
+    @property
+    def count(self) -> int:
+        return 0 if self.analysis is None else self.analysis.beats.times_s.size
+
+    @property
+    def beat_s(self) -> float | None:
+        if self.analysis is None or self.beat >= self.count:
+            return None
+        return float(self.analysis.beats.times_s[self.beat])
+
+    @property
+    def targets(self) -> list[str]:
+        if (analysis := self.analysis) is None:
+            return []
+        gated = analysis.beats.from_ecg
+        sounds = ["s1", "s2"] if gated and analysis.recording.channel("pcg") else []
+        notch = ["notch"] if "carotid" in analysis.sites else []
+        return [*(["ecg"] if gated else []), *analysis.sites, *sounds, *notch]
+
+    @property
+    def target_name(self) -> str:
+        if self.target in MARK_NAMES or self.target == "ecg":
+            return MARK_NAMES.get(self.target, "R peak")
+        return f"{ROLE_NAMES[self.target]} {HANDLES[self.handle]}"
+
+    def choose(self, beat: int | None = None, target: str = "", handle: str = "") -> None:
+        before = self.beat, self.target, self.handle
+        if beat is not None:
+            self.beat = max(min(beat, self.count - 1), 0)
+        if target in self.targets:
+            self.target, self.handle = target, handle or "foot"
+        if (self.beat, self.target, self.handle) != before:
+            self.changed.emit()
+
+    def step_target(self, step: int) -> None:
+        if targets := self.targets:
+            place = targets.index(self.target) if self.target in targets else -step
+            self.choose(target=targets[(place + step) % len(targets)])
+
+    def step_handle(self) -> None:
+        handles = list(HANDLES)
+        self.choose(None, self.target, handles[(handles.index(self.handle) + 1) % len(handles)])
+
+    def doubtful(self) -> Flags:
+        flags = np.zeros(self.count, bool)
+        if (analysis := self.analysis) is not None:
+            for site in analysis.sites.values():
+                flags |= site.doubtful
+        return flags
+
+    def next_doubtful(self) -> None:
+        beats = np.flatnonzero(self.doubtful())
+        if self.analysis is None or not beats.size:
+            self._workspace.noted.emit("No beat is doubtful.")
+            return
+        beat = int(beats[np.searchsorted(beats, self.beat, "right") % beats.size])
+        sites = self.analysis.sites
+        self.choose(beat, next(role for role, site in sites.items() if site.doubtful[beat]))
+
+    def time_s(self, target: str, handle: str = "foot") -> float:
+        """Where a mark of the chosen beat is; NaN when it has none."""
+        assert self.analysis is not None
+        if target == "ecg":
+            return float(self.analysis.beats.times_s[self.beat])
+        if target in MARK_NAMES:
+            return float(self.analysis.heart.marks_s[target][self.beat])
+        site = self.analysis.sites[target]
+        foot_s = float(site.foot_s[self.beat])
+        if handle == "foot":
+            return foot_s
+        end_s = float((site.fit_start_s if handle == "start" else site.fit_end_s)[self.beat])
+        return foot_s + LINE_WITHOUT_FIT_S[handle == "end"] if np.isnan(end_s) else end_s
+
+    def usual_s(self, target: str) -> float:
+        """Where the other beats suggest that the chosen one has this mark."""
+        assert self.analysis is not None and self.beat_s is not None
+        analysis = self.analysis
+        heart_s = analysis.heart.marks_s
+        marks_s = heart_s[target] if target in heart_s else analysis.sites[target].foot_s
+        near = slice(max(self.beat - 20, 0), self.beat + 20)
+        delays_s = marks_s[near] - analysis.beats.times_s[near]
+        fallback_s = {"s1": 0.04, "s2": 0.38, "notch": 0.4}.get(target, 0.15)
+        return self.beat_s + (np.nanmedian(delays_s) if np.isfinite(delays_s).any() else fallback_s)
+
+    def placing(self, target: str, handle: str, time_s: float) -> tuple[Correction, ...]:
+        """The corrections that put a mark of the chosen beat at this time."""
+        assert self.beat_s is not None
+        beat_s, time_s = self.beat_s, max(time_s, 0.0)
+        if target == "ecg":
+            return Correction("remove_beat", beat_s), Correction("add_beat", time_s)
+        if handle == "foot" or target in MARK_NAMES:
+            old_s = [each for each in (self.time_s(target),) if each == each]
+            return (Correction("move", beat_s, target, (time_s,), (*old_s,)),)
+        start_s, end_s = self.time_s(target, "start"), self.time_s(target, "end")
+        new_s = (time_s, end_s) if handle == "start" else (start_s, time_s)
+        return (Correction("fit", beat_s, target, new_s, (start_s, end_s)),)
+
+    def preview(self, *corrections: Correction) -> Analysis | None:
+        """The analysis as it would be, or None if these corrections cannot be applied."""
+        if (now := self.analysis) is None:
+            return None
+        then = analyze(now.recording, now.subject, now.settings, (*now.corrections, *corrections))
+        return None if any(each in then.unapplied for each in corrections) else then
+
+    def place(self, target: str, handle: str, time_s: float) -> None:
+        if self.analysis is None or self.beat_s is None:
+            return
+        corrections = self.placing(target, handle, time_s)
+        if target == "ecg":
+            # Taking a beat away takes its corrections with it, so they are made again.
+            self._wanted_s = time_s
+            corrections += self._made_to_beat(time_s)
+        if not self._workspace.correct(*corrections):
+            self._wanted_s = None
+            self.changed.emit()
+
+    def nudge(self, samples: int) -> None:
+        """Move the chosen mark; one that is missing is put where the other beats have it."""
+        if self.analysis is None or self.beat_s is None or self.target not in self.targets:
+            return
+        role = {"s1": "pcg", "s2": "pcg", "notch": "carotid"}.get(self.target, self.target)
+        channel = self.analysis.recording.channel(role)
+        if np.isnan(now_s := self.time_s(self.target, self.handle)):
+            self.place(self.target, "foot", self.usual_s(self.target))
+        elif channel is not None:
+            self.place(self.target, self.handle, now_s + samples / channel.rate_hz)
+
+    @property
+    def beat_in_use(self) -> bool:
+        if self.analysis is None or self.beat_s is None:
+            return False
+        used = [site.used[self.beat] for site in self.analysis.sites.values()]
+        return any(used) if used else self.analysis.beats.reasons[self.beat] is None
+
+    def toggle_beat(self) -> None:
+        if self.beat_s is not None:
+            kind = "exclude" if self.beat_in_use else "restore"
+            self._workspace.correct(Correction(kind, self.beat_s))
+
+    def toggle_site(self) -> None:
+        site = self.analysis.sites.get(self.target) if self.analysis else None
+        if site is not None and self.beat_s is not None:
+            kind = "exclude" if site.used[self.beat] else "restore"
+            self._workspace.correct(Correction(kind, self.beat_s, self.target))
+
+    def reset_beat(self) -> None:
+        if self.beat_s is not None and self._made_to_beat(self.beat_s):
+            self._workspace.correct(Correction("reset", self.beat_s))
+
+    def remove_beat(self) -> None:
+        if self.beat_s is not None:
+            self._workspace.correct(Correction("remove_beat", self.beat_s))
+
+    def add_beat_at(self, time_s: float, reach_s: float = SNAP_S) -> None:
+        """On the ECG's peak within `reach_s`; without an ECG, at this very time."""
+        if (analysis := self.analysis) is None:
+            return
+        if analysis.beats.from_ecg and (ecg := analysis.recording.channel("ecg")) is not None:
+            first = max(round((time_s - reach_s) * ecg.rate_hz), 0)
+            around = ecg.samples[first : round((time_s + reach_s) * ecg.rate_hz) + 1]
+            if np.isfinite(around).any():
+                peak = np.nanargmax(around * (analysis.beats.ecg_polarity or 1))
+                time_s = float(first + peak) / ecg.rate_hz
+        self._wanted_s = time_s
+        if not self._workspace.correct(Correction("add_beat", max(time_s, 0.0))):
+            self._wanted_s = None
+
+    def add_beat_after(self) -> None:
+        """Between the chosen beat and the next, where the ECG is highest."""
+        if (analysis := self.analysis) is None:
+            return
+        edges_s = np.append(analysis.beats.times_s, analysis.recording.duration_s)
+        start_s, end_s = (edges_s[self.beat], edges_s[self.beat + 1]) if self.count else (0, 2)
+        reach_s = max((end_s - start_s) / 2 - CLEAR_OF_BEATS_S, SNAP_S)
+        self.add_beat_at(float(start_s + end_s) / 2, float(reach_s))
+
+    def _made_to_beat(self, new_beat_s: float) -> tuple[Correction, ...]:
+        """The corrections in force on the chosen beat, addressed to `new_beat_s`."""
+        assert self.analysis is not None and self.beat_s is not None
+        made: list[Correction] = []
+        for each in self.analysis.corrections:
+            if abs(each.beat_s - self.beat_s) > SAME_BEAT_S:
+                continue
+            if each.target is None and each.kind not in ("exclude", "restore"):
+                made.clear()
+            else:
+                made.append(Correction(each.kind, new_beat_s, each.target, each.new_s, each.old_s))
+        return tuple(made)

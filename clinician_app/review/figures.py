@@ -1,0 +1,62 @@
+"""The results that follow each correction."""
+
+from PySide6.QtWidgets import QWidget
+
+from clinician_app.widgets.basics import row, tooltip
+from clinician_app.widgets.figure import Figure
+from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, number, sentence
+from core.analysis import Analysis
+from core.recording import SEGMENTS
+
+
+class Figures(QWidget):
+    """A segment without a path shows its transit time; a lone site, its arrival time."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.slots = [Figure("", size_px=26) for _ in SEGMENTS]
+        self.output = Figure("Cardiac output", "L/min", 26)
+        self.setLayout(row(*((each, 5) for each in self.slots), (self.output, 4), gap=6))
+
+    def show_analysis(self, analysis: Analysis) -> None:
+        names = [name for name, pair in SEGMENTS.items() if {*pair} <= analysis.sites.keys()]
+        lone = [role for role in analysis.sites if not any(role in SEGMENTS[n] for n in names)]
+        wanted = [*names, *lone, "rate"]
+        for place, figure in enumerate(self.slots):
+            figure.setVisible(place < len(wanted))
+        for figure, name in zip(self.slots, wanted, strict=False):
+            if name in SEGMENTS:
+                _show_segment(figure, analysis, name)
+            elif name == "rate":
+                figure.rename("Heart rate", "bpm")
+                rhythm = "irregular" if analysis.beats.irregular else ""
+                figure.show_value(number(analysis.beats.heart_rate_bpm, 0), rhythm)
+                figure.setToolTip("")
+            else:
+                site = analysis.sites[name]
+                figure.rename(f"{ROLE_NAMES[name]}, R to foot", "ms")
+                detail = f"{site.used.sum()} beats"
+                figure.show_value(number(site.arrival_ms), detail, site.quality.level)
+                figure.setToolTip(tooltip(sentence(site.quality.reason) or detail))
+
+    def show_output(self, finished: Analysis | None) -> None:
+        """None while cardiac output is still being worked out."""
+        if finished is None:
+            self.output.show_value("…", "estimate")
+            return
+        output = finished.cardiac_output
+        self.output.show_value(number(output.l_min), "estimate" if output.l_min else "see Results")
+        self.output.setToolTip(tooltip(sentence(output.reason or output.basis)))
+
+
+def _show_segment(figure: Figure, analysis: Analysis, name: str) -> None:
+    segment = analysis.segments[name]
+    if segment.path_cm is None:
+        figure.rename(f"{SEGMENT_NAMES[name]} transit", "ms")
+        value, sd = number(segment.transit_ms), number(segment.transit_sd_ms)
+    else:
+        figure.rename(f"{SEGMENT_NAMES[name]} PWV", "m/s")
+        value, sd = number(segment.pwv_m_s, 2), number(segment.pwv_sd_m_s, 2)
+    detail = f"SD {sd}, n {segment.used.sum()}" if segment.transit_ms else ""
+    figure.show_value(value, detail, segment.quality.level)
+    figure.setToolTip(tooltip(sentence(segment.reason) or f"{segment.used.sum()} beats used"))

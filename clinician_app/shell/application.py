@@ -1,0 +1,87 @@
+"""Starts the workstation: the application, the records, and the net under unexpected errors."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from clinician_app import theme
+from clinician_app.shell.errors import catch_errors
+from clinician_app.shell.record_keeping import BACKUP_FILES
+from clinician_app.shell.window import MainWindow
+from clinician_app.tasks import import_in_background
+from clinician_app.widgets import messages
+from core.errors import InputError
+from core.records import DamagedError, Records, restore
+from core.version import VERSION
+
+WARM_UP_MS = 300
+COLLECT_MS = 500
+
+
+def run_window(file: Path | None) -> int:
+    application = QApplication.instance() or QApplication(["upstroke"])
+    assert isinstance(application, QApplication)
+    application.setApplicationName("Upstroke")
+    application.setApplicationVersion(VERSION)
+    application.setWindowIcon(theme.icon("upstroke"))
+    catch_errors()
+    if (records := open_records()) is None:
+        return 1
+    with records:
+        theme.apply_theme(records.preferences.get("theme", "system"))
+        window = MainWindow(records)
+        window.show()
+        window.begin(file)
+        QTimer.singleShot(WARM_UP_MS, lambda: import_in_background("scipy.signal"))
+        collect_garbage_here(application)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: application.exit())
+        status = application.exec()
+        window.shut_down()
+    return status
+
+
+def open_records() -> Records | None:
+    """The records, or None once the user has been told why they cannot be opened."""
+    problem = ""
+    while True:
+        try:
+            return Records()
+        except InputError as error:
+            print(f"upstroke: {error}", file=sys.stderr)
+            theme.apply_theme()
+            damaged = isinstance(error, DamagedError)
+            answers = {"Restore a backup…" if damaged else "Try again": lambda: None}
+            text = f"{problem}{error}"
+            if not messages.Message(
+                None, "Cannot open the records", text, answers, cancel="Quit"
+            ).exec():
+                return None
+            problem = _restore_chosen() if damaged else ""
+
+
+def _restore_chosen() -> str:
+    try:
+        if path := messages.ask_open_path(None, "Restore a backup", BACKUP_FILES):
+            restore(path)
+    except InputError as error:
+        return f"{error}\n\n"
+    return ""
+
+
+def collect_garbage_here(application: QApplication) -> None:
+    """Python may collect on any thread, and a Qt object destroyed off the GUI thread crashes."""
+
+    def collect() -> None:
+        counts, limits = gc.get_count(), gc.get_threshold()
+        if counts[0] > limits[0]:
+            gc.collect(2 if counts[2] > limits[2] else 1 if counts[1] > limits[1] else 0)
+
+    gc.disable()
+    timer = QTimer(application, interval=COLLECT_MS)
+    timer.timeout.connect(collect)
+    timer.start()

@@ -1,0 +1,45 @@
+"""Entry fields that show a mistake where it was typed."""
+
+import re
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+
+from clinician_app.widgets.basics import column, described, label, restyle
+from core.clinical import FieldError
+
+
+class Entry(QLineEdit):
+    """`field` is the name by which a `FieldError` points at this entry."""
+
+    def __init__(self, field: str, name: str, tip: str = "", hint: str = "") -> None:
+        super().__init__(placeholderText=hint)
+        self.field = field
+        described(self, name, tip)
+
+    def mark(self, invalid: bool) -> None:
+        restyle(self, "invalid", invalid)
+
+
+class NumberEntry(Entry):
+    """Empty means absent. A decimal comma is read as a point."""
+
+    def __init__(self, field: str, name: str, tip: str = "", width: int = 84) -> None:
+        super().__init__(field, name, tip)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setFixedWidth(width)
+
+    def value(self) -> float | None:
+        text = self.text().strip().replace(",", ".")
+        if text and not re.fullmatch(r"\d+\.?\d*|\.\d+", text):
+            message = f"{self.accessibleName()}: '{self.text().strip()}' is not a number."
+            raise FieldError(message, self.field)
+        return float(text) if text else None
+
+    def set_value(self, value: float | None) -> None:
+        self.setText("" if value is None else f"{value:.10g}")
+
+
+def titled(title: str, field: QWidget) -> QVBoxLayout:
+    """A field with its name above it."""
+    return column(label(title, "caption"), field, gap=3)
