@@ -1,0 +1,70 @@
+"""`upstroke export`: one file's results in a form that another program takes."""
+
+import argparse
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from clinician_app.cli import flags
+from core.analysis import Analysis
+from core.errors import InputError
+from core.exports.beats import write_beats
+from core.exports.dicom import write_dicom
+from core.exports.document import Document
+from core.exports.fhir import write_fhir
+from core.files import check_writable
+
+SUFFIXES = {".edf": "edf", ".csv": "beats", ".json": "fhir", ".dcm": "dicom"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("--output", type=Path, required=True, metavar="OUT")
+    parser.add_argument(
+        "--format",
+        choices=list(SUFFIXES.values()),
+        help=f"otherwise by the output's suffix: {', '.join(SUFFIXES)}",
+    )
+    parser.add_argument(
+        "--name", default="", metavar="TEXT", help="the patient, for fhir and dicom"
+    )
+    flags.add_overwrite_flag(parser)
+    flags.add_analysis_flags(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    path, overwrite = options.output, options.overwrite
+    kind = format_of(options, SUFFIXES)
+    for source in filter(None, (options.file, options.subjects)):
+        if path.exists() and source.exists() and path.samefile(source):
+            raise InputError(f"{path} is the file being read. Choose another name for the output.")
+    check_writable(path, overwrite=overwrite)
+    analysis = flags.analyze_files([options.file], options)
+    if kind == "edf":
+        from core.formats.edf_writer import write_edf
+
+        write_edf(path, analysis.recording, timing=analysis, overwrite=overwrite)
+    elif kind == "beats":
+        write_beats(path, analysis, overwrite=overwrite)
+    else:
+        write = write_fhir if kind == "fhir" else write_dicom
+        write(path, _document(analysis, options.name), overwrite=overwrite)
+    for message in (*analysis.warnings, f"Wrote {path}"):
+        print(message, file=sys.stderr)
+    return 0
+
+
+def format_of(options: argparse.Namespace, suffixes: Mapping[str, str]) -> str:
+    """`--format`, or else what the output's suffix stands for."""
+    if kind := options.format or suffixes.get(options.output.suffix.lower()):
+        return str(kind)
+    raise InputError(
+        f"Cannot tell the format from the name {options.output.name}. End it in one of "
+        f"{', '.join(suffixes)}, or add --format."
+    )
+
+
+def _document(analysis: Analysis, name: str) -> Document:
+    from clinician_app.report import report_pdf
+
+    return Document.of_analysis(analysis, report_pdf(analysis, name=name), name=name)
