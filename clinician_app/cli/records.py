@@ -20,6 +20,7 @@ from core.exports.fhir import write_fhir
 from core.files import atomic_write, check_writable
 from core.records import Patient, RecordingEntry, Records, back_up, restore
 from core.records.backup import check_not_records
+from core.records.results import counted
 
 TABLES = {"visits": write_visit_table, "beats": write_beat_table}
 # For each format: the flags that it takes, and the one that it needs.
@@ -108,7 +109,7 @@ def _recording_row(records: Records, entry: RecordingEntry) -> dict[str, Any]:
         "recording": entry.id,
         "duration_s": round(entry.duration_s, 1),
         "simulated": entry.simulated,
-        "counts": entry.counts,
+        "in_consensus": entry in counted(records.recordings.of_visit(entry.visit_id)),
         "aortic_pwv_m_s": aortic.pwv_m_s and round(aortic.pwv_m_s, 2),
         "quality": aortic.quality,
         "reports": [report.id for report in reports if report.recording_id == entry.id],

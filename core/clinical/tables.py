@@ -2,10 +2,11 @@
 
 import json
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 
 @cache
 def table(name: str) -> dict[str, Any]:
+    from importlib.resources import files  # brings zipfile, which the launch can do without
+
     return json.loads(files("resources").joinpath(f"{name}.json").read_text(encoding="utf-8"))

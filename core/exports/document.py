@@ -5,13 +5,11 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from core.analysis import Analysis
 from core.errors import InputError
 from core.records import Patient, Records
-
-if TYPE_CHECKING:
-    from core.analysis import Analysis
 
 TITLE = "Pulse wave velocity report"
 NOT_A_DEVICE = "Upstroke is not a certified medical device."
@@ -38,7 +36,7 @@ class Document:
             raise InputError("The report is not a PDF, so it cannot be exported.")
 
     @classmethod
-    def of_analysis(cls, analysis: "Analysis", pdf: bytes, *, name: str = "") -> "Document":
+    def of_analysis(cls, analysis: Analysis, pdf: bytes, *, name: str = "") -> "Document":
         """For a file that is not in the records."""
         subject = analysis.subject
         return cls(

@@ -41,7 +41,8 @@ class Captures:
         """Add the samples that follow the last chunk's, with NaN for any that were lost.
 
         Every chunk has the same channels, all of one duration. With `keep_s`, chunks that lie
-        wholly before the last `keep_s` seconds are dropped.
+        wholly before the last `keep_s` seconds are dropped. If a call fails, send that chunk
+        again or begin anew: going on without it would close up a gap.
         """
         if not chunk.duration_s:
             return

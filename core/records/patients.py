@@ -83,8 +83,10 @@ class Patients:
             )
         elif text.strip():  # signs alone, which folding leaves nothing of
             key, tests = text.strip(), ["instr(name || ' ' || record_number, ?1)"]
+        # Sorting the ids alone is much quicker when nearly everyone matches.
+        best = f"SELECT id FROM patients WHERE {' AND '.join(tests) or 1} ORDER BY {order} LIMIT ?2"
         rows = self._database.rows(
-            f"SELECT * FROM patients WHERE {' AND '.join(tests) or 1} ORDER BY {order} LIMIT ?2",
+            f"SELECT * FROM patients WHERE id IN ({best}) ORDER BY {order}",
             key,
             -1 if limit is None else limit,
             *words,

@@ -4,8 +4,8 @@ import json
 import sqlite3
 from contextlib import suppress
 from dataclasses import asdict, replace
-from typing import TYPE_CHECKING
 
+from core.analysis import Analysis, analyze
 from core.errors import InputError
 from core.recording import Recording
 from core.records import codec
@@ -17,9 +17,6 @@ from core.records.model import RecordingEntry, Visit
 from core.records.summary import Summary, basis
 from core.records.visits import Visits
 from core.settings import Settings
-
-if TYPE_CHECKING:
-    from core.analysis import Analysis
 
 
 class Recordings:
@@ -82,10 +79,8 @@ class Recordings:
                 return recording
         raise DamagedError.of_recording(recording_id)
 
-    def analyze(self, recording_id: int) -> "Analysis":
+    def analyze(self, recording_id: int) -> Analysis:
         """Analyse the recording with its visit's entries, its settings and its corrections."""
-        from core.analysis import analyze
-
         with self._database.read():
             entry = self.get(recording_id)
             recording = self.load(recording_id)
@@ -93,7 +88,7 @@ class Recordings:
             corrections = self._corrections.active(recording_id)
         return analyze(recording, subject, entry.settings, corrections)
 
-    def save_summary(self, recording_id: int, analysis: "Analysis") -> Summary:
+    def save_summary(self, recording_id: int, analysis: Analysis) -> Summary:
         """Keep the figures of this recording's analysis for lists and trends.
 
         This computes cardiac output if that has not been done, so it suits a worker thread. A

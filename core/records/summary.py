@@ -4,8 +4,9 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from core.analysis import Analysis
 from core.arrays import rounded
 from core.corrections import Correction
 from core.quality import Level
@@ -14,9 +15,6 @@ from core.settings import Settings
 from core.subject import Subject
 from core.timing import Segment
 from core.version import VERSION
-
-if TYPE_CHECKING:
-    from core.analysis import Analysis
 
 DIGITS = 6  # enough that rounding again for display gives what the analysis itself shows
 
@@ -58,7 +56,7 @@ class Summary:
     version: str
 
     @classmethod
-    def of(cls, analysis: "Analysis") -> "Summary":
+    def of(cls, analysis: Analysis) -> "Summary":
         return cls(
             heart_rate_bpm=rounded(analysis.beats.heart_rate_bpm, DIGITS),
             irregular=bool(analysis.beats.irregular),

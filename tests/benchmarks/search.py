@@ -28,13 +28,14 @@ def made_up(chance, number):
 
 
 def median_ms(work, repeats=21):
-    """Elapsed time, since a save waits for the disk."""
-    times_s = []
+    """Elapsed time, which includes waiting for the disk and for other programs, then CPU time."""
+    elapsed_s, cpu_s = [], []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start, cpu_start = time.perf_counter(), time.process_time()
         work()
-        times_s.append(time.perf_counter() - start)
-    return 1000 * median(times_s)
+        elapsed_s.append(time.perf_counter() - start)
+        cpu_s.append(time.process_time() - cpu_start)
+    return 1000 * median(elapsed_s), 1000 * median(cpu_s)
 
 
 def from_a_converter(seconds):
@@ -47,8 +48,8 @@ def from_a_converter(seconds):
     return replace(recording, channels=channels)
 
 
-def show(what, figure_ms, bar_ms):
-    print(f"{what:<48}{figure_ms:7.1f} ms   bar {bar_ms} ms")
+def show(what, figures_ms, bar_ms):
+    print(f"{what:<48}{figures_ms[0]:7.1f} ms ({figures_ms[1]:4.1f} CPU)   bar {bar_ms} ms")
 
 
 def measure_saving(records):
