@@ -22,12 +22,13 @@ class Input:
 
 @dataclass(frozen=True)
 class Layout:
-    """`source` names the device."""
+    """`source` names the device, and `notes` go with each of its recordings."""
 
     channels: tuple[Input, ...]
     rate_hz: float
     simulated: bool
     source: str
+    notes: tuple[str, ...] = ()
 
     def wired(self, wiring: Mapping[str, str]) -> Self:
         """With the roles of `Connection.channels` in place of the device's own."""

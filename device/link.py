@@ -78,11 +78,16 @@ def _open_failure(error: Exception) -> State:
 class Link:
     """`trouble` says why the last `read` gave up and went back to the handshake, if it did."""
 
+    _quiet_s: float
+    _unreadable_s: float
+    _prompt_at_s: float
+
     def __init__(self, port: str, baud: int, decoder: Decoder) -> None:
         self._port = open_port(port, baud)
         self._name, self._baud, self._decoder = port, baud, decoder
         self.trouble: Literal["silent", "garbled"] | None = None
         self.bytes_read = 0
+        self.listened_s = 0.0
         self._read_at_s = time.monotonic()
         self._restart()
 
@@ -122,6 +127,7 @@ class Link:
     def _watch(self, heard: bool, understood: bool) -> None:
         now_s = time.monotonic()
         step_s, self._read_at_s = min(now_s - self._read_at_s, LONGEST_STEP_S), now_s
+        self.listened_s += step_s
         self._flowing |= understood
         self._quiet_s = 0.0 if heard else self._quiet_s + step_s
         if understood:
@@ -139,6 +145,4 @@ class Link:
     def _restart(self) -> None:
         self._decoder.restart()
         self._flowing = False
-        self._quiet_s: float = 0
-        self._unreadable_s: float = 0
-        self._prompt_at_s: float = 0
+        self._quiet_s = self._unreadable_s = self._prompt_at_s = 0.0

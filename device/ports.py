@@ -2,7 +2,6 @@
 
 import re
 import threading
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -50,7 +49,7 @@ def detect(
 ) -> Detected | None:
     """The device that answers its handshake on this port, or None.
 
-    This takes from a fraction of a second to about 10 s, or 25 s when only garbled bytes come, so
+    This takes from a fraction of a second to 9 s, or 26 s when only garbled bytes come, so
     call it off the GUI thread. It sends a few bytes, so it is only for a port that the user chose.
     Raises InputError for a port that is missing, busy or forbidden.
     """
@@ -69,8 +68,7 @@ def detect(
                 raise
             continue  # a speed that this port does not have
         with link:
-            end_s = time.monotonic() + wait_s
-            while decoder.layout is None and time.monotonic() < end_s and not cancel.is_set():
+            while decoder.layout is None and link.listened_s < wait_s and not cancel.is_set():
                 link.read()
         if layout := decoder.layout:
             rate_hz = None if device == "lines" else layout.rate_hz

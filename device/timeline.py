@@ -92,7 +92,7 @@ class Timeline:
         )
         count, then = self._latest
         started_at = then - timedelta(seconds=(count - start) / layout.rate_hz)
-        notes = [self.warning] if self.warning else []
+        notes = [*layout.notes, self.warning] if self.warning else [*layout.notes]
         if any(first < stop and start < last for first, last in tuple(self._unknown)):
             notes.append(
                 "The device lost an unknown number of samples. The gap's length is an estimate, "

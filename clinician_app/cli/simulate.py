@@ -113,10 +113,10 @@ def _summary(emulator: Emulator) -> str:
 
 
 def name_and_value(text: str) -> tuple[str, str]:
-    name, equals, value = text.lower().partition("=")
+    name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"'{text}' needs the form NAME=VALUE")
-    return name.strip(), value.strip()
+    return name.strip().lower(), value.strip()
 
 
 def _segment_value(text: str) -> tuple[str, float]:

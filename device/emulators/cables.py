@@ -1,7 +1,6 @@
 """The device's end of a port. A new cable under the same name is the device plugged back in."""
 
 import os
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
@@ -41,7 +40,6 @@ class PtyCable:
     """A pseudo-terminal behind a link, since its own name changes each time."""
 
     def __init__(self, name: str) -> None:
-        assert sys.platform != "win32"
         import tty
 
         self._link = Path(name)

@@ -107,6 +107,8 @@ class BoxDecoder:
             )
         counter = WORD.unpack_from(payload)[0]
         counts = np.frombuffer(payload, "<i2", offset=WORD.size).reshape(-1, width)
+        if not counts.size:
+            return []
         samples = np.where(counts == NO_SAMPLE, np.nan, counts * self._scales + self._offsets)
         lost = 0 if self._expected is None else (counter - self._expected) % COUNTER_MODULUS
         self._expected = counter + len(counts)

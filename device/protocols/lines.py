@@ -24,6 +24,7 @@ LONGEST_LINE = 1024
 SETTLING_LINES = 20  # of one width in a row, before the columns are believed
 HEADER_WAIT_S = 1.2  # a board that repeats its header does so each second
 SURE_COUNTER_BITS = 16  # a shorter counter can wrap during a loss
+NO_COUNTER = "The device sends no sample counter, so a short loss of samples could pass unseen."
 Row = list[float]
 
 
@@ -111,7 +112,8 @@ class LinesDecoder:
         inputs = _inputs(names)[int(self._counted) :]
         if len(inputs) > MOST_INPUTS:
             raise InputError(f"The lines have {len(inputs)} channels; the limit is {MOST_INPUTS}.")
-        self.layout = Layout(inputs, self._rate_hz, self._simulated, "Text lines")
+        notes = () if self._counted else (NO_COUNTER,)
+        self.layout = Layout(inputs, self._rate_hz, self._simulated, "Text lines", notes)
 
     def _take(self, line: bytes, events: list[Row | Gap]) -> None:
         whole = line.count(b",") + 1 == self._width

@@ -11,6 +11,7 @@ DEFAULT_PWV_M_S = {"aortic": 7.0, "arm": 8.6, "leg": 9.4}
 DEFAULT_PATHS_CM = {"aortic": 50.0, "arm": 60.0, "leg": 85.0}
 PWV_LIMITS_M_S = (3, 25)
 MEAN_PRESSURE_SHARE = 0.4  # of the cuff's pulse pressure, above diastolic
+HIGHEST_PRESSURE_RATIO = 4  # beyond it, no pulse of a human shape has that mean
 LIMITS = {
     "heart_rate_bpm": ("Heart rate", 30, 200, "bpm"),
     "cardiac_output_l_min": ("Cardiac output", 1, 25, "L/min"),
@@ -68,6 +69,11 @@ class SimulatedPerson:
         object.__setattr__(self, "pwv_m_s", {**DEFAULT_PWV_M_S, **self.pwv_m_s})
         object.__setattr__(self, "paths_cm", {**DEFAULT_PATHS_CM, **self.paths_cm})
         self.subject()
+        if self.sbp_mmhg > HIGHEST_PRESSURE_RATIO * self.dbp_mmhg:
+            raise InputError(
+                f"A simulated systolic pressure is at most {HIGHEST_PRESSURE_RATIO} times the "
+                f"diastolic, not {self.sbp_mmhg:g}/{self.dbp_mmhg:g}."
+            )
         for attribute, (name, low, high, unit) in LIMITS.items():
             check_range(name, getattr(self, attribute), low, high, unit)
         for segment, pwv_m_s in self.pwv_m_s.items():

@@ -98,7 +98,7 @@ def test_after_every_kind_of_damage_the_box_samples_are_in_their_places():
             lambda: emulator.drop(37),
             lambda: emulator.insert(b"\xa5\x5a\x02\x00\x07"),
         ):
-            gather(acquisition, 5000)
+            gather(acquisition, 10_000)
             fault()
         gather(acquisition, 10_000)
     sizes, got = gap_sizes(acquisition), everything(acquisition)
@@ -171,11 +171,14 @@ def test_a_wrong_baud_rate_is_reported(device, impatient):
 
 
 def test_a_busy_port_is_reported_and_taken_once_free(any_cable):
-    with Emulator() as emulator, open_port(emulator.port, 115_200) as other:
-        with reading(emulator) as acquisition:
-            assert "another program" in reach(acquisition, "busy")
-            other.close()
-            reach(acquisition, "streaming")
+    with (
+        Emulator() as emulator,
+        open_port(emulator.port, 115_200) as other,
+        reading(emulator) as acquisition,
+    ):
+        assert "another program" in reach(acquisition, "busy")
+        other.close()
+        reach(acquisition, "streaming")
 
 
 @needs_pty

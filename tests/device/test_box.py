@@ -69,6 +69,10 @@ def test_damage_gives_gaps_of_the_exact_length_and_sync_returns(damages, sizes):
     assert len(found) >= len(ROWS) - 60 * len(damages)
 
 
+def test_a_frame_without_samples_is_not_a_stream():
+    assert box.BoxDecoder().feed(HELLO + box.encode_samples(0, ROWS[:0])) == []
+
+
 def test_the_counter_wraps_without_a_gap():
     assert gaps(frames(2**32 - 15, 2**32 - 5, 5)) == []
     assert gaps(frames(2**32 - 15, 5)) == [Gap(10)]

@@ -73,6 +73,11 @@ def test_a_repeated_header_is_waited_for_and_costs_no_sample():
     assert read(data) == read(PLAIN)
 
 
+def test_a_stream_without_a_counter_says_what_it_cannot_see():
+    assert "no sample counter" in layout_of(PLAIN).notes[0]
+    assert layout_of(COUNTED).notes == ()
+
+
 def test_the_header_is_remembered_after_a_restart():
     decoder = LinesDecoder(100)
     decoder.feed(PLAIN)

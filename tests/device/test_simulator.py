@@ -135,6 +135,24 @@ def test_samples_do_not_depend_on_how_they_are_read(sizes):
     assert np.array_equal(np.concatenate([chunked.read(n) for n in sizes]), whole.read(sum(sizes)))
 
 
+@given(
+    st.sampled_from([(50, 40), (50, 20), (300, 75), (300, 200), (210, 200)]),
+    st.sampled_from([30, 200]),
+    st.sampled_from([0, 120]),
+    st.booleans(),
+)
+def test_the_most_extreme_people_still_give_numbers(cuff, rate_bpm, age, irregular):
+    person = clean(
+        sbp_mmhg=cuff[0],
+        dbp_mmhg=cuff[1],
+        heart_rate_bpm=rate_bpm,
+        age_years=age,
+        irregular=irregular,
+    )
+    for channel in simulate(person, 4, rate_hz=100).channels:
+        assert (np.abs(channel.samples) < 2 * cuff[0]).all()
+
+
 def test_a_long_stream_keeps_nothing_and_holds_its_level():
     signals = Signals(clean(), rate_hz=50)
     tracemalloc.start()
@@ -181,6 +199,7 @@ def test_the_recording_is_marked_and_the_subject_matches():
         {"pwv_m_s": {"aortic": 0}},
         {"pwv_m_s": {"neck": 7}},
         {"sbp_mmhg": 70},
+        {"sbp_mmhg": 300, "dbp_mmhg": 20},
         {"ectopic_every": 1},
         {"seed": -1},
     ],
