@@ -1,4 +1,4 @@
-"""What heart sounds and the notch share: beats laid side by side, and timed against their median."""
+"""Beats laid side by side and timed against the typical one, for heart sounds and the notch."""
 
 from collections.abc import Iterator
 
@@ -37,11 +37,15 @@ def shifts(
     beat, best = np.arange(len(beats)), match.argmax(axis=1)
     inner = np.clip(best, 1, 2 * reach - 1)
     before, top, after = (match[beat, inner + step] for step in (-1, 0, 1))
-    found = (best == inner) & (top > likeness * rows[beat, inner].std(axis=1) * shape.std() * shape.size)
+    found = (best == inner) & (
+        top > likeness * rows[beat, inner].std(axis=1) * shape.std() * shape.size
+    )
     found &= 2 * top > before + after
     if found.sum() < max(LEAST_FOUND_SHARE * np.isfinite(top).sum(), 1):
         return np.full(len(beats), np.nan)
-    shift = best - reach + (after - before) / np.where(found, 2 * (2 * top - before - after), np.nan)
+    shift = (
+        best - reach + (after - before) / np.where(found, 2 * (2 * top - before - after), np.nan)
+    )
     apart = np.abs(shift - np.median(shift[found]))
     limit = max(STRAY_SDS * MAD_TO_SD * float(np.median(apart[found])), STRAY_S * rate_hz)
     return np.where(apart <= limit, shift, np.nan)

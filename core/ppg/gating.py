@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats, nearest
+from core.arrays import Flags, Floats, Ints, nearest
 from core.detection.pulse import GAP, Pulse, prepare
 from core.detection.qrs_pulses import steady_delay_s
 from core.detection.upstrokes import find_upstrokes, is_inverted
@@ -68,7 +68,8 @@ def find_rises(
     if delay_s is None or not normal.any():
         faults = pulse.fault_between(beats_s + lock.delay_s, beats_s + lock.delay_s + FOOT_S)
         return [Rise(reason=faults[beat] or NO_PULSE) for beat in wanted], lock
-    spans_s = _spans(pulse, upstrokes_s, own[wanted], float(np.median(np.diff(beats_s))))
+    margin_s = (smoothing_width(channel.rate_hz) // 2 + 2) / channel.rate_hz + MARGIN_S
+    spans_s = _spans(pulse, upstrokes_s, own[wanted], float(np.median(np.diff(beats_s))), margin_s)
     missing = ~paired[wanted]
     spans_s[missing] = due_s[wanted][missing, None] + [-FOOT_S / 2, FOOT_S / 2]
     rises = []
@@ -99,13 +100,13 @@ def _normal_shape(pulse: Pulse, upstrokes_s: Floats, paired: Flags) -> Flags:
     )
 
 
-def _spans(pulse: Pulse, upstrokes_s: Floats, which: np.ndarray, interval_s: float) -> Floats:
+def _spans(
+    pulse: Pulse, upstrokes_s: Floats, which: Ints, interval_s: float, margin_s: float
+) -> Floats:
     """The stretch that holds the minimum and maximum around each of the chosen upstrokes."""
     from scipy.ndimage import uniform_filter1d
 
     wave = uniform_filter1d(pulse.wave, smoothing_width(pulse.rate_hz))
-    source_hz = pulse.source_rate_hz
-    margin_s = (smoothing_width(source_hz) // 2 + 2) / source_hz + MARGIN_S
     steepest_s = upstrokes_s[which]
     before_s = np.diff(upstrokes_s, prepend=upstrokes_s[0] - interval_s)[which]
     after_s = np.diff(upstrokes_s, append=upstrokes_s[-1] + interval_s)[which]

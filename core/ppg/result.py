@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Floats, robust_sd, rounded
+from core.detection.overflow import unwrapped
 from core.detection.pulse import CLIPPED, FLAT, GAP
 from core.errors import InputError
 from core.ppg import measures
@@ -14,9 +15,11 @@ from core.ppg.gating import AT_EDGE, MISSHAPEN, NO_PULSE
 from core.ppg.stream import OUTSIDE, WindowStream
 from core.ppg.trend import PressureTrend, pressure_trend
 from core.ppg.windows import CuffReading, GatedBeat, PpgWindows, leading_role
+from core.progress import checkpoint
 from core.quality import Level, Quality
-from core.recording import OPTICAL_ROLES
-from core.timing import Reasons, Timing
+from core.recording import OPTICAL_ROLES, Channel
+from core.timing import Beats, Reasons, Timing
+from core.velocity.sites import LEFT_OUT
 
 CHUNK_S = 60
 LEAST_BEATS = 3
@@ -110,10 +113,12 @@ def analyze_ppg(timing: Timing) -> PpgResult:
         reason = "PPG windows open at the R peaks, and this recording has no usable ECG."
         return measure_windows(replace(windows, reason=reason))
     try:
-        stream = WindowStream(windows.rates_hz, timing.settings, beats=timing.beats)
+        stream = WindowStream(windows.rates_hz, timing.settings, beats=_with_exclusions(timing))
     except InputError as error:
         return measure_windows(replace(windows, reason=str(error)))
-    return measure_windows(replace(windows, beats=_gate_all(stream, timing)))
+    return measure_windows(
+        replace(windows, beats=_gate_all(stream, channels, timing.beats.times_s))
+    )
 
 
 def measure_windows(windows: PpgWindows) -> PpgResult:
@@ -153,22 +158,35 @@ def measure_windows(windows: PpgWindows) -> PpgResult:
     )
 
 
-def _gate_all(stream: WindowStream, timing: Timing) -> tuple[GatedBeat, ...]:
+def _with_exclusions(timing: Timing) -> Beats:
+    """A beat that the operator left out at the PPG alone is left out here too."""
+    if "ppg" not in timing.sites:
+        return timing.beats
+    pairs = zip(timing.beats.reasons, timing.sites["ppg"].reasons, strict=True)
+    return replace(
+        timing.beats, reasons=tuple(own if own == LEFT_OUT else why for why, own in pairs)
+    )
+
+
+def _gate_all(
+    stream: WindowStream, channels: dict[str, Channel], beats_s: Floats
+) -> tuple[GatedBeat, ...]:
     """Feed the stream a minute at a time; a channel that ends early goes on as a gap."""
-    channels = [c for c in timing.recording.channels if c.role in OPTICAL_ROLES]
+    waves = {role: unwrapped(c.samples, c.rate_hz) for role, c in channels.items()}
     beats: list[GatedBeat] = []
-    end_s = max(channel.duration_s for channel in channels)
+    end_s = max(channel.duration_s for channel in channels.values())
     for start_s in np.arange(0, end_s, CHUNK_S):
+        checkpoint(start_s / end_s)
         chunks = {}
-        for channel in channels:
+        for role, channel in channels.items():
             first, stop = (
                 round(min(t, end_s) * channel.rate_hz) for t in (start_s, start_s + CHUNK_S)
             )
-            held = channel.samples[first:stop]
-            chunks[str(channel.role)] = np.r_[held, np.full(stop - first - held.size, np.nan)]
+            held = waves[role][first:stop]
+            chunks[role] = np.r_[held, np.full(stop - first - held.size, np.nan)]
         beats += stream.push(chunks)
     beats += stream.finish()
-    return (*beats, *(GatedBeat(float(t), AT_EDGE) for t in timing.beats.times_s[len(beats) :]))
+    return (*beats, *(GatedBeat(float(time_s), AT_EDGE) for time_s in beats_s[len(beats) :]))
 
 
 def _grade(reasons: Reasons) -> Quality:
