@@ -23,11 +23,11 @@ LANDMARKS = {
 
 
 def response_chart(role: str, site: SiteOutput) -> Chart | None:
-    return site.response and partial(_draw_response, role, site.response)
+    return partial(_draw_response, role, site.response) if site.response else None
 
 
 def contour_chart(beat: AverageBeat | None) -> Chart | None:
-    return beat and partial(_draw_contour, beat)
+    return partial(_draw_contour, beat) if beat else None
 
 
 def _draw_response(role: str, response: ImpulseResponse, canvas: Canvas, box: QRectF) -> None:

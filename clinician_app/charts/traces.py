@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -14,7 +15,10 @@ from core.arrays import Flags, Floats
 from core.recording import ROLES, Channel
 from core.timing import Timing
 
-STRIP_S = 10.0
+if TYPE_CHECKING:
+    from core.ppg import PpgResult
+
+STRIP_S, WINDOWS_S = 10.0, 6.0
 BUCKETS = 900  # about five to a printed millimetre
 NAMES_PX = 88
 
@@ -48,13 +52,13 @@ def strips(timing: Timing) -> list[Strip]:
     shared = [role for role in ("ecg", "pcg") if role in roles]
     groups = [(start_s, [*shared, *sites]) for start_s, sites in sorted(turns.items())]
     return [
-        Strip(tuple(group), fullest_span(timing, group, start_s))
+        Strip(tuple(group), _fullest_span(timing, group, start_s))
         for start_s, group in groups or [(0, roles)]
         if group
     ]
 
 
-def fullest_span(timing: Timing, roles: Sequence[str], start_s: float = 0) -> Span:
+def _fullest_span(timing: Timing, roles: Sequence[str], start_s: float = 0) -> Span:
     """The first stretch from `start_s` on in which nearly the most beats are in use."""
     duration_s = timing.recording.duration_s
     used = [timing.beats.times_s[timing.sites[role].used] for role in roles if role in timing.sites]
@@ -65,9 +69,17 @@ def fullest_span(timing: Timing, roles: Sequence[str], start_s: float = 0) -> Sp
     return start_s, min(start_s + STRIP_S, max(duration_s, 1))
 
 
-def traces_chart(timing: Timing, strip: Strip, windows_s: Floats | None = None) -> Chart:
-    """`windows_s` are stretches to shade: the PPG's kept windows."""
-    return partial(_draw, timing, strip, windows_s)
+def traces_chart(timing: Timing, strip: Strip) -> Chart:
+    return partial(_draw, timing, strip, None)
+
+
+def windows_chart(timing: Timing, ppg: "PpgResult") -> Chart | None:
+    """A few seconds of ECG and PPG with the kept windows shaded; None when there are none."""
+    if ppg.role is None or not ppg.windows_s.size:
+        return None
+    start_s = max(0.0, float(np.floor(ppg.windows_s[len(ppg.windows_s) // 2, 0])) - WINDOWS_S / 2)
+    strip = Strip(("ecg", ppg.role), (start_s, start_s + WINDOWS_S))
+    return partial(_draw, timing, strip, ppg.windows_s)
 
 
 def thinned(channel: Channel, span_s: Span) -> tuple[Floats, Floats]:

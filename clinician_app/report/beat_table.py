@@ -57,20 +57,20 @@ def _columns(timing: Timing) -> tuple[list[Column], list[Reasons]]:
             continue
         near, far = SEGMENTS[name]
         moved, transit_ms = sites[near].moved | sites[far].moved, segment.beat_transit_ms
-        columns.append((f"{SEGMENT_NAMES[name]} transit, ms", transit_ms, 1, segment.used, moved))
+        columns.append((f"{SEGMENT_NAMES[name]}\ntransit, ms", transit_ms, 1, segment.used, moved))
         reasons.append(segment.reasons)
         if segment.pwv_m_s is not None and segment.path_cm is not None:
             speeds = 10 * segment.path_cm / np.where(segment.used, transit_ms, np.nan)
-            columns.append((f"{SEGMENT_NAMES[name]} PWV, m/s", speeds, 2, segment.used, moved))
+            columns.append((f"{SEGMENT_NAMES[name]}\nPWV, m/s", speeds, 2, segment.used, moved))
     if columns and not any(segment.in_turn for segment in timing.segments.values()):
         return columns, reasons
     intervals_ms = 1000 * np.diff(beats.times_s, prepend=np.nan)
     never = np.zeros(intervals_ms.size, bool)
-    columns, reasons = [("Interval, ms", intervals_ms, 0, ~never, never)], [beats.reasons]
+    columns, reasons = [("Interval,\nms", intervals_ms, 0, ~never, never)], [beats.reasons]
     for role, site in sites.items():
         if beats.from_ecg and site.quality.usable:
             arrivals_ms = 1000 * (site.foot_s - beats.times_s)
-            columns.append((f"{ROLE_NAMES[role]} foot, ms", arrivals_ms, 1, site.used, site.moved))
+            columns.append((f"{ROLE_NAMES[role]}\nfoot, ms", arrivals_ms, 1, site.used, site.moved))
             reasons.append(site.reasons)
     return columns, reasons
 

@@ -48,8 +48,8 @@ class Text:
             canvas.text(x, y, line, self.size, self.color, bold=self.bold, align=self.align)
 
     def _lines(self, face: Typeface, width: float) -> list[str]:
-        text = one_line(self.text, LONGEST_NOTE)
-        return face.lines(text, self.size, round(width, 3), self.bold) if text else []
+        parts = filter(None, (one_line(part, LONGEST_NOTE) for part in self.text.split("\n")))
+        return [line for part in parts for line in face.lines(part, self.size, width, self.bold)]
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ class Content:
 
     @property
     def distances(self) -> Distances | None:
-        return self.visit and self.visit.distances
+        return self.visit.distances if self.visit else None
 
     @property
     def source(self) -> str:

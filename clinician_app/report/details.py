@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from clinician_app.charts import cardiac, series
 from clinician_app.charts.canvas import Chart
-from clinician_app.charts.traces import Strip, fullest_span, strips, traces_chart
+from clinician_app.charts.traces import strips, traces_chart, windows_chart
 from clinician_app.charts.velocity import visits_chart
 from clinician_app.report.beat_table import beat_table
 from clinician_app.report.blocks import (
@@ -116,15 +116,13 @@ def _ppg(analysis: Analysis) -> Block | None:
     if (ppg := analysis.ppg) is None:
         return None
     title = "Photoplethysmogram (PPG)"
-    if not ppg.quality.usable or ppg.role is None:
+    if not ppg.quality.usable:
         return section(title, *map(Text, values.ppg_notes(ppg)))
-    roles = ("ecg", ppg.role)
-    windows = traces_chart(analysis, Strip(roles, fullest_span(analysis, roles)), ppg.windows_s)
     grade = values.Value("Quality", QUALITY_NAMES[ppg.quality.level])
     return section(
         title,
         figures([*values.ppg_values(ppg), grade], 4),
-        Picture(windows, 38),
+        _picture(windows_chart(analysis, ppg), 38),
         _picture(series.pressure_trend_chart(ppg), 42),
         note(*values.ppg_notes(ppg), values.PPG_TREND if ppg.trend else sentence(ppg.trend_reason)),
     )

@@ -126,7 +126,8 @@ class Report:
 
     def _flowed(self, sections: Iterable[Block]) -> Iterator[list[_Placed]]:
         """Sections stay whole, in order, as many to a page as fit."""
-        room, page = self._body.adjusted(0, 3, 0, 0), []
+        room = self._body.adjusted(0, 3, 0, 0)
+        page: list[Block] = []
         for block in sections:
             fuller = Stack([*page, block], SECTION_GAP_MM)
             if page and fuller.height(self.face, room.width()) > room.height():

@@ -34,7 +34,7 @@ def model_page(estimate: Estimate) -> Block:
     charts = [chart for pair in PAIRS if (chart := model_chart(estimate, *pair))]
     curves = Columns([Picture(chart, 44) for chart in charts], gap=8)
     flags = " ".join(flag.text for flag in estimate.flags)
-    parts = [
+    parts: list[Block | None] = [
         Stack([Text(TITLE, 4.8, bold=True), Text(f"{estimate.summary} {flags}")]),
         Columns([_regions(estimate), Stack([_fit(estimate), _fatigue(estimate)], 5)], gap=8),
         section("Modelled pressure curves", curves) if charts else None,

@@ -36,6 +36,7 @@ class Value:
     unit: str = ""
     detail: str = ""
     reason: str | None = None
+    level: str = ""  # of quality, where the figure has one
 
     @property
     def absent(self) -> bool:
@@ -75,7 +76,7 @@ def output_values(output: CardiacOutput) -> list[Value]:
         Value("Cardiac index", number(output.index_l_min_m2), "L/min/m²", "", output.index_reason),
         Value("Stroke volume", number(output.stroke_volume_ml, 0), "mL", "", why),
         Value("Vascular resistance", number(output.resistance_dyn_s_cm5, 0), "dyn·s/cm⁵", "", why),
-        Value("Compliance k", number(k and k.ml_per_mmhg, 2), "mL/mmHg", "", why),
+        Value("Compliance k", number(k.ml_per_mmhg if k else None, 2), "mL/mmHg", "", why),
         Value("Decay time tau", number(output.tau_s, 2), "s", "", why),
     ]
 
@@ -86,7 +87,7 @@ def output_notes(output: CardiacOutput) -> list[str]:
         return [sentence(output.reason)]
     return [
         f"An estimate, not a measurement. Compliance k from {output.compliance.label}.",
-        *([f"Based on {output.basis.rstrip('.')}."] if output.basis else []),
+        sentence(output.basis),
         *map(sentence, output.notes),
         *absences(output_values(output)),
     ]
@@ -143,7 +144,7 @@ def ppg_values(ppg: "PpgResult") -> list[Value]:
     kept = None if ppg.kept_share is None or not ppg.windows_s.size else 100 * ppg.kept_share
     why = ppg.quality.reason
     return [
-        Value("Transit time", number(ppg.transit_ms, 0), "ms", spread, why),
+        Value("Transit time", number(ppg.transit_ms, 0), "ms", spread, why, ppg.quality.level),
         Value("SpO2", number(ppg.spo2_percent, 0), "%", curve, ppg.spo2_reason),
         Value("Samples kept", number(kept, 0), "%", f"{ppg.windows.kind} windows", why),
     ]

@@ -50,7 +50,7 @@ def headline(
         timing.subject,
         quality=quality,
         irregular=irregular,
-        convention=distances and distances.convention,
+        convention=distances.convention if distances else None,
     )
     reason = sentence(own.reason) if pwv_m_s is None else ""
     return Headline(pwv_m_s, basis, quality, " ".join(filter(None, (text, reason, caveat))))
@@ -115,8 +115,15 @@ def corrections_note(timing: Timing) -> str:
     """What the operator changed. A mark counts once, however often it was nudged."""
     moved = [*(site.moved for site in timing.sites.values()), *timing.heart.moved.values()]
     marks = sum(int(flags.sum()) for flags in (*moved, timing.beats.added))
-    marks += len({each.beat_s for each in timing.corrections if each.kind == "remove_beat"})
-    chosen = {each.beat_s for each in timing.corrections if each.kind in ("exclude", "restore")}
+    applied = [each for each in timing.corrections if each not in timing.unapplied]
+    marks += len({each.beat_s for each in applied if each.kind == "remove_beat"})
+    choices: set[tuple[float, str | None]] = set()
+    for each in applied:
+        if each.kind in ("exclude", "restore"):
+            choices.add((each.beat_s, each.target))
+        elif each.kind in ("reset", "remove_beat"):
+            choices -= {c for c in choices if c[0] == each.beat_s and each.target in (None, c[1])}
+    chosen = {beat_s for beat_s, _ in choices}
     text = f"{counted(marks, 'mark')} corrected"
     return text + f", {counted(len(chosen), 'beat')} left out or restored" * bool(chosen)
 

@@ -1,0 +1,100 @@
+"""The report's pages on the screen, painted by the report itself at the screen's resolution."""
+
+from PySide6.QtCore import QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame
+
+from clinician_app import theme
+from clinician_app.report.document import Report
+
+GAP_PX = 14
+WIDEST_PX = 1000  # a wider page is no easier to read, and shows less of itself
+STEP_PX = 40
+
+
+class Preview(QAbstractScrollArea):
+    """`turned` tells that another page is in view, or another report."""
+
+    turned = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._report: Report | None = None
+        self._whole = False
+        self._painted: dict[int, QPixmap] = {}
+        self.setAccessibleName("Report preview")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.verticalScrollBar().setSingleStep(STEP_PX)
+        self.verticalScrollBar().valueChanged.connect(self.turned)
+
+    @property
+    def page(self) -> int:
+        """The index of the page across the middle of the view."""
+        middle = self.verticalScrollBar().value() + self.viewport().height() // 2
+        return min(middle // self._pitch(), max(self._count() - 1, 0))
+
+    def show_report(self, report: Report, *, from_top: bool) -> None:
+        self._report, self._painted = report, {}
+        self._arrange(0 if from_top else self.verticalScrollBar().value())
+
+    def show_whole_pages(self, whole: bool) -> None:
+        page, self._whole = self.page, whole
+        self._arrange(page * self._pitch())
+
+    def turn(self, pages: int) -> None:
+        self.verticalScrollBar().setValue((self.page + pages) * self._pitch())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange(self.verticalScrollBar().value())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look, size, view = theme.colors(), self._page_size(), self.viewport().rect()
+        top = GAP_PX - self.verticalScrollBar().value()
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(view, QColor(look.grid))
+            painter.setPen(QColor(look.line))
+            kept = {}
+            for index in range(self._count()):
+                left, y = (view.width() - size.width()) // 2, top + index * self._pitch()
+                if (sheet := QRect(left, y, size.width(), size.height())).intersects(view):
+                    kept[index] = self._pixmap(index, size)
+                    painter.drawPixmap(sheet.topLeft(), kept[index])
+                    painter.drawRect(sheet.adjusted(-1, -1, 0, 0))
+            self._painted = kept
+            if self.hasFocus():
+                painter.setPen(QColor(look.accent))
+                painter.drawRect(view.adjusted(0, 0, -1, -1))
+
+    def _pixmap(self, index: int, size: QSize) -> QPixmap:
+        ratio, pixmap = self.devicePixelRatioF(), self._painted.get(index)
+        if pixmap is None or pixmap.size() != size * ratio:
+            assert self._report is not None
+            pixmap = QPixmap(size * ratio)
+            pixmap.fill(Qt.GlobalColor.white)
+            with QPainter(pixmap) as painter:
+                self._report.paint_page(painter, index, QRectF(pixmap.rect()))
+            pixmap.setDevicePixelRatio(ratio)
+        return pixmap
+
+    def _count(self) -> int:
+        return self._report.page_count if self._report else 0
+
+    def _page_size(self) -> QSize:
+        width_mm, height_mm = self._report.size_mm if self._report else (1, 1)
+        width = min(self.viewport().width() - 2 * GAP_PX, WIDEST_PX)
+        if self._whole:
+            width = min(width, int((self.viewport().height() - 2 * GAP_PX) * width_mm / height_mm))
+        return QSize(max(width, 1), round(max(width, 1) * height_mm / width_mm))
+
+    def _pitch(self) -> int:
+        return self._page_size().height() + GAP_PX
+
+    def _arrange(self, position: int) -> None:
+        bar, height = self.verticalScrollBar(), self.viewport().height()
+        bar.setRange(0, max(self._count() * self._pitch() + GAP_PX - height, 0))
+        bar.setPageStep(self._pitch() if self._whole else height - STEP_PX)
+        bar.setValue(position)
+        self.viewport().update()
+        self.turned.emit()

@@ -1,0 +1,131 @@
+"""The Report screen: preview, print, save, export, and the reports issued before."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
+
+from clinician_app.report import issuing
+from clinician_app.report.document import Report
+from clinician_app.report.draft import Draft
+from clinician_app.report.issued import IssuedReports
+from clinician_app.results.saving import ask_path
+from clinician_app.widgets.basics import button, card, column, described, holder, label, row, say
+from clinician_app.workspace import Workspace
+from core.records import RecordingEntry
+
+SIDE_PX = 330
+Output = Callable[[Report, RecordingEntry], None]
+
+
+class ReportScreen(QWidget):
+    """Show the screen before calling `print_report` or `save_pdf`. They wait for the report."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._waiting: Output | None = None
+        self.draft, self.issued = Draft(workspace), IssuedReports(workspace)
+        self.print_button = button("Print…", "Print the report (Ctrl+P)", self.print_report)
+        self.save_button = button("Save PDF…", "Save the report (Ctrl+S)", self.save_pdf, "primary")
+        self.export_button = button("Export", "Save the results for other programs", kind="menu")
+        self.export_button.setMenu(self._export_menu())
+        self.with_model = described(
+            QCheckBox("Add the circulation page"),
+            "Add the circulation page",
+            "A last page of the circulation model's estimates, set apart from the measurements",
+        )
+        self.advice = label("", "warning", wrap=True)
+        self._lay_out()
+        self.with_model.toggled.connect(self.draft.set_with_model)
+        self.draft.model_dropped.connect(self._drop_model)
+        self.draft.changed.connect(self._follow_draft)
+        workspace.analysis_changed.connect(self._stop_waiting)
+
+    def print_report(self) -> None:
+        self._when_ready(self._print)
+
+    def save_pdf(self) -> None:
+        self._when_ready(self._save)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        self._stop_waiting()
+
+    def _export_menu(self) -> QMenu:
+        menu = QMenu(self, toolTipsVisible=True)
+        for name, export in issuing.EXPORTS.items():
+            action = menu.addAction(f"{export.title}…")
+            action.setToolTip(export.tip)
+            output = partial(self._export, name)
+            action.triggered.connect(lambda _=False, output=output: self._when_ready(output))
+        return menu
+
+    def _lay_out(self) -> None:
+        others = row((self.print_button, 1), (self.export_button, 1), gap=8)
+        outputs = card(self.advice, self.save_button, others, self.with_model, title="This report")
+        side = holder(column(outputs, (self.issued, 1)))
+        side.setFixedWidth(SIDE_PX)
+        self.setLayout(row((self.draft, 1), side))
+        self.setFocusProxy(self.draft.preview)
+
+    def _follow_draft(self) -> None:
+        report, outcome = self.draft.report, self._workspace.outcome
+        for control in (self.save_button, self.print_button, self.export_button, self.with_model):
+            control.setEnabled(self._workspace.analysis is not None)
+        pooled = outcome and outcome.visit_result.segments["aortic"].consensus
+        unfinished = pooled and pooled.values_m_s and not pooled.complete
+        say(
+            self.advice,
+            f"The result is provisional. {pooled.advice}" if pooled and unfinished else "",
+        )
+        if report is not None and (waiting := self._waiting) is not None:
+            self._when_ready(waiting)
+
+    def _when_ready(self, output: Output) -> None:
+        workspace, self._waiting = self._workspace, None
+        if workspace.entry is None or workspace.analysis is None:
+            workspace.noted.emit("There is no report yet: make or open a recording first.")
+        elif (report := self.draft.report) is not None:
+            with workspace.guarded():
+                output(report, workspace.entry)
+            self.issued.refresh()
+        else:
+            self._waiting = output
+            self.draft.catch_up()
+
+    def _stop_waiting(self) -> None:
+        self._waiting = None
+
+    def _drop_model(self) -> None:
+        self._stop_waiting()
+        self.with_model.setChecked(False)
+
+    def _print(self, report: Report, entry: RecordingEntry) -> None:
+        from clinician_app.report import printing
+
+        if (printer := printing.ask_printer(self, report)) is not None:
+            pages = printing.pages_asked(printer, report)
+            issuing.issue(self._workspace.records, entry, report)
+            printing.print_pages(printer, report, pages)
+            self._workspace.noted.emit("The report was sent to the printer.")
+
+    def _save(self, report: Report, entry: RecordingEntry) -> None:
+        workspace, records = self._workspace, self._workspace.records
+        if path := ask_path(self, workspace, "Save the report", "Report", ".pdf"):
+            issuing.write_issued(records, issuing.issue(records, entry, report).id, path)
+            workspace.noted.emit(f"Saved {path.name}.")
+
+    def _export(self, name: str, report: Report, entry: RecordingEntry) -> None:
+        workspace, records, export = self._workspace, self._workspace.records, issuing.EXPORTS[name]
+        path = ask_path(self, workspace, f"Export {export.title}", export.kind, export.suffix)
+        if path is None:
+            return
+        write = partial(issuing.write_signals, name, report.content.analysis)
+        if export.issues:
+            issued = issuing.issue(records, entry, report)
+            write = partial(issuing.write_document, name, records, issued.id)
+        workspace.worker.start(
+            lambda _: write(path), lambda _: workspace.noted.emit(f"Exported {path.name}.")
+        )

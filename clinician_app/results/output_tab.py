@@ -1,0 +1,162 @@
+"""The Cardiac output tab: the estimate, its fit, its trend, and calibration to a reference."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+
+from clinician_app.charts.cardiac import REGIONS, response_chart
+from clinician_app.charts.series import output_trend_chart
+from clinician_app.charts.view import ChartView
+from clinician_app.results import values
+from clinician_app.results.following import Following
+from clinician_app.results.parts import Figures, say_all, scrolling
+from clinician_app.widgets import messages
+from clinician_app.widgets.basics import (
+    STRETCH,
+    button,
+    card,
+    choice,
+    choose,
+    column,
+    label,
+    row,
+    say,
+)
+from clinician_app.widgets.fields import NumberEntry
+from clinician_app.widgets.table import Table
+from clinician_app.wording import ROLE_NAMES, sentence
+from clinician_app.workspace import Outcome, Workspace
+from core.analysis import Analysis
+from core.errors import InputError
+
+SIDE_PX = 390
+ROW_PX = 24
+UNCALIBRATED = (
+    "Enter a cardiac output measured at the time of this recording, as by echo or thermodilution. "
+    "It sets k for all of this patient's recordings."
+)
+
+
+class OutputTab(Following):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.figures, self.notes = Figures(6, 32), label("", "caption", wrap=True)
+        self.site = choice("Site", (), "The artery whose impulse response is shown")
+        self.site.setSizeAdjustPolicy(self.site.SizeAdjustPolicy.AdjustToContents)
+        self.site.activated.connect(self._show_response)
+        self.response, self.trend = ChartView("Impulse response"), ChartView("Cardiac output trend")
+        self._trend_note, self._site_notes = (label("", "caption", wrap=True) for _ in range(2))
+        self._trend_card = card((self.trend, 1), self._trend_note, title="Minute by minute")
+        self.sites = Table("Cardiac output by site", ROW_PX)
+        self.sites.set_columns(
+            dict(zip(values.SITE_COLUMNS, (76, 58, 58, 58, 90), strict=True)), (1, 2, 3, 4)
+        )
+        self.sites.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._make_calibration()
+        self._lay_out()
+
+    def show_outcome(self, outcome: Outcome) -> None:
+        output = outcome.analysis.cardiac_output
+        self.figures.show_values(values.output_values(output))
+        say_all(self.notes, values.output_notes(output), "caption" if output.l_min else "warning")
+        self.site.clear()
+        for role in output.sites:
+            self.site.addItem(ROLE_NAMES[role], role)
+        choose(self.site, values.leading_site(output))
+        self.site.setVisible(bool(output.sites))
+        self._show_response()
+        self.trend.show_chart(output_trend_chart(output))
+        self._trend_card.setVisible(self.trend.chart is not None)
+        say(self._trend_note, sentence(output.trend_note))
+        self.sites.set_texts(values.site_rows(output))
+        self.sites.setFixedHeight(ROW_PX * len(output.sites) + 30)
+        say_all(self._site_notes, values.site_notes(output))
+        self._show_calibration(outcome.analysis)
+
+    def _make_calibration(self) -> None:
+        self.reference = NumberEntry(
+            "reference_l_min", "Reference cardiac output", "Measured another way, in L/min", 70
+        )
+        self.reference.returnPressed.connect(self._calibrate)
+        self.calibrate = button("Calibrate", "Set k so that this is the result", self._calibrate)
+        self.remove = button("Remove", "Go back to k from PWV or age", self._ask_to_remove)
+        self.calibration, self.fault = (
+            label("", "caption", wrap=True),
+            label("", "error", wrap=True),
+        )
+
+    def _lay_out(self) -> None:
+        heading = row(label("Impulse response", "heading"), STRETCH, self.site)
+        response = card(heading, (self.response, 1), label(REGIONS, "caption", wrap=True), gap=4)
+        entry = row(self.reference, label("L/min", "muted"), STRETCH, self.calibrate, self.remove)
+        side = (
+            card(self.sites, self._site_notes, STRETCH, title="By site", gap=2),
+            card(self.calibration, entry, self.fault, title="Calibration to a reference", gap=6),
+        )
+        for each in side:
+            each.setFixedWidth(SIDE_PX)
+        lower = row((response, 1), (self._trend_card, 1), column((side[0], 1), side[1]))
+        top = card(self.figures, self.notes, gap=6)
+        self.hold(scrolling(column(top, (lower, 1)), "Cardiac output"))
+        self.setTabOrder(self.site, self.reference)
+
+    def _show_response(self) -> None:
+        if (outcome := self.workspace.outcome) is None:
+            return
+        output, role = outcome.analysis.cardiac_output, self.site.currentData()
+        if site := output.sites.get(role):
+            self.response.show_chart(response_chart(role, site), sentence(site.reason))
+        else:
+            self.response.show_chart(None, "There is no pressure pulse to fit.")
+
+    def _show_calibration(self, analysis: Analysis) -> None:
+        k = analysis.subject.compliance_ml_per_mmhg
+        kept = k and f"Calibrated: k is {k:.2f} mL/mmHg for all of this patient's recordings."
+        say(self.calibration, kept or UNCALIBRATED)
+        self.remove.setVisible(k is not None)
+        self.reference.clear()
+        self._show_fault("")
+
+    def _show_fault(self, message: str) -> None:
+        say(self.fault, message)
+        self.reference.mark(bool(message))
+
+    def _calibrate(self) -> None:
+        from core.cardiac import compliance_for_reference
+
+        analysis, patient = self.workspace.analysis, self.workspace.patient
+        if analysis is None or patient is None:
+            return
+        try:
+            if (l_min := self.reference.value()) is None:
+                raise InputError("Enter the reference cardiac output first.")
+            if analysis.recording.simulated and not patient.demo:
+                raise InputError("A simulated recording cannot calibrate a real patient.")
+        except InputError as error:
+            self._show_fault(str(error))
+            return
+
+        def work(_: object) -> float | str:
+            try:
+                return compliance_for_reference(analysis, l_min)
+            except InputError as error:
+                return str(error)
+
+        self.workspace.worker.start(work, lambda found: self._calibrated(analysis, found))
+
+    def _calibrated(self, analysis: Analysis, found: float | str) -> None:
+        if analysis is not self.workspace.analysis:
+            self.workspace.noted.emit("Not calibrated: the recording changed meanwhile.")
+        elif isinstance(found, str):
+            self._show_fault(found)
+        else:
+            self._keep(found)
+
+    def _ask_to_remove(self) -> None:
+        text = "Cardiac output will take k from PWV or age again. Issued reports stay as they are."
+        messages.confirm(self, "Remove the calibration?", text, "Remove", lambda: self._keep(None))
+
+    def _keep(self, compliance: float | None) -> None:
+        if (patient := self.workspace.patient) is not None:
+            with self.workspace.guarded():
+                self.workspace.save_patient(replace(patient, compliance_ml_per_mmhg=compliance))

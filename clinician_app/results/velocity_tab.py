@@ -1,0 +1,95 @@
+"""The PWV tab: segments, the visit's consensus, the age chart and heart timing."""
+
+from PySide6.QtWidgets import QFrame
+
+from clinician_app.charts.beats import beats_chart
+from clinician_app.charts.velocity import age_chart
+from clinician_app.charts.view import ChartView
+from clinician_app.results import values, velocity
+from clinician_app.results.following import Following
+from clinician_app.results.parts import Figures, say_all, scrolling
+from clinician_app.widgets.basics import STRETCH, card, column, label, row, say, tooltip
+from clinician_app.widgets.figure import Figure
+from clinician_app.wording import SEGMENT_NAMES, number
+from clinician_app.workspace import Outcome, Workspace
+from core import clinical
+from core.recording import SEGMENTS
+
+LARGE_PX = 38
+
+
+class SegmentCard:
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self.figure = Figure(f"{SEGMENT_NAMES[name]}, {velocity.route(name)}", "m/s", LARGE_PX)
+        self.facts, self.reason = label("", "caption", wrap=True), label("", "caption", wrap=True)
+        self.frame: QFrame = card(self.figure, self.facts, self.reason, STRETCH, gap=3)
+
+    def show_outcome(self, outcome: Outcome) -> None:
+        analysis, name = outcome.analysis, self._name
+        segment, result = analysis.segments[name], outcome.visit_result
+        facts, detail = [], []
+        if segment.pwv_sd_m_s is not None:
+            detail.append(f"SD {segment.pwv_sd_m_s:.2f}")
+        if segment.transit_ms is not None:
+            detail.append(f"{velocity.beats_used(segment, analysis, name)} beats")
+            facts.append(f"Transit {number(segment.transit_ms, 1, 'ms')}")
+            if segment.path_cm is not None:
+                facts.append(f"path {number(segment.path_cm, 1, 'cm')}")
+        pooled = result.segments[name].consensus
+        median = f"Visit median {number(pooled.pwv_m_s, 2, 'm/s')}"
+        shown = name != "aortic" and len(pooled.values_m_s) > 1
+        self.figure.show_value(
+            number(segment.pwv_m_s, 2), " · ".join(detail), segment.quality.level
+        )
+        say(self.facts, "\n".join(filter(None, (" · ".join(facts), median * shown))))
+        path = velocity.path_note(name, segment, result.visit.distances)
+        self.frame.setToolTip(tooltip(path) if path else "")
+        poor = segment.quality.level == "poor"
+        say(self.reason, velocity.segment_note(segment), "error" if poor else "caption")
+
+
+class VelocityTab(Following):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.segments = {name: SegmentCard(name) for name in SEGMENTS}
+        self.median = Figure("Aortic, median of this visit", "m/s", LARGE_PX)
+        self.advice = label("", "caption", wrap=True)
+        self.interpretation = label("", "info", wrap=True)
+        self.ages, self.beats = ChartView("Aortic PWV for age"), ChartView("Average beats")
+        self._whom, self._heart_note = (label("", "caption", wrap=True) for _ in range(2))
+        self._whom.setToolTip(tooltip(clinical.reference_source()))
+        self.heart = Figures(2, 24)
+        self._channels = label("", "caption", wrap=True)
+        top = row(
+            *((each.frame, 1) for each in self.segments.values()),
+            (card(self.median, self.advice, STRETCH, gap=3), 1),
+        )
+        ages = card((self.ages, 1), self._whom, title="Aortic PWV for age", gap=4)
+        beats = card((self.beats, 1), title="Average beats and their feet", gap=4)
+        heart = card(self.heart, self._heart_note, STRETCH, self._channels, title="Heart timing")
+        bottom = row((ages, 7), (beats, 5), (heart, 4))
+        self.hold(scrolling(column(top, self.interpretation, (bottom, 1)), "PWV"))
+
+    def show_outcome(self, outcome: Outcome) -> None:
+        analysis, result, entry = outcome.analysis, outcome.visit_result, self.workspace.entry
+        for each in self.segments.values():
+            each.show_outcome(outcome)
+        pooled = result.segments["aortic"].consensus
+        taken = velocity.measurements(pooled)
+        state = "of" if pooled.complete else "provisional, from"
+        self.median.show_value(number(pooled.pwv_m_s, 2), taken and f"{state} {taken}")
+        self.median.setToolTip(tooltip(f"Measurements that count: {taken or 'none'}"))
+        say(self.advice, pooled.advice)
+        counts = entry is not None and entry.id in result.recording_ids
+        headline = velocity.headline(analysis, result.visit.distances, result, counts)
+        doubtful = headline.pwv_m_s is None or headline.quality == "poor"
+        say(self.interpretation, headline.interpretation, "warning" if doubtful else "info")
+        whom = velocity.age_chart_note(headline.pwv_m_s, analysis.subject)
+        self.ages.show_chart(age_chart(headline.pwv_m_s, analysis.subject), whom)
+        say(self._whom, self.ages.chart and f"{whom} Dot: {headline.basis}.")
+        self.beats.show_chart(beats_chart(analysis), "No pulse has usable feet.")
+        timings = values.heart_values(analysis.heart)
+        self.heart.show_values(timings)
+        say_all(self._heart_note, values.absences(timings))
+        say_all(self._channels, velocity.channel_notes(analysis))

@@ -1,0 +1,35 @@
+"""The Earlier visits tab."""
+
+from clinician_app.charts.velocity import visits_chart
+from clinician_app.charts.view import ChartView
+from clinician_app.results import velocity
+from clinician_app.results.following import Following
+from clinician_app.results.parts import scrolling
+from clinician_app.widgets.basics import card, column, label, row, say
+from clinician_app.widgets.table import Table
+from clinician_app.workspace import Outcome, Workspace
+
+MOST_CHARTED = 24
+
+
+class VisitsTab(Following):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.chart, self.table = ChartView("Aortic PWV at each visit"), Table("Visits")
+        widths_px = (100, 72, 86, 74, 200)
+        self.table.set_columns(dict(zip(velocity.VISIT_COLUMNS, widths_px, strict=True)), (1, 2, 3))
+        self.change = label("", "info", wrap=True)
+        caption = label(velocity.VARIATION, "caption", wrap=True)
+        chart = card((self.chart, 1), caption, title="Aortic PWV, median of each visit")
+        visits = card((self.table, 1), title="Visits, latest first")
+        cards = row((chart, 4), (visits, 5))
+        self.hold(scrolling(column(self.change, (cards, 1)), "Earlier visits"))
+
+    def show_outcome(self, outcome: Outcome) -> None:
+        trend, visit = outcome.trend, outcome.visit_result.visit
+        why = "A trend needs an aortic PWV from at least two visits."
+        self.chart.show_chart(visits_chart(trend[-MOST_CHARTED:]), why)
+        self.table.set_texts([velocity.visit_row(point) for point in reversed(trend)])
+        change = next((each.change for each in trend if each.result.visit.id == visit.id), None)
+        kind = "warning" if change and change.exceeds_variation else "info"
+        say(self.change, f"This visit, {visit.day}: {change.text}" if change else "", kind)
