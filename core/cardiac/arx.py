@@ -7,11 +7,11 @@ changes damps ringing without touching the decay. The upstroke counts for less t
 And a model counts only if it is stable.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, Ints
 from core.cardiac.pulse import Pulse
 from core.cardiac.spans import Unmeasurable
 
@@ -23,12 +23,15 @@ FEWEST_STEPS_A_BEAT = 15  # so that some diastole is always left after the impul
 RIDGE = 0.05  # as a share of the power in the pressure's changes
 # The upstroke is too quick for the step and says nothing of the decay, so its rows count for
 # less in the fit, and for nothing in the choice of orders.
-UPSTROKE_STEPS = 4
+UPSTROKE_STEPS = 5
 UPSTROKE_WEIGHT = 1 / 3
-# Times the least that any of the orders leaves. Extra terms always gain a little, by taking up
-# ringing that belongs to the past pressures, so they have to gain much.
-ACCEPTABLE_RESIDUAL = 1.5
-WORST_RESIDUAL = 0.5  # of the pressure's changes; above this the beats do not explain the wave
+# A residual is acceptable up to the first of these times the least of any order, and not at all
+# beyond the second. Extra terms always gain a little, by taking up ringing that belongs to the
+# past pressures, so they have to gain much.
+ACCEPTABLE_RESIDUAL = (1.25, 1.7)
+NEGLIGIBLE_RESIDUAL = 0.005  # of the pressure's changes, as is the next
+WORST_RESIDUAL = 0.5  # above this the beats do not explain the wave
+UNSTABLE_SPREAD = 0.3  # an unstable order counts as if its log tau had differed by this much
 # From a failing circulation to the slowest decay that a few seconds of beats can show.
 TAU_LIMITS_S = (0.15, 6.0)
 
@@ -44,8 +47,9 @@ _RIDGES = np.diag(np.r_[np.where(_PAST_LAGS > 0, RIDGE, 0), np.zeros(_MOST_IMPUL
 class Model:
     """`a` weighs the pressure 1, 2, ... steps ago, and `b` the impulses 0, 1, ... steps ago.
 
-    `residual` is a share of the pressure's changes. `tau_s` is that of the slowest pole, or None
-    for a model that is unstable, that rings for longer than it decays, or whose tau is absurd.
+    `residual` is the error that repeats in every beat, as a share of the pressure's changes.
+    `tau_s` is that of the slowest pole, or None for a model that is unstable, that rings for
+    longer than it decays, or whose tau is absurd.
     """
 
     a: Floats
@@ -58,11 +62,11 @@ class Model:
 def fit_models(pulse: Pulse) -> list[Model]:
     """One model for each of `ORDERS`, all fitted to the same samples."""
     step_s = min(STEP_AT_60_BPM_S * pulse.period_s**0.5, pulse.period_s / FEWEST_STEPS_A_BEAT)
-    table = regressors(pulse, step_s)
+    table, phases = regressors(pulse, step_s)
     if len(table) < 2 * table.shape[1]:
         raise Unmeasurable(UNSTABLE)
     table /= np.sqrt(table[:, -1] @ table[:, -1])
-    rising = table[:, _MOST_PAST:][:, :UPSTROKE_STEPS].any(axis=1)
+    rising = phases < UPSTROKE_STEPS
     upstroke, rest = table[rising], table[~rising]
     gram = rest.T @ rest + UPSTROKE_WEIGHT**2 * upstroke.T @ upstroke
     normal, target = gram[:-1, :-1], gram[:-1, -1]
@@ -70,7 +74,7 @@ def fit_models(pulse: Pulse) -> list[Model]:
     normals = normal * (_TERMS[:, :, None] & _TERMS[:, None, :]) + _RIDGES
     weights = np.linalg.solve(normals, (target * _TERMS)[:, :, None])[:, :, 0]
     errors = rest[:, -1:] - rest[:, :-1] @ weights.T
-    residuals = np.sqrt(np.sum(errors**2, axis=0) * len(table) / len(rest))
+    residuals = _repeating(errors, phases[~rising]) * np.sqrt(len(table))
     # Back from the last pressure and its changes to plain past pressures.
     changes = weights[:, 1:_MOST_PAST]
     a = np.zeros((len(ORDERS), _MOST_PAST))
@@ -83,20 +87,40 @@ def fit_models(pulse: Pulse) -> list[Model]:
     ]
 
 
-def acceptable_models(models: list[Model]) -> list[Model]:
-    """The stable models that the data cannot tell apart, smallest first; one at least."""
+def select_model(models: list[Model]) -> tuple[Model, float]:
+    """The smallest stable model whose residual is acceptable, and the doubt in its tau.
+
+    A borderline model is mixed with the next, so that a trace of noise cannot make tau jump.
+    The doubt is the SD of log tau over all the orders that the data cannot tell apart.
+    """
     stable = [model for model in models if model.tau_s and model.residual < WORST_RESIDUAL]
     if not stable:
         raise Unmeasurable(UNSTABLE)
-    least = min(model.residual for model in stable)
-    return [model for model in stable if model.residual <= ACCEPTABLE_RESIDUAL * least]
+    residuals = np.hypot([model.residual for model in stable], NEGLIGIBLE_RESIDUAL)
+    merits = np.interp(residuals / residuals.min(), ACCEPTABLE_RESIDUAL, (1, 0))
+    logs = np.log(np.array([model.tau_s for model in stable]))
+    variance = merits @ (logs - merits @ logs / merits.sum()) ** 2 / merits.sum()
+    spread = float(np.sqrt(variance + UNSTABLE_SPREAD**2 * (1 - len(stable) / len(models))))
+    chosen = int(merits.argmax())
+    model = stable[chosen]
+    for smaller, merit in zip(stable[:chosen][::-1], merits[:chosen][::-1], strict=True):
+        model = _mixed(smaller, model, merit) if merit else model
+    return model, spread
 
 
-def regressors(pulse: Pulse, step_s: float) -> Floats:
+def _mixed(smaller: Model, larger: Model, share: float) -> Model:
+    a, b = (1 - share) * larger.a, (1 - share) * larger.b
+    a[: smaller.a.size] += share * smaller.a
+    b[: smaller.b.size] += share * smaller.b
+    (tau_s,) = _taus_s(a[None], larger.step_s)
+    return replace(larger, a=a, b=b, tau_s=tau_s) if tau_s else larger
+
+
+def regressors(pulse: Pulse, step_s: float) -> tuple[Floats, Ints]:
     """A row for each step of a used beat: last pressure, its changes, impulses, and next change.
 
-    The model looks back less than a beat, so a beat that is left out needs no impulse: the
-    blood that it ejected is in the past pressures.
+    Also gives each row's phase, in steps from its beat's impulse. The model looks back less than
+    a beat, so a beat that is left out needs no impulse: its blood is in the past pressures.
     """
     starts_s, ends_s = pulse.spans.starts_s, pulse.spans.ends_s
     steps = np.arange(-_MOST_IMPULSES - 1, int((ends_s[-1] - starts_s[0]) / step_s) + 1)
@@ -116,11 +140,19 @@ def regressors(pulse: Pulse, step_s: float) -> Floats:
     table = np.hstack(
         [y[rows - 1], change[rows - _PAST_LAGS[1:]], x[rows - _IMPULSE_LAGS], change[rows]]
     )
-    return table[np.isfinite(table).all(axis=1)]
+    known = np.isfinite(table).all(axis=1)
+    phases = (rows - before[beat[rows]]).astype(int).ravel().clip(0)
+    return table[known], phases[known]
+
+
+def _repeating(errors: Floats, phases: Ints) -> Floats:
+    """For each column, the RMS of the part that repeats in every beat; noise averages out."""
+    member = phases == np.unique(phases)[:, None]
+    return np.sqrt(1 / member.sum(axis=1) @ (member @ errors) ** 2 / phases.size)
 
 
 def _taus_s(a: Floats, step_s: float) -> list[float | None]:
-    companions = np.tile(np.eye(_MOST_PAST, k=-1), (len(a), 1, 1))
+    companions = np.tile(np.eye(a.shape[1], k=-1), (len(a), 1, 1))
     companions[:, 0] = a
     poles = np.linalg.eigvals(companions)
     slowest = poles[np.arange(len(a)), np.abs(poles).argmax(axis=1)]

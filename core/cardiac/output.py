@@ -30,6 +30,7 @@ LARGEST_STROKE_ML_M2 = 130.0  # about three times the usual
 # monitors show against thermodilution. The second is a cuff's 5 mmHg in a pulse of 50.
 METHOD_SD = 0.15
 CUFF_SD = 0.10
+PULSE_SD = 0.20  # added in full when the headline rests on pulse pressure alone
 SITES_DISAGREE = 1.3  # highest over lowest; twice what sound recordings show
 NAMED_PULSE_SHARE = 0.05  # a smaller part in the headline is not worth a mention
 
@@ -108,7 +109,7 @@ class _Pool:
 
     @classmethod
     def of(cls, stretches: Iterable[Stretch]) -> "_Pool":
-        weights = {}
+        weights: dict[Runoff, float] = {}
         for runoffs in (stretch.runoffs for stretch in stretches if stretch.runoffs):
             seconds = max(runoff.seconds for runoff in runoffs)
             trusts = {runoff: runoff.trust * runoff.seconds for runoff in runoffs}
@@ -226,9 +227,9 @@ def _why_none(timing: Timing, reasons: Iterable[str]) -> str:
 
 
 def _signal_sd(result: CardiacOutput, pool: _Pool) -> float:
-    """The error that is not k's: the method's, the cuff's, and what orders and sites disagree."""
+    """All errors but k's: the method's, the cuff's, the fit's doubt, and the sites' scatter."""
     cuff_sd = CUFF_SD * sum(site.weight for site in result.sites.values() if site.from_cuff)
-    doubt = pool.mean(lambda runoff: runoff.spread**2 * (1 - runoff.pulse_share))
+    doubt = PULSE_SD**2 * pool.mean(lambda runoff: runoff.pulse_share)
     flows = [
         (site.weight, math.log(site.mean_mmhg / site.tau_s / pool.mmhg_s))
         for site in result.sites.values()

@@ -1,12 +1,11 @@
 """Runoff: mean pressure over tau, in mmHg/s. Multiplied by compliance, it is cardiac output."""
 
-import math
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
-from core.cardiac.arx import acceptable_models, fit_models
+from core.cardiac.arx import fit_models, select_model
 from core.cardiac.pulse import (
     CUFF_HOLDS_S,
     FORM_FACTOR,
@@ -25,8 +24,7 @@ from core.timing import Timing
 MINUTE_S = 60.0
 WORKING_RATE_HZ = 100.0
 # When tau varies this much between the model orders, it counts no more than the pulse pressure.
-EVEN_SPREAD = 0.10
-UNSTABLE_SPREAD = 0.3  # what each unstable order adds, as if it had differed by this much
+EVEN_SPREAD = 0.08
 ARTERIAL_REACH = 0.75  # pulse heights beyond the average beat; further out, the line is at fault
 # Reflections grow, and mean pressure falls, away from the heart.
 SITE_TRUST = {"carotid": 1.0, "brachial": 0.5, "radial": 0.5, "femoral": 0.2, "pedal": 0.1}
@@ -121,12 +119,8 @@ def _measure_site(timing: Timing, name: str, stretches: list[Stretch]) -> None:
 
 def _runoff(timing: Timing, name: str, spans: Spans) -> Runoff:
     pulse = in_mmhg(read_pulse(timing, name, spans, WORKING_RATE_HZ), timing, name)
-    models = fit_models(pulse)
-    acceptable = acceptable_models(models)
-    response = impulse_response(acceptable[0])
-    logs = [math.log(model.tau_s) for model in acceptable if model.tau_s]
-    unstable_share = sum(model.tau_s is None for model in models) / len(models)
-    spread = math.hypot(np.std(logs), UNSTABLE_SPREAD * math.sqrt(unstable_share))
+    model, spread = select_model(fit_models(pulse))
+    response = impulse_response(model)
     pulse_mmhg_s = (pulse.mean - pulse.diastolic) / FORM_FACTOR / pulse.period_s
     mean_mmhg = _line_mean_mmhg(pulse) if site_channel(timing, name).calibrated else pulse.mean
     return Runoff(name, pulse.spans, mean_mmhg, response, pulse_mmhg_s, spread)
