@@ -13,7 +13,7 @@ from clinician_app.importing.memory import Choices, recall, remember
 from clinician_app.importing.preview import Preview, load_preview
 from clinician_app.importing.rate_field import RateField
 from clinician_app.tasks import Worker
-from clinician_app.widgets.basics import STRETCH, button, column, holder, label, row, say
+from clinician_app.widgets.basics import GAP, STRETCH, button, column, holder, label, row, say
 from clinician_app.widgets.busy import BusyBar
 from clinician_app.widgets.messages import Dialog
 from core.errors import InputError
@@ -108,6 +108,7 @@ class ImportDialog(Dialog):
         self.channels.set_numbers(self._recalled.numbers or preview.guess.numbers)
         self.channels.changed.connect(self._update)
         self._page.insertWidget(0, self.channels)
+        self.channels.show()
         self._scroll.show()
         self._badge.setVisible(source.simulated)
         self._busy.text.setText("Checking the channels…")
@@ -123,13 +124,15 @@ class ImportDialog(Dialog):
     def _fit(self) -> None:
         """Grow about the middle until all shows, as far as the screen allows."""
         room, middle = self.screen().availableGeometry(), self.geometry().center()
-        width = min(WIDTH_PX, room.width()) if self.channels else self.width()
-        width = max(width, self.width())
-        height = self.heightForWidth(width)
+        width, hidden = self.width(), 0
         if self.channels:
-            height += (
-                self._page.heightForWidth(width - MARGINS_PX) - self._scroll.sizeHint().height()
+            width = max(width, min(WIDTH_PX, room.width()))
+            page = max(
+                self._page.heightForWidth(width - MARGINS_PX),
+                self.channels.sizeHint().height() + GAP,
             )
+            hidden = page - self._scroll.sizeHint().height()
+        height = self.heightForWidth(width) + hidden
         height = max(self.height(), min(height, TALLEST_PX, room.height() - MARGINS_PX))
         if (width, height) == (self.width(), self.height()):
             return
@@ -156,7 +159,7 @@ class ImportDialog(Dialog):
         try:
             self._rate_hz = self.rate.rate_hz(source)
         except InputError as error:
-            self._refuse(str(error))
+            self._refuse(str(error), "warning")  # it may only be half typed
             return
         finally:
             self.channels.show_at(self._rate_hz)
@@ -184,7 +187,7 @@ class ImportDialog(Dialog):
             notes = (REMEMBERED_NOTE, *notes)
         say(self.notes, "\n".join(f"•  {note}" for note in notes))
 
-    def _refuse(self, message: str) -> None:
-        say(self.message, message, "problem")
+    def _refuse(self, message: str, kind: str = "problem") -> None:
+        say(self.message, message, kind)
         self.import_button.setEnabled(False)
         self._fit()

@@ -28,7 +28,7 @@ def read_table(file: TextFile, headers: Row | None = None) -> Table:
     """`headers` are for a file that names its columns in comment lines of its own kind."""
     with closing(file.blocks()) as blocks:
         head, rest = _take_head(blocks)
-        separator = _find_separator(head)
+        separator = _find_separator(rejoined(head))
         rows = _head_rows(head, separator)
         if headers is not None:
             rows = [[] if row and row[0].lstrip('"').startswith("#") else row for row in rows]

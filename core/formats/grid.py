@@ -28,7 +28,7 @@ SURE_ROUNDING_STEPS = 12
 # With more jumps than this the times are uneven, not an even grid with gaps.
 MOST_GAP_SHARE = 0.05
 # A round rate is preferred if, over the whole file, it drifts by this share of the scatter at most.
-SNAP_SHARE = 0.1
+SNAP_SHARE = 0.05
 MOST_DIGITS = 13
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path, PureWindowsPath
@@ -63,8 +64,9 @@ class _Column:
 class SubjectTable:
     """`notes` name the columns that are not used, so that a misspelt one does not go unseen."""
 
-    def __init__(self, name: str, rows: list[Row], header_row: int) -> None:
-        self._name = name
+    def __init__(self, path: Path, rows: list[Row], header_row: int) -> None:
+        self._name = name = path.name
+        self._folder = path.parent
         self._rows = rows
         self._header = rows[header_row]
         self._columns = _columns(self._header)
@@ -75,7 +77,7 @@ class SubjectTable:
         for field in {column.field for column in self._columns}:
             if len(same := [c.header for c in self._columns if c.field == field]) > 1:
                 raise InputError(f"The columns '{same[0]}' and '{same[1]}' give the same value.")
-        file_column = next(column.index for column in self._columns if column.field == "file")
+        self._file_column = file_column = next(c.index for c in self._columns if c.field == "file")
         self._by_name: dict[str, list[tuple[int, tuple[str, ...]]]] = {}
         for index, row in enumerate(rows[header_row + 1 :], header_row + 1):
             if file_column < len(row) and (parts := _parts(row[file_column])):
@@ -86,13 +88,14 @@ class SubjectTable:
         """The subject of this file, or None. Raises InputError when its row cannot be used.
 
         A row may give the file's name in any case, with folders before it, or without its
-        extension. Folders matter only to tell rows of one name apart.
+        extension. Folders tell files of one name apart.
         """
         *folders, name = _parts(str(Path(path).absolute())) or ("",)
         stem = Path(name).stem if Path(name).suffix in SUFFIXES + DOUBTFUL_SUFFIXES else name
         # A spreadsheet drops the leading zeros of a record's number.
         spellings = (name, stem, stem.lstrip("0") if stem.isdigit() else stem)
         found = next((self._by_name[key] for key in spellings if key in self._by_name), [])
+        found = [row for row in found if not self._names_another(row[0], Path(path))]
         if not found:
             return None
         depths = [_shared_depth(own, folders) for _, own in found]
@@ -105,6 +108,15 @@ class SubjectTable:
                     f"for {Path(path).name}. Keep one."
                 )
         return subjects[0]
+
+    def _names_another(self, index: int, path: Path) -> bool:
+        """Whether the row leads, from the table's folder, to a different file that exists."""
+        named = PureWindowsPath(self._rows[index][self._file_column].strip())
+        with suppress(OSError, ValueError):
+            if len(named.parts) > 1 and not named.drive:  # a drive may be a network share
+                other = self._folder / named.as_posix()
+                return other.is_file() and other.resolve() != path.resolve()
+        return False
 
     def _read_units_row(self, index: int) -> None:
         row = self._rows[index] if index < len(self._rows) else []
@@ -143,7 +155,7 @@ def read_subjects(path: Path | str) -> SubjectTable:
             for index, row in enumerate(rows[:HEADER_ROWS]):
                 fields = {column.field for column in _columns(row)}
                 if "file" in fields and len(fields) > 1:
-                    return SubjectTable(path.name, rows, index)
+                    return SubjectTable(path, rows, index)
         raise InputError(
             "It needs a header with a 'file' column and at least one of age, sex, height_cm, "
             "weight_kg, sbp, dbp, path_aortic_cm, path_arm_cm and path_leg_cm."

@@ -122,8 +122,9 @@ def _unwound(clock: Signal, times: Floats) -> Floats:
         for turn_s in CLOCK_TURNS_S:
             turned = (back <= turn_s / 2) & (back > (turn_s - LONGEST_GAP_AT_A_TURN_S) / 2)
             added[turned & (times[:-1] < turn_s + 3600 * (turn_s > 3600))] = turn_s
-    elif _is_counter(clock) and times.min() == 0 and math.log2(times.max() + 1).is_integer():
-        added[back > 0] = times.max() + 1
+    elif _is_counter(clock) and times.min() >= 0:
+        turn = 2.0 ** math.ceil(math.log2(min(times.max(), 1e18) + 1))
+        added[back > 0.9 * turn / 2] = turn
     return np.asarray(times + np.r_[0, np.cumsum(added)])
 
 

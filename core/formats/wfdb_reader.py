@@ -1,9 +1,12 @@
 """WFDB records, as PhysioNet publishes them. wfdb decodes; sizes and names are checked first."""
 
+import importlib
 import math
+import warnings
 from collections import Counter
 from datetime import datetime
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -43,6 +46,13 @@ def read_wfdb(path: Path) -> Source:
     if not header.frame_rate_hz and len({line.per_frame for line in lines.values()}) > 1:
         raise InputError("It has channels at several rates but states none. Add it to the header.")
     return Source(tuple(signals), started_at=started_at)
+
+
+def import_wfdb() -> ModuleType:
+    """It takes half a second, and warns about its own use of pandas."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The inplace keyword")
+        return importlib.import_module("wfdb")
 
 
 def _parts(header: Header) -> list[tuple[Header | None, int]]:
@@ -148,11 +158,9 @@ def _join(
 
 
 def _decode(header: Header, frames: int) -> tuple[dict[Key, Floats], datetime | None]:
-    import wfdb
-
     if not header.path.with_suffix(".hea").is_file():
         raise InputError(f"Rename {header.path.name} so that it ends in .hea, in small letters.")
-    lines = _keyed(header)
+    lines, wfdb = _keyed(header), import_wfdb()
     try:
         with np.errstate(all="raise"):
             record = wfdb.rdrecord(str(header.path.with_suffix("")), smooth_frames=False)

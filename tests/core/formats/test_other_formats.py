@@ -1,0 +1,201 @@
+"""xlsx, MATLAB and OpenSignals."""
+
+import json
+import struct
+import zipfile
+import zlib
+from datetime import datetime, timedelta
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy.io import savemat
+
+from core.formats import read_recording
+from tests.core.formats.samples import (
+    HEADER,
+    SIGNALS,
+    TIMES_S,
+    assert_clean,
+    gaps,
+    noted,
+    refused,
+    rows,
+    save,
+    text,
+)
+
+NUMBERS = [[float(cell) for cell in row] for row in rows()]
+NAMES = HEADER.split(",")
+MATRIX = np.column_stack(list(SIGNALS.values()))
+START = datetime(2026, 3, 4, 10, 0)
+
+
+def workbook(folder, *sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for content in sheets:
+        sheet = book.create_sheet()
+        for row in content:
+            sheet.append(row)
+    book.save(folder / "a.xlsx")
+    return folder / "a.xlsx"
+
+
+def repack(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, change(content) if name.endswith("sheet1.xml") else content)
+    return path
+
+
+def timed(convert):
+    return [NAMES, *([convert(timedelta(seconds=row[0])), *row[1:]] for row in NUMBERS)]
+
+
+SHEETS = {
+    "plain": [NAMES, *NUMBERS],
+    "titled and indented": [["Study", 7], [], *([None, *row] for row in (NAMES, *NUMBERS))],
+    "numbers as text": [NAMES, *([cell.replace(".", ",") for cell in row] for row in rows())],
+    "dates": timed(lambda since: START + since),
+    "times of day": timed(lambda since: (START + since).time()),
+    "durations": timed(lambda since: since),
+}
+
+
+@pytest.mark.parametrize("name", SHEETS)
+def test_a_workbook_gives_the_clean_result(tmp_path, name):
+    assert_clean(read_recording(workbook(tmp_path, SHEETS[name])))
+
+
+def test_the_sheet_with_signals_is_found(tmp_path):
+    recording = read_recording(workbook(tmp_path, [], [["a", "b"], [1, 2]], SHEETS["dates"]))
+    assert (recording.started_at, noted(recording, "Of 2 sheets")) == (START, True)
+
+
+def test_an_empty_last_cell_in_a_sheet_is_a_gap_in_its_channel_alone(tmp_path):
+    path = workbook(tmp_path, [NAMES, *NUMBERS[:9], NUMBERS[9][:3], *NUMBERS[10:]])
+    assert [gaps(channel) for channel in read_recording(path).channels] == [[], [], [9]]
+
+
+def test_a_sheet_that_understates_its_size_is_read_whole(tmp_path):
+    path = repack(
+        workbook(tmp_path, SHEETS["plain"]), lambda xml: xml.replace(b"A1:D401", b"A1:B9")
+    )
+    assert_clean(read_recording(path))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda xml: xml + b" " * 20_000_000, "would unpack to 20 MB"),
+        (lambda xml: xml[: len(xml) * 9 // 10], "not a readable xlsx"),
+        (lambda xml: xml.replace(b'r="D2"', b'r="XFD2"'), "16,384 channels"),
+    ],
+)
+def test_a_swollen_or_damaged_workbook_is_refused(tmp_path, change, words):
+    refused(repack(workbook(tmp_path, SHEETS["plain"]), change), words)
+
+
+def test_the_content_decides_the_format(tmp_path):
+    assert_clean(read_recording(workbook(tmp_path, SHEETS["plain"]).rename(tmp_path / "a.csv")))
+    assert_clean(read_recording(save(tmp_path, text(), "b.xlsx")))
+    refused(save(tmp_path, b"\xd0\xcf\x11\xe0" + bytes(99), "c.xls"), "old .xls")
+
+
+def matlab(folder, variables, **options):
+    savemat(folder / "a.mat", variables, **options)
+    return folder / "a.mat"
+
+
+VARIABLES = {
+    "vectors": {**SIGNALS, "Fs": 500, "age": 61, "note": "text"},
+    "time vector": {"t": TIMES_S, **SIGNALS},
+    "labelled matrix": {"data": MATRIX, "labels": list(SIGNALS), "fs": 500},
+    "matrix in rows": {"x": MATRIX.T, "names": np.array(list(SIGNALS), object), "rate": 500},
+    "struct": {"record": {**SIGNALS, "sampling_rate": 500}},
+    "struct a signal": {"data": {role: {"v": v, "fs": 500} for role, v in SIGNALS.items()}},
+    "interval": {"data": MATRIX, "labels": list(SIGNALS), "isi": 2, "isi_units": "ms"},
+}
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("name", VARIABLES)
+def test_matlab_arrays_give_the_clean_result(tmp_path, name, packed):
+    path = matlab(tmp_path, VARIABLES[name], do_compression=packed)
+    assert_clean(read_recording(path), calibrated=False)
+
+
+def test_matlab_level_4_with_units(tmp_path):
+    variables = {**VARIABLES["labelled matrix"], "units": ["mV", "mmHg", "V"]}
+    assert_clean(read_recording(matlab(tmp_path, variables, format="4")))
+
+
+def test_a_bare_matrix_needs_roles_and_a_rate(tmp_path):
+    path = matlab(tmp_path, {"val": MATRIX.T})
+    refused(path, "--channel ecg=1.*--rate")
+    channels = {"ecg": 1, "carotid": 2, "femoral": "val 3"}
+    assert_clean(read_recording(path, rate_hz=500, channels=channels), calibrated=False)
+
+
+def test_vectors_of_other_lengths_need_their_own_rates(tmp_path):
+    variables = {"ecg": SIGNALS["ecg"], "radial": SIGNALS["carotid"][::4], "fs": 500}
+    refused(matlab(tmp_path, variables), "save that as radial_fs")
+    recording = read_recording(matlab(tmp_path, {**variables, "radial_fs": 125}))
+    assert [channel.rate_hz for channel in recording.channels] == [500, 125]
+
+
+def test_matlab_files_that_cannot_be_read(tmp_path):
+    whole = matlab(tmp_path, VARIABLES["vectors"]).read_bytes()
+    refused(save(tmp_path, whole[:2000], "a.mat"), "cut off")
+    refused(save(tmp_path, b"MATLAB 7.3 MAT-file".ljust(600, b"\0"), "a.mat"), "v7.3.*-v7")
+    refused(matlab(tmp_path, {"name": "text", "z": 1j * TIMES_S}), "no numeric vector")
+    shape = struct.pack("<8I", 6, 8, 6, 0, 5, 8, 20_000, 20_000)
+    for size, words in ((4_000_000_000, "would unpack"), (400_000_000, "400,000,000 values")):
+        packed = zlib.compress(struct.pack("<2I", 14, size) + shape)
+        bomb = whole[:128] + struct.pack("<2I", 15, len(packed)) + packed
+        refused(save(tmp_path, bomb, "a.mat"), words)
+
+
+def opensignals(folder, kept=range(400), devices=1, **changes):
+    device = {
+        "sampling rate": 500,
+        "column": ["nSeq", "I1", "A1", "A2", "A3"],
+        "label": ["A1", "carotid", "A3"],
+        "sensor": ["ECGBIT", "RAW", "RAW"],
+        "date": "2026-3-4",
+        "time": "10:0:0.0",
+        **changes,
+    }
+    described = {f"00:0{position}": {**device, "position": position} for position in range(devices)}
+    header = f"# OpenSignals Text File Format. Version 1\n# {json.dumps(described)}\n# EndOfHeader"
+    table = rows(None)
+    cells = [[str(index % 16), "0", *table[index]] * devices + [""] for index in kept]
+    return save(folder, text(header, cells, "\t"), "a.txt")
+
+
+@pytest.mark.parametrize("name", ["A3", "5"])
+def test_opensignals(tmp_path, name):
+    recording = read_recording(opensignals(tmp_path), channels={"femoral": name})
+    assert_clean(recording, calibrated=False)
+    assert (recording.started_at, recording.notes, len(recording.channels)) == (START, (), 3)
+
+
+def test_opensignals_counter_shows_lost_samples(tmp_path):
+    recording = read_recording(opensignals(tmp_path, [*range(30), *range(35, 400)]))
+    assert gaps(recording.channel("ecg")) == [30, 31, 32, 33, 34]
+    assert noted(recording, "may be longer")
+
+
+def test_opensignals_with_two_devices(tmp_path):
+    recording = read_recording(opensignals(tmp_path, devices=2), channels={"carotid": 9})
+    assert (len(recording.channels), noted(recording, "its own clock")) == (6, True)
+
+
+@pytest.mark.parametrize(
+    "changes", [{"sampling rate": None}, {"column": 3}, {"label": list("abcdefg")}]
+)
+def test_opensignals_with_a_damaged_header(tmp_path, changes):
+    refused(opensignals(tmp_path, **changes), "header is damaged")
