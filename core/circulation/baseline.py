@@ -32,6 +32,7 @@ OBSTACLES = {
     "reference": "Nothing was measured.",
     "no_heart_rate": "The index needs a heart rate.",
     "irregular": "An irregular rhythm makes the index meaningless.",
+    "poor_signal": "The signal is too poor.",
     "clipped": "The measurement lies outside the model's range.",
     "poor_fit": "The model does not match the measurement well enough.",
 }

@@ -45,7 +45,7 @@ class Belief:
         return whole
 
     def limited(self, free: Floats) -> Floats:
-        return np.clip(free, LOWEST[self._free], HIGHEST[self._free])
+        return np.minimum(np.maximum(free, LOWEST[self._free]), HIGHEST[self._free])
 
     def drift(self, seconds: float) -> None:
         """People change, but we never know less about them than before the first reading."""
@@ -62,11 +62,12 @@ class Belief:
             offsets = _sigma_offsets(spread)
             settled = [model.settle(point, tilt_deg)[1] for point in self.complete(mean + offsets)]
             vitals = np.array(settled)[:, layout.VITALS][:, present]
-            slope = _covariance(vitals, offsets) @ np.linalg.inv(spread)
-            curvature = _covariance(vitals, vitals) - slope @ spread @ slope.T
+            scatter = vitals - _mean(vitals)
+            slope = _covariance(scatter, offsets) @ np.linalg.inv(spread)
+            curvature = _covariance(scatter, scatter) - slope @ spread @ slope.T
             expected = slope @ self.covariance @ slope.T + curvature + noise
             gain = self.covariance @ slope.T @ np.linalg.inv(expected)
-            surprise = measured[present] - vitals.mean(axis=0) - slope @ (self.mean - mean)
+            surprise = measured[present] - _mean(vitals) - slope @ (self.mean - mean)
             mean = self.limited(self.mean + gain @ surprise)
             spread = _symmetric(self.covariance - gain @ expected @ gain.T)
         self.mean, self.covariance = mean, spread
@@ -90,20 +91,24 @@ class BeatFilter:
         model.keep_possible(states)
         outputs = model.one_beat_each(states, belief.complete(belief.mean + offsets), tilt_deg)
         self._summarise(states, offsets)
+        predicted = _mean(outputs)
         present = np.isfinite(measured)
         if present.any():
-            vitals = outputs[:, layout.VITALS][:, present]
-            expected = _covariance(vitals, vitals) + np.diag(MEASUREMENT_SD[present] ** 2)
-            gain = _covariance(offsets, vitals) @ np.linalg.inv(expected)
-            mean = belief.limited(belief.mean + gain @ (measured[present] - vitals.mean(axis=0)))
+            scatter = (outputs - predicted)[:, layout.VITALS][:, present]
+            expected = _covariance(scatter, scatter) + np.diag(MEASUREMENT_SD[present] ** 2)
+            gain = _covariance(offsets, scatter) @ np.linalg.inv(expected)
+            surprise = (measured - predicted[layout.VITALS])[present]
+            mean = belief.limited(belief.mean + gain @ surprise)
             self.state += self._sensitivity @ (mean - belief.mean)
             belief.mean = mean
             belief.covariance = _symmetric(belief.covariance - gain @ expected @ gain.T)
-        return outputs.mean(axis=0)
+        return predicted
 
     def _summarise(self, states: Floats, offsets: Floats) -> None:
-        self.state: Floats = states.mean(axis=0)
-        self._sensitivity = _covariance(states, offsets) @ np.linalg.inv(self.belief.covariance)
+        self.state: Floats = _mean(states)
+        self._sensitivity = _covariance(states - self.state, offsets) @ np.linalg.inv(
+            self.belief.covariance
+        )
 
 
 def _sigma_offsets(covariance: Floats) -> Floats:
@@ -113,7 +118,13 @@ def _sigma_offsets(covariance: Floats) -> Floats:
 
 
 def _covariance(first: Floats, second: Floats) -> Floats:
-    return (first - first.mean(axis=0)).T @ (second - second.mean(axis=0)) / len(first)
+    """Of rows that already have a mean of zero."""
+    return first.T @ second / len(first)
+
+
+def _mean(rows: Floats) -> Floats:
+    """On arrays this small, several times quicker than `mean`."""
+    return np.add.reduce(rows) / len(rows)
 
 
 def _symmetric(matrix: Floats) -> Floats:

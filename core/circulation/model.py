@@ -94,8 +94,10 @@ def run(
 
 def one_beat_each(states: Floats, parameters: Floats, tilt_deg: float) -> Floats:
     """Advance each row of `states` by a beat, with its own row of parameters and no breathing."""
-    pairs = zip(states, parameters, strict=True)
-    return np.concatenate([run(state, own, 0.0, tilt_deg) for state, own in pairs])
+    outputs = np.zeros((len(states), 1, layout.OUTPUT_SIZE))
+    for state, own, row in zip(states, parameters, outputs, strict=True):
+        _run(state, own, 0.0, tilt_deg, tilt_deg, 0.0, False, True, row, _NO_TRACE)
+    return outputs[:, 0]
 
 
 def mean_of_last(outputs: Floats, seconds: float) -> Floats:

@@ -15,6 +15,7 @@ from core.circulation.result import Flag
 from core.circulation.series import LEAST_BEATS, Series, digest
 from core.errors import InputError
 from core.filters import band_pass, thin
+from core.quality import Quality
 from core.recording import Channel
 from core.timing import Site, Timing
 
@@ -68,7 +69,16 @@ def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
 
 
 def recording_flags(timing: Timing) -> tuple[Flag, ...]:
-    return (IRREGULAR,) * timing.beats.irregular + (SIMULATED,) * timing.recording.simulated
+    """What to know about the recording's heart rate."""
+    ecg = timing.channel_quality["ecg"] if timing.beats.from_ecg else Quality()
+    flags = (IRREGULAR,) * timing.beats.irregular + (SIMULATED,) * timing.recording.simulated
+    return _if_poor("ECG", ecg) + flags
+
+
+def _if_poor(name: str, quality: Quality) -> tuple[Flag, ...]:
+    reason = (quality.reason or "check the sensor").rstrip(".")
+    text = f"Poor {name} signal. {reason[0].upper()}{reason[1:]}."
+    return (Flag("poor_signal", text),) if quality.level == "poor" else ()
 
 
 def _heart_rates(timing: Timing) -> Floats:
@@ -107,9 +117,7 @@ def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...
         if site.used.sum() < LEAST_BEATS:
             continue
         extremes = _extremes(channel, site, timing.beats.times_s)
-        flags: tuple[Flag, ...] = ()
-        if site.quality.level == "poor":
-            flags = (Flag("poor_signal", f"The {role} signal is poor: {site.quality.reason}"),)
+        flags = _if_poor(role, site.quality)
         if channel.calibrated and not site.inverted and _enough(own := _plausible(extremes)):
             return own, f"{role} pressure", flags
         if sbp and dbp and _enough(scaled := _plausible(_scaled(extremes, sbp, dbp))):

@@ -10,6 +10,7 @@ from core.circulation import Baseline, from_timing
 from core.circulation.pulses import series_of_beats
 from core.corrections import Correction
 from core.errors import InputError
+from core.quality import Quality
 from core.recording import Recording
 from core.subject import Subject
 from device.simulator import SimulatedPerson, simulate
@@ -118,3 +119,11 @@ def test_the_low_beats_of_someone_in_shock_are_kept():
     estimate = from_timing(analyze(shocked))
     assert estimate.measured.sbp_mmhg == pytest.approx(shocked.channels[1].samples.max(), abs=3)
     assert {"clipped", "poor_fit"} <= codes(estimate)
+
+
+def test_a_poor_ecg_is_flagged_and_gives_no_index():
+    timing = analyze(recorded(10), CUFF)
+    poor = {**timing.channel_quality, "ecg": Quality("poor", "noisy: check the electrodes")}
+    estimate = from_timing(replace(timing, channel_quality=poor))
+    assert "Poor ECG signal. Noisy: check the electrodes." in [f.text for f in estimate.flags]
+    assert estimate.fatigue.reason == "The signal is too poor."
