@@ -3,7 +3,7 @@
 y(t) = sum a_k y(t-k) + sum b_k x(t-k) + e(t), as in Korean patent 10-1901398. Near-identical
 beats leave that fit ill-conditioned, so it departs from the patent in four ways. The step is
 long, about 40 ms. The past pressures enter as the last one and its changes, and a ridge on the
-changes damps ringing without touching the decay. The upstroke counts for less than the rest.
+changes damps ringing without touching the decay. Ejection counts for less than the rest.
 And a model counts only if it is stable.
 """
 
@@ -16,15 +16,15 @@ from core.cardiac.pulse import Pulse
 from core.cardiac.spans import Unmeasurable
 
 # Past pressures and impulse terms, smallest model first. The impulse terms have to span
-# ejection, which takes about seven steps, and the reflections that follow it.
+# ejection and the reflections that follow it.
 ORDERS = ((5, 8), (7, 8), (7, 9), (7, 10), (7, 11))
 STEP_AT_60_BPM_S = 0.048  # like ejection, the step goes with the root of the heart period
 FEWEST_STEPS_A_BEAT = 15  # so that some diastole is always left after the impulse terms
 RIDGE = 0.05  # as a share of the power in the pressure's changes
-# The upstroke is too quick for the step and says nothing of the decay, so its rows count for
+# Ejection is too quick for the step and says nothing of the decay, so its rows count for
 # less in the fit, and for nothing in the choice of orders.
-UPSTROKE_STEPS = 5
-UPSTROKE_WEIGHT = 1 / 3
+EJECTION_STEPS = 7
+EJECTION_WEIGHT = 1 / 3
 # A residual is acceptable up to the first of these times the least of any order, and not at all
 # beyond the second. Extra terms always gain a little, by taking up ringing that belongs to the
 # past pressures, so they have to gain much.
@@ -66,15 +66,15 @@ def fit_models(pulse: Pulse) -> list[Model]:
     if len(table) < 2 * table.shape[1]:
         raise Unmeasurable(UNSTABLE)
     table /= np.sqrt(table[:, -1] @ table[:, -1])
-    rising = phases < UPSTROKE_STEPS
-    upstroke, rest = table[rising], table[~rising]
-    gram = rest.T @ rest + UPSTROKE_WEIGHT**2 * upstroke.T @ upstroke
+    ejecting = phases < EJECTION_STEPS
+    ejection, rest = table[ejecting], table[~ejecting]
+    gram = rest.T @ rest + EJECTION_WEIGHT**2 * ejection.T @ ejection
     normal, target = gram[:-1, :-1], gram[:-1, -1]
     # Each order is the largest one with some terms held at zero, so all are solved at once.
     normals = normal * (_TERMS[:, :, None] & _TERMS[:, None, :]) + _RIDGES
     weights = np.linalg.solve(normals, (target * _TERMS)[:, :, None])[:, :, 0]
     errors = rest[:, -1:] - rest[:, :-1] @ weights.T
-    residuals = _repeating(errors, phases[~rising]) * np.sqrt(len(table))
+    residuals = _repeating(errors, phases[~ejecting]) * np.sqrt(len(table))
     # Back from the last pressure and its changes to plain past pressures.
     changes = weights[:, 1:_MOST_PAST]
     a = np.zeros((len(ORDERS), _MOST_PAST))

@@ -31,7 +31,8 @@ LARGEST_STROKE_ML_M2 = 130.0  # about three times the usual
 METHOD_SD = 0.15
 CUFF_SD = 0.10
 PULSE_SD = 0.20  # added in full when the headline rests on pulse pressure alone
-SITES_DISAGREE = 1.3  # highest over lowest; twice what sound recordings show
+IRREGULAR_SD = 0.10  # a few uneven beats are a poor sample of the pulse
+SITES_DISAGREE = 1.3  # highest over lowest; twice the 15% within which they should agree
 NAMED_PULSE_SHARE = 0.05  # a smaller part in the headline is not worth a mention
 
 
@@ -63,7 +64,10 @@ def estimate_cardiac_output(timing: Timing) -> CardiacOutput:
     if l_min is None or scale.compliance is None:
         return result
     surface_m2 = body_surface_m2(timing.subject)
-    factor = math.exp(1.96 * math.hypot(_signal_sd(result, pool), scale.compliance.log_sd))
+    rhythm_sd = IRREGULAR_SD if timing.beats.irregular else 0.0
+    factor = math.exp(
+        1.96 * math.hypot(_signal_sd(result, pool), rhythm_sd, scale.compliance.log_sd)
+    )
     return replace(
         result,
         l_min=l_min,
@@ -273,4 +277,7 @@ def _trend_note(result: CardiacOutput) -> str | None:
             f"{CUFF_HOLDS_S / MINUTE_S:.0f} minutes at most. The trend follows heart rate and "
             "pulse shape, and cannot show a change in pressure."
         )
-    return "Compliance is held at one value throughout."
+    return (
+        "Compliance is held at one value. Arteries stiffen as pressure rises, so the trend "
+        "overstates a change that comes with a change in pressure."
+    )

@@ -106,7 +106,7 @@ def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) ->
     if not channel.calibrated:
         wave = _without_drift(times_s, wave, spans)
     beat_times_s, beats = _aligned(times_s, wave, spans, 1 / least_rate_hz)
-    whole = np.isfinite(beats).all(axis=1)
+    whole = np.isfinite(beats.sum(axis=1))
     spans, beats = spans.take(whole), beats[whole]
     sound = _strays(beats) <= 1
     spans, beats = spans.take(sound), beats[sound]

@@ -10,7 +10,7 @@ from core.cardiac.results import ImpulseResponse
 from core.cardiac.spans import Unmeasurable
 
 # Both are shares of the peak of h.
-REGION_A_TOLERANCE = 0.02
+REGION_A_TOLERANCE = 0.01
 REGION_C_LEVEL = 0.03
 LENGTH_TAUS = 6  # h is far below the level of region C by then
 REGION_C_SHOWN = 0.2  # as a share of the time before it
@@ -21,9 +21,9 @@ def impulse_response(model: Model) -> ImpulseResponse:
     """Run the model on a unit impulse and fit A exp(-t / tau), after Korean patent 10-1901398.
 
     The second pass leaves out region A, where h strays from the first pass, and region C, where
-    it is nearly spent. The patent fits one heart period only, over which reflections still
-    swamp the decay at a limb; here the fit runs on to region C. Refuses a response that does
-    not decay.
+    it is nearly spent. The patent fits one heart period, over which reflections still swamp the
+    decay at a limb; here both passes run from the end of the impulse terms to region C. Refuses a
+    response that does not decay.
     """
     from scipy.signal import lfilter
 
@@ -31,14 +31,14 @@ def impulse_response(model: Model) -> ImpulseResponse:
     times_s, impulse = model.step_s * np.arange(steps), np.zeros(steps)
     impulse[0] = 1
     h = lfilter(model.b, np.concatenate([[1], -model.a]), impulse)
-    peak = int(h.argmax())
-    end = int(np.flatnonzero(h >= min(REGION_C_LEVEL * h[peak], h[peak]))[-1]) + 1
-    amplitude, tau_s = _exponential(times_s[peak:end], h[peak:end])
+    if not (peak := h.max()) > 0:
+        raise Unmeasurable(UNSTABLE)
+    ejected, end = model.b.size, int(np.flatnonzero(h >= REGION_C_LEVEL * peak)[-1]) + 1
+    amplitude, tau_s = _exponential(times_s[ejected:end], h[ejected:end])
     misfit = np.abs(h[:end] - amplitude * np.exp(-times_s[:end] / tau_s))
-    strays = np.flatnonzero(misfit > REGION_A_TOLERANCE * h[peak])
-    # Region A holds at least the ejection, and leaves half of the rest to region B.
-    start = min(int(strays.max(initial=0)) + 1, (model.b.size + end) // 2)
-    start = max(start, model.b.size)
+    strays = np.flatnonzero(misfit > REGION_A_TOLERANCE * peak)
+    # Region A holds the impulse terms, and leaves at least half of the rest to region B.
+    start = min(max(int(strays.max(initial=0)) + 1, ejected), (ejected + end) // 2)
     amplitude, tau_s = _exponential(times_s[start:end], h[start:end])
     if not TAU_LIMITS_S[0] <= tau_s <= TAU_LIMITS_S[1]:
         raise Unmeasurable(UNSTABLE)

@@ -15,9 +15,11 @@ import numpy as np
 from scipy.signal import lfilter
 
 from core.analysis import analyze
+from core.cardiac.runoff import measure_stretches
 from core.recording import Channel, Recording
 from core.subject import Subject
 from device.simulator import SimulatedPerson, simulate, truth
+from tests.core.cardiac.examples import line, windkessel
 
 UNIT_K = Subject(compliance_ml_per_mmhg=1)
 COLUMNS = (
@@ -106,26 +108,26 @@ def print_header(*cells):
     print("|---" * len(cells) + "|")
 
 
-def print_errors(name, rows, flow, bar="", *, absolute=False):
+def print_errors(name, rows, flow, *, absolute=False):
     """With `absolute`, our own two columns get no fitted scale."""
     table, flow = np.array(rows, dtype=float).T, np.array(flow)
     errors = [
         percentage_error(column, flow, scaled=not absolute or number > 1)
         for number, column in enumerate(table)
     ]
-    print_row(name, flow.size, bar, *errors)
+    print_row(name, flow.size, *errors)
 
 
 def bench(folder):
     runs = read_rows(folder / "index.csv")
     flow = [float(run["co_l_min"]) for run in runs]
     parts = {"first 30 s": (0, 7500), "30 to 55 s": (7500, 13750), "30 to 40 s": (7500, 10000)}
-    for site, place, bar in (("carotid", "central", "25%"), ("radial", "radial", "30%")):
+    for site, place in (("carotid", "central"), ("radial", "radial")):
         waves = [np.load(folder / run["file"])[f"p_{place}"] for run in runs]
         for part, span in parts.items():
             recordings = (pressures(250, **{site: wave[slice(*span)]}) for wave in waves)
             rows = [estimates(analyze(recording, UNIT_K), site) for recording in recordings]
-            print_errors(f"Bench, {place}, {part}", rows, flow, bar)
+            print_errors(f"Bench, {place}, {part}", rows, flow)
 
 
 def virtual_subjects(folder):
@@ -169,7 +171,7 @@ def virtual(folder):
             groups.setdefault(f"Virtual subjects, {name}", []).append(entry)
     for name, entries in groups.items():
         rows, flow, _ = zip(*entries, strict=True)
-        print_errors(name, rows, flow, "30%" if "PWV" in name else "", absolute=True)
+        print_errors(name, rows, flow, absolute=True)
     return {name: [entry[1:] for entry in entries] for name, entries in groups.items()}, contours
 
 
@@ -199,16 +201,18 @@ def surgery(folder, name, label):
         [(row["t"], row["value"]) for row in numerics if row["track"] == "EV1000/CO"], dtype=float
     ).T
     rows, flow = [], []
-    for point in analysis.cardiac_output.trend:
+    for point, stretch in zip(
+        analysis.cardiac_output.trend, measure_stretches(analysis), strict=True
+    ):
         within = (times_s >= point.start_s) & (times_s < point.end_s)
         if within.any() and point.l_min:
             others = baselines(analysis, "radial", point.start_s, point.end_s)
-            rows.append((point.l_min, None, *others))
+            rows.append((point.l_min, stretch.runoffs[0].decay_mmhg_s, *others))
             flow.append(monitor[within].mean())
     print_errors(f"Surgery, {label}, by the minute", rows, flow)
-    ours = np.array([row[0] for row in rows])
+    r = np.corrcoef([row[0] for row in rows], flow)[0, 1]
     minutes = len(analysis.cardiac_output.trend)
-    return f"Surgery, {label}: {len(rows)} of {minutes} minutes, r = {np.corrcoef(ours, flow)[0, 1]:.2f}"
+    return f"Surgery, {label}: {len(rows)} of {minutes} minutes, r = {r:.2f}"
 
 
 def print_bias(groups):
@@ -224,7 +228,7 @@ def print_bias(groups):
 
 def simulated_box(count=100):
     """Tonometers and a cuff, with the true k entered, so that only tau is on trial."""
-    print_header("Simulated box", "Answered", "Bias", "Worst error", "Sites apart: median, worst")
+    print_header("Simulated box", "Answered", "Bias", "Worst error", "Sites within 15%")
     random = np.random.default_rng(0)
     for name, rhythm in (
         ("Regular", {}),
@@ -245,8 +249,19 @@ def simulated_box(count=100):
                 flows = [site.l_min for site in output.sites.values() if site.l_min]
                 apart.append(max(flows) / min(flows) - 1)
         bias, worst = f"{np.mean(errors):+.0%}", f"{np.abs(errors).max():.0%}"
-        spread = f"{np.median(apart):.0%}, {max(apart):.0%}"
-        print_row(name, f"{len(errors)} of {count}", bias, worst, spread)
+        print_row(name, f"{len(errors)} of {count}", bias, worst, np.sum(np.less(apart, 0.15)))
+
+
+def windkessels(count=100):
+    print_header("Windkessel", "Answered", "Worst error in tau")
+    random = np.random.default_rng(0)
+    for seconds in (10, 60):
+        errors = []
+        for seed in range(count):
+            tau_s, bpm, jitter, impedance = random.uniform((0.7, 45, 0, 0), (2.5, 120, 0.05, 0.08))
+            output = line(windkessel(tau_s, seconds, bpm, jitter, impedance, seed)).cardiac_output
+            errors += [abs(output.tau_s / tau_s - 1)] if output.tau_s else []
+        print_row(f"{seconds} s", f"{len(errors)} of {count}", f"{max(errors):.1%}")
 
 
 def print_contours(contours):
@@ -261,7 +276,7 @@ def main():
     parser = argparse.ArgumentParser(description="Cardiac output against known flow.")
     parser.add_argument("data", type=Path, metavar="DATA_FOLDER")
     data = parser.parse_args().data
-    print_header("Data", "Cases", "Bar", *COLUMNS)
+    print_header("Data", "Cases", *COLUMNS)
     bench(data / "mock-loop")
     groups, contours = virtual(data / "pwdb")
     groups["Second solver, k from PWV"] = second_solver(data / "firstblood")
@@ -270,6 +285,7 @@ def main():
     print("", *trends, sep="\n")
     print_bias(groups)
     simulated_box()
+    windkessels()
     print_contours(contours)
 
 

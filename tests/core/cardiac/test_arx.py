@@ -51,17 +51,17 @@ def test_every_order_matches_statsmodels():
     table, phases = arx.regressors(pulse, models[0].step_s)
     most_past = max(past for past, _ in arx.ORDERS)
     change, impulses = table[:, -1], table[:, most_past:-1]
-    rising = phases < arx.UPSTROKE_STEPS
-    by_phase = np.equal.outer(phases[~rising], np.unique(phases[~rising])).astype(float)
+    ejecting = phases < arx.EJECTION_STEPS
+    by_phase = np.equal.outer(phases[~ejecting], np.unique(phases[~ejecting])).astype(float)
     for ours, (past, count) in zip(models, arx.ORDERS, strict=True):
         terms = np.hstack([table[:, :past], impulses[:, :count]])
         ridge = np.sqrt(arx.RIDGE * change @ change) * np.eye(past + count)[1:past]
-        weights = np.r_[np.where(rising, arx.UPSTROKE_WEIGHT**2, 1), np.ones(past - 1)]
+        weights = np.r_[np.where(ejecting, arx.EJECTION_WEIGHT**2, 1), np.ones(past - 1)]
         fit = WLS(np.r_[change, np.zeros(past - 1)], np.vstack([terms, ridge]), weights).fit()
         pressures = table[:, :1] - np.cumsum(np.c_[0 * change, table[:, 1:past]], axis=1)
         predicted = pressures @ ours.a + impulses[:, :count] @ ours.b
         assert predicted == pytest.approx(table[:, 0] + terms @ fit.params, abs=1e-3)
-        repeating = OLS(fit.resid[: change.size][~rising], by_phase).fit().fittedvalues
+        repeating = OLS(fit.resid[: change.size][~ejecting], by_phase).fit().fittedvalues
         residual = np.sqrt(np.mean(repeating**2) / np.mean(change**2))
         assert ours.residual == pytest.approx(residual, rel=1e-3)
 

@@ -153,11 +153,15 @@ def test_sites_that_disagree_widen_the_range_and_say_so():
 
 
 def test_ringing_that_leaves_tau_in_doubt_brings_in_the_pulse_pressure():
-    omega = 2 * np.pi * 2.5
+    omega = 2 * np.pi * 3
     wave = windkessel(0.8, 20, bpm=110, jitter=0)
-    ringing = lfilter(*bilinear([omega**2], [1, 0.3 * omega, omega**2], 250), wave)[1000:]
-    assert "pulse pressure" in line(ringing).cardiac_output.basis
-    assert "pulse pressure" not in line(wave).cardiac_output.basis
+    rung = lfilter(*bilinear([omega**2], [1, 0.1 * omega, omega**2], 250), wave - 90) + 90
+    plain = line(wave[2000:])
+    channel = replace(plain.recording.channels[0], samples=(wave + rung)[2000:] / 2)
+    ringing = estimate_cardiac_output(replace(plain, recording=Recording([channel])))
+    assert "pulse pressure" not in plain.cardiac_output.basis
+    assert "pulse pressure" in ringing.basis
+    assert ringing.tau_s == pytest.approx(0.8, rel=0.15)
 
 
 @pytest.mark.parametrize("missing", ["sbp_mmhg", "dbp_mmhg"])
