@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Floats
 
-JUMP_SHARE = 0.85  # of the whole range, from one sample to the next
+JUMP_SHARE = 0.75  # of the whole range, from one sample to the next
 LEAST_JUMPS_PER_S = 0.2  # fewer are artefacts; a beat too large for the range wraps every time
 
 

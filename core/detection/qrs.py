@@ -84,7 +84,8 @@ def find_r_peaks(
     if peaks.quality.level != "good" and (steps := wrapped_steps(samples, rate_hz)) is not None:
         # Too steep to be joined up again, but its speed still gives one bump for each complex.
         kernel = np.hanning(2 * round(OVERFLOW_SMOOTHING_S * rate_hz) + 1)
-        bumps = _find(np.convolve(np.abs(steps), kernel, "same"), rate_hz, 1, pulses_s)
+        speed = np.convolve(np.abs(np.nan_to_num(steps)), kernel, "same")
+        bumps = _find(np.where(np.isnan(steps), np.nan, speed), rate_hz, 1, pulses_s)
         if bumps.quality.level in ("good", "fair"):
             return replace(bumps, polarity=polarity or 1, quality=Quality("poor", OVERFLOW))
     return peaks

@@ -10,8 +10,8 @@ FOLLOWING_PULSES = 8
 LEAST_SHARE = 0.5  # of the beats or of the pulses, whichever are fewer, must keep the delay
 RIVAL_SHARE = 0.6
 # A wrong pairing inherits the beat-to-beat change of the rhythm. It shows once that is this large,
-# and another pairing is this much steadier.
-TELLING_SCATTER_S = 0.007
+# and another pairing is this much steadier. It takes more to unseat a pairing that is expected.
+TELLING_SCATTER_S, UNSEATING_SCATTER_S = 0.003, 0.008
 STEADIER_SHARE = 0.4
 
 
@@ -41,6 +41,8 @@ def steady_delay_s(
     if not rivals:
         return None
     least_s = min(rivals)[0]
-    allowed_s = max(least_s / STEADIER_SHARE, TELLING_SCATTER_S)
+    allowed_s = max(
+        least_s / STEADIER_SHARE, UNSEATING_SCATTER_S if expected_s else TELLING_SCATTER_S
+    )
     steady = [delay_s for scatter_s, delay_s in rivals if scatter_s <= allowed_s]
     return min(steady, key=lambda delay_s: abs(delay_s - expected_s))

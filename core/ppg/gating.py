@@ -16,9 +16,11 @@ from core.recording import Channel
 DELAYS_S = (0.12, 2.0)
 DELAY_CHANGE_S = 0.13  # an ectopic beat's pulse may be this far from the usual delay
 LONGEST_RISE_S = 0.45  # from the steepest point to the maximum
-FOOT_S = 0.25  # the pulse starts within this before its steepest point
+FOOT_S = 0.2  # a pulse starts within this before its steepest point
+FOOT_SHARE = 0.42  # of a beat; a low point any earlier belongs to the beat before
+LONGEST_RATIO = 1.3  # of the usual interval; past this an upstroke was missed
 MARGIN_S = 0.012  # beyond what smoothing needs, so that each extreme is seen to be one
-MOST_SHARE = 0.65  # of a beat is kept, unless its rise alone takes longer
+MOST_SHARE = 2 / 3  # of a beat is kept, unless its rise alone takes longer
 SHAPE_S = (-0.2, 0.3)  # around the steepest point
 SAME_SHAPE = 0.8  # correlation of a pulse's slope with the typical one
 STEADY_SHAPE = 0.88  # the median of those; noise lined up on its own rises stays under it
@@ -37,12 +39,13 @@ class Lock:
     polarity: int = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rise:
-    """One pulse, from a little before its minimum to a little after its maximum."""
+    """One pulse: the times of its foot and top, and the ends of its adaptive window."""
 
-    span_s: tuple[float, float] | None = None
-    reason: str | None = None
+    reason: str | None
+    span_s: Floats | None = None
+    window_s: Floats | None = None
 
 
 def find_rises(
@@ -59,30 +62,38 @@ def find_rises(
     pulse = pulse if lock.polarity > 0 else pulse.flipped()
     upstrokes_s = find_upstrokes(pulse)
     delay_s = steady_delay_s(beats_s, upstrokes_s, DELAYS_S, lock.delay_s)
-    if delay_s is not None:
-        due_s = beats_s + delay_s
-        own = nearest(upstrokes_s, due_s)
-        paired = np.abs(upstrokes_s[own] - due_s) < DELAY_CHANGE_S
-        paired &= nearest(due_s, upstrokes_s[own]) == np.arange(due_s.size)
-        normal = _normal_shape(pulse, upstrokes_s[own], paired)
-    if delay_s is None or not normal.any():
-        faults = pulse.fault_between(beats_s + lock.delay_s, beats_s + lock.delay_s + FOOT_S)
-        return [Rise(reason=faults[beat] or NO_PULSE) for beat in wanted], lock
-    margin_s = (smoothing_width(channel.rate_hz) // 2 + 2) / channel.rate_hz + MARGIN_S
-    spans_s = _spans(pulse, upstrokes_s, own[wanted], float(np.median(np.diff(beats_s))), margin_s)
-    missing = ~paired[wanted]
-    spans_s[missing] = due_s[wanted][missing, None] + [-FOOT_S / 2, FOOT_S / 2]
-    rises = []
-    for beat, (start_s, end_s), fault in zip(
-        wanted, spans_s.tolist(), pulse.fault_between(*spans_s.T), strict=True
-    ):
-        if start_s <= 0 or end_s >= pulse.end_s:
-            rises.append(Rise(reason=AT_EDGE))
-        elif fault == GAP or not paired[beat]:
-            rises.append(Rise(reason=fault or NO_PULSE))
+    if delay_s is None:
+        return _no_rises(pulse, beats_s[wanted] + lock.delay_s), lock
+    due_s = beats_s + delay_s
+    own = nearest(upstrokes_s, due_s)
+    paired = np.abs(upstrokes_s[own] - due_s) < DELAY_CHANGE_S
+    paired &= nearest(due_s, upstrokes_s[own]) == np.arange(due_s.size)
+    normal = _normal_shape(pulse, upstrokes_s[own], paired)
+    rises = _no_rises(pulse, due_s[wanted])
+    if not normal.any():
+        return rises, lock
+    interval_s = float(np.median(np.diff(beats_s)))
+    spans_s, windows_s = _spans(pulse, upstrokes_s, own[wanted], interval_s, channel.rate_hz)
+    faults = pulse.fault_between(*windows_s.T)
+    for row in np.flatnonzero(paired[wanted]):
+        if windows_s[row, 0] <= 0 or windows_s[row, 1] >= pulse.end_s:
+            rises[row] = Rise(AT_EDGE)
+        elif faults[row] == GAP:
+            rises[row] = Rise(GAP)
         else:
-            rises.append(Rise((start_s, end_s), fault or (None if normal[beat] else MISSHAPEN)))
+            reason = faults[row] or (None if normal[wanted[row]] else MISSHAPEN)
+            rises[row] = Rise(reason, spans_s[row], windows_s[row])
     return rises, Lock(delay_s, lock.polarity)
+
+
+def _no_rises(pulse: Pulse, due_s: Floats) -> list[Rise]:
+    """Why no pulse would be found at each of these times."""
+    faults = pulse.fault_between(due_s - FOOT_S, due_s + FOOT_S)
+    outside = due_s > pulse.end_s - FOOT_S
+    return [
+        Rise(AT_EDGE if out else fault or NO_PULSE)
+        for out, fault in zip(outside, faults, strict=True)
+    ]
 
 
 def _normal_shape(pulse: Pulse, upstrokes_s: Floats, paired: Flags) -> Flags:
@@ -101,25 +112,37 @@ def _normal_shape(pulse: Pulse, upstrokes_s: Floats, paired: Flags) -> Flags:
 
 
 def _spans(
-    pulse: Pulse, upstrokes_s: Floats, which: Ints, interval_s: float, margin_s: float
-) -> Floats:
-    """The stretch that holds the minimum and maximum around each of the chosen upstrokes."""
+    pulse: Pulse, upstrokes_s: Floats, which: Ints, interval_s: float, rate_hz: float
+) -> tuple[Floats, Floats]:
+    """For each chosen upstroke, the times of its foot and top, and the ends of its window.
+
+    The lowest point between two pulses is usually the second one's foot. A monitor's high-pass
+    filter can make the first undershoot, though; its window then runs on to that point, if
+    there is room.
+    """
     from scipy.ndimage import uniform_filter1d
 
     wave = uniform_filter1d(pulse.wave, smoothing_width(pulse.rate_hz))
-    steepest_s = upstrokes_s[which]
-    before_s = np.diff(upstrokes_s, prepend=upstrokes_s[0] - interval_s)[which]
-    after_s = np.diff(upstrokes_s, append=upstrokes_s[-1] + interval_s)[which]
-    top_s = _extreme(
-        pulse, wave, steepest_s, steepest_s + np.minimum(0.6 * after_s, LONGEST_RISE_S)
+    steepest_s, longest_s = upstrokes_s[which], LONGEST_RATIO * interval_s
+    before_s = np.minimum(np.diff(upstrokes_s, prepend=-np.inf)[which], longest_s)
+    after_s = np.minimum(np.diff(upstrokes_s, append=np.inf)[which], longest_s)
+    rise_s = np.minimum((1 - FOOT_SHARE) * after_s, LONGEST_RISE_S)
+    top_s = _extreme(pulse, wave, steepest_s, steepest_s + rise_s)
+    earliest_s = steepest_s - FOOT_SHARE * before_s
+    foot_s = _extreme(pulse, -pulse.wave, steepest_s - 2 * FOOT_SHARE * before_s, steepest_s)
+    nearer_s = _extreme(pulse, -pulse.wave, np.maximum(earliest_s, steepest_s - FOOT_S), steepest_s)
+    foot_s = np.where(foot_s > earliest_s, foot_s, nearer_s)
+    margin_s = (smoothing_width(rate_hz) // 2 + 2) / rate_hz + MARGIN_S
+
+    lowest_s = _extreme(pulse, -pulse.wave, top_s, steepest_s + after_s)
+    spare_s = np.minimum((MOST_SHARE * after_s - (lowest_s - foot_s)) / 2, margin_s)
+    longer = (lowest_s <= steepest_s + (1 - FOOT_SHARE) * after_s) & (spare_s > 0.5 / rate_hz)
+    longer &= (lowest_s + margin_s < pulse.end_s) & (
+        pulse.fault_between(top_s, lowest_s + margin_s) == ""
     )
-    foot_s = _extreme(pulse, -wave, steepest_s - np.minimum(0.5 * before_s, FOOT_S), steepest_s)
-    # A monitor's high-pass filter can leave the lowest point well before the foot.
-    earliest_s = top_s + 2 * margin_s - MOST_SHARE * np.minimum(before_s, 1.5 * interval_s)
-    earliest_s = np.minimum(earliest_s, foot_s)
-    lowest_s = _extreme(pulse, -wave, earliest_s, steepest_s)
-    lowest_s = np.where(lowest_s > earliest_s + 1 / pulse.rate_hz, lowest_s, foot_s)
-    return np.column_stack([lowest_s - margin_s, top_s + margin_s])
+    start_s = foot_s - np.where(longer, spare_s, margin_s)
+    end_s = np.maximum(top_s + margin_s, np.where(longer, lowest_s + spare_s, 0))
+    return np.column_stack([foot_s, top_s]), np.column_stack([start_s, end_s])
 
 
 def _extreme(pulse: Pulse, wave: Floats, start_s: Floats, end_s: Floats) -> Floats:

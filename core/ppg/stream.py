@@ -23,6 +23,7 @@ SAME_BEAT_S = 0.15  # an R peak on the border of two steps may be found in both
 LONGEST_INTERVAL_S = 2.4  # a longer one spans a pause or missed beats
 
 NO_INTERVAL = "no interval before this beat"
+CROWDED = "pulse runs into the one before"
 OUTSIDE = "pulse lies outside the window"
 
 
@@ -97,9 +98,7 @@ class WindowStream:
             channel, zero_s = self._buffers[self._leader].channel(start_s, end_s)
             rises, self._lock = find_rises(channel, times_s - zero_s, wanted, self._lock)
             for index, rise in zip(wanted, rises, strict=True):
-                if rise.span_s:
-                    rise = Rise((rise.span_s[0] + zero_s, rise.span_s[1] + zero_s), rise.reason)
-                gated.append(self._gate(float(times_s[index]), rise, reasons[index]))
+                gated.append(self._gate(float(times_s[index]), reasons[index], rise, zero_s))
         self._step_s += STEP_S
         for buffer in self._buffers.values():
             buffer.forget(self._step_s - BEFORE_S)
@@ -117,21 +116,24 @@ class WindowStream:
         rhythm = judge_rhythm(peaks.times_s, peaks.unusual, np.diff(lost, prepend=0) > 0)
         return peaks.times_s + zero_s, rhythm.reasons
 
-    def _gate(self, time_s: float, rise: Rise, reason: str | None) -> GatedBeat:
+    def _gate(self, time_s: float, reason: str | None, rise: Rise, zero_s: float) -> GatedBeat:
+        """The rise's times count from `zero_s`. The rhythm's `reason` comes before the pulse's."""
         interval_s, self._last_beat_s = time_s - self._last_beat_s, time_s
-        span_s, fault = rise.span_s, rise.reason
-        if self._settings.ppg_window == "fixed":
-            if interval_s > LONGEST_INTERVAL_S:
-                return GatedBeat(time_s, reason or NO_INTERVAL)
+        reason, fixed = reason or rise.reason, self._settings.ppg_window == "fixed"
+        if fixed and interval_s > LONGEST_INTERVAL_S:
+            return GatedBeat(time_s, reason or NO_INTERVAL)
+        if fixed:
             start_s, end_s = time_s, time_s + interval_s / 2
-            if span_s and not start_s <= span_s[0] < span_s[1] <= end_s:
-                fault = fault or OUTSIDE
-            span_s = (start_s, end_s)
-        if span_s is None:
-            return GatedBeat(time_s, reason or fault)
-        if span_s[0] < self._last_end_s:
-            span_s, fault = (self._last_end_s, span_s[1]), fault or OUTSIDE
-        return self._cut(time_s, span_s, reason or fault)
+        elif rise.window_s is not None:
+            start_s, end_s = (rise.window_s + zero_s).tolist()
+        else:
+            return GatedBeat(time_s, reason)
+        start_s = max(start_s, self._last_end_s)
+        if rise.span_s is not None:
+            foot_s, top_s = rise.span_s + zero_s
+            if not start_s <= foot_s < top_s <= end_s:
+                reason = reason or (OUTSIDE if fixed else CROWDED)
+        return self._cut(time_s, (start_s, end_s), reason)
 
     def _cut(self, time_s: float, span_s: tuple[float, float], reason: str | None) -> GatedBeat:
         # Whole tenths of a millisecond survive JSON, so the samples can be found from it.
