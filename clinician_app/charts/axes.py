@@ -13,6 +13,7 @@ from core.arrays import Floats
 
 Span = tuple[float, float]
 TICK_PX = 11
+MOST_TICKS = 7
 LEGEND_ROW_PX = 17
 SWATCH_PX = 18
 BOTTOM_PX = 34
@@ -66,7 +67,7 @@ class Axes:
 
     def draw_grid(self, x_name: str, x_ticks: Iterable[tuple[float, str]] | None = None) -> None:
         look = self.canvas.look
-        for value in ticks(self.ys, self.frame.height() / 26):
+        for value in ticks(self.ys, min(self.frame.height() / 26, MOST_TICKS)):
             self.level(value, look.grid)
             x, y = self.frame.left() - 6, self.y(value) + 4
             self.canvas.text(x, y, f"{value:g}", TICK_PX, look.muted, align=RIGHT)
@@ -76,7 +77,10 @@ class Axes:
         canvas, muted, bottom = self.canvas, self.canvas.look.muted, self.frame.bottom()
         canvas.line(self.frame.left(), bottom, self.frame.right(), bottom, muted, 0.8)
         if labels is None:
-            labels = ((value, f"{value:g}") for value in ticks(self.xs, self.frame.width() / 48))
+            labels = (
+                (value, f"{value:g}")
+                for value in ticks(self.xs, min(self.frame.width() / 48, 2 * MOST_TICKS))
+            )
         for value, text in labels:
             canvas.line(self.x(value), bottom, self.x(value), bottom + 4, muted, 0.8)
             canvas.text(self.x(value), bottom + 16, text, TICK_PX, muted, align=MIDDLE)

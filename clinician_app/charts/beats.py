@@ -17,6 +17,7 @@ MOST_BEATS = 120  # more would not change the picture
 POINTS = 300
 LEAD_S = 0.06
 NAMES_PX = 66
+TALLEST_LANE_PX = 240
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,8 @@ def _draw(
     times_s: Floats, pulses: Sequence[AveragePulse], from_ecg: bool, canvas: Canvas, box: QRectF
 ) -> None:
     look, times_ms = canvas.look, 1000 * times_s
+    spare = max(0, box.height() - BOTTOM_PX - TALLEST_LANE_PX * len(pulses)) / 2
+    box = box.adjusted(0, spare, 0, -spare)
     whole = Axes(canvas, box.adjusted(NAMES_PX, 2, -12, -BOTTOM_PX), (times_ms[0], times_ms[-1]))
     whole.draw_x(f"ms after the {'R peak' if from_ecg else 'first foot'}")
     frame, height = whole.frame, (whole.frame.height() - 5) / len(pulses)

@@ -37,7 +37,9 @@ def output_trend_chart(output: CardiacOutput) -> Chart | None:
     times_s = np.array([(point.start_s + point.end_s) / 2 for point in output.trend])
     values = np.array([point.l_min for point in output.trend], float)
     series = [_Series("Estimate for each minute", values, "femoral")]
-    return partial(_draw, times_s, output.trend[-1].end_s, series, "L/min", 3.0)
+    return partial(
+        _draw, times_s, output.trend[-1].end_s, series, "L/min", float(np.nanmean(values))
+    )
 
 
 def pressure_trend_chart(ppg: "PpgResult") -> Chart | None:

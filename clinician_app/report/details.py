@@ -34,13 +34,13 @@ def details(content: Content) -> list[Block]:
     analysis = content.analysis
     sections = (
         *_traces(analysis),
-        beat_table(analysis),
         _heart(analysis),
+        _contour(analysis),
         _response(analysis),
         _output_trend(analysis),
-        _contour(analysis),
         _ppg(analysis),
         _visits(content),
+        beat_table(analysis),
     )
     return [each for each in sections if each is not None]
 
@@ -133,7 +133,7 @@ def _visits(content: Content) -> Block | None:
     trend = every[-MOST_VISITS:]
     if (picture := _picture(visits_chart(trend))) is None:
         return None
-    rows, shares = map(velocity.visit_row, trend), (1.2, 1, 1.1, 1, 5)
+    rows, shares = velocity.visit_rows(trend, content.analysis), (1.2, 1, 1.1, 1, 5)
     cut = f"The latest {len(trend)} of {len(every)} visits." * (len(every) > len(trend))
     return section(
         "Aortic PWV at earlier visits",

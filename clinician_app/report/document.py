@@ -22,6 +22,7 @@ from clinician_app.results.velocity import corrections_note
 from clinician_app.wording import NOT_CERTIFIED, SIMULATED
 from core.errors import InputError
 from core.exports.document import TITLE
+from core.records.summary import basis
 from core.version import VERSION
 
 FAMILIES = ["Segoe UI", "Helvetica Neue", "Noto Sans", "Liberation Sans", "Nimbus Sans", "Arial"]
@@ -29,8 +30,8 @@ PAGE_SIZES = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Lett
 PDF_DPI = 1200
 SIDE_MM, TOP_MM, BOTTOM_MM = 15.0, 15.0, 22.0
 SECTION_GAP_MM = 6.0
-SIGNATURE_MM = 13.0  # with the room above the line for a pen
-CHART_HEIGHTS_MM = range(62, 39, -2)
+SIGNATURE_MM = 17.0  # with the room above the line for a pen
+CHART_HEIGHTS_MM = range(70, 39, -3)
 NO_FONTS = (
     "This computer has no fonts, so the report cannot be written. Install one, as with "
     "'sudo apt install fonts-noto-core' or 'sudo dnf install google-noto-sans-fonts'."
@@ -97,9 +98,10 @@ class Report:
         return self._rendered[0]
 
     def fingerprint(self) -> str:
-        """The same for two reports that say the same, though no two PDFs have the same bytes."""
-        content = self.content
-        said = json.dumps([self._rendered[1], content.paper, content.analysis.to_json()])
+        """Equal for two reports of one recording that say the same; their PDFs never are."""
+        content, analysis = self.content, self.content.analysis
+        made_of = basis(analysis.subject, analysis.settings, analysis.corrections)
+        said = json.dumps([self._rendered[1], content.paper, made_of])
         return hashlib.sha256(said.encode() + (content.logo or b"")).hexdigest()
 
     @cached_property

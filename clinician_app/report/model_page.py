@@ -16,7 +16,7 @@ from clinician_app.report.blocks import (
     table,
 )
 from clinician_app.results.values import Value
-from clinician_app.wording import number, sentence
+from clinician_app.wording import ABSENT, number, sentence
 from core.circulation import Estimate
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME
 
@@ -48,10 +48,12 @@ def _regions(estimate: Estimate) -> Block:
     if not estimate.regions:
         return section(title, Text(sentence(estimate.reason)))
     rows = [
-        (region.name, number(None if region.in_head else region.mean_mmhg, 0), number(local, 0))
-        for region in estimate.regions
-        for local in [region.local_mmhg]
+        (r.name, number(None if r.in_head else r.mean_mmhg, 0), number(r.local_mmhg, 0))
+        for r in estimate.regions
     ]
+    if all(heart in (site, ABSENT) for _, heart, site in rows):
+        means = [(name, site) for name, _, site in rows]
+        return section(title, table(("Region", "mmHg"), means, (3, 1), size=SMALL + 0.3))
     headers = ("Region", "At heart level", "At the site")
     return section(title, table(headers, rows, (1.9, 1.2, 1), size=SMALL + 0.3))
 

@@ -1,7 +1,15 @@
 """The report's pages on the screen, painted by the report itself at the screen's resolution."""
 
 from PySide6.QtCore import QRect, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from clinician_app import theme
@@ -45,6 +53,18 @@ class Preview(QAbstractScrollArea):
 
     def turn(self, pages: int) -> None:
         self.verticalScrollBar().setValue((self.page + pages) * self._pitch())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Home, Qt.Key.Key_End):
+            self.turn(self._count() * (1 if event.key() == Qt.Key.Key_End else -1))
+        else:
+            super().keyPressEvent(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self.viewport().update()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange(self.verticalScrollBar().value())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
@@ -68,7 +69,14 @@ class ReportScreen(QWidget):
         side = holder(column(outputs, (self.issued, 1)))
         side.setFixedWidth(SIDE_PX)
         self.setLayout(row((self.draft, 1), side))
-        self.setFocusProxy(self.draft.preview)
+        draft, issued = self.draft, self.issued
+        controls = (
+            *(self.save_button, self.print_button, self.export_button, self.with_model),
+            *(issued.table, issued.open_button, issued.copy_button),
+            *(draft.previous, draft.next, draft.zoom, draft.preview),
+        )
+        for first, second in pairwise(controls):
+            self.setTabOrder(first, second)
 
     def _follow_draft(self) -> None:
         report, outcome = self.draft.report, self._workspace.outcome

@@ -32,6 +32,8 @@ from clinician_app.wording import ABSENT, QUALITY_NAMES, SEGMENT_NAMES, number, 
 from core import clinical
 from core.exports.document import TITLE
 
+BEATS_NOTE = "Dots mark the feet, at the times given. Each pulse has its own scale."
+LONE_CHART_MM = 50
 UNNAMED = "Name not given"
 SEXES = {"f": "Female", "m": "Male"}
 LONG_NAME = 60  # characters; a longer name is set smaller
@@ -60,6 +62,7 @@ class Summary:
             _segments(content),
             self._charts(chart_mm),
             _cardiac_output(content),
+            _ppg(content) if self._headline.pwv_m_s is None else None,
             _warnings(content),
         ]
         return Stack(parts, 4.0)
@@ -73,24 +76,27 @@ class Summary:
         return Panel(Columns([figure(value, 9), words], (1, 3.9), align=0.5), fill=SHADE)
 
     def _charts(self, tall_mm: float) -> Block:
-        whom = velocity.age_chart_note(self._headline.pwv_m_s, self._content.analysis.subject)
+        subject = self._content.analysis.subject
+        whom = velocity.age_chart_note(self._headline.pwv_m_s, subject)
         charts: tuple[tuple[str, Chart | None, str], ...] = (
             ("Aortic PWV for age", self._ages, whom),
-            ("Average beats", self._beats, "Dots mark the feet. Each pulse has its own scale."),
+            ("Average beats", self._beats, BEATS_NOTE),
         )
+        if self._ages is None:
+            tall_mm = min(tall_mm, LONE_CHART_MM)
         shown = [
             section(title, Picture(chart, tall_mm), note(caption))
             for title, chart, caption in charts
             if chart is not None
         ]
-        banded = self._ages and "European" in whom
+        banded = self._ages and clinical.pressure_class(subject.sbp_mmhg, subject.dbp_mmhg)
         source = Text(clinical.reference_source(), 2.2, INK.muted) if banded else None
         return Stack([Columns(shown, gap=8), source], 0.4)
 
 
 def signature() -> Block:
-    lines = [Stack([Rule(0.2, INK.text), note(name)], 0.8) for name in ("Physician", "Signature")]
-    return Columns([*lines, Stack([Rule(0.2, INK.text), note("Date")], 0.8)], (3, 3, 1.6), gap=8)
+    names = ("Physician", "Signature", "Date")
+    return Columns([Stack([Rule(0.2, INK.text), note(n)], 0.8) for n in names], (3, 3, 1.6), gap=8)
 
 
 def _masthead(content: Content) -> Block:
@@ -137,7 +143,7 @@ def _font_warning(content: Content, face: Typeface) -> str:
         return ""
     codes = " ".join(f"U+{ord(each):04X}" for each in characters[:8]) + " …" * (len(characters) > 8)
     return (
-        f"No font on this computer can print some characters ({codes}), so they show as boxes. "
+        f"No font on this computer can print some characters ({codes}), which are blank or boxed. "
         "Install a font for that script, such as Noto Sans, and make the report again."
     )
 
@@ -158,8 +164,8 @@ def _segments(content: Content) -> Block | None:
     for name, segment in analysis.segments.items():
         rows.append(_segment_row(content, name))
         if text := velocity.segment_note(segment):
-            reasons.append(f"{SEGMENT_NAMES[name]}: {text}")
-    paths = [velocity.path_note(n, s, content.distances) for n, s in analysis.segments.items()]
+            reasons.append(f"{SEGMENT_NAMES[name]} – {text}")
+    paths = velocity.path_notes(analysis, content.distances)
     pooled = result and result.segments["aortic"].consensus
     if pooled and len(pooled.values_m_s) > 1:
         taken = f"Aortic measurements at this visit: {velocity.measurements(pooled)} m/s."
@@ -194,6 +200,13 @@ def _cardiac_output(content: Content) -> Block:
         return section(title, Text(f"No estimate. {sentence(output.reason)}"))
     grid = figures(values.output_values(output), 6)
     return section(title, grid, note(*values.output_notes(output)))
+
+
+def _ppg(content: Content) -> Block | None:
+    """Where there is no PWV, this may be all that the recording gave."""
+    if (ppg := content.analysis.ppg) is None or not ppg.quality.usable:
+        return None
+    return section("PPG", figures(values.ppg_values(ppg)[:2], 6), note(*values.ppg_notes(ppg)))
 
 
 def _warnings(content: Content) -> Block | None:

@@ -8,7 +8,6 @@ from weakref import WeakKeyDictionary
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from clinician_app.results.parts import scrolling
 from clinician_app.tasks import Progress
 from clinician_app.widgets.basics import column
 from clinician_app.workspace import Workspace
@@ -40,7 +39,7 @@ class CirculationTab(QWidget):
             self.view = CirculationView()
             self.view.baseline_changed.connect(self._keep_baseline)
             self.view.estimate_changed.connect(self._note_choice)
-            self.setLayout(column(scrolling(column(self.view), "Circulation")))
+            self.setLayout(column(self.view))
         self._feed()
 
     def _feed(self) -> None:

@@ -31,6 +31,7 @@ from core.errors import InputError
 
 SIDE_PX = 390
 ROW_PX = 24
+SIMULATED = "Simulated data cannot set a real patient's k. Try this on the Demo patient."
 UNCALIBRATED = (
     "Enter a cardiac output measured at the time of this recording, as by echo or thermodilution. "
     "It sets k for all of this patient's recordings."
@@ -41,6 +42,8 @@ class OutputTab(Following):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.figures, self.notes = Figures(6, 32), label("", "caption", wrap=True)
+        self.refusal = label("", "warning", wrap=True)
+        self._regions = label(REGIONS, "caption", wrap=True)
         self.site = choice("Site", (), "The artery whose impulse response is shown")
         self.site.setSizeAdjustPolicy(self.site.SizeAdjustPolicy.AdjustToContents)
         self.site.activated.connect(self._show_response)
@@ -52,13 +55,15 @@ class OutputTab(Following):
             dict(zip(values.SITE_COLUMNS, (76, 58, 58, 58, 90), strict=True)), (1, 2, 3, 4)
         )
         self.sites.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.sites.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._make_calibration()
         self._lay_out()
 
     def show_outcome(self, outcome: Outcome) -> None:
         output = outcome.analysis.cardiac_output
         self.figures.show_values(values.output_values(output))
-        say_all(self.notes, values.output_notes(output), "caption" if output.l_min else "warning")
+        say_all(self.notes, values.output_notes(output) if output.l_min else ())
+        say(self.refusal, "" if output.l_min else f"No estimate. {sentence(output.reason)}")
         self.site.clear()
         for role in output.sites:
             self.site.addItem(ROLE_NAMES[role], role)
@@ -69,7 +74,8 @@ class OutputTab(Following):
         self._trend_card.setVisible(self.trend.chart is not None)
         say(self._trend_note, sentence(output.trend_note))
         self.sites.set_texts(values.site_rows(output))
-        self.sites.setFixedHeight(ROW_PX * len(output.sites) + 30)
+        header_px = self.sites.horizontalHeader().sizeHint().height()
+        self.sites.setFixedHeight(ROW_PX * len(output.sites) + header_px + 4)
         say_all(self._site_notes, values.site_notes(output))
         self._show_calibration(outcome.analysis)
 
@@ -87,7 +93,7 @@ class OutputTab(Following):
 
     def _lay_out(self) -> None:
         heading = row(label("Impulse response", "heading"), STRETCH, self.site)
-        response = card(heading, (self.response, 1), label(REGIONS, "caption", wrap=True), gap=4)
+        response = card(heading, (self.response, 1), self._regions, gap=4)
         entry = row(self.reference, label("L/min", "muted"), STRETCH, self.calibrate, self.remove)
         side = (
             card(self.sites, self._site_notes, STRETCH, title="By site", gap=2),
@@ -96,7 +102,7 @@ class OutputTab(Following):
         for each in side:
             each.setFixedWidth(SIDE_PX)
         lower = row((response, 1), (self._trend_card, 1), column((side[0], 1), side[1]))
-        top = card(self.figures, self.notes, gap=6)
+        top = card(self.figures, self.notes, self.refusal, gap=6)
         self.hold(scrolling(column(top, (lower, 1)), "Cardiac output"))
         self.setTabOrder(self.site, self.reference)
 
@@ -108,6 +114,7 @@ class OutputTab(Following):
             self.response.show_chart(response_chart(role, site), sentence(site.reason))
         else:
             self.response.show_chart(None, "There is no pressure pulse to fit.")
+        self._regions.setVisible(self.response.chart is not None)
 
     def _show_calibration(self, analysis: Analysis) -> None:
         k = analysis.subject.compliance_ml_per_mmhg
@@ -131,7 +138,7 @@ class OutputTab(Following):
             if (l_min := self.reference.value()) is None:
                 raise InputError("Enter the reference cardiac output first.")
             if analysis.recording.simulated and not patient.demo:
-                raise InputError("A simulated recording cannot calibrate a real patient.")
+                raise InputError(SIMULATED)
         except InputError as error:
             self._show_fault(str(error))
             return

@@ -34,8 +34,8 @@ class Figures(QWidget):
             figure.setToolTip(tooltip(f"{value.name}. {tip}"))
 
 
-def say_all(target: QLabel, sentences: Iterable[str], kind: str | None = None) -> None:
-    say(target, " ".join(filter(None, sentences)), kind)
+def say_all(target: QLabel, sentences: Iterable[str]) -> None:
+    say(target, " ".join(filter(None, sentences)))
 
 
 def scrolling(layout: QLayout, name: str) -> QScrollArea:

@@ -30,6 +30,7 @@ class PpgTab(Following):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.figures, self.notes = Figures(3, 32), label("", "caption", wrap=True)
+        self.refusal = label("", "warning", wrap=True)
         self.window_kind = choice(
             "PPG window",
             WINDOWS,
@@ -46,7 +47,7 @@ class PpgTab(Following):
         self.trend = ChartView("Pressure trend")
         self._trend_note = label("", "caption", wrap=True)
         controls = column(self.window_kind, self.save_button, STRETCH, gap=6)
-        top = card(row((self.figures, 3), STRETCH, controls), self.notes, gap=6)
+        top = card(row((self.figures, 3), STRETCH, controls), self.notes, self.refusal, gap=6)
         charts = row(
             (card((self.windows, 1), title="Kept windows"), 3),
             (card((self.transit, 1), title="Transit time"), 2),
@@ -58,7 +59,8 @@ class PpgTab(Following):
         if (ppg := outcome.analysis.ppg) is None:
             return
         self.figures.show_values(values.ppg_values(ppg))
-        say_all(self.notes, values.ppg_notes(ppg), "caption" if ppg.quality.usable else "warning")
+        say_all(self.notes, values.ppg_notes(ppg) if ppg.quality.usable else ())
+        say(self.refusal, "" if ppg.quality.usable else sentence(ppg.quality.reason))
         self._show_window()
         self.save_button.setEnabled(bool(ppg.windows_s.size))
         self.windows.show_chart(windows_chart(outcome.analysis, ppg), "No window was kept.")

@@ -42,7 +42,6 @@ class ResultsScreen(QWidget):
         self.about, self.warnings = label("", "caption"), label("", "warning", wrap=True)
         self.tabs.setCornerWidget(holder(row(self.about, margin=8)))
         self.setLayout(column(self.warnings, (self.tabs, 1), gap=4))
-        self.setFocusProxy(self.tabs)
         workspace.analysis_changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -62,8 +61,6 @@ class ResultsScreen(QWidget):
         more = len(warnings) - MOST_WARNINGS
         say_all(self.warnings, [*warnings[:MOST_WARNINGS], f"And {more} more." * (more > 0)])
         self.warnings.setToolTip(tooltip(" ".join(warnings)))
-        facts = analysis and (
-            f"Heart rate {number(analysis.beats.heart_rate_bpm, 0, 'bpm')}",
-            corrections_note(analysis),
-        )
-        self.about.setText(" · ".join(facts or ()))
+        rate_bpm = analysis.beats.heart_rate_bpm if analysis else None
+        rate = f"Heart rate {number(rate_bpm, 0, 'bpm')} · " if rate_bpm else ""
+        self.about.setText(rate + corrections_note(analysis) if analysis else "")

@@ -23,7 +23,13 @@ CONTOUR = {
     "amplification": ("Amplification", 2, "", "arm over carotid pulse"),
     "beta": ("Stiffness index β", 1, "", "independent of pressure"),
 }
-PPG_TRANSIT = "Transit time counts from the R peak, so it includes any delay in the monitor."
+MOST_NAMED = 4
+SHOWN_L_MIN = 0.1  # the last digit that is printed
+LEANS_ON_PULSE = "These come from tau alone; the overall estimate also uses pulse pressure."
+PPG_TRANSIT = (
+    "Transit time runs from the R peak to halfway up the pulse, so it includes any delay in the "
+    "monitor."
+)
 PPG_TREND = "The pressure trend is estimated from transit time and the cuff; it is not measured."
 
 
@@ -44,15 +50,23 @@ class Value:
 
 
 def absences(values: Iterable[Value]) -> list[str]:
-    """One sentence for each reason, led by the figures that it holds for unless that is all."""
+    """One sentence for each reason, led by the figures that it holds for if they are few."""
     values = list(values)
     names: dict[str, list[str]] = {}
     for value in values:
         if value.absent and value.reason:
             names.setdefault(sentence(value.reason), []).append(value.name)
+    listed = {
+        reason: ", ".join([first, *(name[0].lower() + name[1:] for name in rest)])
+        for reason, (first, *rest) in names.items()
+    }
     return [
-        reason if len(group) == len(values) else f"{', '.join(group)}: {reason}"
-        for reason, group in names.items()
+        reason
+        if len(names[reason]) > MOST_NAMED
+        or len(names[reason]) == len(values)
+        or group.lower() in reason.lower()
+        else f"{group}: {reason}"
+        for reason, group in listed.items()
     ]
 
 
@@ -82,11 +96,10 @@ def output_values(output: CardiacOutput) -> list[Value]:
 
 
 def output_notes(output: CardiacOutput) -> list[str]:
-    """What the estimate rests on, or why there is none."""
-    if output.l_min is None or output.compliance is None:
-        return [sentence(output.reason)]
+    """What an estimate rests on."""
     return [
-        f"An estimate, not a measurement. Compliance k from {output.compliance.label}.",
+        "An estimate, not a measurement.",
+        f"Compliance k from {output.compliance.label}." if output.compliance else "",
         sentence(output.basis),
         *map(sentence, output.notes),
         *absences(output_values(output)),
@@ -108,8 +121,10 @@ def site_rows(output: CardiacOutput) -> list[tuple[str, ...]]:
 
 
 def site_notes(output: CardiacOutput) -> list[str]:
-    """Why a site has no figure, where that is not the reason of the whole."""
-    return [
+    """Why a site has no figure, and why the estimate may differ from those that there are."""
+    pooled = sum(site.weight * (site.l_min or 0) for site in output.sites.values())
+    differs = output.l_min is not None and abs(output.l_min - pooled) >= SHOWN_L_MIN
+    return [LEANS_ON_PULSE] * differs + [
         f"{ROLE_NAMES[role]}: {sentence(site.reason)}"
         for role, site in output.sites.items()
         if site.reason and site.reason != output.reason

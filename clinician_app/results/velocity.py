@@ -1,6 +1,8 @@
 """What the screen and the report say of PWV. No Qt here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from clinician_app.wording import ABSENT, ROLE_NAMES, SEGMENT_NAMES, counted, number, sentence
 from core import clinical
@@ -75,14 +77,18 @@ def segment_note(segment: Segment) -> str:
     return f"{sentence(segment.reason)} {in_turn}".strip()
 
 
-def path_note(name: str, segment: Segment, distances: Distances | None) -> str:
-    """How the path was found. The convention moves PWV by up to 30%, so it is always stated."""
-    if segment.path_cm is None:
-        return ""
-    if distances is None or name not in distances.paths_cm:
-        return f"{SEGMENT_NAMES[name]} path: {segment.path_cm:g} cm, used as given."
-    how = f" ({clinical.CONVENTIONS[distances.convention].lower()})" * (name == "aortic")
-    return f"{SEGMENT_NAMES[name]} path{how}: {distances.describe(name)}."
+def path_notes(timing: Timing, distances: Distances | None) -> list[str]:
+    """How each path was found. The convention moves PWV by up to 30%, so it is always stated."""
+    notes = []
+    for name, segment in timing.segments.items():
+        if segment.path_cm is None or segment.transit_ms is None:
+            continue
+        if distances is None or name not in distances.paths_cm:
+            notes.append(f"{SEGMENT_NAMES[name]} path: {segment.path_cm:g} cm, used as given.")
+        else:
+            how = f" ({clinical.CONVENTIONS[distances.convention].lower()})" * (name == "aortic")
+            notes.append(f"{SEGMENT_NAMES[name]} path{how}: {distances.describe(name)}.")
+    return notes
 
 
 def measurements(consensus: Consensus) -> str:
@@ -134,21 +140,26 @@ def cuff_text(sbp_mmhg: float | None, dbp_mmhg: float | None) -> str:
     return f"{number(sbp_mmhg, 0)}/{number(dbp_mmhg, 0)}"
 
 
-def visit_row(point: TrendPoint) -> tuple[str, ...]:
-    """The cells under `VISIT_COLUMNS`."""
+def visit_rows(trend: Sequence[TrendPoint], timing: Timing) -> list[tuple[str, ...]]:
+    """The cells under `VISIT_COLUMNS`. Where all is simulated, the page's own mark says so."""
+    marked = timing.recording.simulated and all(point.result.simulated for point in trend)
+    return [_visit_row(point, point.result.simulated and not marked) for point in trend]
+
+
+def _visit_row(point: TrendPoint, simulated: bool) -> tuple[str, ...]:
     result, change = point.result, point.change
     cuff = result.visit.cuff
-    means = [sum(getattr(each, n) for each in cuff) / len(cuff) for n in _CUFF if cuff]
+    means = [fmean(each) for each in zip(*((c.sbp_mmhg, c.dbp_mmhg) for c in cuff), strict=True)]
     if change is None:
         verdict = "First visit"
     elif change.exceeds_variation is None:
         verdict = change.text.replace(" with the earlier visit", "").rstrip(".")
     else:
-        word = "higher" if change.difference_m_s > 0 else "lower"
-        beyond = f"{abs(change.difference_m_s):.1f} m/s {word}: beyond normal variation"
+        word = "Up" if change.difference_m_s > 0 else "Down"
+        beyond = f"{word} {abs(change.difference_m_s):.1f} m/s: beyond variation"
         verdict = beyond if change.exceeds_variation else "Within normal variation"
     provisional = not result.segments["aortic"].consensus.complete
-    tags = ", ".join(["simulated"] * result.simulated + ["provisional"] * provisional)
+    tags = ", ".join(["simulated"] * simulated + ["provisional"] * provisional)
     return (
         str(result.visit.day),
         number(point.pwv_m_s, 2),
@@ -156,6 +167,3 @@ def visit_row(point: TrendPoint) -> tuple[str, ...]:
         number(result.heart_rate_bpm, 0),
         verdict + f" ({tags})" * bool(tags),
     )
-
-
-_CUFF = ("sbp_mmhg", "dbp_mmhg")

@@ -43,8 +43,6 @@ class SegmentCard:
             number(segment.pwv_m_s, 2), " · ".join(detail), segment.quality.level
         )
         say(self.facts, "\n".join(filter(None, (" · ".join(facts), median * shown))))
-        path = velocity.path_note(name, segment, result.visit.distances)
-        self.frame.setToolTip(tooltip(path) if path else "")
         poor = segment.quality.level == "poor"
         say(self.reason, velocity.segment_note(segment), "error" if poor else "caption")
 
@@ -60,15 +58,16 @@ class VelocityTab(Following):
         self._whom, self._heart_note = (label("", "caption", wrap=True) for _ in range(2))
         self._whom.setToolTip(tooltip(clinical.reference_source()))
         self.heart = Figures(2, 24)
-        self._channels = label("", "caption", wrap=True)
+        self.notes = label("", "caption", wrap=True)
+        self._notes_card = card(self.notes, STRETCH, title="Notes", gap=4)
         top = row(
             *((each.frame, 1) for each in self.segments.values()),
             (card(self.median, self.advice, STRETCH, gap=3), 1),
         )
         ages = card((self.ages, 1), self._whom, title="Aortic PWV for age", gap=4)
         beats = card((self.beats, 1), title="Average beats and their feet", gap=4)
-        heart = card(self.heart, self._heart_note, STRETCH, self._channels, title="Heart timing")
-        bottom = row((ages, 7), (beats, 5), (heart, 4))
+        heart = card(self.heart, self._heart_note, STRETCH, title="Heart timing", gap=6)
+        bottom = row((ages, 7), (beats, 5), (column(heart, (self._notes_card, 1)), 5))
         self.hold(scrolling(column(top, self.interpretation, (bottom, 1)), "PWV"))
 
     def show_outcome(self, outcome: Outcome) -> None:
@@ -92,4 +91,7 @@ class VelocityTab(Following):
         timings = values.heart_values(analysis.heart)
         self.heart.show_values(timings)
         say_all(self._heart_note, values.absences(timings))
-        say_all(self._channels, velocity.channel_notes(analysis))
+        paths = velocity.path_notes(analysis, result.visit.distances)
+        say(self.notes, "\n".join([*velocity.channel_notes(analysis), *paths[:1]]))
+        self.notes.setToolTip(tooltip(" ".join(paths)))
+        self._notes_card.setVisible(bool(self.notes.text()))

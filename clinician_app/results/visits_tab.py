@@ -16,20 +16,22 @@ class VisitsTab(Following):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.chart, self.table = ChartView("Aortic PWV at each visit"), Table("Visits")
-        widths_px = (100, 72, 86, 74, 200)
-        self.table.set_columns(dict(zip(velocity.VISIT_COLUMNS, widths_px, strict=True)), (1, 2, 3))
+        widths_px = (100, 70, 84, 70, 200)
+        self.table.set_columns(dict(zip(velocity.VISIT_COLUMNS, widths_px, strict=True)))
         self.change = label("", "info", wrap=True)
-        caption = label(velocity.VARIATION, "caption", wrap=True)
-        chart = card((self.chart, 1), caption, title="Aortic PWV, median of each visit")
-        visits = card((self.table, 1), title="Visits, latest first")
-        cards = row((chart, 4), (visits, 5))
+        self._caption = label(velocity.VARIATION, "caption", wrap=True)
+        chart = card((self.chart, 1), self._caption, title="Aortic PWV, median of each visit")
+        self._visits = card((self.table, 1), title="Visits, latest first")
+        cards = row((chart, 5), (self._visits, 7))
         self.hold(scrolling(column(self.change, (cards, 1)), "Earlier visits"))
 
     def show_outcome(self, outcome: Outcome) -> None:
         trend, visit = outcome.trend, outcome.visit_result.visit
         why = "A trend needs an aortic PWV from at least two visits."
         self.chart.show_chart(visits_chart(trend[-MOST_CHARTED:]), why)
-        self.table.set_texts([velocity.visit_row(point) for point in reversed(trend)])
+        self.table.set_texts(velocity.visit_rows(trend[::-1], outcome.analysis))
+        self._visits.setVisible(bool(trend))
+        self._caption.setVisible(self.chart.chart is not None)
         change = next((each.change for each in trend if each.result.visit.id == visit.id), None)
         kind = "warning" if change and change.exceeds_variation else "info"
         say(self.change, f"This visit, {visit.day}: {change.text}" if change else "", kind)

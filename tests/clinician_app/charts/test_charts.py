@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PySide6.QtGui import QColor
+
+from clinician_app import theme
+from clinician_app.charts.axes import padded, ticks
+from clinician_app.charts.beats import average_pulses, beats_chart
+from clinician_app.charts.cardiac import contour_chart, response_chart
+from clinician_app.charts.traces import BUCKETS, strips, thinned, traces_chart
+from clinician_app.charts.typeface import Typeface
+from clinician_app.charts.velocity import age_chart
+from clinician_app.charts.view import ChartView
+from core.analysis import analyze
+from core.recording import Channel
+from tests.clinician_app.report.examples import SUBJECT, analysis, recording
+
+
+def places(qtbot, chart, color):
+    """The rows and columns of the pixels that have this colour."""
+    view = ChartView("Chart")
+    qtbot.addWidget(view)
+    view.resize(720, 480)
+    view.show_chart(chart)
+    image = view.grab().toImage()
+    pixels = np.array(image.constBits()).reshape(image.height(), -1, 4)[..., 2::-1].astype(int)
+    return np.nonzero(np.abs(pixels - QColor(color).getRgb()[:3]).sum(axis=2) < 40)
+
+
+@pytest.mark.parametrize("look", ["light", "dark"])
+def test_curves_are_painted_in_the_theme(qtbot, look):
+    theme.apply_theme(look)
+    found = analysis()
+    for chart in (
+        beats_chart(found),
+        traces_chart(found, strips(found)[0]),
+        contour_chart(found.contour.beat),
+        response_chart("carotid", found.cardiac_output.sites["carotid"]),
+    ):
+        _, columns = places(qtbot, chart, theme.colors().roles["carotid"])
+        assert np.unique(columns).size > 250
+
+
+@pytest.mark.parametrize("pwv_m_s", [2.5, 9.0, 11.0, 28.0])
+def test_the_dot_lies_on_the_right_side_of_the_threshold(qtbot, pwv_m_s):
+    chart = age_chart(pwv_m_s, SUBJECT)
+    line = np.median(places(qtbot, chart, theme.colors().poor)[0])
+    dot = np.median(places(qtbot, chart, theme.colors().text)[0])
+    assert (dot < line) == (pwv_m_s > 10)
+
+
+def test_there_is_no_age_chart_without_a_pwv_or_an_adult():
+    assert age_chart(None, SUBJECT) is None
+    assert age_chart(7.0, replace(SUBJECT, age_years=17)) is None
+    assert age_chart(7.0, replace(SUBJECT, age_years=None)) is None
+
+
+def test_average_beats_keep_the_transit_and_rise_from_their_feet():
+    channels = [
+        replace(each, samples=-each.samples) if each.role == "femoral" else each
+        for each in recording().channels
+    ]
+    found = analyze(replace(recording(), channels=channels), SUBJECT)
+    times_s, pulses = average_pulses(found)
+    feet_s = {pulse.role: pulse.foot_s for pulse in pulses}
+    transit_ms = 1000 * (feet_s["femoral"] - feet_s["carotid"])
+    assert transit_ms == pytest.approx(found.segments["aortic"].transit_ms, abs=0.5)
+    for pulse in pulses:
+        assert 0 < times_s[np.diff(pulse.wave).argmax()] - pulse.foot_s < 0.06
+
+
+@given(st.integers(0, 17_999), st.integers(0, 17_999))
+def test_thinning_keeps_a_spike_and_a_gap(spike, gap):
+    samples = np.zeros(20_000)
+    samples[spike], samples[gap] = 5, np.nan
+    times_s, values = thinned(Channel("a", samples, 2000), (0, 10))
+    assert values.size <= 3 * BUCKETS and (np.diff(times_s) >= 0).all()
+    assert np.isnan(values).any()
+    assert abs(spike - gap) < 25 or times_s[np.nanargmax(values)] == spike / 2000
+
+
+@given(st.floats(-1e5, 1e5), st.floats(0, 1e4), st.floats(2, 20))
+def test_ticks_are_few_and_inside_their_span(low, width, most):
+    span = padded([low, low + width], 0.01)
+    values = ticks(span, most)
+    assert len(values) <= most + 1
+    assert all(span[0] - 1e-4 <= value <= span[1] + 1e-4 for value in values)
+
+
+@given(st.text("aW 가ë😀<&", min_size=1, max_size=80))
+def test_wrapping_loses_no_character_and_keeps_to_the_width(qapp, text):
+    face = Typeface([])
+    lines = face.lines(text, 3, 30)
+    assert "".join(lines).replace(" ", "") == text.replace(" ", "")
+    assert all(face.width(line, 3) <= 30.5 for line in lines)

@@ -1,0 +1,65 @@
+import io
+import os
+import subprocess
+import sys
+
+import pytest
+from pypdf import PdfReader
+
+from clinician_app.cli import main
+from core.formats.edf_writer import write_edf
+from tests.clinician_app.report.examples import analysis, only, pages, recording
+
+pytestmark = pytest.mark.usefixtures("qapp")
+
+
+@pytest.fixture
+def source(tmp_path):
+    write_edf(tmp_path / "a.edf", recording())
+    return str(tmp_path / "a.edf")
+
+
+def test_the_report_has_the_name_paper_and_pwv(source, tmp_path):
+    output = tmp_path / "a.pdf"
+    flags = ["--name", "Demo Zoë", "--paper", "Letter", "--path", "aortic=50"]
+    assert main(["report", source, "--output", str(output), *flags]) == 0
+    first = pages(output.read_bytes())[0]
+    assert "Demo Zoë" in first and f"{analysis().segments['aortic'].pwv_m_s:.2f}" in first
+    assert "50 cm, used as given" in first
+    assert PdfReader(io.BytesIO(output.read_bytes())).pages[0].mediabox.width == 612
+
+
+def test_nothing_is_overwritten_unasked_and_the_source_never(source, tmp_path, capsys):
+    output = tmp_path / "a.pdf"
+    output.write_bytes(b"mine")
+    assert main(["report", source, "--output", str(output)]) == 1
+    assert output.read_bytes() == b"mine"
+    assert main(["report", source, "--output", source, "--overwrite"]) == 1
+    assert "the file being read" in capsys.readouterr().err
+    assert main(["report", source, "--output", str(output), "--overwrite"]) == 0
+    assert output.read_bytes().startswith(b"%PDF")
+
+
+def test_several_files_are_joined_only_when_asked(tmp_path, capsys):
+    words = ["report", "--output", str(tmp_path / "a.pdf")]
+    for seed, role in enumerate(("carotid", "femoral")):
+        words.append(str(tmp_path / f"{role}.edf"))
+        write_edf(tmp_path / f"{role}.edf", only(recording(seed=seed), "ecg", role))
+    assert main(words) == 1 and "--in-turn" in capsys.readouterr().err
+    assert main([*words, "--in-turn"]) == 0
+    assert "recorded in turn" in pages((tmp_path / "a.pdf").read_bytes())[0]
+
+
+def test_it_needs_no_display_and_no_screen_scale_changes_it(source, tmp_path):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    bare = {name: value for name, value in os.environ.items() if name not in hidden}
+    drawings = []
+    for scale, dpi in (("1", "96"), ("2", "120")):
+        output = tmp_path / f"{scale}.pdf"
+        command = [sys.executable, "-m", "clinician_app", "report", source, "--output", output]
+        subprocess.run(
+            command, env=bare | {"QT_SCALE_FACTOR": scale, "QT_FONT_DPI": dpi}, check=True
+        )
+        reader = PdfReader(io.BytesIO(output.read_bytes()))
+        drawings.append([page.get_contents().get_data() for page in reader.pages])
+    assert drawings[0] == drawings[1]

@@ -1,0 +1,70 @@
+"""Recordings, a small clinic, and the text of a PDF, for the tests of results and reports."""
+
+import io
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from pypdf import PdfReader
+
+from clinician_app.demo_patient import demo_patient, demo_visit
+from core.analysis import analyze
+from core.corrections import Correction
+from core.recording import Channel, Recording
+from device.simulator import SimulatedPerson, simulate
+
+PATIENCE_MS = 120_000
+SUBJECT = SimulatedPerson().subject()
+
+
+@cache
+def recording(aortic_m_s=7.0, seconds=10, ppg=False, seed=0):
+    person = SimulatedPerson(pwv_m_s={"aortic": aortic_m_s}, seed=seed)
+    return simulate(person, seconds, rate_hz=500, ppg=ppg)
+
+
+@cache
+def analysis(**options):
+    return analyze(recording(**options), SUBJECT)
+
+
+def only(whole, *roles):
+    return replace(whole, channels=tuple(each for each in whole.channels if each.role in roles))
+
+
+def noise(seconds=10.0):
+    generator, roles = np.random.default_rng(0), ("ecg", "pcg", "carotid", "femoral", "ppg")
+    return Recording(
+        tuple(Channel(role, generator.normal(size=int(500 * seconds)), 500, role) for role in roles)
+    )
+
+
+def later_feet(timing, beats, by_s=0.004):
+    """Corrections that move these beats' femoral feet."""
+    feet_s = timing.sites["femoral"].foot_s
+    return [
+        Correction("move", timing.beats.times_s[i], "femoral", (feet_s[i] + by_s,)) for i in beats
+    ]
+
+
+def pages(pdf):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
+
+
+def add_visit(records, patient, *recordings, **entries):
+    visit = records.visits.add(replace(demo_visit(patient.id), **entries))
+    return [records.recordings.add(visit.id, each) for each in recordings]
+
+
+def add_patient(records, **entries):
+    return records.patients.add(replace(demo_patient(), **entries))
+
+
+def open_entry(workspace, entry):
+    workspace.adopt(entry, workspace.records.recordings.analyze(entry.id))
+
+
+def settle(qtbot, workspace):
+    qtbot.waitUntil(
+        lambda: workspace.outcome is not None and not workspace.worker.busy, timeout=PATIENCE_MS
+    )
