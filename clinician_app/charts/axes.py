@@ -70,7 +70,7 @@ class Axes:
         for value in ticks(self.ys, min(self.frame.height() / 26, MOST_TICKS)):
             self.level(value, look.grid)
             x, y = self.frame.left() - 6, self.y(value) + 4
-            self.canvas.text(x, y, f"{value:g}", TICK_PX, look.muted, align=RIGHT)
+            self.canvas.text(x, y, f"{value:.10g}", TICK_PX, look.muted, align=RIGHT)
         self.draw_x(x_name, x_ticks)
 
     def draw_x(self, name: str, labels: Iterable[tuple[float, str]] | None = None) -> None:
@@ -78,7 +78,7 @@ class Axes:
         canvas.line(self.frame.left(), bottom, self.frame.right(), bottom, muted, 0.8)
         if labels is None:
             labels = (
-                (value, f"{value:g}")
+                (value, f"{value:.10g}")
                 for value in ticks(self.xs, min(self.frame.width() / 48, 2 * MOST_TICKS))
             )
         for value, text in labels:

@@ -3,7 +3,7 @@
 from functools import cache
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QTextLayout, QTextOption
+from PySide6.QtGui import QFont, QFontMetricsF, QRawFont, QTextLayout, QTextOption
 
 # Text is shaped once at this size, without hinting, and scaled when it is drawn. No device's
 # resolution can then move a letter or a line break.
@@ -17,6 +17,12 @@ class Typeface:
         self.fonts = {bold: _font(families, bold) for bold in (False, True)}
         self._metrics = {bold: QFontMetricsF(font) for bold, font in self.fonts.items()}
         self.lines = cache(self._lines)
+
+    @property
+    def draws_latin(self) -> bool:
+        """False on a computer without fonts, where Qt still lists families and draws nothing."""
+        raw = QRawFont.fromFont(self.fonts[False])
+        return raw.isValid() and bool(raw.familyName()) and not self.lacks("A0")
 
     def width(self, text: str, size: float, bold: bool = False) -> float:
         return self._metrics[bold].horizontalAdvance(text) * size / SHAPED_PX

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from clinician_app.charts.axes import Axes, Key, draw_tag, padded
-from clinician_app.charts.canvas import LEFT, RIGHT, Canvas, Chart
+from clinician_app.charts.canvas import Canvas, Chart
 from core import clinical
 from core.clinical.reference import ADULT_YEARS
 from core.records import TrendPoint
@@ -36,7 +36,7 @@ def _draw_ages(
 ) -> None:
     look, tint = canvas.look, canvas.tint(canvas.look.accent, 0.2)
     oldest = max(OLDEST_SHOWN_YEARS, age_years + 3)
-    top = max(13.0, pwv_m_s + 1.5, *(band.p90_m_s + 0.5 for band in bands))
+    top = 1.1 * max(12.0, pwv_m_s + 1, *(band.p90_m_s for band in bands))
     keys = [Key("Median", "line", look.accent), Key("10th–90th percentile", "band", tint)]
     keys = [*keys[: 2 * bool(bands)], Key(THRESHOLD, "dashed", look.poor)]
     axes = Axes.inside(canvas, box, (ADULT_YEARS, oldest), (min(4, pwv_m_s - 1), top), "m/s", keys)
@@ -52,9 +52,10 @@ def _draw_ages(
         axes.curve(ages[start : start + 2], middle[start : start + 2], look.accent)
     axes.level(clinical.CUTOFF_M_S, look.poor, 1.4, 6)
     x, y = axes.x(age_years), axes.y(pwv_m_s)
-    side = -1 if x > axes.frame.center().x() else 1
-    draw_tag(canvas, x + 13 * side, y + 4, f"{pwv_m_s:.2f} m/s", RIGHT if side < 0 else LEFT)
-    canvas.marker(x, y, "circle", look.card, 7)
+    # The label stands clear of the band, whose edge beside the dot is what the reader looks for.
+    canvas.line(x, y, x, axes.frame.top() + 8, look.text, 0.8, 2)
+    place = (x - axes.frame.left()) / axes.frame.width()
+    draw_tag(canvas, x, axes.frame.top() + 8, f"{pwv_m_s:.2f} m/s at {int(age_years)}", place)
     canvas.marker(x, y, "circle", look.text, 4.6)
 
 

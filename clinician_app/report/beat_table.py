@@ -25,7 +25,7 @@ def beat_table(timing: Timing) -> Block | None:
         time = number(times_s[beat], 2) + "*" * int(timing.beats.added[beat])
         rows.append([str(beat + 1), time, *cells, "; ".join(remarks)])
     headers = ["Beat", "Time, s", *(column[0] for column in columns), "Left out because"]
-    shares = [0.7, 1, *[1.05] * len(columns), 10.5 - 1.05 * len(columns)]
+    shares = [0.85, 1.1, *[1.05] * len(columns), 10.5 - 1.05 * len(columns)]
     cut = (
         f"{listed.size} of the {times_s.size} beats: corrected ones first, then others evenly "
         "spread. The per-beat export holds them all."

@@ -95,7 +95,7 @@ def _output_trend(analysis: Analysis) -> Block | None:
     output = analysis.cardiac_output
     if (picture := _picture(series.output_trend_chart(output), 42)) is None:
         return None
-    return section("Cardiac output trend, estimated", picture, note(sentence(output.trend_note)))
+    return section("Cardiac output trend, estimated", picture, note(values.trend_note(output)))
 
 
 def _contour(analysis: Analysis) -> Block | None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
-from PySide6.QtGui import QFontDatabase, QPagedPaintDevice, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QPagedPaintDevice, QPageSize, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
 from clinician_app.charts.canvas import MIDDLE, RIGHT, Canvas
@@ -51,9 +51,11 @@ class Report:
     """Make it on the GUI thread. Without a Qt application, it starts one that needs no display."""
 
     def __init__(self, content: Content) -> None:
-        _require_fonts()
+        _require_application()
         self.content, self.size_mm = content, PAPERS_MM[content.paper]
         self.face = Typeface(FAMILIES)
+        if not self.face.draws_latin:
+            raise InputError(NO_FONTS)
         self._body = QRectF(0, 0, *self.size_mm).adjusted(SIDE_MM, TOP_MM, -SIDE_MM, -BOTTOM_MM)
         summary = Summary(content, self.face)
         self.font_warning = summary.font_warning
@@ -176,11 +178,9 @@ class Report:
         canvas.text(body.right(), y + 4, page, SMALL, align=RIGHT)
 
 
-def _require_fonts() -> None:
+def _require_application() -> None:
     if QApplication.instance() is None:
         # Windows needs no display either, and its offscreen platform finds no fonts.
         QApplication(
             ["upstroke", "-platform", "windows" if sys.platform == "win32" else "offscreen"]
         )
-    if not QFontDatabase.families():
-        raise InputError(NO_FONTS)

@@ -72,7 +72,7 @@ class OutputTab(Following):
         self._show_response()
         self.trend.show_chart(output_trend_chart(output))
         self._trend_card.setVisible(self.trend.chart is not None)
-        say(self._trend_note, sentence(output.trend_note))
+        say(self._trend_note, values.trend_note(output))
         self.sites.set_texts(values.site_rows(output))
         header_px = self.sites.horizontalHeader().sizeHint().height()
         self.sites.setFixedHeight(ROW_PX * len(output.sites) + header_px + 4)

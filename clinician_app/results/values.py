@@ -1,5 +1,6 @@
 """The named figures that the screen and the report both show. No Qt here."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -129,6 +130,15 @@ def site_notes(output: CardiacOutput) -> list[str]:
         for role, site in output.sites.items()
         if site.reason and site.reason != output.reason
     ]
+
+
+def trend_note(output: CardiacOutput) -> str:
+    """What the trend assumes, and the commonest reason for a minute without a value."""
+    gaps = Counter(point.reason for point in output.trend if point.l_min is None)
+    if not gaps:
+        return sentence(output.trend_note)
+    missing = f"No estimate in {gaps.total()} of {len(output.trend)} minutes."
+    return f"{sentence(output.trend_note)} {missing} {sentence(gaps.most_common(1)[0][0])}".strip()
 
 
 def leading_site(output: CardiacOutput) -> str | None:

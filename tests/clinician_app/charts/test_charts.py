@@ -48,7 +48,7 @@ def test_curves_are_painted_in_the_theme(qtbot, look):
 def test_the_dot_lies_on_the_right_side_of_the_threshold(qtbot, pwv_m_s):
     chart = age_chart(pwv_m_s, SUBJECT)
     line = np.median(places(qtbot, chart, theme.colors().poor)[0])
-    dot = np.median(places(qtbot, chart, theme.colors().text)[0])
+    dot = places(qtbot, chart, theme.colors().text)[0].max()  # its label stands above it
     assert (dot < line) == (pwv_m_s > 10)
 
 

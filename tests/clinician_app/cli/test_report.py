@@ -50,16 +50,29 @@ def test_several_files_are_joined_only_when_asked(tmp_path, capsys):
     assert "recorded in turn" in pages((tmp_path / "a.pdf").read_bytes())[0]
 
 
-def test_it_needs_no_display_and_no_screen_scale_changes_it(source, tmp_path):
+def run_without_a_display(folder, **environment):
+    """An ECG alone keeps the new process short."""
+    write_edf(folder / "ecg.edf", only(recording(), "ecg"))
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     bare = {name: value for name, value in os.environ.items() if name not in hidden}
-    drawings = []
-    for scale, dpi in (("1", "96"), ("2", "120")):
-        output = tmp_path / f"{scale}.pdf"
-        command = [sys.executable, "-m", "clinician_app", "report", source, "--output", output]
-        subprocess.run(
-            command, env=bare | {"QT_SCALE_FACTOR": scale, "QT_FONT_DPI": dpi}, check=True
-        )
-        reader = PdfReader(io.BytesIO(output.read_bytes()))
-        drawings.append([page.get_contents().get_data() for page in reader.pages])
-    assert drawings[0] == drawings[1]
+    words = ["report", folder / "ecg.edf", "--output", folder / "a.pdf"]
+    command = [sys.executable, "-m", "clinician_app", *words]
+    return subprocess.run(command, env=bare | environment, capture_output=True, text=True)
+
+
+def test_it_needs_no_display_and_no_screen_scale_changes_it(tmp_path):
+    assert run_without_a_display(tmp_path, QT_SCALE_FACTOR="2", QT_FONT_DPI="120").returncode == 0
+    main(["report", str(tmp_path / "ecg.edf"), "--output", str(tmp_path / "b.pdf")])
+    scaled, plain = (PdfReader(io.BytesIO((tmp_path / f"{n}.pdf").read_bytes())) for n in "ab")
+    if sys.platform == "win32":
+        pytest.skip("the tests' offscreen platform has other fonts than the command's")
+    for first, second in zip(scaled.pages, plain.pages, strict=True):
+        assert first.get_contents().get_data() == second.get_contents().get_data()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="fonts are hidden through fontconfig")
+def test_without_fonts_there_is_a_remedy_and_no_blank_report(tmp_path):
+    (tmp_path / "fonts.conf").write_text("<fontconfig></fontconfig>")
+    ended = run_without_a_display(tmp_path, FONTCONFIG_FILE=str(tmp_path / "fonts.conf"))
+    assert ended.returncode == 1 and "apt install" in ended.stderr
+    assert not (tmp_path / "a.pdf").exists()

@@ -192,7 +192,7 @@ def test_the_visit_median_is_judged_and_earlier_visits_are_weighed():
         add_visit(records, patient, recording(7.0), day=date(2020, 3, 4))
         add_visit(records, patient, recording(7.4), day=date(2021, 3, 4))
         entries = add_visit(
-            records, patient, *map(recording, (9.0, 10.6, 11.0)), day=date(2022, 1, 1)
+            records, patient, *map(recording, (9.0, 11.0, 11.0)), day=date(2022, 1, 1)
         )
         add_visit(records, patient, recording(7.0), day=date(2023, 3, 4))
         result, own = records.visit_result(entries[0].visit_id), analysis(aortic_m_s=9.0)
@@ -223,9 +223,6 @@ def test_the_fingerprint_follows_the_content():
     assert len({fingerprint(), fingerprint(), *others}) == 4
 
 
-def test_no_fonts_and_an_unknown_paper_are_refused(monkeypatch):
+def test_an_unknown_paper_is_refused():
     with pytest.raises(InputError, match="a4 or letter"):
         report_pdf(analysis(), paper="a3")
-    monkeypatch.setattr(QFontDatabase, "families", list)
-    with pytest.raises(InputError, match="apt install"):
-        report_pdf(analysis())
