@@ -58,6 +58,11 @@ class Body:
         """Rows that are already known to be whole and numeric."""
         self._add(list(values.T), np.zeros(len(values), np.int8))
 
+    def add_empty(self, row: Row, count: int) -> None:
+        """A row without values, this many times over."""
+        nothing = np.broadcast_to(np.nan, count)
+        self._add([nothing] * self.width, np.full(count, self._kind(row, self._count), np.int8))
+
     def add_rows(self, rows: list[Row]) -> None:
         self.learn_mark(rows[:: len(rows) // ROWS_ASKED_FOR_THE_MARK + 1])
         kinds = [self._kind(row, self._count + index) for index, row in enumerate(rows)]

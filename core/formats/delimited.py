@@ -28,7 +28,8 @@ def read_table(file: TextFile, headers: Row | None = None) -> Table:
     """`headers` are for a file that names its columns in comment lines of its own kind."""
     with closing(file.blocks()) as blocks:
         head, rest = _take_head(blocks)
-        separator = _find_separator(rejoined(head))
+        head = rejoined(head)
+        separator = _find_separator(head)
         rows = _head_rows(head, separator)
         if headers is not None:
             rows = [[] if row and row[0].lstrip('"').startswith("#") else row for row in rows]
@@ -103,7 +104,7 @@ def _is_one_column(lines: list[str]) -> bool:
 
 def _head_rows(head: list[str], separator: str) -> list[Row]:
     lines = ["" if re.fullmatch(r'"?sep=."?', line.strip(" "), re.I) else line for line in head]
-    rows = [split_line(line, separator) for line in rejoined(lines)]
+    rows = [split_line(line, separator) for line in lines]
     if separator == SPACES:
         for index, line in enumerate(lines):
             if '"' not in line and not all(map(is_value, rows[index])):
@@ -118,6 +119,9 @@ def _spaced_names(line: str, count: int) -> Row:
 
 
 def _add(body: Body, lines: list[str], separator: str) -> None:
+    if lines and not lines[0].strip(" \t,;|") and lines.count(lines[0]) == len(lines):
+        body.add_empty(split_line(lines[0], separator), len(lines))  # spreadsheets leave millions
+        return
     if body.mark is None:
         asked = lines[:: len(lines) // ROWS_ASKED_FOR_THE_MARK + 1]
         body.learn_mark([split_line(line, separator) for line in asked])

@@ -33,9 +33,20 @@ class SavedAnalysis(NamedTuple):
     corrections: tuple[Correction, ...]
 
 
+class Ladder(NamedTuple):
+    """Evenly spaced values. Both a factor and a divisor, so that either scaling is bit-exact."""
+
+    zero: float
+    factor: float = 1.0
+    divisor: float = 1.0
+
+    def value(self, code: Any) -> Any:
+        return (code + self.zero) * self.factor / self.divisor
+
+
 @dataclass(frozen=True)
 class StoredChannel:
-    """A value is `low + step * code`, and its code is `(digital - base) * split + remainder`.
+    """A value is `ladder.value(code)`, with the code `(digital - base) * split + remainder`.
 
     With a `split` above 1, the remainder is the EDF signal at the index `remainder`.
     """
@@ -46,22 +57,27 @@ class StoredChannel:
     rate_hz: float
     size: int
     single: bool  # the samples were 32-bit floats
-    low: float
-    step: float
+    ladder: Ladder
     base: int
     split: int
     remainder: int | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "ladder", Ladder(*self.ladder))
         for kind, values in (
             (str, (self.name, self.unit)),
             (int, (self.size, self.base, self.split, self.remainder or 0)),
-            (float, (self.rate_hz, self.low, self.step)),
+            (float, (self.rate_hz, *self.ladder)),
         ):
             if not all(isinstance(value, kind) for value in values):
                 raise TypeError(f"Expected values of type {kind.__name__}.")
         in_range = self.size >= 0 and 0 < self.split <= 1 << 16 and abs(self.base) <= 1 << 16
-        if self.role not in (None, *ROLES) or not in_range or not self.rate_hz > 0:
+        if (
+            self.role not in (None, *ROLES)
+            or not in_range
+            or not self.rate_hz > 0
+            or not self.ladder.divisor
+        ):
             raise ValueError("A value is out of range.")
 
 

@@ -137,7 +137,7 @@ def _own_signal(edf: EdfFile, index: int, stored: StoredChannel) -> Signal:
     if stored.remainder is not None:
         samples += edf.digital[stored.remainder][: stored.size]
     with np.errstate(over="ignore", invalid="ignore"):  # the channel makes a gap of infinity
-        samples = (stored.low + stored.step * samples).astype("f4" if stored.single else "f8")
+        samples = stored.ladder.value(samples).astype("f4" if stored.single else "f8")
     if GAP_REMARK in signal.remark:
         samples[digital == signal.digital_min] = np.nan
     number = edf.numbers[index]

@@ -12,7 +12,7 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.errors import InputError
-from core.formats.edf_description import StoredChannel
+from core.formats.edf_description import Ladder, StoredChannel
 from core.recording import Channel
 
 LOWEST, HIGHEST = -32768, 32767
@@ -35,7 +35,7 @@ class Scaled:
 
     def physical(self, digital: int) -> float:
         stored = self.stored
-        return stored.low + stored.step * stored.split * (digital - stored.base)
+        return float(stored.ladder.value(stored.split * (digital - stored.base)))
 
 
 def scale(channel: Channel) -> Scaled:
@@ -45,7 +45,7 @@ def scale(channel: Channel) -> Scaled:
     if values.size and np.abs(values).max() > LARGEST_VALUE:
         raise InputError(f"'{channel.name}' holds values too large for EDF.")
     single = channel.samples.dtype == np.float32
-    low, step = _ladder(values, single) if values.size else (0.0, 1.0)
+    low, step = _low_and_step(values, single) if values.size else (0.0, 1.0)
     codes = np.zeros(gaps.size, np.int32)
     codes[~gaps] = np.rint((values - low) / step)
     top = int(codes.max(initial=0))
@@ -57,14 +57,23 @@ def scale(channel: Channel) -> Scaled:
     digital[gaps] = base - has_gaps
     stored = StoredChannel(
         channel.name, channel.role, channel.unit, channel.rate_hz, gaps.size,
-        bool(single), low, step, base, split,
+        bool(single), _exact_ladder(low, step, codes[~gaps], values), base, split,
     )  # fmt: skip
     remainder = (codes % split).astype(np.int16) if split > 1 else None
     return Scaled(stored, digital, remainder, (base - has_gaps, base + top), has_gaps)
 
 
-def _ladder(values: Floats, single: bool) -> tuple[float, float]:
-    """The lowest value and the step."""
+def _exact_ladder(low: float, step: float, codes: Ints, values: Floats) -> Ladder:
+    """The form of the ladder that gives back the very bits, where one does."""
+    zero = float(round(low / step))
+    by_divisor, by_factor = float(f"{1 / step:.12g}"), float(f"{step:.12g}")
+    for ladder in (Ladder(zero, divisor=by_divisor), Ladder(zero, by_factor)):
+        if np.array_equal(ladder.value(codes), values):
+            return ladder
+    return Ladder(low / step, step)
+
+
+def _low_and_step(values: Floats, single: bool) -> tuple[float, float]:
     levels = np.unique(values)
     low, span = float(levels[0]), float(levels[-1] - levels[0])
     if span < 1 / LARGEST_VALUE or (span < MOST_LEVELS and (levels == np.rint(levels)).all()):

@@ -27,8 +27,12 @@ LEAST_ROUNDING_STEPS = 3
 SURE_ROUNDING_STEPS = 12
 # With more jumps than this the times are uneven, not an even grid with gaps.
 MOST_GAP_SHARE = 0.05
+# A file that is nearly all gap has a mistyped time.
+MOST_SAMPLES_A_ROW = 1000
 # A round rate is preferred if, over the whole file, it drifts by this share of the scatter at most.
 SNAP_SHARE = 0.05
+# Steps that agree this well differ only by the arithmetic.
+EXACT_SHARE = 1e-6
 MOST_DIGITS = 13
 
 
@@ -69,6 +73,13 @@ def fit_grid(times: Floats, rows: Ints) -> Grid:
         )
     if times[-1] - times[0] < 1e-20:
         raise InputError("The time never advances. Remove its column and give the rate.")
+    period = float(times[-1] - times[0]) / steps.size
+    if np.ptp(steps) <= EXACT_SHARE * period:
+        return Grid(np.arange(times.size), period, EXACT_SHARE / steps.size, False, True, 0.0)
+    return _fit_uneven(times, steps, rows)
+
+
+def _fit_uneven(times: Floats, steps: Floats, rows: Ints) -> Grid:
     rounding = _rounding(times)
     times = times - times[0]
     usual = float(np.median(steps))
@@ -83,6 +94,8 @@ def fit_grid(times: Floats, rows: Ints) -> Grid:
             return fitted
     at = cast(int, rounded or exact)
     fault = "repeats" if at and steps[at - 1] == 0 else "is unevenly spaced"
+    if usual and steps[at - 1] > MOST_SAMPLES_A_ROW * usual:
+        fault = f"leaps by {steps[at - 1]:.6g}"
     raise InputError(
         f"The time {fault} at row {rows[at]}. Correct the rows there or, if every sample is "
         "present and evenly spaced, remove the time column and give the rate."
@@ -133,6 +146,8 @@ def _fit(times: Floats, steps: Floats, rounding: Floats, period: float) -> Grid 
     excess = np.abs(misfit) - np.maximum(ROUNDING_TOLERANCE * error, JITTER_TOLERANCE * period)
     if excess.max() > 0 or period <= 0:
         return int(at[excess.argmax()])
+    if times[-1] / period > MOST_SAMPLES_A_ROW * times.size:
+        return int(steps.argmax()) + 1
     check_samples(times[-1] / period)
     lost = np.maximum.accumulate(np.rint((origins - origins[0]) / period).astype(np.int64))
     indices = np.arange(times.size) + lost[piece]

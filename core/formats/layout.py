@@ -48,17 +48,17 @@ def find_layout(rows: list[Row], *, exact_header: bool = False) -> Layout:
     if header_row is not None:
         first_row = next(i for i in filled if i > header_row and i not in above)
     sample = [rows[index] for index in filled if index >= first_row][:SAMPLED_ROWS]
+    value_columns = tuple(sorted({*value_columns, *_value_columns(sample)}))
+    width = value_columns[-1] + 1
     headers = [""] * max(width, min(map(_width, sample)))
     units: Row = []
-    notes = []
+    notes: list[str] = []
     if header_row is not None:
         headers = _fit_header(rows[header_row], header_row, sample, width, exact_header)
         check_channels(len(headers))
-        for index in (index for index in above if header_row < index < first_row):
-            if not units and any(map(known_unit, rows[index])):
-                units = rows[index]
-            elif not set(map(str.strip, rows[index])) <= MISSING:
-                notes.append(f"Row {index + 1}, under the header, holds no samples and is skipped.")
+        if header_row - 1 in above and _width(upper := rows[header_row - 1]) == len(headers):
+            headers = [own or name.strip() for own, name in zip(headers, upper, strict=False)]
+        units, notes = _under_header(rows, [i for i in above if header_row < i < first_row])
     units = (units + [""] * len(headers))[: len(headers)]
     return Layout(
         first_row,
@@ -130,6 +130,17 @@ def _fit_header(row: Row, index: int, sample: list[Row], width: int, exact: bool
             "that no name or number contains, such as a tab or a semicolon."
         )
     return headers[: max(width, _width(headers))]
+
+
+def _under_header(rows: list[Row], between: list[int]) -> tuple[Row, list[str]]:
+    """The row of units, and notes on the other rows that stand before the data."""
+    units_row = next((index for index in between if any(map(known_unit, rows[index]))), None)
+    notes = [
+        f"Row {index + 1}, under the header, holds no samples and is skipped."
+        for index in between
+        if index != units_row and not set(map(str.strip, rows[index])) <= MISSING
+    ]
+    return [] if units_row is None else rows[units_row], notes
 
 
 def _counts_rows(sample: list[Row]) -> bool:

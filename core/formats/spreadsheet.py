@@ -18,6 +18,7 @@ from core.formats.source import quoted
 from core.progress import checkpoint
 
 ZIP_MARK = b"PK\x03\x04"
+SHEET_FOLDER = "xl/worksheets/"
 MAX_ROWS = 1 << 20  # a worksheet's own limit
 # Sheets are streamed. The other parts (shared text, styles) are held whole, many times enlarged.
 MAX_SHEET_BYTES = 600_000_000
@@ -83,6 +84,7 @@ def open_sheets(path: Path) -> Iterator[list[Sheet]]:
         try:
             with zipfile.ZipFile(file) as archive:
                 _check_packing(archive.infolist())
+                _check_rows(archive)
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             sheets = [Sheet(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"]
         except InputError:
@@ -103,7 +105,7 @@ def _check_packing(parts: list[zipfile.ZipInfo]) -> None:
             "as xlsx or CSV."
         )
     parts = [part for part in parts if not part.filename.startswith("xl/media/")]
-    in_sheets = sum(part.file_size for part in parts if part.filename.startswith("xl/worksheets/"))
+    in_sheets = sum(part.file_size for part in parts if part.filename.startswith(SHEET_FOLDER))
     total = sum(part.file_size for part in parts)
     swollen = any(p.file_size > max(SMALL_PART_BYTES, MAX_PACKING * p.compress_size) for p in parts)
     if swollen or in_sheets > MAX_SHEET_BYTES or total - in_sheets > MAX_OTHER_BYTES:
@@ -111,6 +113,16 @@ def _check_packing(parts: list[zipfile.ZipInfo]) -> None:
             f"It would unpack to {total / 1e6:,.0f} MB, too much for a workbook of its size and "
             "kind. Save the table as CSV."
         )
+
+
+def _check_rows(archive: zipfile.ZipFile) -> None:
+    """A sheet is streamed by rows, so one endless row would be held whole."""
+    for part in archive.infolist():
+        if part.filename.startswith(SHEET_FOLDER) and part.file_size > 2 * SMALL_PART_BYTES:
+            with archive.open(part) as sheet:
+                while len(block := sheet.read(SMALL_PART_BYTES)) == SMALL_PART_BYTES:
+                    if b"row" not in block:
+                        raise InputError(DAMAGED)
 
 
 def _tables(sheets: list[Sheet]) -> list[tuple[Sheet, Layout]]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -30,8 +30,10 @@ def place_in_time(table: Table) -> Source:
     """The table's signals on an even grid, with their rate where the table gives it."""
     columns = [c for c in table.columns if c.header or c.problem or not np.isnan(c.samples).all()]
     timers = [column for column in columns if _is_time(column) or _is_counter(column)]
-    if columns and not any(map(_is_time, timers)) and _is_unnamed_time(columns[0]):
-        timers = [columns[0], *timers]
+    if not any(map(_is_time, timers)):
+        # A first column that rises must be times. A later one may be a running total.
+        rising = (c for c in columns if _is_unnamed_time(c) and (c is columns[0] or _is_even(c)))
+        timers = [*islice(rising, 1), *timers]
     signals = tuple(column for column in columns if column not in timers)
     if not signals:
         raise InputError("It holds no signal, only times.")
@@ -83,6 +85,14 @@ def _is_unnamed_time(column: Signal) -> bool:
     return bool(steps.size and np.mean(steps < 0) < 0.001 and np.mean(steps > 0) > 0.05)
 
 
+def _is_even(column: Signal) -> bool:
+    rows = np.flatnonzero(np.isfinite(column.samples))
+    try:
+        return not column.problem and not fit_grid(column.samples[rows], rows).coarse
+    except InputError:
+        return False
+
+
 def _mostly_rises(column: Signal) -> bool:
     values = column.samples[np.isfinite(column.samples)]
     rises, falls = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
@@ -132,7 +142,10 @@ def _with_rate(source: Source, clock: Signal, grid: Grid, stated_hz: float | Non
     name = quoted(clock.name)
     unit = names.time_unit(clock.name, clock.unit)
     counts = math.isclose(grid.period, 1) or _is_counter(clock) or clock.unit == "samples"
-    if unit is None and counts:
+    since_1970_ms = (
+        YEARS_1973_TO_2100_S[0] < np.nanmax(clock.samples) / 1000 < YEARS_1973_TO_2100_S[1]
+    )
+    if unit is None and counts and not since_1970_ms:
         why = f"{name} has no unit and may count samples, so it gives no sampling rate."
         return _at_stated_rate(replace(source, why_no_rate=why), stated_hz)
     if unit is None:

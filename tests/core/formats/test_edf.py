@@ -191,7 +191,7 @@ def test_sixteen_bit_counts_are_the_same_counts_in_another_reader(tmp_path):
 def test_scaled_counts_lose_nothing(tmp_path):
     samples = (np.rint(21.3 * np.rint(WAVE)) + 1605) / 12.84
     recording = Recording((Channel("ABP", samples, 125, "radial", "mmHg"),))
-    assert_same(round_trip(tmp_path, recording), recording, share=1e-14)
+    assert_same(round_trip(tmp_path, recording), recording)
 
 
 def test_a_spike_does_not_cost_the_pulse_its_detail(tmp_path):

@@ -51,6 +51,10 @@ def repack(path, change):
     return path
 
 
+def endless_row():
+    return b"".join(b"<c><v>%d</v></c>" % value for value in range(250_000))
+
+
 def timed(convert):
     return [NAMES, *([convert(timedelta(seconds=row[0])), *row[1:]] for row in NUMBERS)]
 
@@ -91,6 +95,7 @@ def test_a_sheet_that_understates_its_size_is_read_whole(tmp_path):
     ("change", "words"),
     [
         (lambda xml: xml + b" " * 20_000_000, "would unpack to 20 MB"),
+        (lambda xml: xml.replace(b"</row>", endless_row() + b"</row>", 1), "not a readable xlsx"),
         (lambda xml: xml[: len(xml) * 9 // 10], "not a readable xlsx"),
         (lambda xml: xml.replace(b'r="D2"', b'r="XFD2"'), "16,384 channels"),
     ],

@@ -23,8 +23,10 @@ SAME = {
     "capitals": CLEAN.upper(),
     "spelled out": CLEAN.replace(",f,", ", Female ,").replace("162.5", "162.5 cm"),
     "other units": CLEAN.replace("height_cm", "Height (m)").replace("162.5", "1.625"),
-    "units row": f"File name,Age,Sex,Height,Weight,SBP,DBP,Aortic path\n,years,,cm,kg,mmHg,mmHg,mm\n{ROW.replace('48.5', '485')}",
-    "Korean": f"파일명,나이,성별,키,체중,수축기 혈압,이완기 혈압,path_aortic_cm\n{ROW.replace(',f,', ',여,')}",
+    "units row": "File name,Age,Sex,Height,Weight,SBP,DBP,Aortic path\n"
+    f",years,,cm,kg,mmHg,mmHg,mm\n{ROW.replace('48.5', '485')}",
+    "Korean": "파일명,나이,성별,키,체중,수축기 혈압,이완기 혈압,path_aortic_cm\n"
+    + ROW.replace(",f,", ",여,"),
     "no extension": CLEAN.replace(".csv", ""),
     "folders": CLEAN.replace("검사", "C:\\Data\\검사"),
     "decomposed letters": unicodedata.normalize("NFD", CLEAN),

@@ -92,6 +92,12 @@ SAME = {
     ),
     "pandas index": text("," + HEADER, [[str(i), *row] for i, row in enumerate(rows())]),
     "R row names": text(HEADER, [[f'"{i + 1}"', *row] for i, row in enumerate(rows())]),
+    "time by another name": text("id,Zeitpunkt," + UNTIMED, [["7", *row] for row in rows()]),
+    "header on two rows": text(
+        "Time (ms),Ch1,Ch2,Ch3\n," + UNTIMED, rows(lambda t: f"{1000 * t:g}")
+    ),
+    "tenths of a second": text(cells=rows(lambda t: f"00:{t:04.1f}")),
+    "many empty rows": CLEAN + ",,,\n" * 150_000,
     "time last": text(UNTIMED + ",t", [[*row[1:], row[0]] for row in rows()]),
     "rate in a title": "Sampling rate: 0.5 kHz\n" + text(UNTIMED, rows(None)),
     "interval in a title": "Interval=,2 ms\n" + text(UNTIMED, rows(None)),
@@ -154,7 +160,7 @@ REFUSED = {
     "stopped clock": (text(cells=rows(lambda t: "1.5")), "never advances"),
     "rate changes": (text(cells=rows(lambda t: f"{max(t, 1.2 * t - 0.08):.5f}")), "unevenly"),
     "title against times": ("fs = 250 Hz\n" + CLEAN, "states a rate of 250 Hz.*gives 500 Hz"),
-    "leap of years": (CLEAN + "9e7,1,1,1\n", "limit is 150,000,000"),
+    "leap of years": (CLEAN + "9e7,1,1,1\n", "leaps by 9e.07 at row 402"),
     "units disagree": (text(HEADER + "\nms,mV,mmHg,V"), "disagree"),
     "two time columns": (
         text(
@@ -257,6 +263,17 @@ def test_a_given_rate_settles_an_unclear_unit(tmp_path):
     refused(path, "steps by 2000 and has no unit")
     refused(path, "the file itself gives 500 Hz", rate_hz=250)
     assert_clean(read_recording(path, rate_hz=500))
+
+
+def test_a_running_total_is_not_taken_for_time(tmp_path):
+    totals = np.cumsum(np.abs(SIGNALS["ecg"]))
+    cells = [[*row, f"{total:g}"] for row, total in zip(rows(None), totals, strict=True)]
+    assert_clean(read_recording(save(tmp_path, text(UNTIMED + ",volume", cells)), rate_hz=500))
+
+
+def test_unix_milliseconds_that_step_by_one_are_no_counter(tmp_path):
+    content = text("timestamp," + UNTIMED, rows(lambda time_s: f"{1.7e12 + 500 * time_s:.0f}"))
+    assert read_recording(save(tmp_path, content)).channel("ecg").rate_hz == 1000
 
 
 def test_reading_reports_progress_and_can_be_stopped(tmp_path, monkeypatch):

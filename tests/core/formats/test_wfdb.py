@@ -22,7 +22,8 @@ def test_mixed_rates_stay_with_their_channels(tmp_path, form):
         record_name="r", n_sig=2, fs=62.4725, sig_len=50, file_name=["e.dat", "p.dat"],
         fmt=[form] * 2, samps_per_frame=[4, 2], adc_gain=[200, 2], baseline=[0, -200],
         units=["mV", "mmHg"], adc_res=[8, 8], adc_zero=[0, 0], init_value=[0, 0], checksum=[0, 0],
-        block_size=[0, 0], sig_name=["II", "ABP"], e_d_signal=[COUNTS.astype(int), COUNTS[::2].astype(int)],
+        block_size=[0, 0], sig_name=["II", "ABP"],
+        e_d_signal=[COUNTS.astype(int), COUNTS[::2].astype(int)],
     ).wrsamp(expanded=True, write_dir=str(tmp_path))  # fmt: skip
     ecg, radial = read_recording(tmp_path / "r.hea").channels
     assert (ecg.rate_hz, radial.rate_hz, radial.calibrated) == (249.89, 124.945, True)
