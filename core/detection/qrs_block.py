@@ -65,7 +65,7 @@ def find_beats(trace: Trace, pulses_s: Floats | None) -> Block | None:
         return None
     keep = (clarity >= LEAD_OFF_CLARITY) | (clarity > 0) & _repeats(outlines)
     beats, position, likeness = beats[keep], position[beats[keep]], likeness[beats[keep]]
-    typical = likeness >= min(np.median(likeness), UNUSUAL_LIKENESS)
+    typical = likeness >= min(float(np.median(likeness)), UNUSUAL_LIKENESS)
     unusual = _unusual(outlines[keep], typical)
     aligned = ~unusual | (likeness > ALIGNED_LIKENESS)
     position[~aligned] = qrs_shape.own_tips(trace, bursts.index[beats[~aligned]])

@@ -25,6 +25,7 @@ EVEN_CONTRAST = 2.2  # likewise; peaks of noise reach about this multiple of the
 HEIGHT_WEIGHT, CONTRAST_WEIGHT = 3.0, 4.0  # evidence for each factor of e
 LIKENESS_EVIDENCE = ((0.5, 0.8, 0.97), (-1.0, 0.0, 2.5))  # by correlation with the dominant shape
 STEP_SHARE, STEP_EVIDENCE = 0.8, -6.0  # as when an electrode is touched
+LARGE_SWING, LARGE_STEP_SHARE = 2.5, 0.55  # less will do for a jump far larger than the beats
 BORDER_LIKENESS = 0.93  # a complex that is partly missing cannot be timed
 FAIR_EVIDENCE, CLEAR_EVIDENCE, HOPELESS_EVIDENCE = 1.0, 4.0, -3.5
 
@@ -97,7 +98,9 @@ def _evidence(bursts: Bursts, guess: Flags, likeness: Floats) -> Floats:
         HEIGHT_WEIGHT * np.log(height / EVEN_HEIGHT),
         CONTRAST_WEIGHT * np.log(bursts.contrast / EVEN_CONTRAST),
     )
-    evidence += np.interp(likeness, *LIKENESS_EVIDENCE) + STEP_EVIDENCE * (bursts.step > STEP_SHARE)
+    evidence += np.interp(likeness, *LIKENESS_EVIDENCE)
+    large = share(bursts.swing) > LARGE_SWING
+    evidence += STEP_EVIDENCE * (bursts.step > np.where(large, LARGE_STEP_SHARE, STEP_SHARE))
     evidence[bursts.border & (likeness < BORDER_LIKENESS)] = -np.inf
     return evidence
 

@@ -11,7 +11,7 @@ LEAST_SHARE = 0.5  # of the beats or of the pulses, whichever are fewer, must ke
 RIVAL_SHARE = 0.6
 # A wrong pairing inherits the beat-to-beat change of the rhythm. It shows once that is this large,
 # and another pairing is this much steadier. It takes more to unseat a pairing that is expected.
-TELLING_SCATTER_S, UNSEATING_SCATTER_S = 0.003, 0.008
+TELLING_SCATTER_S, UNSEATING_SCATTER_S = 0.0015, 0.008  # the first for 20 beats or more
 STEADIER_SHARE = 0.4
 
 
@@ -41,8 +41,7 @@ def steady_delay_s(
     if not rivals:
         return None
     least_s = min(rivals)[0]
-    allowed_s = max(
-        least_s / STEADIER_SHARE, UNSEATING_SCATTER_S if expected_s else TELLING_SCATTER_S
-    )
+    telling_s = UNSEATING_SCATTER_S if expected_s else TELLING_SCATTER_S * max(20 / fewer, 1)
+    allowed_s = max(least_s / STEADIER_SHARE, telling_s)
     steady = [delay_s for scatter_s, delay_s in rivals if scatter_s <= allowed_s]
     return min(steady, key=lambda delay_s: abs(delay_s - expected_s))

@@ -1,5 +1,7 @@
 """The dominant QRS shape: finding it, aligning beats with it, and placing the mark on it."""
 
+from functools import cache
+
 import numpy as np
 
 from core.arrays import Floats, Ints
@@ -12,6 +14,7 @@ SAME_SHAPE = 0.85  # correlation
 TIP_SHARE = 0.05  # the mark is the centre of this much of the top, which a clipped wave has too
 TIP_STEP_S = 0.001
 OFFSETS_S = np.arange(-HALF_WIDTH_S, HALF_WIDTH_S + TIP_STEP_S / 2, TIP_STEP_S)
+HUM_FROM_S = 0.055  # from the centre
 BASELINE_STEPS = 20  # at each end: a whole cycle of hum
 TINY = 1e-300
 
@@ -56,9 +59,10 @@ def outlines(trace: Trace, position: Floats) -> Floats:
 
 
 def average_complex(trace: Trace, times_s: Floats) -> Floats:
-    """The unfiltered mean around these times, at `OFFSETS_S`, less a straight baseline."""
+    """The unfiltered mean around these times, at `OFFSETS_S`, less hum and a straight baseline."""
     position = (_spread(times_s)[:, None] + OFFSETS_S - trace.fine_start_s) * trace.fine_rate_hz
     average = _between_samples(trace.fine, position, np.zeros(1, int)).mean(axis=0)
+    average -= _hum_fit() @ average
     ends = average[:BASELINE_STEPS].mean(), average[-BASELINE_STEPS:].mean()
     return average - np.linspace(*ends, average.size)
 
@@ -94,6 +98,17 @@ def own_tips(trace: Trace, index: Ints) -> Floats:
         2 * (2 * top - before - after), np.abs(after - before) + TINY
     )
     return index + best - reach - 1 + fraction
+
+
+@cache
+def _hum_fit() -> Floats:
+    """The matrix that takes an average complex to its mains hum, as seen on either side of it."""
+    turns = 2 * np.pi * np.outer(OFFSETS_S, (50, 60))
+    tones = np.column_stack([np.sin(turns), np.cos(turns)])
+    curves = np.vander(OFFSETS_S / HALF_WIDTH_S, 3)
+    sides = [curves * (sign * OFFSETS_S > 0)[:, None] for sign in (1, -1)]
+    outer = np.abs(OFFSETS_S) > HUM_FROM_S
+    return tones @ np.linalg.pinv(np.column_stack([tones, *sides]) * outer[:, None])[:4]
 
 
 def _spread(values: np.ndarray) -> np.ndarray:

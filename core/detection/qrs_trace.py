@@ -23,6 +23,7 @@ LEAST_HEIGHT = 0.07  # of the usual height
 LEAST_BACKGROUND = 0.01  # likewise; a coarse converter can show none at all
 SPIKE_SHARPNESS = 3.0  # times as sharp as the QRS complexes around it
 NARROWEST_R_S = 0.004  # as the SD of a bell curve; a newborn's R wave is wider
+SPIKE_SHARE = 0.35  # of the range: no QRS complex turns by this much in a sample at a high rate
 SPIKE_S = 0.012  # a pacing or static spike is over by then
 SHORTEST_S = 0.4
 FLAT_S = 2.0  # a live ECG moves within a beat, however coarsely it is digitised
@@ -176,13 +177,16 @@ def _remove_spikes(fine: Floats, rate_hz: float) -> None:
     # Spikes that come with every beat set that limit themselves, so there is a fixed one too.
     sharpest_r = 2 * (1 - np.exp(-0.5 / (NARROWEST_R_S * rate_hz) ** 2))
     ranges = rolling_median(np.ptp(_cells(fine[1:-1], cell), axis=1), LEVEL_CELLS)
-    limits = np.minimum(limits, max(sharpest_r, 0.5) * ranges)
+    limits = np.minimum(limits, max(sharpest_r, SPIKE_SHARE) * ranges)
     if (tops > limits).any():
         rows, columns = np.nonzero(sharpness > limits[:, None])
         spikes = np.minimum(rows * cell, fine.size - 2 - sharpness.shape[1]) + columns + 1
         around = np.arange(-reach, reach + 1)
         touched = np.unique(np.clip(spikes[:, None] + around, 0, fine.size - 1))
-        fine[touched] = np.median(fine.take(touched[:, None] + around, mode="clip"), axis=1)
+        medians = np.median(fine.take(touched[:, None] + around, mode="clip"), axis=1)
+        # A true wave beside the spike is close to its median, and keeps its tip.
+        far = np.abs(fine[touched] - medians) > limits.take(touched // cell, mode="clip") / 4
+        fine[touched[far]] = medians[far]
 
 
 def _cells(values: np.ndarray, length: int) -> np.ndarray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints, nearest
+from core.arrays import Flags, Floats, nearest
 from core.detection.pulse import GAP, Pulse, prepare
 from core.detection.qrs_pulses import steady_delay_s
 from core.detection.upstrokes import find_upstrokes, is_inverted
@@ -73,16 +73,19 @@ def find_rises(
     if not normal.any():
         return rises, lock
     interval_s = float(np.median(np.diff(beats_s)))
-    spans_s, windows_s = _spans(pulse, upstrokes_s, own[wanted], interval_s, channel.rate_hz)
+    spans_s, windows_s = _spans(pulse, upstrokes_s[own[paired]], interval_s, channel.rate_hz)
     faults = pulse.fault_between(*windows_s.T)
-    for row in np.flatnonzero(paired[wanted]):
+    for row, beat in enumerate(np.flatnonzero(paired).tolist()):
+        if beat not in wanted:
+            continue
         if windows_s[row, 0] <= 0 or windows_s[row, 1] >= pulse.end_s:
-            rises[row] = Rise(AT_EDGE)
+            rise = Rise(AT_EDGE)
         elif faults[row] == GAP:
-            rises[row] = Rise(GAP)
+            rise = Rise(GAP)
         else:
-            reason = faults[row] or (None if normal[wanted[row]] else MISSHAPEN)
-            rises[row] = Rise(reason, spans_s[row], windows_s[row])
+            reason = faults[row] or (None if normal[beat] else MISSHAPEN)
+            rise = Rise(reason, spans_s[row], windows_s[row])
+        rises[beat - wanted.start] = rise
     return rises, Lock(delay_s, lock.polarity)
 
 
@@ -112,9 +115,9 @@ def _normal_shape(pulse: Pulse, upstrokes_s: Floats, paired: Flags) -> Flags:
 
 
 def _spans(
-    pulse: Pulse, upstrokes_s: Floats, which: Ints, interval_s: float, rate_hz: float
+    pulse: Pulse, steepest_s: Floats, interval_s: float, rate_hz: float
 ) -> tuple[Floats, Floats]:
-    """For each chosen upstroke, the times of its foot and top, and the ends of its window.
+    """For each upstroke, the times of its foot and top, and the ends of its window.
 
     The lowest point between two pulses is usually the second one's foot. A monitor's high-pass
     filter can make the first undershoot, though; its window then runs on to that point, if
@@ -123,9 +126,9 @@ def _spans(
     from scipy.ndimage import uniform_filter1d
 
     wave = uniform_filter1d(pulse.wave, smoothing_width(pulse.rate_hz))
-    steepest_s, longest_s = upstrokes_s[which], LONGEST_RATIO * interval_s
-    before_s = np.minimum(np.diff(upstrokes_s, prepend=-np.inf)[which], longest_s)
-    after_s = np.minimum(np.diff(upstrokes_s, append=np.inf)[which], longest_s)
+    longest_s = LONGEST_RATIO * interval_s
+    before_s = np.minimum(np.diff(steepest_s, prepend=-np.inf), longest_s)
+    after_s = np.minimum(np.diff(steepest_s, append=np.inf), longest_s)
     rise_s = np.minimum((1 - FOOT_SHARE) * after_s, LONGEST_RISE_S)
     top_s = _extreme(pulse, wave, steepest_s, steepest_s + rise_s)
     earliest_s = steepest_s - FOOT_SHARE * before_s
@@ -135,13 +138,14 @@ def _spans(
     margin_s = (smoothing_width(rate_hz) // 2 + 2) / rate_hz + MARGIN_S
 
     lowest_s = _extreme(pulse, -pulse.wave, top_s, steepest_s + after_s)
-    spare_s = np.minimum((MOST_SHARE * after_s - (lowest_s - foot_s)) / 2, margin_s)
-    longer = (lowest_s <= steepest_s + (1 - FOOT_SHARE) * after_s) & (spare_s > 0.5 / rate_hz)
-    longer &= (lowest_s + margin_s < pulse.end_s) & (
-        pulse.fault_between(top_s, lowest_s + margin_s) == ""
-    )
-    start_s = foot_s - np.where(longer, spare_s, margin_s)
-    end_s = np.maximum(top_s + margin_s, np.where(longer, lowest_s + spare_s, 0))
+    spare_s = MOST_SHARE * after_s - (lowest_s - foot_s)
+    longer = (lowest_s <= steepest_s + (1 - FOOT_SHARE) * after_s) & (spare_s > 1 / rate_hz)
+    longer &= lowest_s + margin_s < pulse.end_s
+    longer &= pulse.fault_between(top_s, lowest_s + margin_s) == ""
+    # The foot is measured and the undershoot only kept, so the foot has most of what is spare.
+    beyond_s = np.clip(spare_s / 5, 0.5 / rate_hz, margin_s)
+    start_s = foot_s - np.where(longer, np.minimum(spare_s - beyond_s, margin_s), margin_s)
+    end_s = np.maximum(top_s + margin_s, np.where(longer, lowest_s + beyond_s, 0))
     return np.column_stack([foot_s, top_s]), np.column_stack([start_s, end_s])
 
 

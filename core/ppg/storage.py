@@ -146,9 +146,8 @@ def _samples(
 ) -> list[np.ndarray]:
     rate_hz, kind = channel["rate_hz"], np.dtype(SAMPLE_TYPES[channel["type"]])
     counts = [sample_at(end_s, rate_hz) - sample_at(start_s, rate_hz) for start_s, end_s in spans_s]
-    _require(
-        rate_hz >= LEAST_RATE_HZ and sum(counts) <= MOST_SAMPLES and channel["sample_count"] >= 0
-    )
+    _require(rate_hz >= LEAST_RATE_HZ and sum(counts) <= MOST_SAMPLES)
+    _require(type(channel["sample_count"]) is int and channel["sample_count"] >= 0)
     samples = np.frombuffer(_member(archive, f"{role}.bin", sum(counts) * kind.itemsize), kind)
     _require(samples.size == sum(counts) and not np.isinf(samples).any())
     return np.split(samples.astype(float), np.cumsum(counts[:-1], dtype=int))
