@@ -20,7 +20,7 @@ class RecordingList(QWidget):
         self._workspace = workspace
         self._entries: list[RecordingEntry] = []
         self.table = Table("Recordings")
-        columns = {"Recorded": 150, "Length": 80, "Aortic PWV": 100, "  Notes": 100}
+        columns = {"Recorded": 170, "Length": 80, "Aortic PWV": 100, "  Notes": 100}
         self.table.set_columns(columns, numeric=(1, 2))
         self._empty = label("No recordings yet.", "muted")
         self.open = button("Open", "Review this recording", self._open)
@@ -125,7 +125,7 @@ def _cells(entry: RecordingEntry) -> tuple[str, ...]:
     )
     long = entry.duration_s >= 120
     return (
-        f"{entry.started_at or entry.saved_at:%Y-%m-%d %H:%M}",
+        f"{entry.started_at or entry.saved_at:%Y-%m-%d %H:%M:%S}",
         number(entry.duration_s / 60, 0, "min") if long else number(entry.duration_s, 0, "s"),
         number(summary.segments["aortic"].pwv_m_s, 2, "m/s") if summary else "…",
         "  " + " · ".join(str(note) for note in notes if note),

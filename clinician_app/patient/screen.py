@@ -22,7 +22,7 @@ from clinician_app.widgets.basics import (
     label,
     row,
 )
-from clinician_app.wording import NOT_CERTIFIED, counted
+from clinician_app.wording import counted
 from clinician_app.workspace import Workspace
 from core.records import Patient
 
@@ -62,8 +62,7 @@ class PatientScreen(QWidget):
             label("Pulse wave velocity and cardiac output", "title"),
             label("Choose a patient on the left, or start here.", "muted"),
         )
-        notice = label(NOT_CERTIFIED, "caption")
-        for each in (*texts, notice):
+        for each in texts:
             each.setAlignment(Qt.AlignmentFlag.AlignCenter)
         starts = row(
             STRETCH,
@@ -72,7 +71,7 @@ class PatientScreen(QWidget):
             button("Open a file…", "Analyse a saved recording (Ctrl+O)", self.file_wanted.emit),
             STRETCH,
         )
-        return card(STRETCH, *texts, starts, STRETCH, notice, gap=16)
+        return card(STRETCH, *texts, starts, STRETCH, gap=16)
 
     def _details(self) -> QWidget:
         self.visits = choice("Visit", (), "Today's visit, or an earlier one to correct its entries")
@@ -96,6 +95,10 @@ class PatientScreen(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
+        if not event.spontaneous() or self.focusWidget() is None:
+            (
+                self.finder.search if self._workspace.records.patients.count() else self.demo
+            ).setFocus()
 
     def may_leave(self) -> bool:
         """Not while an entry is wrong: it would look as if it had been saved."""

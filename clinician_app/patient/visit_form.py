@@ -75,7 +75,7 @@ class VisitForm(QObject):
         )
         heading = label("Cuff pressure, mmHg", "heading")
         hint = label("One reading is enough; several are averaged.", "caption", wrap=True)
-        return card(size, heading, grid, hint, self.size_problem, title="Body size")
+        return card(size, heading, grid, hint, self.size_problem, STRETCH, title="Body size")
 
     def _distance_card(self) -> QWidget:
         grid = QGridLayout()

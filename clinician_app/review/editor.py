@@ -3,11 +3,13 @@
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from clinician_app.review.envelope import as_timed
 from clinician_app.wording import MARK_NAMES, ROLE_NAMES
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis, analyze
 from core.arrays import Flags, nearest
 from core.corrections import Correction
+from core.recording import ROLES, Channel
 from core.replay import SAME_BEAT_S
 
 HANDLES = {"foot": "foot", "start": "line start", "end": "line end"}
@@ -27,6 +29,7 @@ class Editor(QObject):
         self._workspace = workspace
         self.analysis: Analysis | None = None
         self.beat, self.target, self.handle = 0, "", "foot"
+        self.channels: dict[str, Channel] = {}  # by role, in the order shown
         self._wanted_s: float | None = None
 
     def follow(self) -> None:
@@ -38,6 +41,8 @@ class Editor(QObject):
             self.target, self.handle = next(iter(new.sites if new else ()), "ecg"), "foot"
             site = new.sites.get(self.target) if new else None
             self.beat = int(site.used.argmax()) if site and site.used.size else 0
+            found = (new.recording.channel(role) for role in ROLES) if new else ()
+            self.channels = {each.role: as_timed(each) for each in found if each and each.role}
             self.opened.emit()
         elif time_s is not None and self.count:
             self.beat = int(nearest(new.beats.times_s, np.array([time_s]))[0])

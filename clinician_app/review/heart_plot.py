@@ -35,12 +35,10 @@ class HeartPlot(BeatPlot):
         return beat_s + WINDOW_S[0], beat_s + WINDOW_S[1]
 
     def draw_curves(self, start_s: float, end_s: float) -> None:
-        assert self.editor.analysis is not None
         for lane, role in enumerate(self._roles):
-            if (channel := self.editor.analysis.recording.channel(role)) is not None:
-                across, values = self.stretch(channel, start_s, end_s)
-                low, size = span_of(values)
-                self.draw_curve(role, across, ((values - low) / size - 0.5) * 0.92 - lane - 0.5)
+            across, values = self.stretch(self.editor.channels[role], start_s, end_s)
+            low, size = span_of(values)
+            self.draw_curve(role, across, ((values - low) / size - 0.5) * 0.92 - lane - 0.5)
         self.setYRange(-len(self._roles), 0.05, padding=0)
 
     def state(self) -> object:

@@ -18,6 +18,7 @@ class MarkedPlot(Plot):
     def __init__(self, editor: Editor, name: str, tip: str) -> None:
         super().__init__(name)
         self.editor = editor
+        self.recording: object = None  # whose curves are drawn
         self.setToolTip(tooltip(tip))
         self._curves: dict[str, pg.PlotCurveItem] = {}
         self.plotItem.hideAxis("left")
@@ -26,9 +27,10 @@ class MarkedPlot(Plot):
         self.plotItem.getAxis("bottom").setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.plotItem.disableAutoRange()
 
-    def draw_curve(self, role: str, across: Floats, up: Floats) -> None:
+    def draw_curve(self, role: str, across: Floats, up: Floats, bold: bool = False) -> None:
         if role not in self._curves:
-            curve = self._curves[role] = pg.PlotCurveItem(pen=theme.colors().roles[role])
+            curve = self._curves[role] = pg.PlotCurveItem()
+            curve.setPen(theme.colors().roles[role], width=2 if bold else 1)
             curve.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
             self.addItem(curve)
         # Smoothing is slow for the zigzag of a reduced trace, and does nothing for it.
@@ -41,7 +43,7 @@ class MarkedPlot(Plot):
 
     def restyle(self) -> None:
         for role, curve in self._curves.items():
-            curve.setPen(theme.colors().roles[role])
+            curve.setPen(theme.colors().roles[role], width=curve.opts["pen"].width())
 
     def to_pixels(self, across: float, up: float) -> QPointF:
         return self.plotItem.vb.mapViewToScene(QPointF(across, up))
@@ -52,12 +54,13 @@ class MarkedPlot(Plot):
     def drawForeground(self, painter: QPainter, area: QRectF) -> None:
         if self.editor.analysis is not None and self.editor.analysis.recording is self.recording:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setClipRect(
-                self.plotItem.vb.sceneBoundingRect(), Qt.ClipOperation.IntersectClip
-            )
-            self.paint_marks(painter, self.plotItem.vb.sceneBoundingRect())
+            box = self.plotItem.vb.sceneBoundingRect()
+            self.paint_margin(painter)
+            painter.setClipRect(box, Qt.ClipOperation.IntersectClip)
+            self.paint_marks(painter, box)
 
-    recording: object = None  # whose curves are drawn
+    def paint_margin(self, painter: QPainter) -> None:
+        """What lies outside the plotting area."""
 
     def paint_marks(self, painter: QPainter, box: QRectF) -> None:
         raise NotImplementedError

@@ -11,13 +11,14 @@ from clinician_app.review.glyphs import paint_mark, write
 from clinician_app.review.marked_plot import MarkedPlot
 from clinician_app.wording import ROLE_NAMES
 from core.arrays import Flags, Floats, nearest
-from core.recording import OPTICAL_ROLES, ROLES
+from core.recording import OPTICAL_ROLES
 
 WHOLE_UP_TO_S = 30.0
 FIRST_VIEW_S = 15.0
 SHORTEST_VIEW_S = 0.5
 MOST_MARKED_BEATS = 120  # beyond this the marks would hide the traces
 LANE_FILL = 0.8
+NAMES_PX = 62
 DRAG_PX = 4
 ON_A_PEAK_PX = 8
 TIP = (
@@ -34,6 +35,7 @@ class Overview(MarkedPlot):
     def __init__(self, editor: Editor) -> None:
         self._envelopes: dict[str, Envelope] = {}
         super().__init__(editor, "Whole recording", TIP)
+        self.plotItem.layout.setContentsMargins(NAMES_PX, 0, 0, 0)
         self.start_s, self.span_s, self.duration_s = 0.0, 1.0, 1.0
         self.ppg_windows_s: Floats = np.empty((0, 2))
         self._scales: dict[str, tuple[float, float]] = {}
@@ -48,7 +50,7 @@ class Overview(MarkedPlot):
         self.start_s = min(max(start_s, 0.0), self.duration_s - self.span_s)
         end_s = self.start_s + self.span_s
         for lane, (role, envelope) in enumerate(self._envelopes.items()):
-            times_s, values = envelope.between(self.start_s, end_s, self.width())
+            times_s, values = envelope.between(self.start_s, end_s, self._width_px)
             self._scales[role] = span_of(values)
             self.draw_curve(role, times_s, self._height(role, lane, values))
         lanes = max(len(self._envelopes), 1)
@@ -70,8 +72,7 @@ class Overview(MarkedPlot):
         self._envelopes, self._chosen, self.ppg_windows_s = {}, -1, np.empty((0, 2))
         if (analysis := self.editor.analysis) is not None:
             self.recording = recording = analysis.recording
-            channels = ((role, recording.channel(role)) for role in ROLES)
-            self._envelopes = {role: Envelope(each) for role, each in channels if each is not None}
+            self._envelopes = {role: Envelope(each) for role, each in self.editor.channels.items()}
             self.duration_s = whole_s = recording.duration_s
             self.show_span(0, whole_s if whole_s <= WHOLE_UP_TO_S else FIRST_VIEW_S)
 
@@ -82,6 +83,10 @@ class Overview(MarkedPlot):
         if moved_on and beat_s is not None and not 0 <= beat_s - self.start_s <= self.span_s:
             self.show_span(beat_s - self.span_s / 3, self.span_s)
         self.viewport().update()
+
+    @property
+    def _width_px(self) -> int:
+        return max(self.width() - NAMES_PX, 1)
 
     def _height(self, role: str, lane: int, values: Floats) -> Floats:
         low, size = self._scales[role]
@@ -107,7 +112,7 @@ class Overview(MarkedPlot):
             moved_px = event.position().x() - self._grab[0].x()
             self._panned |= abs(moved_px) > DRAG_PX
             if self._panned:
-                self.show_span(self._grab[1] - moved_px / self.width() * self.span_s, self.span_s)
+                self.show_span(self._grab[1] - moved_px / self._width_px * self.span_s, self.span_s)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         grabbed, self._grab = self._grab, None
@@ -122,12 +127,12 @@ class Overview(MarkedPlot):
         at, analysis = self.to_data(event.position()), self.editor.analysis
         if analysis is None or at.y() < -1:
             return
-        apart_px = np.abs(analysis.beats.times_s - at.x()) / self.span_s * self.width()
+        apart_px = np.abs(analysis.beats.times_s - at.x()) / self.span_s * self._width_px
         if apart_px.size and apart_px.min() <= ON_A_PEAK_PX:
             self.editor.choose(int(apart_px.argmin()))
             self.editor.remove_beat()
         else:
-            self.editor.add_beat_at(at.x(), max(0.05, DRAG_PX * self.span_s / self.width()))
+            self.editor.add_beat_at(at.x(), max(0.05, DRAG_PX * self.span_s / self._width_px))
 
     def _role_at(self, at: QPointF) -> str:
         roles = list(self._envelopes)
@@ -136,6 +141,8 @@ class Overview(MarkedPlot):
     def drawBackground(self, painter: QPainter, area: QRectF) -> None:
         super().drawBackground(painter, area)
         look, lanes = theme.colors(), len(self._envelopes)
+        painter.save()
+        painter.setClipRect(self.plotItem.vb.sceneBoundingRect(), Qt.ClipOperation.IntersectClip)
         if (beat_s := self.editor.beat_s) is not None and self.editor.analysis is not None:
             beat_length_s = 60 / (self.editor.analysis.beats.heart_rate_bpm or 60)
             corner = self.to_pixels(beat_s - 0.12 * beat_length_s, 0.1)
@@ -149,6 +156,14 @@ class Overview(MarkedPlot):
                 for start_s, end_s in self.ppg_windows_s[first : last + 1]:
                     box = QRectF(self.to_pixels(start_s, -lane), self.to_pixels(end_s, -lane - 1))
                     painter.fillRect(box.adjusted(0, 2, 0, -2), theme.faded(look.roles[role], 0.2))
+        painter.restore()
+
+    def paint_margin(self, painter: QPainter) -> None:
+        painter.setFont(theme.font(12, bold=True))
+        for lane, role in enumerate(self._envelopes):
+            painter.setPen(QColor(theme.colors().roles[role]))
+            name = "Sounds" if role == "pcg" else ROLE_NAMES[role]
+            painter.drawText(QPointF(0, self.to_pixels(0, -lane - 0.5).y() + 4), name)
 
     def paint_marks(self, painter: QPainter, box: QRectF) -> None:
         analysis = self.editor.analysis
@@ -157,11 +172,7 @@ class Overview(MarkedPlot):
         edges_s = [self.start_s - 1, self.start_s + self.span_s]
         shown = slice(*np.searchsorted(beats.times_s, edges_s))
         crowded = shown.stop - shown.start > MOST_MARKED_BEATS
-        for lane, role in enumerate(self._envelopes):
-            top = self.to_pixels(0, -lane).y()
-            write(painter, box.left() + 4, top + 11, ROLE_NAMES[role], look.roles[role], bold=True)
-            if crowded:
-                continue
+        for role in () if crowded else self._envelopes:
             if role in analysis.sites:
                 site = analysis.sites[role]
                 self._paint(painter, role, site.foot_s[shown], site.moved[shown], site.used[shown])
@@ -193,9 +204,7 @@ class Overview(MarkedPlot):
         used: Flags,
         size: float = 4,
     ) -> None:
-        assert self.editor.analysis is not None
-        channel = self.editor.analysis.recording.channel(role)
-        assert channel is not None
+        channel = self.editor.channels[role]
         index = np.clip(np.nan_to_num(times_s) * channel.rate_hz + 0.5, 0, channel.samples.size - 1)
         heights = self._height(
             role, list(self._envelopes).index(role), channel.samples[index.astype(int)]

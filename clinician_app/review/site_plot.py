@@ -35,10 +35,7 @@ class SitePlot(BeatPlot):
 
     @property
     def channel(self) -> Channel:
-        assert self.editor.analysis is not None
-        channel = self.editor.analysis.recording.channel(self.role)
-        assert channel is not None
-        return channel
+        return self.editor.channels[self.role]
 
     def window_s(self) -> tuple[float, float]:
         """Around the foot as it first was, so that a correction leaves the view still."""
@@ -51,7 +48,7 @@ class SitePlot(BeatPlot):
 
     def draw_curves(self, start_s: float, end_s: float) -> None:
         across, values = self.stretch(self.channel, start_s, end_s)
-        self.draw_curve(self.role, across, values)
+        self.draw_curve(self.role, across, values, bold=True)
         low, size = span_of(values)
         self.setYRange(low - 0.16 * size, low + 1.2 * size, padding=0)
 

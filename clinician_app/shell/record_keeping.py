@@ -126,9 +126,14 @@ class TablesDialog(messages.Dialog):
         chosen = Selection(
             patient_id=self.whose.currentData(), anonymised=self.anonymised.isChecked()
         )
+
+        def written(count: int) -> None:
+            what = f"{'an anonymised' if chosen.anonymised else 'a'} table of {kind}"
+            workspace.records.audit.note(f"exported {what}", chosen.patient_id)
+            workspace.noted.emit(f"Wrote {counted(count, 'row')} to {path}")
+
         workspace.worker.start(
-            lambda _: write(path, workspace.records, chosen, overwrite=True),
-            lambda count: workspace.noted.emit(f"Wrote {counted(count, 'row')} to {path}"),
+            lambda _: write(path, workspace.records, chosen, overwrite=True), written
         )
         self.accept()
 

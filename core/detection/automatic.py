@@ -1,14 +1,15 @@
 """Every automatic mark in a recording, before any correction."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from core.arrays import Flags, Floats
 from core.detection import upstrokes
-from core.detection.feet import LEAST_BEATS, PULSE_LIKENESS, Feet, FootFinder, find_feet
+from core.detection.feet import BLOCK_BEATS, LEAST_BEATS, Feet, FootFinder, find_feet
 from core.detection.heart_marks import find_heart_marks
+from core.detection.overflow import unwrapped
 from core.detection.pulse import GAP, Pulse, gap_spans_s, prepare
 from core.detection.qrs import RPeaks, find_r_peaks
 from core.detection.regression import FOOT
@@ -101,6 +102,8 @@ def _pulses(
             reason = f"sampled at {channel.rate_hz:g} Hz; timing needs {LOWEST_RATE_HZ:g} or more"
             refused[role] = Quality("none", reason)
             continue
+        if role == "ppg":  # monitors let a large PPG wrap round their converter's range
+            channel = replace(channel, samples=unwrapped(channel.samples, channel.rate_hz))
         pulse = prepare(channel, settings.mains_hz)
         # A calibrated pressure has a known sign; a tonometer or PPG may be wired either way.
         flip = not channel.calibrated and upstrokes.is_inverted(pulse)
@@ -117,11 +120,13 @@ def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
         if times_s.size < LEAST_BEATS:
             continue
         beat_s = float(np.median(np.diff(times_s)))
-        parts = np.array_split(times_s, max(times_s.size // 60, 1))
-        alike = np.concatenate([upstrokes.likeness(pulse, part, beat_s) for part in parts])
-        sure = alike > PULSE_LIKENESS
-        score = float(alike[sure].sum() * sure.mean())
-        if sure.sum() >= LEAST_BEATS and sure.mean() > 0.3 and score > best_score:
+        score = 0.0
+        for part in np.array_split(times_s, max(times_s.size // BLOCK_BEATS, 1)):
+            alike = upstrokes.likeness(pulse, part, beat_s)
+            if upstrokes.is_pulse(pulse, part, alike, beat_s):
+                sure = alike > upstrokes.PULSE_LIKENESS
+                score += float(alike[sure].sum() * sure.mean())
+        if score > best_score:
             best, best_s, best_score = role, times_s, score
     return best, best_s
 

@@ -14,15 +14,13 @@ from core.detection.regression import FOOT, FOOT_BAND_HZ, no_marks, regression_m
 
 BLOCK_BEATS = 60  # share one average, so that it follows the pulse through a long recording
 LEAST_BEATS = 3  # for an average that can tell a pulse from noise
-PULSE_LIKENESS = 0.85  # a block needs beats that are this alike to count as a pulse
-PULSE_SHARE = 0.3
 BEAT_LIKENESS = 0.6
 LEAST_GAIN = 0.3
 MISFIT_LIMIT = 0.12  # of the upstroke's height
 MISFIT_RATIO = 2.5  # times the block's median
 DOUBT_RATIO = 1.8
 HARMLESS_MISFIT = 0.02  # moves a foot by well under a millisecond, however it compares
-LEAST_RISE_AFTER_S = 0.03  # of unclipped wave after the steepest point
+LEAST_RISE_AFTER_S = 0.016  # of unclipped wave after the steepest point
 
 EDGE = "too near the start or end of the recording"
 NO_PULSE = "no pulse"
@@ -143,14 +141,14 @@ def _learn_block(finder: FootFinder, beats_s: Floats, delay_s: float) -> tuple[B
     pattern = upstrokes.slope_pattern(pulse, beats_s + delay_s)
     near_s = upstrokes.snap(pulse, beats_s + delay_s, pattern)
     alike = upstrokes.likeness(pulse, near_s, finder.beat_s)
-    if np.sum(alike > PULSE_LIKENESS) < max(LEAST_BEATS, PULSE_SHARE * alike.size):
+    if not upstrokes.is_pulse(pulse, near_s, alike, finder.beat_s):
         return None
     reach_s = min(CHECK_REACH_S, 0.3 * finder.beat_s)
     unclipped_s = _unclipped_after_s(pulse, near_s)
     clipped = LEAST_RISE_AFTER_S <= unclipped_s < reach_s
     span_s = (-reach_s, unclipped_s if clipped else reach_s)
     sound = _faults(pulse, near_s + span_s[0], near_s + span_s[1]) == ""
-    sound &= alike > (PULSE_LIKENESS + BEAT_LIKENESS) / 2
+    sound &= alike > (upstrokes.PULSE_LIKENESS + BEAT_LIKENESS) / 2
     if sound.sum() < LEAST_BEATS:
         return None
     average, near_s[sound], usual_misfit = learn(pulse, near_s[sound], span_s)

@@ -17,6 +17,7 @@ from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE,
 
 STEP_S = 0.001
 LEAD = 300  # samples of each row that come before its anchor
+REBOUND_SHARE = 0.01
 TANGENT_CORRELATION = 0.999
 
 
@@ -45,7 +46,21 @@ def published_marks(
     anchor_s = r_peaks_s if method == "regression-2008" else upstrokes_s
     rows = Rows(pulse.at(anchor_s[:, None] + STEP_S * np.arange(-LEAD, 402)), anchor_s)
     back = round(min(0.25, 0.5 * beat_s) / STEP_S)
-    return RULES[method](rows, _highest(-rows.wave, LEAD - back, LEAD))
+    return RULES[method](rows, _trough(rows, LEAD - back))
+
+
+def _trough(rows: Rows, earliest: int) -> Ints:
+    """The last minimum before the upstroke that lies under 30% of the pulse's height."""
+    wave = rows.wave[:, earliest : LEAD + 1]
+    lowest = wave.min(axis=1, keepdims=True)
+    height = rows.wave[:, LEAD : LEAD + 150].max(axis=1, keepdims=True) - lowest
+    lowest_after = np.minimum.accumulate(wave[:, ::-1], axis=1)[:, ::-1]
+    # The dip before a dicrotic wave is often lower still, and must not be taken.
+    rebound = (wave - lowest_after > REBOUND_SHARE * height) & (
+        lowest_after < lowest + 0.3 * height
+    )
+    last_rebound = np.where(rebound, np.arange(wave.shape[1]), 0).max(axis=1)
+    return _highest(-rows.wave, earliest + last_rebound, LEAD)
 
 
 def _minimum(rows: Rows, trough: Ints) -> Floats:

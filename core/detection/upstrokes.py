@@ -7,11 +7,16 @@ from core.detection.pulse import Pulse
 
 SHORTEST_BEAT_S = 0.24  # 250 bpm
 LONGEST_BEAT_S = 2.2  # a little under 30 bpm
-STEEP_SHARE = 0.4  # of the usual upstroke's slope; a dicrotic wave or venous wave stays below
-ECHO_S = 0.55  # a second rise as soon as this after an upstroke may belong to the same beat
+STEEP_SHARE = 0.25  # of the usual upstroke's slope; low enough for a weak ectopic beat
+ECHO_S = 0.48  # a second rise as soon as this after an upstroke may belong to the same beat
 ECHO_SHARE = 0.7
 INVERTED_RATIO = 1.25  # arterial pulses rise faster than they fall
 RIVAL_SHARE = 0.8  # delays a whole beat apart look alike when the rhythm is regular
+PULSE_LIKENESS = 0.85
+LEAST_ALIKE, ALIKE_SHARE = 3, 0.3  # a sensor may be on the artery for only part of the time
+# The slope's peak over its RMS (1.41 for a sine, 2 to 5 for a pulse), and for each the largest
+# 1 - likeness that passes. The line parts filtered noise from real and simulated pulses.
+CRESTS, UNLIKENESS = (1.52, 1.8, 2.3, 2.9), (0.0006, 0.004, 0.025, 1 - PULSE_LIKENESS)
 MOST_BEATS = 400  # enough to find a delay
 SEARCH_S = 0.06  # either side of the usual delay; covers the swing of an irregular rhythm
 
@@ -91,6 +96,23 @@ def likeness(pulse: Pulse, upstrokes_s: Floats, beat_s: float) -> Floats:
     offsets_s = np.arange(-min(0.25, 0.4 * beat_s), min(0.4, 0.55 * beat_s), 0.012)
     slopes = _unit_rows(pulse.slope[pulse.index(upstrokes_s[:, None] + offsets_s)])
     return np.sum(slopes * _unit_rows(slopes.sum(axis=0) - slopes), axis=1)
+
+
+def is_pulse(pulse: Pulse, upstrokes_s: Floats, alike: Floats, beat_s: float) -> bool:
+    """Whether enough of these beats are alike, given their `likeness`, to be an arterial pulse.
+
+    Slow noise looks like a sine wave, and any two of its cycles are much alike. So the rounder
+    the wave, the more exactly it has to repeat.
+    """
+    count = max(LEAST_ALIKE, round(ALIKE_SHARE * alike.size))
+    best = np.argsort(alike)[-count:]
+    if alike.size < count or alike[best[0]] < PULSE_LIKENESS:
+        return False
+    offsets_s = np.linspace(-0.35, 0.65, 100, endpoint=False) * beat_s
+    cycle = _unit_rows(pulse.slope[pulse.index(upstrokes_s[best, None] + offsets_s)]).mean(axis=0)
+    crest = cycle.max() / (cycle.std() + 1e-300)
+    allowed = np.exp(np.interp(crest, CRESTS, np.log(UNLIKENESS)))
+    return bool(crest >= CRESTS[0] and 1 - alike[best[0]] <= allowed)
 
 
 def _unit_rows(rows: Floats) -> Floats:

@@ -17,6 +17,7 @@ FEW_BEATS = 8  # fewer hardly span one breath
 FAIR_SCATTER, POOR_SCATTER = 0.07, 0.10  # SD over mean; 10% is the usual clinical limit
 HOPELESS_SCATTER = 0.30
 STRAY_SDS, STRAY_SHARE = 5.0, 0.3  # no breath or posture moves one beat's transit this far
+ODD_SDS, ODD_SHARE = 3.0, 0.08  # enough to leave out a beat whose fit is doubtful too
 TRANSIT_LIMITS_MS = (10.0, 300.0)
 PWV_LIMITS_M_S = (2.0, 30.0)
 RATE_CHANGE_BPM = 5.0
@@ -41,8 +42,7 @@ def measure_segments(
             reason = f"no {' or '.join(missing)} pulse in the recording"
             segment = _absent(beats.times_s.size, reason)
         else:
-            restored = (corrected.choice[pair[0]] > 0) | (corrected.choice[pair[1]] > 0)
-            segment = _measure(pair, sites, beats, restored)
+            segment = _measure(pair, sites, beats, corrected)
             if swapped := suspects.get(pair[0]) or suspects.get(pair[1]):
                 segment = _refused(segment, swapped)
         segments[name] = _with_velocity(segment, name, paths_cm.get(name))
@@ -93,31 +93,29 @@ def _beat_transit_ms(near: Site, far: Site, beats: Beats) -> Floats:
 
 def _out_of_order(sites: Mapping[str, Site], beats: Beats) -> dict[str, str]:
     """Sites that may be swapped. Every segment that touches one would be wrong, not only theirs."""
-    suspects: dict[str, str] = {}
+    reversed_ms = {}
     for first, second in ORDER:
         if first in sites and second in sites:
             transit_ms = _beat_transit_ms(sites[first], sites[second], beats)
             transit_ms = transit_ms[sites[second].used & np.isfinite(transit_ms)]
             if transit_ms.size >= LEAST_BEATS and np.mean(transit_ms < 0) > 0.75:
-                reason = (
-                    f"the {second} pulse comes before the {first}; "
-                    "check whether the sensors are swapped"
-                )
-                suspects = {first: reason, second: reason} | suspects
+                reversed_ms[first, second] = float(np.median(transit_ms))
+    suspects: dict[str, str] = {}
+    for first, second in sorted(reversed_ms, key=reversed_ms.__getitem__):
+        reason = f"the {second} pulse comes before the {first}; are the sensors swapped?"
+        suspects = {first: reason, second: reason} | suspects
     return suspects
 
 
 def _measure(
-    pair: tuple[str, str], sites: Mapping[str, Site], beats: Beats, restored: Flags
+    pair: tuple[str, str], sites: Mapping[str, Site], beats: Beats, corrected: Corrected
 ) -> Segment:
     near, far = sites[pair[0]], sites[pair[1]]
     in_turn = _in_turn(near, far, beats)
     transit_ms = _beat_transit_ms(near, far, beats)
     reasons = _site_reasons(pair[1:] if in_turn else pair, sites, beats)
     if (sound := reasons == "").any():
-        least_ms = STRAY_SHARE * abs(np.median(transit_ms[sound]))
-        stray = stands_out(transit_ms, sound, STRAY_SDS, least_ms)
-        reasons[stray & ~(near.moved | far.moved | restored)] = "transit far from the other beats'"
+        reasons[_strays(transit_ms, sound, pair, corrected)] = "transit far from the other beats'"
         reasons[sound & (transit_ms <= 0)] = f"{pair[1]} foot is not after the {pair[0]} foot"
     used = reasons == ""
     segment = replace(
@@ -134,7 +132,7 @@ def _measure(
     if sound.sum() >= LEAST_BEATS and abs(np.median(transit_ms[sound])) < TRANSIT_LIMITS_MS[0]:
         return _refused(segment, f"{' and '.join(pair)} pulses come together; check the sensors")
     if count < LEAST_BEATS:
-        reason = f"only {count} usable beats, {LEAST_BEATS} needed; record for longer"
+        reason = f"too few usable beats ({count}; {LEAST_BEATS} needed); record for longer"
         return _refused(segment, "irregular rhythm; " + reason if beats.irregular else reason)
     mean_ms, sd_ms = float(transit_ms[used].mean()), float(transit_ms[used].std(ddof=1))
     if in_turn:
@@ -147,6 +145,16 @@ def _measure(
     return replace(
         segment, transit_ms=mean_ms, transit_sd_ms=sd_ms, quality=quality, reason=quality.reason
     )
+
+
+def _strays(transit_ms: Floats, sound: Flags, pair: tuple[str, str], corrected: Corrected) -> Flags:
+    """A well-fitted beat stays unless its transit is absurd, and one vouched for always stays."""
+    vouched = np.any([corrected.moved[role] | (corrected.choice[role] > 0) for role in pair], 0)
+    misfitted = np.any([corrected.automatic[role].doubtful for role in pair], 0)
+    usual_ms = abs(float(np.median(transit_ms[sound])))
+    absurd = stands_out(transit_ms, sound, STRAY_SDS, STRAY_SHARE * usual_ms)
+    odd = stands_out(transit_ms, sound, ODD_SDS, ODD_SHARE * usual_ms)
+    return (absurd | (odd & misfitted)) & ~vouched
 
 
 def _site_reasons(roles: tuple[str, ...], sites: Mapping[str, Site], beats: Beats) -> Texts:

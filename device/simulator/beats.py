@@ -19,6 +19,7 @@ ECTOPIC_STROKE = 0.5
 R_TO_S1_S = 0.02  # this and the next at 60 bpm
 PRE_EJECTION_S = 0.065
 HEART_TO_CAROTID_M = 0.18
+TRANSIT_SWING = 0.012  # with breathing, about the set value
 WRIST_TO_FINGER_S = 0.03
 
 
@@ -28,6 +29,12 @@ class Beat:
     opening_s: float  # of the aortic valve
     stroke: float  # as a multiple of the usual stroke volume
     ectopic: bool
+    slowing: float  # of the pulse beyond the carotid, as a multiple of the usual transit time
+
+    def foot_s(self, site: str, delays: Mapping[str, float]) -> float:
+        return (
+            self.opening_s + delays["carotid"] + self.slowing * (delays[site] - delays["carotid"])
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +102,7 @@ def heartbeats(person: SimulatedPerson) -> Iterator[Beat]:
             stroke *= 1 + swing * (0.015 * phase + 0.008 * stroke_jitter)
         r_s += rr_s
         pre_ejection_s = PRE_EJECTION_S * person.pace * (1 - 0.015 * swing * phase)
-        yield Beat(r_s, r_s + pre_ejection_s, stroke, ectopic)
+        yield Beat(r_s, r_s + pre_ejection_s, stroke, ectopic, 1 + TRANSIT_SWING * swing * phase)
 
 
 def truth(person: SimulatedPerson | None = None, seconds: float = 10) -> Truth:
@@ -110,7 +117,7 @@ def truth(person: SimulatedPerson | None = None, seconds: float = 10) -> Truth:
     return Truth(
         r_peaks_s=r_peaks_s,
         ectopic=np.array([beat.ectopic for beat in beats], dtype=bool),
-        feet_s={site: opening_s + delay_s for site, delay_s in delays.items()},
+        feet_s={site: np.array([beat.foot_s(site, delays) for beat in beats]) for site in delays},
         s1_s=r_peaks_s + R_TO_S1_S * person.pace,
         s2_s=opening_s + shapes.ejection_s,
         notch_s=opening_s + shapes.ejection_s + delays["carotid"],

@@ -121,7 +121,7 @@ class Signals:
             self._beats.append(beat)
             for site, artery in self._arteries.items():
                 artery.settle(min(beat.r_s - BEFORE_R_S, times_s[0]))
-                artery.add(beat.opening_s + self._delays_s[site], beat.stroke)
+                artery.add(beat.foot_s(site, self._delays_s), beat.stroke)
         while self._beats and self._beats[0].r_s + AFTER_R_S < times_s[0]:
             self._beats.popleft()
         waves = self._waves(times_s)

@@ -1,0 +1,153 @@
+import os
+
+import pytest
+from PySide6.QtCore import Qt
+
+from device.emulators import Emulator
+from device.simulator import SimulatedPerson, simulate
+from tests.clinician_app.window.desk import CTRL
+
+SPEED = 5
+
+
+def measuring(desk, emulator, device="box", **options):
+    desk.with_patient()
+    desk.plug_in(emulator, device, **options)
+    desk.key(Qt.Key.Key_2, CTRL)
+    return desk.screen("Measure")
+
+
+@pytest.mark.parametrize(
+    ("device", "options"), [("box", {}), ("bitalino", {}), ("lines", {"rate_hz": 500})]
+)
+def test_two_measurements_are_kept_hands_free_from_each_device(desk, device, options):
+    with Emulator(device, speed=SPEED, **options) as emulator:
+        measuring(desk, emulator, device, **options)
+        desk.until(lambda: desk.window.step == "Review")
+    agreed = desk.records.visit_result(desk.workspace.visit.id).segments["aortic"].consensus
+    assert agreed.values_m_s == pytest.approx([7, 7], abs=0.1)
+    first, second = (desk.records.recordings.load(each.id) for each in desk.workspace.entries())
+    assert (first.duration_s, second.duration_s) == (10, 10)
+    assert second.channels[0].samples[:100].tobytes() not in first.channels[0].samples.tobytes()
+
+
+def test_the_demo_button_starts_the_embedded_box(desk):
+    desk.click(desk.screen("Patient").demo)
+    measure = desk.screen("Measure")
+    desk.until(lambda: measure.recorder.ready_s or measure.recorder.plan)
+    assert desk.workspace.patient.name == "Demo"
+    assert desk.window.header.badge.isVisible()
+    assert "simulated box" in measure.status.text()
+
+
+def test_a_sensor_off_its_artery_holds_capture_back_and_says_what_to_do(desk):
+    with Emulator(speed=SPEED) as emulator:
+        emulator.set_fault("femoral", "off")
+        measure = measuring(desk, emulator)
+        desk.until(
+            lambda: measure.recorder.plan and measure.recorder.acquisition.sample_count > 30_000
+        )
+        desk.until(lambda: measure.lights.quality)
+        assert "move the sensor" in measure.lights.quality["femoral"].reason
+        assert "femoral" in measure.guide.text()
+        assert desk.workspace.entries() == []
+        emulator.set_fault("femoral", None)
+        desk.until(lambda: desk.workspace.analysis)
+    assert desk.workspace.analysis.segments["aortic"].used.sum() >= 9
+
+
+def test_a_third_measurement_is_asked_for_when_two_disagree(desk):
+    with Emulator(speed=SPEED) as emulator:
+        desk.with_patient()
+        stiff = simulate(SimulatedPerson(pwv_m_s={"aortic": 8}))
+        desk.records.recordings.add(desk.workspace.visit.id, stiff)
+        desk.plug_in(emulator)
+        desk.key(Qt.Key.Key_2, CTRL)
+        desk.until(lambda: desk.window.step == "Review")
+    agreed = desk.records.visit_result(desk.workspace.visit.id).segments["aortic"].consensus
+    assert agreed.values_m_s == pytest.approx([8, 7, 7], abs=0.1)
+    assert agreed.pwv_m_s == pytest.approx(7, abs=0.1)
+
+
+def test_sites_are_taken_in_turn(desk):
+    desk.records.preferences.set("capture_mode", "in_turn")
+    with Emulator(speed=2 * SPEED) as emulator:
+        measure = measuring(desk, emulator)
+        desk.until(lambda: "Site 2 of 4: femoral" in measure.guide.text())
+        desk.until(lambda: desk.workspace.analysis)
+    for name, pwv_m_s in (("aortic", 7), ("arm", 8.6), ("leg", 9.4)):
+        segment = desk.workspace.analysis.segments[name]
+        assert segment.in_turn
+        assert segment.pwv_m_s == pytest.approx(pwv_m_s, abs=0.15)
+
+
+def test_an_unplug_keeps_the_partial_recording_and_the_box_comes_back(desk):
+    desk.records.preferences.set("capture_s", 60)
+    desk.records.preferences.set("hands_free", False)
+    with Emulator(speed=SPEED) as emulator:
+        measure = measuring(desk, emulator)
+        desk.until(lambda: measure.recorder.ready_s > 6)
+        emulator.unplug()
+        desk.until(lambda: desk.workspace.analysis)
+        assert "unplugged" in measure.status.text()
+        assert desk.workspace.analysis.recording.duration_s > 6
+        assert not desk.workspace.entry.counts
+        emulator.replug()
+        desk.until(lambda: measure.recorder.live)
+        assert "Receiving" in measure.status.text()
+
+
+def test_a_missing_port_is_named(desk, tmp_path):
+    desk.with_patient()
+    port = str(tmp_path / "no-port") if os.name == "posix" else "COM255"
+    desk.records.preferences.set("connection", {"device": "box", "port": port})
+    desk.key(Qt.Key.Key_2, CTRL)
+    desk.until(lambda: f"no serial port {port}" in desk.screen("Measure").status.text())
+    assert not desk.screen("Measure").keep.isEnabled()
+
+
+def test_the_device_is_detected_wired_and_remembered(desk):
+    with Emulator("bitalino") as emulator:
+        desk.menu("Device…")
+        dialog = desk.dialog()
+        desk.pick(dialog.device, "box")
+        desk.type(dialog.port.lineEdit(), emulator.port)
+        desk.click(dialog.detect)
+        desk.until(lambda: dialog.device.currentData() == "bitalino")
+        for role in ("carotid", "femoral"):
+            desk.pick(dialog.inputs[role], "2")
+        desk.answer("Use this device")
+        assert "two sites" in dialog.message.text()
+        desk.pick(dialog.inputs["femoral"], "1")
+        desk.answer("Use this device")
+    desk.restart()
+    stored = desk.records.preferences.get("connection")
+    assert (stored["device"], stored["port"]) == ("bitalino", emulator.port)
+    assert stored["channels"] == {"carotid": "2", "femoral": "1"}
+
+
+def test_a_crash_while_measuring_is_offered_at_the_next_start(desk, monkeypatch):
+    desk.records.preferences.set("hands_free", False)
+    with Emulator(speed=SPEED) as emulator:
+        measure = measuring(desk, emulator)
+        desk.until(lambda: measure.recorder.ready_s == 10)
+        monkeypatch.setattr(desk.records.captures, "discard", lambda _: None)  # no tidy end
+        desk.restart()
+    assert "Demo A" in desk.dialog().text.text()
+    desk.answer("Keep it")
+    desk.until(lambda: desk.window.step == "Review")
+    assert desk.workspace.analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.1)
+
+
+def test_leaving_measure_tidily_leaves_nothing_to_recover(desk):
+    with Emulator(speed=SPEED) as emulator:
+        measure = measuring(desk, emulator)
+        desk.until(lambda: measure.recorder.ready_s > 3)
+        desk.restart()
+    assert desk.dialogs() == []
+
+
+def test_measure_without_a_patient_asks_for_one(desk):
+    desk.key(Qt.Key.Key_2, CTRL)
+    assert desk.window.step == "Patient"
+    assert desk.dialog().windowTitle() == "Who is being measured?"

@@ -1,0 +1,113 @@
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pytest
+from PySide6.QtCore import Qt
+
+from core.records import Patient
+from tests.clinician_app.window.desk import CTRL
+from tests.signals import usual
+
+
+@pytest.fixture
+def screen(desk):
+    desk.workspace.show_patient(desk.records.patients.add(Patient(name="Demo 가나다")))
+    return desk.screen("Patient")
+
+
+def test_metres_are_caught_where_they_are_typed_and_block_the_way(desk, screen):
+    desk.type(screen.form.height_entry, "1.75")
+    assert screen.form.height_entry.property("invalid")
+    assert "type 175" in screen.form.size_problem.text()
+    desk.click(screen.measure)
+    assert desk.window.step == "Patient"
+    desk.type(screen.form.height_entry, "175")
+    assert not screen.form.size_problem.isVisible()
+    assert desk.records.visits.get(desk.workspace.visit.id).height_cm == 175
+
+
+def test_diastolic_over_systolic_and_half_a_reading_are_caught(desk, screen):
+    systolic, diastolic, _ = screen.form.cuff[0]
+    desk.type(systolic, "80")
+    assert not screen.form.size_problem.isVisible()
+    assert not screen.may_leave()
+    desk.type(diastolic, "120")
+    assert diastolic.property("invalid")
+    assert desk.workspace.visit.cuff == ()
+
+
+def test_each_convention_gives_its_own_path(desk, screen):
+    form = screen.form
+    desk.type(form.height_entry, "180")
+    desk.type(form.tapes["carotid_femoral_cm"], "65")
+    assert desk.workspace.visit.distances.paths_cm == {"aortic": 52}
+    desk.pick(form.convention, "subtracted")
+    desk.type(form.tapes["notch_femoral_cm"], "58")
+    desk.type(form.tapes["notch_carotid_cm"], "9")
+    assert desk.workspace.visit.distances.paths_cm == {"aortic": 49}
+    desk.pick(form.convention, "height")
+    assert desk.workspace.visit.distances.paths_cm == {"aortic": 52.2}
+
+
+def test_a_changed_distance_changes_the_open_result(desk):
+    desk.review()
+    desk.key(Qt.Key.Key_1, CTRL)
+    desk.type(desk.screen("Patient").form.tapes["carotid_femoral_cm"], "75")
+    desk.key(Qt.Key.Key_3, CTRL)
+    assert float(desk.screen("Review").figures.slots[0].value) == pytest.approx(8.4, abs=0.05)
+
+
+def test_a_new_day_keeps_the_tape_lengths_but_not_the_pressure(desk):
+    patient = desk.with_patient()
+    old = desk.records.visits.update(
+        replace(desk.workspace.visit, day=date.today() - timedelta(90))
+    )
+    desk.workspace.show_patient(patient, old)
+    desk.key(Qt.Key.Key_2, CTRL)
+    visit = desk.workspace.visit
+    assert (visit.day, visit.distances, visit.cuff) == (date.today(), old.distances, ())
+
+
+def test_a_likely_duplicate_is_warned_of(desk, screen):
+    desk.click(screen.new)
+    desk.type(desk.dialog().name, "demo  가나다")
+    desk.type(desk.dialog().birth, "05/06/1970")
+    desk.answer("Save")
+    assert "year first" in desk.dialog().problem.text()
+    desk.type(desk.dialog().birth, "")
+    desk.answer("Save")
+    assert "record already" in desk.dialog().problem.text()
+    desk.answer("Open that patient")
+    assert desk.records.patients.count() == 1
+
+
+def test_search_edit_and_delete(desk, screen):
+    other = desk.records.patients.add(Patient(name="Demo Zoë'; DROP TABLE patients"))
+    desk.type(screen.finder.search, "zoe")
+    desk.click_row(screen.finder.table, 0)
+    assert desk.workspace.patient == other
+    desk.click(screen.edit)
+    desk.type(desk.dialog().number, "A-17")
+    desk.answer("Save")
+    assert "A-17" in desk.window.header.details.text
+    desk.click(screen.delete)
+    desk.answer("Cancel")
+    assert desk.records.patients.count() == 2
+    desk.click(screen.delete)
+    desk.answer("Delete")
+    assert [each.name for each in desk.records.patients.search()] == ["Demo 가나다"]
+
+
+def test_a_recording_is_moved_to_the_right_patient_and_then_deleted(desk, screen):
+    right = desk.workspace.patient
+    desk.with_patient()
+    entry = desk.records.recordings.add(desk.workspace.visit.id, usual())
+    screen.recordings.refresh()
+    desk.click(screen.recordings.move_to)
+    desk.type(desk.dialog().finder.search, "가나다")
+    desk.click_row(desk.dialog().finder.table, 0)
+    desk.answer("Move")
+    assert desk.records.recordings.get(entry.id).patient_id == right.id == desk.workspace.patient.id
+    desk.click(screen.recordings.delete)
+    desk.answer("Delete")
+    assert desk.workspace.entries() == []

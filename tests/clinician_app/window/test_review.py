@@ -1,0 +1,207 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+from clinician_app import theme
+from core import InputError, Recording
+from device.simulator import simulate, truth
+from tests.clinician_app.window.desk import CTRL, SHIFT, painted_share, pixels
+from tests.signals import PERSON, only, shaken, usual
+
+Key = Qt.Key
+
+
+def foot_s(desk, role, beat):
+    return desk.workspace.analysis.sites[role].foot_s[beat]
+
+
+def test_a_dragged_foot_lands_under_the_pointer_and_the_views_stay_put(desk):
+    review = desk.review()
+    review.overview.zoom(0.5)
+    plot, view = review.plots["radial"], (review.overview.start_s, review.overview.span_s)
+    at, window, before = plot.handles()["radial", "foot"], plot.window_s(), pixels(plot)
+    desk.drag(plot, at, -18)
+    assert plot.handles()["radial", "foot"].x() == pytest.approx(at.x() - 18, abs=0.01)
+    assert (plot.window_s(), (review.overview.start_s, review.overview.span_s)) == (window, view)
+    assert (pixels(plot) != before).any()
+    (saved,) = desk.records.corrections.active(desk.workspace.entry.id)
+    assert saved.new_s == (foot_s(desk, "radial", 0),)
+    assert saved.old_s == (desk.workspace.analysis.sites["radial"].automatic_foot_s[0],)
+    assert saved.who == desk.records.operator
+
+
+def test_a_click_on_a_foot_corrects_nothing(desk):
+    plot = desk.review().plots["pedal"]
+    desk.click(plot.viewport(), plot.handles()["pedal", "foot"].toPoint())
+    assert desk.workspace.analysis.corrections == ()
+    assert plot.editor.target == "pedal"
+
+
+def test_the_lines_ends_move_by_mouse_and_by_keys(desk):
+    plot = desk.review().plots["femoral"]
+    before = desk.workspace.analysis.sites["femoral"]
+    desk.drag(plot, plot.handles()["femoral", "end"], 45)
+    after = desk.workspace.analysis.sites["femoral"]
+    assert after.fit_end_s[0] > before.fit_end_s[0] + 0.02
+    assert after.foot_s[0] < before.foot_s[0] - 0.001
+    desk.key(Key.Key_L)
+    desk.key(Key.Key_L)
+    desk.key(Key.Key_Left)
+    start_s = desk.workspace.analysis.sites["femoral"].fit_start_s[0]
+    assert start_s == pytest.approx(after.fit_start_s[0] - 0.0005)
+
+
+def test_nudge_undo_redo_and_reset(desk):
+    review = desk.review()
+    automatic_s = foot_s(desk, "carotid", 0)
+    for key, modifier, samples in (
+        (Key.Key_Right, None, 1),
+        (Key.Key_Left, SHIFT, -9),
+        (Key.Key_Z, CTRL, 1),
+        (Key.Key_Y, CTRL, -9),
+        (Key.Key_R, None, 0),
+        (Key.Key_Z, CTRL, -9),
+        (Key.Key_R, CTRL | SHIFT, 0),
+    ):
+        desk.key(key, *filter(None, [modifier]))
+        assert foot_s(desk, "carotid", 0) == pytest.approx(automatic_s + samples / 2000, abs=1e-9)
+        active = desk.records.corrections.active(desk.workspace.entry.id)
+        assert active == desk.workspace.analysis.corrections
+    desk.click(review.undo)
+    assert foot_s(desk, "carotid", 0) != automatic_s
+
+
+def test_beats_are_left_out_and_restored_and_the_table_follows(desk):
+    review = desk.review()
+    desk.click_row(review.table, 2)
+    desk.key(Key.Key_X)
+    model = review.table.model()
+    assert "left out by the operator" in model.index(2, model.columnCount() - 1).data()
+    assert "n 10" in review.figures.slots[0].detail
+    desk.click(review.leave_out)
+    desk.key(Key.Key_M, SHIFT)
+    desk.key(Key.Key_M)
+    desk.key(Key.Key_M)
+    desk.key(Key.Key_X, SHIFT)
+    assert [each.used[2] for each in desk.workspace.analysis.segments.values()] == [
+        True,
+        False,
+        True,
+    ]
+
+
+def test_r_peaks_are_removed_and_added_by_mouse_and_by_keys(desk):
+    review = desk.review()
+    original_s = desk.workspace.analysis.beats.times_s
+    peak = review.overview.to_pixels(original_s[4], -0.3)
+    desk.double_click(review.overview, peak)
+    assert desk.workspace.analysis.beats.times_s.size == original_s.size - 1
+    desk.double_click(review.overview, peak)
+    assert desk.workspace.analysis.beats.times_s == pytest.approx(original_s, abs=0.003)
+    desk.key(Key.Key_Down)
+    desk.key(Key.Key_Delete)
+    desk.click_row(review.table, 3)
+    desk.key(Key.Key_Down)
+    desk.key(Key.Key_A)
+    beats = desk.workspace.analysis.beats
+    assert beats.times_s == pytest.approx(original_s, abs=0.003)
+    assert np.flatnonzero(beats.added).tolist() == [4, 5]
+
+
+def test_a_moved_r_peak_keeps_its_beats_corrections(desk):
+    review = desk.review()
+    desk.key(Key.Key_Right, SHIFT)
+    moved_s, peak_s = foot_s(desk, "carotid", 0), review.editor.beat_s
+    desk.drag(review.heart, review.heart.handles()["ecg", "foot"], 8)
+    assert review.editor.beat_s > peak_s + 0.005
+    assert foot_s(desk, "carotid", 0) == moved_s
+
+
+@pytest.mark.parametrize("mark", ["s1", "s2", "notch"])
+def test_heart_marks_are_dragged(desk, mark):
+    plot = desk.review().heart
+    at = plot.handles()[mark, "foot"]
+    desk.drag(plot, at, 6)
+    assert desk.workspace.analysis.heart.moved[mark][0]
+    assert plot.handles()[mark, "foot"].x() == pytest.approx(at.x() + 6, abs=0.01)
+
+
+def test_one_key_goes_to_the_doubtful_beat_and_its_site(desk):
+    review = desk.review(shaken(usual(), "pedal", truth(PERSON).feet_s["pedal"][7]))
+    desk.key(Key.Key_N)
+    assert (review.editor.beat, review.editor.target) == (7, "pedal")
+    desk.key(Key.Key_Right)
+    assert desk.workspace.analysis.segments["leg"].used[7]
+    assert not review.doubtful.isEnabled()
+
+
+def test_a_click_in_the_overview_chooses_the_beat_and_a_drag_pans(desk):
+    review = desk.review()
+    view = review.overview
+    desk.click(view.viewport(), view.to_pixels(foot_s(desk, "femoral", 6), -4.5).toPoint())
+    assert (review.editor.beat, review.editor.target) == (6, "femoral")
+    desk.key(Key.Key_Plus)
+    start_s = view.start_s
+    desk.drag(view, view.to_pixels(start_s + 2, -2), 40)
+    assert view.span_s == 5
+    assert view.start_s < start_s
+    assert review.editor.beat == 6
+
+
+def test_all_six_methods_are_compared_and_one_is_taken(desk):
+    review = desk.review()
+    desk.click(review.compare)
+    dialog = desk.dialog()
+    desk.until(dialog.use.isEnabled)
+    aortic = [dialog.table.model().index(row, 1).data() for row in range(6)]
+    assert aortic[0].startswith(review.figures.slots[0].value)
+    assert len(set(aortic)) >= 5
+    desk.click_row(dialog.table, 3)
+    desk.answer("Use this method")
+    desk.until(lambda: desk.workspace.analysis.settings.method == "minimum")
+    assert aortic[3].startswith(review.figures.slots[0].value)
+    assert desk.records.recordings.get(desk.workspace.entry.id).settings.method == "minimum"
+
+
+def test_a_correction_that_cannot_be_saved_is_not_shown_as_made(desk, monkeypatch):
+    desk.review()
+
+    def full(*_):
+        raise InputError("The disk is full.")
+
+    monkeypatch.setattr(desk.records.corrections, "save", full)
+    desk.key(Key.Key_Right)
+    assert "disk is full" in desk.dialog().text.text()
+    assert desk.workspace.analysis.corrections == ()
+
+
+@pytest.mark.parametrize(
+    "recording",
+    [
+        lambda: only(usual(), "ecg"),
+        lambda: only(usual(), "femoral"),
+        lambda: only(simulate(faults={"ecg": "flat", "carotid": "off"}), "ecg", "carotid"),
+        lambda: simulate(faults={"femoral": "off", "pcg": "flat"}, ppg=True),
+    ],
+    ids=["ecg alone", "one pulse", "nothing", "partly off"],
+)
+def test_every_command_is_safe_on_whatever_the_recording_lacks(desk, recording):
+    review = desk.review(recording())
+    for _ in range(len(review.editor.targets) + 1):
+        for action in review.actions():
+            action.trigger()
+        desk.key(Key.Key_M)
+        review.grab()
+    assert desk.workspace.analysis.corrections == ()  # each round ends with a reset
+    assert review.isVisible()
+
+
+def test_ppg_windows_are_shaded_and_the_theme_is_followed(desk):
+    review = desk.review(Recording(only(simulate(ppg=True), "ecg", "ppg").channels))
+    desk.until(lambda: desk.workspace.outcome)
+    shaded = pixels(review.overview)
+    review.overview.ppg_windows_s = np.empty((0, 2))
+    assert 0.2 < (pixels(review.overview) != shaded).any(axis=(0, 2)).mean() < 0.7
+    theme.apply_theme("dark")
+    assert pixels(review.overview).mean() < 80
+    assert painted_share(review.plots["ppg"], theme.DARK.roles["ppg"]) > 0.8

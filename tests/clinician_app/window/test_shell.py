@@ -1,0 +1,180 @@
+import csv
+import sys
+import threading
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QSlider, QTabWidget
+
+from clinician_app import theme
+from clinician_app.shell.application import open_records
+from clinician_app.shell.errors import show_error
+from clinician_app.shell.header import STEPS
+from clinician_app.tasks import Worker
+from core import InputError
+from core.formats.edf_writer import write_edf
+from tests.clinician_app.window.desk import LEFT, PLAIN
+from tests.signals import only, usual
+
+
+@pytest.fixture
+def edf(tmp_path):
+    write_edf(tmp_path / "one.edf", only(usual(), "ecg", "carotid", "femoral"))
+    return tmp_path / "one.edf"
+
+
+def test_a_file_opens_in_review_and_finds_its_corrections_again(desk, edf):
+    for count in (1, 2):
+        desk.window.begin(edf)
+        desk.until(lambda: desk.window.step == "Review")
+        desk.key(Qt.Key.Key_Right)
+        assert len(desk.workspace.analysis.corrections) == count
+        desk.restart()
+    assert [each.name for each in desk.records.patients.search()] == ["File one.edf"]
+
+
+def test_a_dropped_file_is_previewed_and_filed_under_the_patient(desk, edf):
+    patient, dropped = desk.with_patient(), QMimeData()
+    dropped.setUrls([QUrl.fromLocalFile(str(edf))])
+    desk.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, dropped, LEFT, PLAIN))
+    desk.until(desk.dialog().import_button.isEnabled)
+    desk.answer("Import")
+    desk.answer("It is theirs")
+    desk.until(lambda: desk.window.step == "Review")
+    assert desk.workspace.entry.patient_id == patient.id
+    assert desk.workspace.analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.1)
+
+
+def test_files_of_sites_in_turn_become_one_recording(desk, tmp_path):
+    paths = [tmp_path / f"{site}.edf" for site in ("carotid", "femoral")]
+    for path in paths:
+        write_edf(path, only(usual(), "ecg", path.stem))
+    desk.window.files.preview(paths)
+    for _ in paths:
+        desk.until(desk.dialog().import_button.isEnabled)
+        desk.answer("Import")
+    desk.until(lambda: desk.window.step == "Review")
+    assert desk.workspace.analysis.segments["aortic"].transit_ms == pytest.approx(71.4, abs=0.5)
+
+
+def test_backup_and_restore_from_the_menu(desk, choose_file, tmp_path):
+    desk.with_patient()
+    choose_file(tmp_path / "backup.sqlite3")
+    desk.menu("Back up…")
+    desk.answer("OK")
+    desk.with_patient("Demo B")
+    desk.menu("Restore…")
+    desk.answer("Restore")
+    desk.until(lambda: any(each.windowTitle() == "Restored" for each in desk.dialogs()))
+    assert [each.name for each in desk.records.patients.search()] == ["Demo A"]
+    assert desk.screen("Patient").finder.table.model().rowCount() == 1
+
+
+def test_an_anonymised_table_and_the_audit_trail(desk, choose_file, tmp_path):
+    desk.review()
+    desk.key(Qt.Key.Key_Right)
+    table = choose_file(tmp_path / "visits.csv")
+    desk.menu("Export a table…")
+    desk.dialog().anonymised.click()
+    desk.answer("Save CSV…")
+    desk.until(lambda: table.exists() and not desk.workspace.worker.busy)
+    text = table.read_text(encoding="utf-8-sig")
+    assert len(list(csv.DictReader(text.splitlines()))) == 1
+    assert "Demo A" not in text
+    desk.menu("Audit trail…")
+    model = desk.dialog().table.model()
+    assert "exported" in model.index(0, 2).data()
+    assert "move carotid" in model.index(1, 3).data()
+
+
+def test_settings_are_kept_and_the_theme_changes_at_once(desk, choose_file, tmp_path):
+    logo = QImage(2000, 500, QImage.Format.Format_RGB32)
+    logo.fill(0)
+    logo.save(str(choose_file(tmp_path / "logo.png")))
+    desk.menu("Clinic and display…")
+    dialog = desk.dialog()
+    desk.type(dialog.clinic, "Demo clinic")
+    desk.click(dialog.choose_logo)
+    for key, value in (("paper", "letter"), ("mains_hz", 60), ("theme", "dark")):
+        desk.pick(dialog.choices[key], value)
+    desk.type(dialog.curve[0], "104")
+    desk.answer("Save")
+    assert "both" in dialog.problem.text()
+    desk.type(dialog.curve[1], "17")
+    desk.answer("Save")
+    assert theme.colors() is theme.DARK
+    desk.restart()
+    settings, preferences = desk.workspace.new_settings(), desk.records.preferences
+    assert (settings.mains_hz, settings.spo2_curve) == (60, (104, 17))
+    assert (preferences.get("clinic_name"), preferences.get("paper")) == ("Demo clinic", "letter")
+    assert QImage.fromData(preferences.get("logo")).width() == 900
+
+
+def test_an_unexpected_error_shows_one_dialog_and_logs_no_patient(desk, data_folder):
+    review = desk.review()
+    for _ in range(3):
+        try:
+            raise KeyError(desk.workspace.patient.name)
+        except KeyError:
+            show_error(*sys.exc_info())
+    (dialog,) = desk.dialogs()
+    assert "saved is safe" in dialog.text.text()
+    log = (data_folder / "errors.log").read_text()
+    assert "KeyError" in log
+    assert "Demo A" not in log
+    assert review.isVisible()
+
+
+def test_a_second_copy_is_told_so(desk, qapp):
+    told = []
+
+    def read_and_quit():
+        told.append(qapp.activeModalWidget().text.text())
+        qapp.activeModalWidget().reject()
+
+    QTimer.singleShot(0, read_and_quit)
+    assert open_records() is None
+    assert "already" in told[0]
+
+
+def test_every_screen_fits_a_small_display_and_names_its_controls(desk):
+    desk.review()
+    for step in STEPS:
+        assert desk.window.go(step)
+        desk.until(lambda: desk.workspace.outcome)
+        for tabs in desk.screen(step).findChildren(QTabWidget):
+            for index in range(tabs.count() - 1):  # the last one would start the circulation model
+                tabs.setCurrentIndex(index)
+        least = desk.window.minimumSizeHint()
+        assert (least.width() <= 1366, least.height() <= 700) == (True, True), (step, least)
+    for kind in (QAbstractButton, QComboBox, QLineEdit, QSlider):
+        for control in desk.window.centralWidget().findChildren(kind):
+            if (
+                control.focusPolicy() & Qt.FocusPolicy.TabFocus
+                and not control.inherits("QToolButton")
+                and not control.inherits("QTableCornerButton")
+            ):
+                assert control.accessibleName(), control
+                assert control.toolTip(), control.accessibleName()
+
+
+def test_a_cancelled_job_stops_and_its_result_is_never_shown(qtbot):
+    worker, shown, stopped = Worker(), [], threading.Event()
+
+    def endless(progress):
+        try:
+            while not stopped.wait(0.001):
+                progress(0.5)
+        finally:
+            stopped.set()
+
+    def refuse(_):
+        raise InputError("No.")
+
+    with qtbot.waitSignal(worker.progressed, timeout=30_000):
+        worker.start(endless, shown.append)
+    with qtbot.waitSignal(worker.failed, timeout=30_000) as failure:
+        worker.start(refuse, shown.append)
+    assert stopped.wait(30)
+    assert (shown, failure.args) == ([], ["No."])
