@@ -13,6 +13,7 @@ from core.progress import reporting_to
 
 Progress = Callable[[float], None]
 POLL_MS = 8
+THREAD_NAME = "upstroke-worker"
 _importing = threading.Lock()
 
 
@@ -25,6 +26,13 @@ def import_in_background(*modules: str) -> None:
                 importlib.import_module(module)
 
     threading.Thread(target=load, name="upstroke-imports", daemon=True).start()
+
+
+def wait_for_workers(patience_s: float = 10) -> None:
+    """Before the records close: a file or record that is being written is written whole."""
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME:
+            thread.join(patience_s)
 
 
 class _Cancelled(BaseException):
@@ -86,7 +94,7 @@ class Worker(QObject):
         if self._job is not None:
             self._job.cancelled = True
         self._job = _Job(work, done)
-        threading.Thread(target=self._job.run, name="upstroke-worker", daemon=True).start()
+        threading.Thread(target=self._job.run, name=THREAD_NAME, daemon=True).start()
         self._timer.start()
         self.busy_changed.emit(True)
 

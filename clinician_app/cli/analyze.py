@@ -10,7 +10,6 @@ from clinician_app.cli import flags
 from clinician_app.cli.batch import analyze_all
 from clinician_app.cli.table import readable
 from core.errors import InputError
-from core.files import check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +28,7 @@ def run(options: argparse.Namespace) -> int:
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs must be 1 or more, not {options.jobs}.")
     if options.summary is not None:
-        check_writable(options.summary, overwrite=options.overwrite)
+        flags.check_output(options.summary, options, *map(Path, options.files))
     subjects = flags.Subjects(options)
     files = [file for name in options.files for file in _files_of(name, options)]
     groups = [files] if options.in_turn else [[file] for file in files]

@@ -12,7 +12,6 @@ from core.exports.beats import write_beats
 from core.exports.dicom import write_dicom
 from core.exports.document import Document
 from core.exports.fhir import write_fhir
-from core.files import check_writable
 
 SUFFIXES = {".edf": "edf", ".csv": "beats", ".json": "fhir", ".dcm": "dicom"}
 
@@ -35,10 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     path, overwrite = options.output, options.overwrite
     kind = format_of(options, SUFFIXES)
-    for source in filter(None, (options.file, options.subjects)):
-        if path.exists() and source.exists() and path.samefile(source):
-            raise InputError(f"{path} is the file being read. Choose another name for the output.")
-    check_writable(path, overwrite=overwrite)
+    flags.check_output(path, options, options.file)
     analysis = flags.analyze_files([options.file], options)
     if kind == "edf":
         from core.formats.edf_writer import write_edf

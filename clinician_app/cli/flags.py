@@ -1,12 +1,14 @@
 """The flags that several commands share, and the values that they stand for."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from core.analysis import Analysis, analyze
 from core.errors import InputError
+from core.files import check_writable
 from core.formats import read_recording, read_saved_analysis
 from core.in_turn import join_in_turn
 from core.recording import ROLES, SEGMENTS, Recording
@@ -86,10 +88,19 @@ def analyze_files(
     if len(parts) > 1 or getattr(options, "in_turn", False):
         return analyze(join_in_turn(parts), subject, settings_from(options))
     # An EDF+ file that we exported carries its own analysis, which the flags may override.
-    if (saved := read_saved_analysis(paths[0])) is None:
+    # With other roles, its corrections would land on other signals.
+    if options.channel or (saved := read_saved_analysis(paths[0])) is None:
         return analyze(parts[0], subject, settings_from(options))
     subject, settings = _over(subject, saved.subject), settings_from(options, saved.settings)
     return analyze(parts[0], subject, settings, saved.corrections)
+
+
+def check_output(path: Path, options: argparse.Namespace, *sources: Path | None) -> None:
+    """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
+    for source in filter(None, (*sources, options.subjects)):
+        if path.exists() and source.exists() and path.samefile(source):
+            raise InputError(f"{path} is the file being read. Choose another name for the output.")
+    check_writable(path, overwrite=options.overwrite)
 
 
 def read_file(path: Path, options: argparse.Namespace) -> Recording:
@@ -117,6 +128,8 @@ class Subjects:
             from core.formats.subjects import read_subjects
 
             self._table = read_subjects(options.subjects)
+            for note in self._table.notes:
+                print(f"upstroke: {options.subjects}: {note}", file=sys.stderr)
 
     def of(self, path: Path) -> Subject:
         """Raises InputError when the file's row cannot be used."""

@@ -8,7 +8,7 @@ from clinician_app.cli import flags
 from clinician_app.preflight import require_qt
 from clinician_app.report import PAPERS_MM
 from core.errors import InputError
-from core.files import atomic_write, check_writable
+from core.files import atomic_write
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,10 +28,7 @@ def run(options: argparse.Namespace) -> int:
             "A report is of one recording. Give one file, or add --in-turn if these are one "
             "person's sites, recorded one after another."
         )
-    for source in filter(None, (*options.files, options.subjects)):
-        if path.exists() and source.exists() and path.samefile(source):
-            raise InputError(f"{path} is the file being read. Choose another name for the output.")
-    check_writable(path, overwrite=options.overwrite)
+    flags.check_output(path, options, *options.files)
     require_qt(window=False)
     from clinician_app.report.content import Content
     from clinician_app.report.document import Report

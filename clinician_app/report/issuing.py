@@ -1,5 +1,6 @@
 """Whatever leaves the workstation as a report is first kept in the records, once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,15 +33,21 @@ EXPORTS = {
 }
 
 
-def issue(records: Records, entry: RecordingEntry, report: Report) -> IssuedReport:
-    """The earlier report of this recording that says the same, or else a new one."""
-    fingerprint = report.fingerprint()
-    for issued in reversed(records.reports.of_patient(entry.patient_id)):
-        alike = issued.recording_id == entry.id and not issued.withdrawn
-        if alike and records.reports.figures(issued.id).get(FINGERPRINT) == fingerprint:
-            return issued
-    figures = {**report.content.analysis.to_json(), FINGERPRINT: fingerprint}
-    return records.reports.issue(entry.id, report.pdf(), figures)
+def issuer(records: Records, entry: RecordingEntry, report: Report) -> Callable[[], IssuedReport]:
+    """Paint the report here, and return the slower rest as work for another thread.
+
+    That gives the earlier report of this recording that says the same, or else a new one.
+    """
+    fingerprint, pdf, analysis = report.fingerprint(), report.pdf(), report.content.analysis
+
+    def issue() -> IssuedReport:
+        for issued in reversed(records.reports.of_patient(entry.patient_id)):
+            alike = issued.recording_id == entry.id and not issued.withdrawn
+            if alike and records.reports.figures(issued.id).get(FINGERPRINT) == fingerprint:
+                return issued
+        return records.reports.issue(entry.id, pdf, analysis.to_json() | {FINGERPRINT: fingerprint})
+
+    return issue
 
 
 def write_issued(records: Records, report_id: int, path: Path) -> None:

@@ -98,7 +98,6 @@ class ReportScreen(QWidget):
         elif (report := self.draft.report) is not None:
             with workspace.guarded():
                 output(report, workspace.entry)
-            self.issued.refresh()
         else:
             self._waiting = output
             self.draft.catch_up()
@@ -115,25 +114,41 @@ class ReportScreen(QWidget):
 
         if (printer := printing.ask_printer(self, report)) is not None:
             pages = printing.pages_asked(printer, report)
-            issuing.issue(self._workspace.records, entry, report)
-            printing.print_pages(printer, report, pages)
-            self._workspace.noted.emit("The report was sent to the printer.")
+            issue = issuing.issuer(self._workspace.records, entry, report)
+
+            def send(_: object) -> None:
+                with self._workspace.guarded():
+                    printing.print_pages(printer, report, pages)
+                    self._sent("The report was sent to the printer.")
+
+            self._workspace.worker.start(lambda _: issue(), send)
 
     def _save(self, report: Report, entry: RecordingEntry) -> None:
         workspace, records = self._workspace, self._workspace.records
         if path := ask_path(self, workspace, "Save the report", "Report", ".pdf"):
-            issuing.write_issued(records, issuing.issue(records, entry, report).id, path)
-            workspace.noted.emit(f"Saved {path.name}.")
+            issue = issuing.issuer(records, entry, report)
+            workspace.worker.start(
+                lambda _: issuing.write_issued(records, issue().id, path),
+                lambda _: self._sent(f"Saved {path.name}."),
+            )
 
     def _export(self, name: str, report: Report, entry: RecordingEntry) -> None:
         workspace, records, export = self._workspace, self._workspace.records, issuing.EXPORTS[name]
         path = ask_path(self, workspace, f"Export {export.title}", export.kind, export.suffix)
         if path is None:
             return
-        write = partial(issuing.write_signals, name, report.content.analysis)
-        if export.issues:
-            issued = issuing.issue(records, entry, report)
-            write = partial(issuing.write_document, name, records, issued.id)
-        workspace.worker.start(
-            lambda _: write(path), lambda _: workspace.noted.emit(f"Exported {path.name}.")
-        )
+        issue = issuing.issuer(records, entry, report) if export.issues else None
+        analysis = report.content.analysis
+
+        def write(_: object) -> None:
+            if issue is None:
+                issuing.write_signals(name, analysis, path)
+            else:
+                issuing.write_document(name, records, issue().id, path)
+            records.audit.note(f"exported recording {entry.id} as {export.kind}", entry.patient_id)
+
+        workspace.worker.start(write, lambda _: self._sent(f"Exported {path.name}."))
+
+    def _sent(self, note: str) -> None:
+        self.issued.refresh()
+        self._workspace.noted.emit(note)

@@ -36,6 +36,7 @@ class Overview(MarkedPlot):
         self._envelopes: dict[str, Envelope] = {}
         super().__init__(editor, "Whole recording", TIP)
         self.plotItem.layout.setContentsMargins(NAMES_PX, 0, 0, 0)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # the shading behind the curves changes
         self.start_s, self.span_s, self.duration_s = 0.0, 1.0, 1.0
         self.ppg_windows_s: Floats = np.empty((0, 2))
         self._scales: dict[str, tuple[float, float]] = {}

@@ -1,5 +1,7 @@
 """Always in view: the five steps, whose data this is, and whether it is simulated."""
 
+from collections.abc import Collection
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame
 
@@ -33,10 +35,10 @@ class Header(QFrame):
         layout.setContentsMargins(10, 2, 14, 6)
         self.setLayout(layout)
 
-    def show_step(self, current: str, has_recording: bool) -> None:
+    def show_step(self, current: str, reachable: Collection[str]) -> None:
         for name, step in self.steps.items():
             step.setChecked(name == current)
-            step.setEnabled(has_recording or name in STEPS[:2])
+            step.setEnabled(name in reachable)
 
     def show_patient(self, patient: Patient | None, visit: Visit | None, simulated: bool) -> None:
         self.name.show_text(patient.name if patient else "No patient chosen")

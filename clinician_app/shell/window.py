@@ -13,6 +13,7 @@ from clinician_app.shell.file_opener import FileOpener
 from clinician_app.shell.header import STEPS, Header
 from clinician_app.shell.menus import add_menus
 from clinician_app.shell.record_keeping import offer_interrupted
+from clinician_app.tasks import Worker, wait_for_workers
 from clinician_app.widgets import messages
 from clinician_app.widgets.basics import column, holder, label
 from clinician_app.widgets.busy import BusyBar
@@ -23,7 +24,7 @@ from core.records import Records
 USUAL_SIZE = QSize(1366, 768)
 TITLE_BAR_PX = 36
 NOTE_MS = 12_000
-NEED_A_RECORDING = (*STEPS[2:], "Save the report as PDF…", "Print the report…")
+NEED_A_RECORDING = ("Save the report as PDF…", "Print the report…")
 
 
 class MainWindow(QMainWindow):
@@ -75,7 +76,7 @@ class MainWindow(QMainWindow):
             step = ""
         elif step == "Measure" and self.step != step:
             workspace.turn_to_today()
-        if step and (step in STEPS[:2] or workspace.analysis is not None):
+        if step in self._reachable():
             self.step = step
             self._stack.setCurrentWidget(self.screen_of(step))
         self._show_context()
@@ -105,10 +106,13 @@ class MainWindow(QMainWindow):
             getattr(self._screens["Report"], action)()
 
     def shut_down(self) -> None:
-        """Waits for a measurement that is being saved."""
+        """Stops all work, and waits for whatever is being saved."""
         if "Measure" in self._screens:
             self._screens["Measure"].recorder.close()
         self.workspace.close()
+        for worker in self.findChildren(Worker):
+            worker.cancel()
+        wait_for_workers()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self._screens["Patient"].may_leave()
@@ -156,11 +160,16 @@ class MainWindow(QMainWindow):
 
         return ReportScreen(self.workspace)
 
+    def _reachable(self) -> set[str]:
+        """Without a recording, Results still has the circulation model, and Report past issues."""
+        if self.workspace.patient is None:
+            return {"Patient"}
+        return {*STEPS} - ({"Review"} if self.workspace.analysis is None else set())
+
     def _show_context(self) -> None:
         workspace, analysis = self.workspace, self.workspace.analysis
-        if (analysis is None and self.step in STEPS[2:]) or (
-            workspace.patient is None and self.step == "Measure"
-        ):
+        reachable = self._reachable()
+        if self.step not in reachable:
             self.go("Patient")
             return
         if self.step == "Measure":
@@ -168,6 +177,8 @@ class MainWindow(QMainWindow):
         else:
             simulated = analysis is not None and analysis.recording.simulated
         self.header.show_patient(workspace.patient, workspace.visit, simulated)
-        self.header.show_step(self.step, analysis is not None)
+        self.header.show_step(self.step, {"Measure", *reachable})
+        for step in STEPS[2:]:
+            self.actions_by_text[step].setEnabled(step in reachable)
         for text in NEED_A_RECORDING:
             self.actions_by_text[text].setEnabled(analysis is not None)

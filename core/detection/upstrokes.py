@@ -9,6 +9,7 @@ SHORTEST_BEAT_S = 0.24  # 250 bpm
 LONGEST_BEAT_S = 2.2  # a little under 30 bpm
 STEEP_SHARE = 0.25  # of the usual upstroke's slope; low enough for a weak ectopic beat
 ECHO_S = 0.48  # a second rise as soon as this after an upstroke may belong to the same beat
+SURE_ECHO_S = 0.4  # in shock the dicrotic wave is large, and may fall midway between beats
 ECHO_SHARE = 0.7
 INVERTED_RATIO = 1.25  # arterial pulses rise faster than they fall
 RIVAL_SHARE = 0.8  # delays a whole beat apart look alike when the rhythm is regular
@@ -16,7 +17,7 @@ PULSE_LIKENESS = 0.85
 LEAST_ALIKE, ALIKE_SHARE = 3, 0.3  # a sensor may be on the artery for only part of the time
 # The slope's peak over its RMS (1.41 for a sine, 2 to 5 for a pulse), and for each the largest
 # 1 - likeness that passes. The line parts filtered noise from real and simulated pulses.
-CRESTS, UNLIKENESS = (1.52, 1.8, 2.3, 2.9), (0.0006, 0.004, 0.025, 1 - PULSE_LIKENESS)
+CRESTS, UNLIKENESS = (1.52, 1.8, 2.1, 2.9), (0.0006, 0.008, 0.04, 1 - PULSE_LIKENESS)
 MOST_BEATS = 400  # enough to find a delay
 SEARCH_S = 0.06  # either side of the usual delay; covers the swing of an irregular rhythm
 
@@ -47,7 +48,7 @@ def find_upstrokes(pulse: Pulse) -> Floats:
     if peaks.size > 2:
         # A weak beat that keeps the rhythm is no echo; one that splits a beat unevenly is.
         before, after = np.diff(peaks), np.diff(peaks[1:], append=2 * peaks[-1])
-        echo &= before < 0.85 * after
+        echo &= (before < 0.85 * after) | (before < SURE_ECHO_S * pulse.rate_hz)
     times_s = pulse.start_s + np.delete(peaks, np.flatnonzero(echo) + 1) / pulse.rate_hz
     return times_s[pulse.fault_between(times_s, times_s) == ""]
 

@@ -43,7 +43,8 @@ def test_tangent_feet_give_the_set_pwv_and_a_low_pass_moves_all_sites_alike(pwv,
         assert tangent_feet_s(samples, feet_s, reach_s) == pytest.approx(feet_s, abs=3e-5)
         smoothed[site] = tangent_feet_s(band_pass(samples, RATE_HZ, None, 30), feet_s, reach_s)
     for segment, (near, far) in SEGMENTS.items():
-        transit_s = person.paths_cm[segment] / 100 / pwv
+        transit_s = (true.feet_s[far] - true.feet_s[near])[:-2]
+        assert transit_s == pytest.approx(person.paths_cm[segment] / 100 / pwv, rel=0.0125)
         assert smoothed[far] - smoothed[near] == pytest.approx(transit_s, abs=1e-4)
 
 

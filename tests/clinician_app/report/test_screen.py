@@ -48,7 +48,9 @@ def click(qtbot, button):
 
 def test_saving_issues_the_report_once_for_each_content(qtbot, workspace, screen, saved):
     click(qtbot, screen.save_button)
+    settle(qtbot, workspace)
     screen.save_pdf()
+    settle(qtbot, workspace)
     (report,) = issued(workspace)
     assert (
         saved[0].read_bytes() == saved[1].read_bytes() == workspace.records.reports.pdf(report.id)
@@ -56,6 +58,7 @@ def test_saving_issues_the_report_once_for_each_content(qtbot, workspace, screen
     workspace.records.preferences.set("clinic_name", "Demo Clinic")
     workspace.preferences_changed.emit()
     screen.save_pdf()
+    settle(qtbot, workspace)
     assert len(issued(workspace)) == screen.issued.table.model().rowCount() == 2
     assert "Demo Clinic" in pages(saved[2].read_bytes())[0]
 
@@ -94,6 +97,7 @@ def test_a_save_that_is_cancelled_or_impossible_issues_nothing(
 
 def test_an_issued_report_reopens_as_issued(qtbot, workspace, screen, saved, monkeypatch):
     screen.save_pdf()
+    settle(qtbot, workspace)
     workspace.correct(*later_feet(workspace.analysis, [2, 3]))
     settle(qtbot, workspace)
     opened = []
@@ -121,6 +125,7 @@ def test_printing_goes_through_the_dialog_and_keeps_to_its_pages(
     assert not issued(workspace)
     monkeypatch.setattr(QPrintDialog, "exec", choose_page_two)
     click(qtbot, screen.print_button)
+    settle(qtbot, workspace)
     stored = workspace.records.reports.pdf(issued(workspace)[0].id)
     assert pages((tmp_path / "paper.pdf").read_bytes()) == pages(stored)[1:2]
 
@@ -145,6 +150,7 @@ def test_the_circulation_page_comes_last_and_apart(qtbot, workspace, screen, sav
     screen.with_model.setChecked(True)
     screen.save_pdf()
     qtbot.waitUntil(lambda: bool(saved), timeout=PATIENCE_MS)
+    settle(qtbot, workspace)
     *measured, model = pages(saved[0].read_bytes())
     assert len(measured) == count and "Pulmonary artery" not in " ".join(measured)
     assert "estimates, not measurements" in model and "not for diagnosis" in model

@@ -52,8 +52,9 @@ def test_files_of_sites_in_turn_become_one_recording(desk, tmp_path):
         write_edf(path, only(usual(), "ecg", path.stem))
     desk.window.files.preview(paths)
     for _ in paths:
-        desk.until(desk.dialog().import_button.isEnabled)
+        dialog = desk.dialog()
         desk.answer("Import")
+        desk.until(lambda dialog=dialog: dialog not in desk.dialogs())
     desk.until(lambda: desk.window.step == "Review")
     assert desk.workspace.analysis.segments["aortic"].transit_ms == pytest.approx(71.4, abs=0.5)
 
