@@ -22,8 +22,8 @@ SELF_LIKENESS = 0.05  # the mismatch that one beat hides by being part of its ow
 LEAST_CONTRAST = 1.3  # hum and other steady tones have 1
 STEADY_CHANGE = 0.07  # from one interval to the next
 NARROWEST_S = 0.007  # anything narrower, or one sample wide, is a spike or a converter's flicker
-UNUSUAL_MISMATCH, UNUSUAL_TIMES_USUAL = 0.1, 5.0
 WIDEST_S = 0.095  # a slow wave, with no complex in it
+UNUSUAL_MISMATCH, UNUSUAL_TIMES_USUAL = 0.1, 5.0  # an unusual outline is past both
 UNUSUAL_LIKENESS = 0.97  # above this in the QRS band, only the baseline differs
 ALIGNED_LIKENESS = 0.9  # above this, the dominant shape still places the mark best
 

@@ -26,6 +26,7 @@ HEIGHT_WEIGHT, CONTRAST_WEIGHT = 3.0, 4.0  # evidence for each factor of e
 LIKENESS_EVIDENCE = ((0.5, 0.8, 0.97), (-1.0, 0.0, 2.5))  # by correlation with the dominant shape
 STEP_SHARE, STEP_EVIDENCE = 0.8, -6.0  # as when an electrode is touched
 LARGE_SWING, LARGE_STEP_SHARE = 2.5, 0.55  # less will do for a jump far larger than the beats
+MODEL_LIKENESS = 0.95
 BORDER_LIKENESS = 0.93  # a complex that is partly missing cannot be timed
 FAIR_EVIDENCE, CLEAR_EVIDENCE, HOPELESS_EVIDENCE = 1.0, 4.0, -3.5
 
@@ -89,9 +90,12 @@ def choose(
 
 
 def _evidence(bursts: Bursts, guess: Flags, likeness: Floats) -> Floats:
+    # Only complexes of the dominant shape set the usual size, not P waves in a pause.
+    models = guess & (likeness >= min(MODEL_LIKENESS, float(np.median(likeness[guess]))))
+
     def share(sizes: Floats) -> Floats:
-        usual = rolling_median(sizes[guess], RHYTHM_BEATS)
-        return sizes / np.interp(bursts.times_s, bursts.times_s[guess], usual)
+        usual = rolling_median(sizes[models], RHYTHM_BEATS)
+        return sizes / np.interp(bursts.times_s, bursts.times_s[models], usual)
 
     height = np.clip(np.sqrt(share(bursts.edge) * np.minimum(share(bursts.swing), 1.5)), 1e-3, 1.2)
     evidence = np.minimum(

@@ -10,7 +10,6 @@ from core.filters import band_pass, thin
 FINE_RATE_HZ = 500.0  # resolves the tip of an R wave, and tells a spike from one
 COARSE_RATE_HZ = 120.0  # carries the QRS band, at a fraction of the work
 SHAPE_HIGH_HZ = 26.0  # under mains hum, even where sampling at 100 Hz folds it to 40 Hz
-
 QRS_LOW_HZ = 8.0  # above most of a T wave, below most of a wide ventricular beat
 BURST_S = 0.07  # smoothing twice over this merges Q, R and S into one burst
 BURST_SPACING_S = 0.12
@@ -18,7 +17,7 @@ AROUND_S = 0.1  # either side of a burst: back at the baseline after even a wide
 SWING_S = 0.06  # either side: the complex itself
 CELL_S = 2.2  # holds a beat even at 30 bpm
 LEVEL_CELLS = 5  # the usual height follows the signal, but not an artefact of a few seconds
-LEAST_LEVEL_SHARE = 0.08  # of the whole trace's level: anything fainter is a pause
+LEAST_LEVEL_SHARE = 0.35  # of the whole trace's level, so that a pause is not amplified
 LEAST_HEIGHT = 0.07  # of the usual height
 LEAST_BACKGROUND = 0.01  # likewise; a coarse converter can show none at all
 SPIKE_SHARPNESS = 3.0  # times as sharp as the QRS complexes around it

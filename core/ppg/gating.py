@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import Flags, Floats, nearest
 from core.detection.pulse import GAP, Pulse, prepare
-from core.detection.qrs_pulses import steady_delay_s
+from core.detection.qrs_pulses import TOLERANCE_S, steady_delay_s
 from core.detection.upstrokes import find_upstrokes, is_inverted
 from core.ppg.windows import smoothing_width
 from core.recording import Channel
@@ -57,23 +57,19 @@ def find_rises(
     ends within set ranges of R and R + RR/2. Here those ranges follow the measured delay.
     """
     pulse = prepare(channel)
-    if is_inverted(pulse if lock.polarity > 0 else pulse.flipped()):
-        lock = Lock(lock.delay_s, -lock.polarity)
-    pulse = pulse if lock.polarity > 0 else pulse.flipped()
+    turned = is_inverted(pulse if lock.polarity > 0 else pulse.flipped())
+    polarity = -lock.polarity if turned else lock.polarity
+    pulse = pulse if polarity > 0 else pulse.flipped()
     upstrokes_s = find_upstrokes(pulse)
     delay_s = steady_delay_s(beats_s, upstrokes_s, DELAYS_S, lock.delay_s)
+    rises = _no_rises(pulse, beats_s[wanted] + (delay_s or lock.delay_s))
     if delay_s is None:
-        return _no_rises(pulse, beats_s[wanted] + lock.delay_s), lock
-    due_s = beats_s + delay_s
-    own = nearest(upstrokes_s, due_s)
-    paired = np.abs(upstrokes_s[own] - due_s) < DELAY_CHANGE_S
-    paired &= nearest(due_s, upstrokes_s[own]) == np.arange(due_s.size)
-    normal = _normal_shape(pulse, upstrokes_s[own], paired)
-    rises = _no_rises(pulse, due_s[wanted])
+        return rises, lock
+    steepest_s, paired, normal = _pair(pulse, upstrokes_s, beats_s + delay_s)
     if not normal.any():
         return rises, lock
     interval_s = float(np.median(np.diff(beats_s)))
-    spans_s, windows_s = _spans(pulse, upstrokes_s[own[paired]], interval_s, channel.rate_hz)
+    spans_s, windows_s = _spans(pulse, steepest_s[paired], interval_s, channel.rate_hz)
     faults = pulse.fault_between(*windows_s.T)
     for row, beat in enumerate(np.flatnonzero(paired).tolist()):
         if beat not in wanted:
@@ -86,7 +82,7 @@ def find_rises(
             reason = faults[row] or (None if normal[beat] else MISSHAPEN)
             rise = Rise(reason, spans_s[row], windows_s[row])
         rises[beat - wanted.start] = rise
-    return rises, Lock(delay_s, lock.polarity)
+    return rises, Lock(delay_s, polarity)
 
 
 def _no_rises(pulse: Pulse, due_s: Floats) -> list[Rise]:
@@ -99,18 +95,27 @@ def _no_rises(pulse: Pulse, due_s: Floats) -> list[Rise]:
     ]
 
 
-def _normal_shape(pulse: Pulse, upstrokes_s: Floats, paired: Flags) -> Flags:
-    """Which pulses look like the typical one; none do where there is no typical one."""
-    slopes = pulse.slope[pulse.index(upstrokes_s[:, None] + np.arange(*SHAPE_S, 0.01))]
+def _pair(pulse: Pulse, upstrokes_s: Floats, due_s: Floats) -> tuple[Floats, Flags, Flags]:
+    """Each beat's steepest point, whether it has a pulse there, and whether a normal one."""
+    own_s = upstrokes_s[nearest(upstrokes_s, due_s)]
+    near = np.abs(own_s - due_s) < DELAY_CHANGE_S
+    paired = near & (nearest(due_s, own_s) == np.arange(due_s.size))
+    # A weak pulse beside an artefact is no upstroke by itself, but the R peak says where to look.
+    weak_s = _extreme(pulse, pulse.slope, due_s - TOLERANCE_S, due_s + TOLERANCE_S)
+    steepest_s = np.where(paired, own_s, weak_s)
+    normal = _normal_shape(pulse, steepest_s, paired) & (paired | ~near)
+    return steepest_s, paired | normal, normal
+
+
+def _normal_shape(pulse: Pulse, steepest_s: Floats, models: Flags) -> Flags:
+    """Which pulses look like the typical one of `models`; none do if there is no typical one."""
+    slopes = pulse.slope[pulse.index(steepest_s[:, None] + np.arange(*SHAPE_S, 0.01))]
     slopes -= slopes.mean(axis=1, keepdims=True)
-    sizes = np.linalg.norm(slopes, axis=1)
-    typical = np.median(slopes[paired], axis=0)
+    sizes, typical = np.linalg.norm(slopes, axis=1), np.median(slopes[models], axis=0)
     likeness = slopes @ typical / (sizes * np.linalg.norm(typical) + 1e-300)
-    if np.median(likeness[paired]) < STEADY_SHAPE:
-        return np.zeros_like(paired)
-    size = np.median(sizes[paired])
+    size, steady = np.median(sizes[models]), np.median(likeness[models]) >= STEADY_SHAPE
     return (
-        paired & (likeness > SAME_SHAPE) & (sizes < SIZE_RATIO * size) & (sizes > size / SIZE_RATIO)
+        steady & (likeness > SAME_SHAPE) & (sizes < SIZE_RATIO * size) & (sizes > size / SIZE_RATIO)
     )
 
 

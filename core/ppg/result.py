@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from core.arrays import Floats, robust_sd, rounded
 from core.detection.overflow import unwrapped
 from core.detection.pulse import CLIPPED, FLAT, GAP
+from core.detection.qrs_pulses import SAME_PAIRING_S
 from core.errors import InputError
 from core.ppg import measures
 from core.ppg.gating import AT_EDGE, MISSHAPEN, NO_PULSE
@@ -28,7 +30,9 @@ LEAST_BEATS = 3
 GRADES: tuple[tuple[Level, float], ...] = (("good", 0.8), ("fair", 0.5), ("poor", 0.1))
 SPO2_LIMITS_PERCENT = (50.0, 104.0)  # the line overshoots 100 a little in healthy people
 SPO2_SCATTER_PERCENT = 5.0
+STRAY = "transit time is far from the others"
 ADVICE = {
+    STRAY: "The PPG's delay changed: record again without changing the sensor or monitor.",
     NO_PULSE: "The PPG shows no pulse in step with the ECG: reseat the sensor and warm the hand.",
     MISSHAPEN: "The PPG pulses are distorted: keep the hand still and shade the sensor.",
     OUTSIDE: "The pulse lies outside the fixed window: use adaptive windows.",
@@ -112,27 +116,23 @@ def analyze_ppg(timing: Timing) -> PpgResult:
     if not timing.beats.from_ecg or not timing.beats.times_s.size:
         reason = "PPG windows open at the R peaks, and this recording has no usable ECG."
         return measure_windows(replace(windows, reason=reason))
+    start = partial(WindowStream, windows.rates_hz, timing.settings, beats=_with_exclusions(timing))
     try:
-        stream = WindowStream(windows.rates_hz, timing.settings, beats=_with_exclusions(timing))
+        stream = start()
     except InputError as error:
         return measure_windows(replace(windows, reason=str(error)))
-    return measure_windows(
-        replace(windows, beats=_gate_all(stream, channels, timing.beats.times_s))
-    )
+    beats = _gate_all(stream, channels, timing.beats.times_s)
+    if stream.paired_anew:  # unlike a live stream, a file can go back and mend its beginning
+        beats = _gate_all(start(delay_s=stream.delay_s), channels, timing.beats.times_s)
+    return measure_windows(replace(windows, beats=beats))
 
 
 def measure_windows(windows: PpgWindows) -> PpgResult:
     """Everything that the windows give, whether fresh from a stream or read from a file."""
     role, beats = leading_role(windows.rates_hz), windows.beats
     times_s = np.array([beat.time_s for beat in beats])
-    transit_ms = np.full(times_s.size, np.nan)
-    for index, beat in enumerate(beats):
-        if role and beat.reason is None:
-            transit_ms[index] = measures.transit_ms(beat, role, windows.rates_hz[role])
+    transit_ms, reasons = _transits(windows, role)
     used = np.isfinite(transit_ms)
-    reasons = tuple(
-        None if ok else beat.reason or NO_PULSE for beat, ok in zip(beats, used, strict=True)
-    )
     quality = Quality("none", windows.reason) if windows.reason else _grade(reasons)
     spo2, spo2_reason, trend, trend_reason = None, quality.reason, None, quality.reason
     if quality.usable:
@@ -156,6 +156,20 @@ def measure_windows(windows: PpgWindows) -> PpgResult:
         trend=trend,
         trend_reason=trend_reason,
     )
+
+
+def _transits(windows: PpgWindows, role: str | None) -> tuple[Floats, Reasons]:
+    transit_ms = np.full(len(windows.beats), np.nan)
+    reasons = [beat.reason for beat in windows.beats]
+    for index, beat in enumerate(windows.beats):
+        if role and beat.reason is None:
+            transit_ms[index] = measures.transit_ms(beat, role, windows.rates_hz[role])
+            reasons[index] = NO_PULSE if np.isnan(transit_ms[index]) else None
+    if None in reasons:
+        usual_ms = np.nanquantile(transit_ms, 0.5, method="higher")
+        for index in np.flatnonzero(np.abs(transit_ms - usual_ms) > 1000 * SAME_PAIRING_S):
+            transit_ms[index], reasons[index] = np.nan, STRAY
+    return transit_ms, tuple(reasons)
 
 
 def _with_exclusions(timing: Timing) -> Beats:

@@ -79,9 +79,9 @@ def is_windows_file(path: Path) -> bool:
             start = file.read(64)
     except OSError:
         return False
-    return start.startswith(b"PK") and any(
-        f"{role}.bin".encode() in start for role in OPTICAL_ROLES
-    )
+    names = (INDEX, *(f"{role}.bin" for role in OPTICAL_ROLES))
+    # A zip archive begins with a 30-byte header and then the name of its first member.
+    return start.startswith(b"PK") and any(start[30:].startswith(name.encode()) for name in names)
 
 
 def read_windows(path: Path) -> PpgWindows:
@@ -118,6 +118,7 @@ def _windows(archive: zipfile.ZipFile, index: dict[str, Any]) -> PpgWindows:
     channels = index["channels"]
     _require(bool(channels) and channels.keys() <= set(OPTICAL_ROLES))
     pieces = {role: iter(_samples(archive, role, channels[role], spans_s)) for role in channels}
+    _require(any(channel["sample_count"] for channel in channels.values()))
     beats, spans, last_s = [], iter(spans_s), -math.inf
     for time_s, window_s, polarity, reason in index["beats"]:
         _require(last_s <= time_s < math.inf and polarity in (1, -1))
@@ -147,9 +148,10 @@ def _samples(
     rate_hz, kind = channel["rate_hz"], np.dtype(SAMPLE_TYPES[channel["type"]])
     counts = [sample_at(end_s, rate_hz) - sample_at(start_s, rate_hz) for start_s, end_s in spans_s]
     _require(rate_hz >= LEAST_RATE_HZ and sum(counts) <= MOST_SAMPLES)
-    _require(type(channel["sample_count"]) is int and channel["sample_count"] >= 0)
     samples = np.frombuffer(_member(archive, f"{role}.bin", sum(counts) * kind.itemsize), kind)
     _require(samples.size == sum(counts) and not np.isinf(samples).any())
+    count = channel["sample_count"]
+    _require(isinstance(count, int) and count >= np.isfinite(samples).sum())
     return np.split(samples.astype(float), np.cumsum(counts[:-1], dtype=int))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from core.arrays import Floats
 from core.detection.pulse import GAP
 from core.detection.qrs import find_r_peaks
+from core.detection.qrs_pulses import SAME_PAIRING_S
 from core.detection.rhythm import judge_rhythm
 from core.errors import InputError
 from core.ppg.gating import AT_EDGE, Lock, Rise, find_rises
@@ -33,6 +34,9 @@ class WindowStream:
     The signal is worked through in steps that are fixed on its own time axis, so the result
     never depends on how it was cut into chunks. R peaks are found in the `ecg` channel, unless
     `beats` gives them. Every channel starts at time 0; send NaN for lost samples.
+
+    While the rhythm is too even to show which R peak a pulse belongs to, the delay nearest to
+    `delay_s` is assumed. `paired_anew` says that a later stretch has proved that wrong.
     """
 
     def __init__(
@@ -41,6 +45,7 @@ class WindowStream:
         settings: Settings | None = None,
         *,
         beats: Beats | None = None,
+        delay_s: float = 0.0,
     ) -> None:
         leader = leading_role(rates_hz)
         if leader is None or (beats is None and "ecg" not in rates_hz):
@@ -48,9 +53,14 @@ class WindowStream:
         roles = OPTICAL_ROLES if beats is not None else ("ecg", *OPTICAL_ROLES)
         self._buffers = {role: _Buffer(role, rates_hz[role]) for role in roles if role in rates_hz}
         self._leader, self._beats, self._settings = leader, beats, settings or Settings()
-        self._ecg_polarity, self._lock = self._settings.ecg_polarity, Lock()
+        self._ecg_polarity, self._lock = self._settings.ecg_polarity, Lock(delay_s)
         self._step_s, self._last_beat_s, self._last_end_s = 0.0, -np.inf, 0.0
-        self._finished = False
+        self._finished = self.paired_anew = False
+
+    @property
+    def delay_s(self) -> float:
+        """From the R peak to the steepest rise, as last seen."""
+        return self._lock.delay_s
 
     @property
     def held_samples(self) -> int:
@@ -96,7 +106,11 @@ class WindowStream:
         gated = []
         if wanted:
             channel, zero_s = self._buffers[self._leader].channel(start_s, end_s)
-            rises, self._lock = find_rises(channel, times_s - zero_s, wanted, self._lock)
+            rises, lock = find_rises(channel, times_s - zero_s, wanted, self._lock)
+            self.paired_anew |= (
+                self.delay_s > 0 and abs(lock.delay_s - self.delay_s) > SAME_PAIRING_S
+            )
+            self._lock = lock
             for index, rise in zip(wanted, rises, strict=True):
                 gated.append(self._gate(float(times_s[index]), reasons[index], rise, zero_s))
         self._step_s += STEP_S

@@ -1,8 +1,8 @@
 """PPG windows on real recordings: `python -m tests.validation.ppg DATA_FOLDER`.
 
 The folder holds `mimic` and `aarhus-ev1000`. Prints the tables of docs/ppg.md. Good beats and
-their extremes are found here from the whole raw PPG alone, without the ECG or any of the
-product's detectors, so a beat that the product misses counts against it.
+their extremes are found here from the whole raw PPG, without R peaks or any of the product's
+detectors, so a beat that the product misses counts against it.
 """
 
 import sys
@@ -100,11 +100,12 @@ def window_rows(name, recording):
             held(one.windows_s, onset_s, peak_s),
             held(one.windows_s, lowest_s, lowest_s),
         ]
-    delayed = []
+    delayed, recovered = [], 0
     for number, delay_s in enumerate(ADDED_DELAYS_S):
         lag = round(delay_s * rate_hz)
         samples = (-1) ** number * np.r_[np.full(lag, ppg[0]), ppg]
         late = analyze_ppg(replace(timing, recording=changed(recording, samples)))
+        recovered += abs(late.transit_ms - result.transit_ms - 1000 * delay_s) < 20
         delayed.append((late.kept_share, held(late.windows_s - lag / rate_hz, onset_s, peak_s)))
     kept, holding = np.transpose(delayed)
     others = [
@@ -115,7 +116,12 @@ def window_rows(name, recording):
     ]
     return (
         [name, len(beats), *(f"{share:.1%}" for share in shares)],
-        [name, *(f"{share:.1%}" for share in others), *transit_cells(result, ppg, rate_hz, beats)],
+        [
+            name,
+            f"{recovered} of {len(delayed)}",
+            *(f"{share:.1%}" for share in others),
+            *transit_cells(result, ppg, rate_hz, beats),
+        ],
     )
 
 
@@ -187,6 +193,7 @@ def main(folder):
     print_table(
         [
             "Record",
+            "Added delay recovered",
             "Delayed: most kept",
             "Delayed: fewest inside",
             "Inside, whatever the ECG",

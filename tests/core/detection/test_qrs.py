@@ -199,6 +199,22 @@ def test_a_p_wave_with_no_complex_is_no_beat_even_with_a_pulse(pulses_s, noise):
     assert_marks(find_r_peaks(samples, RATE_HZ, pulse_times_s=pulses_s), r_s)
 
 
+def test_p_waves_in_a_long_standstill_are_no_beats():
+    all_s = beat_times(seconds=40)
+    blocked = np.abs(all_s - 20) < 6
+    samples = ecg(all_s[~blocked], seconds=40) + 0.15 * bells(
+        all_s[blocked] - 0.15, 0.022, seconds=40
+    )
+    assert_marks(find_r_peaks(samples, RATE_HZ), all_s[~blocked])
+
+
+def test_one_beat_amid_many_pulses_is_still_found():
+    peaks = find_r_peaks(
+        ecg(R_S[:1], seconds=1.5), RATE_HZ, pulse_times_s=np.array([0.6, 0.61, 0.62])
+    )
+    assert_marks(peaks, R_S[:1])
+
+
 @pytest.mark.parametrize("delay_s", [0.1, 0.3, 0.7])
 def test_pulses_drop_a_false_peak_and_recover_a_faint_one(delay_s):
     samples = (

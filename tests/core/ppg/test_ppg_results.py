@@ -91,6 +91,34 @@ def test_the_window_runs_on_to_an_undershoot():
     assert result.kept_share <= 2 / 3
 
 
+def test_a_late_sign_of_the_true_delay_mends_the_beats_before_it():
+    even, uneven = recorded(variability=0), recorded(variability=2)
+    cut = round(truth(SimulatedPerson(variability=0), 20).r_peaks_s[-1] * RATE_HZ) - 100
+    ecg, ppg = (
+        np.r_[even.channel(role).samples[:cut], uneven.channel(role).samples]
+        for role in ("ecg", "ppg")
+    )
+    late = edited(
+        even,
+        ecg=lambda _: ecg,
+        ppg=lambda _: np.r_[np.full(275, ppg[0]), ppg],
+        red=None,
+        infrared=None,
+    )
+    result = analyze(late).ppg
+    assert result.beat_transit_ms[:15] == pytest.approx(1100 + analyze(even).ppg.transit_ms, abs=3)
+
+
+def test_a_weak_pulse_keeps_its_window():
+    whole = analyze(recorded()).ppg
+    _, low_s, _, _ = whole_signal(recorded())
+    ppg = recorded().channel("ppg").samples.copy()
+    first, stop = np.rint(low_s[8:10] * RATE_HZ).astype(int)
+    ppg[first:stop] = ppg[first] + 0.37 * (ppg[first:stop] - ppg[first])
+    result = analyze(edited(recorded(), ppg=lambda _: ppg)).ppg
+    assert result.beat_transit_ms[8] == pytest.approx(whole.beat_transit_ms[8], abs=3)
+
+
 def test_the_fixed_window_is_the_published_one():
     result = analyze(recorded(heart_rate_bpm=55), settings=Settings(ppg_window="fixed")).ppg
     r_s = result.beat_times_s

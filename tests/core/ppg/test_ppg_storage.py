@@ -60,6 +60,25 @@ def test_the_documented_layout_is_enough_to_read_it(result, stored):
     assert samples[: stop - start].tolist() == result.windows.beats[0].samples["red"].tolist()
 
 
+def test_a_version_1_file_written_by_another_program_opens(tmp_path):
+    index = {
+        "version": 1,
+        "window": "adaptive",
+        "simulated": False,
+        "spo2_curve": None,
+        "cuff_readings": [[0, 120, None]],
+        "channels": {"ppg": {"rate_hz": 100, "sample_count": 400, "type": "float32"}},
+        "beats": [[beat, [beat + 0.1, beat + 0.4], -1, None] for beat in range(4)],
+    }
+    fall = np.interp(np.arange(30), [8, 22], [1, 0])  # halfway 0.15 s into the window
+    with zipfile.ZipFile(tmp_path / "other", "w") as archive:
+        archive.writestr(INDEX, json.dumps(index))
+        archive.writestr("ppg.bin", np.tile(fall, 4).astype("<f4").tobytes())
+    assert is_windows_file(tmp_path / "other")
+    result = measure_windows(read_windows(tmp_path / "other"))
+    assert (result.transit_ms, result.kept_share) == pytest.approx((250, 0.3))
+
+
 def test_it_says_what_it_saved_and_overwrites_nothing(result, tmp_path):
     saving = write_windows(tmp_path / "a", result.windows)
     assert saving.kept_samples / saving.all_samples == result.kept_share

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 from itertools import cycle
 
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 
 from core import analyze
 from core.errors import InputError
-from core.ppg import WindowStream
+from core.ppg import WindowStream, measure_windows
 from core.recording import Channel, Recording
 from core.settings import PPG_WINDOWS, Settings
 from device.simulator import SimulatedPerson, simulate
@@ -72,6 +73,14 @@ def test_finding_its_own_r_peaks_the_stream_cuts_the_same_windows():
     assert len(whole) > 35
     assert [beat[1:] for beat in live] == [beat[1:] for beat in whole]
     assert [beat[0] for beat in live] == pytest.approx([beat[0] for beat in whole], abs=0.001)
+
+
+def test_beats_paired_with_another_r_peak_give_no_transit_time():
+    windows = whole_file().ppg.windows
+    wrong = [replace(beat, time_s=beat.time_s - 0.9) for beat in windows.beats[:3]]
+    result = measure_windows(replace(windows, beats=(*wrong, *windows.beats[3:])))
+    assert np.isnan(result.beat_transit_ms[:3]).all()
+    assert result.transit_ms == pytest.approx(whole_file().ppg.transit_ms, abs=2)
 
 
 def test_memory_stays_flat_and_beats_come_promptly():
