@@ -167,8 +167,8 @@ def _transits(windows: PpgWindows, role: str | None) -> tuple[Floats, Reasons]:
             reasons[index] = NO_PULSE if np.isnan(transit_ms[index]) else None
     if None in reasons:
         usual_ms = np.nanquantile(transit_ms, 0.5, method="higher")
-        for index in np.flatnonzero(np.abs(transit_ms - usual_ms) > 1000 * SAME_PAIRING_S):
-            transit_ms[index], reasons[index] = np.nan, STRAY
+        for stray in np.flatnonzero(np.abs(transit_ms - usual_ms) > 1000 * SAME_PAIRING_S):
+            transit_ms[stray], reasons[stray] = np.nan, STRAY
     return transit_ms, tuple(reasons)
 
 
