@@ -15,7 +15,7 @@ from core.detection.rhythm import judge_rhythm
 from core.recording import OPTICAL_ROLES, ROLES, Recording
 from core.replay import Corrected, replay
 from core.result_json import analysis_json
-from core.settings import Settings
+from core.settings import REFERENCE_METHODS, Settings
 from core.subject import Subject
 from core.timing import Beats, Timing
 from core.velocity.heart_timing import measure_heart
@@ -93,7 +93,7 @@ def analyze(
         segments=segments,
         heart=heart,
         channel_quality={role: quality[role] for role in ROLES if role in quality},
-        warnings=(*_warnings(recording, beats, corrected), *recording.notes),
+        warnings=(*_warnings(recording, settings, beats, corrected), *recording.notes),
     )
 
 
@@ -123,11 +123,15 @@ def _beats(found: Automatic, corrected: Corrected) -> Beats:
     )
 
 
-def _warnings(recording: Recording, beats: Beats, corrected: Corrected) -> Iterable[str]:
+def _warnings(
+    recording: Recording, settings: Settings, beats: Beats, corrected: Corrected
+) -> Iterable[str]:
     if beats.irregular:
         yield "The rhythm is irregular, so PWV and cardiac output are not reliable."
     if recording.channel("ecg") is not None and not beats.from_ecg:
         yield "The ECG could not be used; the beats were found from the pulse."
+    if settings.method not in REFERENCE_METHODS:
+        yield f"The {settings.method} feet are for comparison; reference values do not apply."
     if corrected.unapplied:
         times = ", ".join(f"{correction.beat_s:.1f}" for correction in corrected.unapplied[:5])
         yield f"Corrections that fit no mark are not in use: at {times} s."

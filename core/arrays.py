@@ -15,12 +15,21 @@ MAD_TO_SD = 1.4826  # for normally distributed values
 
 def runs(flags: Flags) -> Ints:
     """The `[start, stop)` index pairs of each unbroken run of True, one a row."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(flags.size + 2, bool)
+    padded[1:-1] = flags
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
+
+
+def median(values: Floats) -> Any:
+    """As `np.median(values, axis=0)`, in a fraction of the time on a few beats. Not for none."""
+    ordered = np.sort(values, axis=0)
+    middle = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+    return np.where(ordered[-1] == ordered[-1], middle, np.nan)[()]
 
 
 def robust_sd(values: Floats) -> float:
     """The standard deviation that the median absolute deviation implies."""
-    return MAD_TO_SD * float(np.median(np.abs(values - np.median(values))))
+    return MAD_TO_SD * float(median(np.abs(values - median(values))))
 
 
 def nearest(sorted_values: Floats, wanted: Floats) -> Ints:

@@ -13,11 +13,11 @@ def band_pass(
     samples: Floats, rate_hz: float, low_hz: float | None, high_hz: float | None, order: int = 2
 ) -> Floats:
     """Butterworth filter run both ways over each stretch between gaps; None leaves a side open."""
-    from scipy.signal import sosfilt
+    from scipy.signal import lfilter
 
     if high_hz is not None:
         high_hz = min(high_hz, HIGHEST_CUTOFF_SHARE * rate_hz)
-    sections, rest = _design(rate_hz, low_hz, high_hz, order)
+    sections = _design(rate_hz, low_hz, high_hz, order)
     settling = round(rate_hz / (low_hz or high_hz or rate_hz))
     filtered = np.full(samples.size, np.nan)
     for start, stop in runs(np.isfinite(samples)):
@@ -27,7 +27,12 @@ def band_pass(
             [2 * run[0] - run[pad:0:-1], run, 2 * run[-1] - run[-2 : -pad - 2 : -1]]
         )
         for _ in range(2):
-            wave = sosfilt(sections, wave, zi=rest * wave[0])[0][::-1]
+            # Section by section from rest at the first value; sosfilt's checks cost more than this.
+            level = wave[0]
+            wave = wave - level
+            for section in sections:
+                wave = lfilter(section[:3], section[3:], wave)
+            wave = (wave if low_hz else wave + level)[::-1]
         filtered[start:stop] = wave[pad : pad + run.size]
     return filtered
 
@@ -47,12 +52,9 @@ def thin(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats,
 
 
 @lru_cache(maxsize=128)
-def _design(
-    rate_hz: float, low_hz: float | None, high_hz: float | None, order: int
-) -> tuple[Floats, Floats]:
-    from scipy.signal import butter, sosfilt_zi
+def _design(rate_hz: float, low_hz: float | None, high_hz: float | None, order: int) -> Floats:
+    from scipy.signal import butter
 
     kind = "lowpass" if low_hz is None else "highpass" if high_hz is None else "bandpass"
     edges_hz = [low_hz, high_hz] if kind == "bandpass" else low_hz or high_hz
-    sections = butter(order, edges_hz, kind, fs=rate_hz, output="sos")
-    return sections, sosfilt_zi(sections)
+    return butter(order, edges_hz, kind, fs=rate_hz, output="sos")

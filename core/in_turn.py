@@ -7,7 +7,7 @@ import numpy as np
 from core.errors import InputError
 from core.recording import PULSE_ROLES, ROLES, Channel, Recording
 
-PAUSE_S = 3.0  # longer than any beat, so that no interval is read across a join
+PAUSE_S = 0.9  # of gap at each join: longer than any arrival time, too short to seem a lost lead
 
 
 def join_in_turn(parts: Sequence[Recording]) -> Recording:
@@ -24,7 +24,7 @@ def join_in_turn(parts: Sequence[Recording]) -> Recording:
             raise InputError(f"{name} has no ECG. Sites in turn are timed from the R wave.")
         if not any(part.channel(role) for role in PULSE_ROLES):
             raise InputError(f"{name} has no pulse channel with a role.")
-    starts_s = np.cumsum([0.0, *(np.ceil(part.duration_s) + PAUSE_S for part in parts[:-1])])
+    starts_s = np.cumsum([0.0, *(part.duration_s + PAUSE_S for part in parts[:-1])])
     channels = [_joined(role, parts, starts_s.tolist()) for role in ROLES]
     notes = dict.fromkeys(note for part in parts for note in part.notes)
     return Recording(

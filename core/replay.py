@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints, nearest
+from core.arrays import Flags, Floats, Ints
 from core.corrections import HEART_MARKS, Correction
 from core.detection.automatic import Automatic
 from core.detection.feet import Feet
@@ -55,7 +55,9 @@ def replay(recording: Recording, found: Automatic, corrections: Sequence[Correct
 def _beat_index(beats_s: Floats, time_s: float) -> int | None:
     if not beats_s.size:
         return None
-    index = int(nearest(beats_s, np.array([time_s]))[0])
+    index = min(int(beats_s.searchsorted(time_s)), beats_s.size - 1)
+    if index and time_s - beats_s[index - 1] < beats_s[index] - time_s:
+        index -= 1
     return index if abs(beats_s[index] - time_s) <= SAME_BEAT_S else None
 
 
@@ -70,10 +72,10 @@ def _edit_beats(
         time_s = correction.beat_s
         index = _beat_index(beats_s, time_s)
         if correction.kind == "add_beat" and index is None and time_s < recording.duration_s:
-            beats_s = np.insert(beats_s, np.searchsorted(beats_s, time_s), time_s)
+            beats_s = np.sort(np.append(beats_s, time_s))
         elif correction.kind == "remove_beat" and index is not None:
-            marking = [kept for kept in marking if _beat_index(beats_s, kept.beat_s) != index]
-            beats_s = np.delete(beats_s, index)
+            marking = [kept for kept in marking if abs(kept.beat_s - beats_s[index]) > SAME_BEAT_S]
+            beats_s = beats_s[beats_s != beats_s[index]]
         elif correction.kind in ("add_beat", "remove_beat"):
             unapplied.append(correction)
         else:
@@ -93,17 +95,34 @@ def _with_beats(recording: Recording, found: Automatic, beats_s: Floats) -> Corr
     for role, site in feet.items():
         site.put(~added, found.feet[role].taken(source))
     for index in np.flatnonzero(added).tolist():
+        beat_s = float(beats_s[index])
+        if beat_s not in found.added:
+            found.added[beat_s] = _marks_of_added(recording, found, beat_s)
+        own_feet, own_heart_s = found.added[beat_s]
         for role, site in feet.items():
-            site.put(np.array([index]), found.finders[role].time_beat(beats_s[index]))
-        around = slice(max(index - NEIGHBOURS, 0), index + NEIGHBOURS)
-        carotid_s = feet["carotid"].marks[around, FOOT] if "carotid" in feet else None
-        inverted = "carotid" in feet and found.finders["carotid"].pulse.inverted
-        local_s, _ = find_heart_marks(
-            recording, beats_s[around], found.from_ecg, carotid_s, inverted
-        )
+            site.put(np.array([index]), own_feet[role])
         for name in HEART_MARKS:
-            heart_s[name][index] = local_s[name][index - around.start]
+            heart_s[name][index] = own_heart_s[name]
     return Corrected(beats_s, added, unusual, feet, heart_s)
+
+
+def _marks_of_added(
+    recording: Recording, found: Automatic, beat_s: float
+) -> tuple[dict[str, Feet], dict[str, float]]:
+    """Judged against the automatic beats around it, so that no other correction changes them."""
+    feet = {role: finder.time_beat(beat_s) for role, finder in found.finders.items()}
+    place = int(np.searchsorted(found.beats_s, beat_s))
+    around = np.arange(max(place - NEIGHBOURS, 0), min(place + NEIGHBOURS, found.beats_s.size))
+    around = around[np.abs(found.beats_s[around] - beat_s) > SAME_BEAT_S]
+    own = int(np.sum(around < place))
+    carotid_s, inverted = None, False
+    if "carotid" in feet:
+        carotid_s = found.feet["carotid"].marks[around, FOOT]
+        carotid_s = np.insert(carotid_s, own, feet["carotid"].marks[0, FOOT])
+        inverted = found.finders["carotid"].pulse.inverted
+    beats_s = np.insert(found.beats_s[around], own, beat_s)
+    heart_s, _ = find_heart_marks(recording, beats_s, found.from_ecg, carotid_s, inverted)
+    return feet, {name: float(marks_s[own]) for name, marks_s in heart_s.items()}
 
 
 def _apply(

@@ -12,6 +12,7 @@ METHODS = (
     "first-derivative",
     "second-derivative",
 )
+REFERENCE_METHODS = ("regression", "tangent")  # whose feet the published reference values assume
 PPG_WINDOWS = ("adaptive", "fixed")
 
 

@@ -85,7 +85,7 @@ def heart_values(heart: HeartTiming) -> list[Value]:
 
 def output_values(output: CardiacOutput) -> list[Value]:
     span, k, why = output.range_l_min, output.compliance, output.reason
-    likely = f"95% range {span[0]:.1f}–{span[1]:.1f}" if span else ""
+    likely = f"likely range {span[0]:.1f}–{span[1]:.1f}" if span else ""
     return [
         Value("Cardiac output", number(output.l_min), "L/min", likely, why),
         Value("Cardiac index", number(output.index_l_min_m2), "L/min/m²", "", output.index_reason),

@@ -33,7 +33,8 @@ class BeatPlot(MarkedPlot):
     def window_s(self) -> tuple[float, float]:
         raise NotImplementedError
 
-    def draw_curves(self, start_s: float, end_s: float) -> None:
+    def draw_curves(self, start_s: float, end_s: float) -> tuple[float, float]:
+        """Returns the lowest and highest value to show."""
         raise NotImplementedError
 
     def state(self) -> object:
@@ -55,10 +56,10 @@ class BeatPlot(MarkedPlot):
         self.recording, (start_s, end_s) = analysis.recording, self.window_s()
         drawn, marked = (self.recording, beat_s, start_s, end_s), repr(self.state())
         if drawn != self._drawn:
-            self.draw_curves(start_s, end_s)
-            self.setXRange(self.across(start_s), self.across(end_s), padding=0)
+            heights = self.draw_curves(start_s, end_s)
+            self.show_range((self.across(start_s), self.across(end_s)), heights)
         if (drawn, marked) != (self._drawn, self._marked):
-            self.viewport().update()
+            self.update()
         self._drawn, self._marked = drawn, marked
 
     def across(self, time_s: float) -> float:
@@ -78,7 +79,7 @@ class BeatPlot(MarkedPlot):
         return self.editor.time_s(target, handle)
 
     def drag_moved(self) -> None:
-        self.viewport().update()
+        self.update()
 
     def _handle_at(self, pointer: QPointF) -> Handle | None:
         if self.recording is None:
@@ -99,7 +100,7 @@ class BeatPlot(MarkedPlot):
         pointer, shapes = event.position(), Qt.CursorShape
         if self._grab is None:
             over = self._handle_at(pointer)
-            self.viewport().setCursor(shapes.SizeHorCursor if over else shapes.ArrowCursor)
+            self.setCursor(shapes.SizeHorCursor if over else shapes.ArrowCursor)
             return
         handle, began, began_s = self._grab
         if self.dragged is not None or abs(pointer.x() - began.x()) >= DRAG_PX:

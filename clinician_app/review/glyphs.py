@@ -1,9 +1,13 @@
 """The marks' shapes: a circle is automatic, a diamond manual, a cross left out."""
 
+import math
+from functools import lru_cache
+
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from clinician_app import theme
+from core.arrays import Floats
 
 LEGEND = "● automatic   ◆ corrected   ✕ left out   ? doubtful"
 
@@ -24,6 +28,27 @@ def paint_mark(
         painter.setPen(QPen(QColor(look.poor), 2, c=Qt.PenCapStyle.RoundCap))
         for lean in (size, -size):
             painter.drawLine(at - QPointF(size, lean), at + QPointF(size, lean))
+
+
+def paint_dots(painter: QPainter, x: Floats, y: Floats, color: str, size: float) -> None:
+    """Many automatic marks at once, stamped from one picture, which is far quicker than drawing."""
+    stamp = _dot(color, size, painter.device().devicePixelRatioF())
+    for left, top in zip((x - size - 1).tolist(), (y - size - 1).tolist(), strict=True):
+        painter.drawImage(QPointF(left, top), stamp)
+
+
+@lru_cache(maxsize=64)
+def _dot(color: str, size: float, scale: float) -> QImage:
+    side = math.ceil(2 * (size + 1) * scale)
+    image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(scale)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(color))
+        painter.drawEllipse(QPointF(size + 1, size + 1), size - 0.5, size - 0.5)
+    return image
 
 
 def paint_ring(painter: QPainter, at: QPointF, color: str, size: float, width: float = 1.5) -> None:

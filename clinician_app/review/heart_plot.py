@@ -13,6 +13,7 @@ from clinician_app.wording import MARK_NAMES
 
 CHANNELS = {"ecg": "ecg", "s1": "pcg", "s2": "pcg", "notch": "carotid"}
 WINDOW_S = (-0.1, 0.62)
+SHOWN_RATE_HZ = 1000  # about a sample a pixel
 TIP = "Drag a mark to correct it. Double-click to put the nearest one there."
 
 
@@ -34,12 +35,14 @@ class HeartPlot(BeatPlot):
         beat_s = self.editor.beat_s or 0.0
         return beat_s + WINDOW_S[0], beat_s + WINDOW_S[1]
 
-    def draw_curves(self, start_s: float, end_s: float) -> None:
+    def draw_curves(self, start_s: float, end_s: float) -> tuple[float, float]:
         for lane, role in enumerate(self._roles):
             across, values = self.stretch(self.editor.channels[role], start_s, end_s)
+            every = max(round(self.editor.channels[role].rate_hz / SHOWN_RATE_HZ), 1)
+            across, values = across[::every], values[::every]
             low, size = span_of(values)
             self.draw_curve(role, across, ((values - low) / size - 0.5) * 0.92 - lane - 0.5)
-        self.setYRange(-len(self._roles), 0.05, padding=0)
+        return -len(self._roles), 0.05
 
     def state(self) -> object:
         target = self.editor.target

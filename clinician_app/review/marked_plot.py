@@ -1,69 +1,138 @@
-"""A plot whose curves are cached and whose marks are painted over them in pixels."""
+"""A plot whose curves are drawn once into a picture, with marks painted over it in pixels.
 
-import pyqtgraph as pg
+A correction has 16 ms, and may repaint six of these. As pyqtgraph scenes they took twice that,
+since each scene flushes the window by itself; so pyqtgraph only builds the curves' paths here.
+"""
+
+import math
+from typing import TypeVar
+
+import numpy as np
+from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter
-from PySide6.QtWidgets import QGraphicsItem
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
 
 from clinician_app import theme
 from clinician_app.review.editor import Editor
-from clinician_app.widgets.basics import tooltip
-from clinician_app.widgets.plot import Plot
+from clinician_app.widgets.basics import described
 from core.arrays import Floats
 
+Place = TypeVar("Place", float, Floats)
+AXIS_PX = 18
+TICK_PX = 52  # between labels, at the least
+# Hairlines side by side make a bold line, many times quicker than a wide pen.
+BOLD_OFFSETS = ((0, -0.45), (0.4, 0.25), (-0.4, 0.25))
 
-class MarkedPlot(Plot):
-    """A correction then repaints a few marks, and no curve."""
+
+class MarkedPlot(QWidget):
+    margin_px = 0  # on the left
 
     def __init__(self, editor: Editor, name: str, tip: str) -> None:
-        super().__init__(name)
+        super().__init__()
+        described(self, name, tip)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMouseTracking(True)
         self.editor = editor
         self.recording: object = None  # whose curves are drawn
-        self.setToolTip(tooltip(tip))
-        self._curves: dict[str, pg.PlotCurveItem] = {}
-        self.plotItem.hideAxis("left")
-        self.plotItem.layout.setContentsMargins(0, 0, 0, 0)
-        self.plotItem.getAxis("bottom").setHeight(19)
-        self.plotItem.getAxis("bottom").setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-        self.plotItem.disableAutoRange()
+        self._curves: dict[str, tuple[Floats, Floats, bool]] = {}
+        self._across = self._up = (0.0, 1.0)
+        self._picture: tuple[object, QImage] | None = None
 
     def draw_curve(self, role: str, across: Floats, up: Floats, bold: bool = False) -> None:
-        if role not in self._curves:
-            curve = self._curves[role] = pg.PlotCurveItem()
-            curve.setPen(theme.colors().roles[role], width=2 if bold else 1)
-            curve.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-            self.addItem(curve)
-        # Smoothing is slow for the zigzag of a reduced trace, and does nothing for it.
-        smooth = across.size > 1 and across[0] != across[1] and across.size < 1500
-        self._curves[role].setData(across, up, connect="finite", antialias=bool(smooth))
+        self._curves[role], self._picture = (across, up, bold), None
 
     def clear_curves(self) -> None:
-        while self._curves:
-            self.removeItem(self._curves.popitem()[1])
+        self._curves, self._picture = {}, None
+        self.update()
 
-    def restyle(self) -> None:
-        for role, curve in self._curves.items():
-            curve.setPen(theme.colors().roles[role], width=curve.opts["pen"].width())
+    def show_range(self, across: tuple[float, float], up: tuple[float, float]) -> None:
+        self._across, self._up, self._picture = across, up, None
+        self.update()
+
+    @property
+    def box(self) -> QRectF:
+        """The plotting area."""
+        width, height = self.width() - self.margin_px, self.height() - AXIS_PX
+        return QRectF(self.margin_px, 0, max(width, 1), max(height, 1))
 
     def to_pixels(self, across: float, up: float) -> QPointF:
-        return self.plotItem.vb.mapViewToScene(QPointF(across, up))
+        return QPointF(*self.placed(float(across), float(up)))
+
+    def placed(self, across: Place, up: Place) -> tuple[Place, Place]:
+        """From data to pixels."""
+        box, (left, right), (low, high) = self.box, self._across, self._up
+        return (
+            box.left() + (across - left) * (box.width() / (right - left)),
+            (high - up) * (box.height() / (high - low)),
+        )
 
     def to_data(self, pixels: QPointF) -> QPointF:
-        return self.plotItem.vb.mapSceneToView(pixels)
+        box, (left, right), (low, high) = self.box, self._across, self._up
+        across = left + (pixels.x() - box.left()) / box.width() * (right - left)
+        return QPointF(across, high - pixels.y() / box.height() * (high - low))
 
-    def drawForeground(self, painter: QPainter, area: QRectF) -> None:
-        if self.editor.analysis is not None and self.editor.analysis.recording is self.recording:
+    def paintEvent(self, event: QPaintEvent) -> None:
+        analysis = self.editor.analysis
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.colors().card))
+            if analysis is None or analysis.recording is not self.recording:
+                return
+            painter.setClipRect(self.box)
+            self.paint_shading(painter)
+            painter.setClipping(False)
+            painter.drawImage(0, 0, self._curves_picture())
+            painter.setClipRect(self.box)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            box = self.plotItem.vb.sceneBoundingRect()
-            self.paint_margin(painter)
-            painter.setClipRect(box, Qt.ClipOperation.IntersectClip)
-            self.paint_marks(painter, box)
+            self.paint_marks(painter, self.box)
 
-    def paint_margin(self, painter: QPainter) -> None:
-        """What lies outside the plotting area."""
+    def paint_shading(self, painter: QPainter) -> None:
+        """What lies behind the curves."""
 
     def paint_marks(self, painter: QPainter, box: QRectF) -> None:
         raise NotImplementedError
 
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        """Subclasses take the mouse themselves; pyqtgraph must not see half of a click."""
+    def paint_margin(self, painter: QPainter, box: QRectF) -> None:
+        """What lies outside the plotting area: here, the time axis."""
+        (low, high), look = self._across, theme.colors()
+        least = (high - low) * TICK_PX / box.width()
+        power = 10 ** math.floor(math.log10(least))
+        step = next(each * power for each in (1, 2, 5, 10) if each * power >= least)
+        painter.fillRect(QRectF(box.left(), box.bottom(), box.width(), 1), QColor(look.line))
+        painter.setFont(theme.font(11))
+        painter.setPen(QColor(look.muted))
+        metrics = painter.fontMetrics()
+        for count in range(math.ceil(low / step), math.floor(high / step) + 1):
+            x = round(box.left() + (count * step - low) / (high - low) * box.width())
+            painter.fillRect(x, int(box.bottom()), 1, 4, QColor(look.line))
+            text = f"{round(count * step, 3):.8g}"
+            if (half := metrics.horizontalAdvance(text) / 2) <= x <= self.width() - half:
+                painter.drawText(QPointF(x - half, box.bottom() + 15), text)
+
+    def _curves_picture(self) -> QImage:
+        scale = self.devicePixelRatioF()
+        made_for = self.size(), scale, theme.colors().card
+        if self._picture is None or self._picture[0] != made_for:
+            picture = QImage(self.size() * scale, QImage.Format.Format_ARGB32_Premultiplied)
+            picture.setDevicePixelRatio(scale)
+            picture.fill(Qt.GlobalColor.transparent)
+            with QPainter(picture) as painter:
+                self.paint_margin(painter, self.box)
+                painter.setClipRect(self.box)
+                for role, curve in self._curves.items():
+                    self._paint_curve(painter, role, *curve)
+            self._picture = made_for, picture
+        return self._picture[1]
+
+    def _paint_curve(
+        self, painter: QPainter, role: str, across: Floats, up: Floats, bold: bool
+    ) -> None:
+        if across.size < 2 or np.isnan(up).all():
+            return
+        path = arrayToQPath(*self.placed(across, up), connect="finite")
+        # Smoothing is slow for the zigzag of a reduced trace, and does nothing for it.
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, bool(across[0] != across[1]))
+        painter.setPen(QPen(QColor(theme.colors().roles[role]), 0))
+        for right, down in BOLD_OFFSETS if bold or self.devicePixelRatioF() > 1.4 else ((0, 0),):
+            share = 1 if bold else 0.5
+            painter.drawPath(path.translated(share * right, share * down))

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent, QWheelEve
 from clinician_app import theme
 from clinician_app.review.editor import Editor
 from clinician_app.review.envelope import Envelope, span_of
-from clinician_app.review.glyphs import paint_mark, write
+from clinician_app.review.glyphs import paint_dots, paint_mark, write
 from clinician_app.review.marked_plot import MarkedPlot
 from clinician_app.wording import ROLE_NAMES
 from core.arrays import Flags, Floats, nearest
@@ -18,7 +18,6 @@ FIRST_VIEW_S = 15.0
 SHORTEST_VIEW_S = 0.5
 MOST_MARKED_BEATS = 120  # beyond this the marks would hide the traces
 LANE_FILL = 0.8
-NAMES_PX = 62
 DRAG_PX = 4
 ON_A_PEAK_PX = 8
 TIP = (
@@ -31,12 +30,12 @@ class Overview(MarkedPlot):
     """Across is seconds. Lane `i` lies between `-i - 1` and `-i`."""
 
     view_changed = Signal()
+    margin_px = 62
 
     def __init__(self, editor: Editor) -> None:
-        self._envelopes: dict[str, Envelope] = {}
         super().__init__(editor, "Whole recording", TIP)
-        self.plotItem.layout.setContentsMargins(NAMES_PX, 0, 0, 0)
-        self.setCacheMode(self.CacheModeFlag.CacheNone)  # the shading behind the curves changes
+        self.setMinimumHeight(150)
+        self._envelopes: dict[str, Envelope] = {}
         self.start_s, self.span_s, self.duration_s = 0.0, 1.0, 1.0
         self.ppg_windows_s: Floats = np.empty((0, 2))
         self._scales: dict[str, tuple[float, float]] = {}
@@ -51,12 +50,11 @@ class Overview(MarkedPlot):
         self.start_s = min(max(start_s, 0.0), self.duration_s - self.span_s)
         end_s = self.start_s + self.span_s
         for lane, (role, envelope) in enumerate(self._envelopes.items()):
-            times_s, values = envelope.between(self.start_s, end_s, self._width_px)
+            times_s, values = envelope.between(self.start_s, end_s, self.width())
             self._scales[role] = span_of(values)
             self.draw_curve(role, times_s, self._height(role, lane, values))
         lanes = max(len(self._envelopes), 1)
-        self.setRange(xRange=(self.start_s, end_s), yRange=(-lanes, 0.1), padding=0)
-        self.viewport().update()
+        self.show_range((self.start_s, end_s), (-lanes, 0.1))
         self.view_changed.emit()
 
     def zoom(self, factor: float, around_s: float | None = None) -> None:
@@ -83,18 +81,13 @@ class Overview(MarkedPlot):
         self._chosen = self.editor.beat
         if moved_on and beat_s is not None and not 0 <= beat_s - self.start_s <= self.span_s:
             self.show_span(beat_s - self.span_s / 3, self.span_s)
-        self.viewport().update()
-
-    @property
-    def _width_px(self) -> int:
-        return max(self.width() - NAMES_PX, 1)
+        self.update()
 
     def _height(self, role: str, lane: int, values: Floats) -> Floats:
         low, size = self._scales[role]
         return ((values - low) / size - 0.5) * LANE_FILL - lane - 0.5
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
         if self._envelopes:
             self.show_span(self.start_s, self.span_s)
 
@@ -113,7 +106,9 @@ class Overview(MarkedPlot):
             moved_px = event.position().x() - self._grab[0].x()
             self._panned |= abs(moved_px) > DRAG_PX
             if self._panned:
-                self.show_span(self._grab[1] - moved_px / self._width_px * self.span_s, self.span_s)
+                self.show_span(
+                    self._grab[1] - moved_px / self.box.width() * self.span_s, self.span_s
+                )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         grabbed, self._grab = self._grab, None
@@ -128,22 +123,19 @@ class Overview(MarkedPlot):
         at, analysis = self.to_data(event.position()), self.editor.analysis
         if analysis is None or at.y() < -1:
             return
-        apart_px = np.abs(analysis.beats.times_s - at.x()) / self.span_s * self._width_px
+        apart_px = np.abs(analysis.beats.times_s - at.x()) / self.span_s * self.box.width()
         if apart_px.size and apart_px.min() <= ON_A_PEAK_PX:
             self.editor.choose(int(apart_px.argmin()))
             self.editor.remove_beat()
         else:
-            self.editor.add_beat_at(at.x(), max(0.05, DRAG_PX * self.span_s / self._width_px))
+            self.editor.add_beat_at(at.x(), max(0.05, DRAG_PX * self.span_s / self.box.width()))
 
     def _role_at(self, at: QPointF) -> str:
         roles = list(self._envelopes)
         return roles[min(max(int(-at.y()), 0), len(roles) - 1)].replace("pcg", "s1")
 
-    def drawBackground(self, painter: QPainter, area: QRectF) -> None:
-        super().drawBackground(painter, area)
+    def paint_shading(self, painter: QPainter) -> None:
         look, lanes = theme.colors(), len(self._envelopes)
-        painter.save()
-        painter.setClipRect(self.plotItem.vb.sceneBoundingRect(), Qt.ClipOperation.IntersectClip)
         if (beat_s := self.editor.beat_s) is not None and self.editor.analysis is not None:
             beat_length_s = 60 / (self.editor.analysis.beats.heart_rate_bpm or 60)
             corner = self.to_pixels(beat_s - 0.12 * beat_length_s, 0.1)
@@ -157,9 +149,9 @@ class Overview(MarkedPlot):
                 for start_s, end_s in self.ppg_windows_s[first : last + 1]:
                     box = QRectF(self.to_pixels(start_s, -lane), self.to_pixels(end_s, -lane - 1))
                     painter.fillRect(box.adjusted(0, 2, 0, -2), theme.faded(look.roles[role], 0.2))
-        painter.restore()
 
-    def paint_margin(self, painter: QPainter) -> None:
+    def paint_margin(self, painter: QPainter, box: QRectF) -> None:
+        super().paint_margin(painter, box)
         painter.setFont(theme.font(12, bold=True))
         for lane, role in enumerate(self._envelopes):
             painter.setPen(QColor(theme.colors().roles[role]))
@@ -210,7 +202,10 @@ class Overview(MarkedPlot):
         heights = self._height(
             role, list(self._envelopes).index(role), channel.samples[index.astype(int)]
         )
-        place, color = self.plotItem.vb.childGroup.sceneTransform(), theme.colors().roles[role]
-        for beat in np.flatnonzero(np.isfinite(times_s + heights)):
-            at = place.map(QPointF(times_s[beat], heights[beat]))
+        (x, y), color = self.placed(times_s, heights), theme.colors().roles[role]
+        shown = np.isfinite(x + y)
+        plain = shown & used & ~manual
+        paint_dots(painter, x[plain], y[plain], color, size)
+        for beat in np.flatnonzero(shown & ~plain):
+            at = QPointF(x[beat], y[beat])
             paint_mark(painter, at, color, size, manual=manual[beat], used=used[beat])

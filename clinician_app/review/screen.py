@@ -183,7 +183,7 @@ class ReviewScreen(QWidget):
         self.figures.show_output(outcome.analysis if outcome else None)
         if outcome is not None and outcome.analysis.ppg is not None:
             self.overview.ppg_windows_s = outcome.analysis.ppg.windows_s
-            self.overview.viewport().update()
+            self.overview.update()
 
     def _show_view(self) -> None:
         view = self.overview

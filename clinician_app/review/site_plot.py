@@ -2,13 +2,13 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QWheelEvent
+from PySide6.QtGui import QColor, QPainter, QPen, QWheelEvent
 
 from clinician_app import theme
 from clinician_app.review.beat_plot import BeatPlot, Handle
 from clinician_app.review.editor import HANDLES, Editor
 from clinician_app.review.envelope import span_of
-from clinician_app.review.glyphs import paint_mark, paint_ring, write
+from clinician_app.review.glyphs import paint_dots, paint_mark, paint_ring, write
 from clinician_app.wording import ROLE_NAMES, sentence
 from core.recording import Channel
 from core.timing import Site
@@ -46,11 +46,11 @@ class SitePlot(BeatPlot):
         start_s = self._centre[1] - BEFORE_SHARE * self._span_s
         return start_s, start_s + self._span_s
 
-    def draw_curves(self, start_s: float, end_s: float) -> None:
+    def draw_curves(self, start_s: float, end_s: float) -> tuple[float, float]:
         across, values = self.stretch(self.channel, start_s, end_s)
         self.draw_curve(self.role, across, values, bold=True)
         low, size = span_of(values)
-        self.setYRange(low - 0.16 * size, low + 1.2 * size, padding=0)
+        return low - 0.16 * size, low + 1.2 * size
 
     def state(self) -> object:
         site, beat, editor = self.site, self.editor.beat, self.editor
@@ -130,11 +130,10 @@ class SitePlot(BeatPlot):
         inside = (
             (across >= self.across(start_s)) & (across <= self.across(end_s)) & (values == values)
         )
-        place = self.plotItem.vb.childGroup.sceneTransform()
-        every = max(int(inside.sum()) // 40, 1)
-        samples = zip(across[inside][::every], values[inside][::every], strict=True)
-        painter.setPen(QPen(QColor(color), 5, c=Qt.PenCapStyle.RoundCap))
-        painter.drawPoints(place.map(QPolygonF([QPointF(*sample) for sample in samples])))
+        every = max(int(inside.sum()) // 16, 1)
+        paint_dots(
+            painter, *self.placed(across[inside][::every], values[inside][::every]), color, 3.5
+        )
         ends = (
             self.to_pixels(
                 self.across(t), site.baseline[beat] + site.slope_per_s[beat] * (t - foot_s)

@@ -3,12 +3,21 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QAbstractItemView,
+    QHeaderView,
+    QStyle,
+    QTableView,
+)
 
+from clinician_app import theme
 from clinician_app.widgets.basics import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
+CELL_MARGIN_PX = 4
 _ROOT = QModelIndex()
 _TEXT, _ALIGNMENT, _TIP = (
     Qt.ItemDataRole.DisplayRole.value,
@@ -40,14 +49,38 @@ class _Model(QAbstractTableModel):
         return (_RIGHT if section in self.numeric else _LEFT) if role == _ALIGNMENT else None
 
     def data(self, index: Index, role: int = _TEXT) -> Any:
-        if role == _ALIGNMENT:
-            return _RIGHT if index.column() in self.numeric else _LEFT
         if role != _TEXT and role != _TIP:
             return None
+        text = self.text(index)
+        return text if role == _TEXT else tooltip(text) if text else None
+
+    def text(self, index: Index) -> str:
         if (row := index.row()) not in self.known:
             self.known[row] = self.cells(row)
-        text = self.known[row][index.column()]
-        return text if role == _TEXT else tooltip(text) if text else None
+        return self.known[row][index.column()]
+
+
+class _Cell(QAbstractItemDelegate):
+    """Qt's own delegate asks Python seven questions about each cell that it paints."""
+
+    def __init__(self, model: _Model) -> None:
+        super().__init__(model)
+        self._model = model
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        look, box = theme.colors(), option.rect.adjusted(CELL_MARGIN_PX, 0, -CELL_MARGIN_PX, 0)
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, QColor(look.accent_soft))
+        text = option.fontMetrics.elidedText(
+            self._model.text(index), Qt.TextElideMode.ElideRight, box.width()
+        )
+        painter.setFont(option.font)
+        painter.setPen(QColor(look.text))
+        painter.drawText(box, _RIGHT if index.column() in self._model.numeric else _LEFT, text)
+
+    def sizeHint(self, option: Any, index: Index) -> QSize:
+        size = option.fontMetrics.size(0, self._model.text(index))
+        return QSize(size.width() + 2 * CELL_MARGIN_PX + 1, size.height())
 
 
 class Table(QTableView):
@@ -58,6 +91,7 @@ class Table(QTableView):
         self.setTabKeyNavigation(False)
         self._model = _Model(self)
         self.setModel(self._model)
+        self.setItemDelegate(_Cell(self._model))
         self.setAccessibleName(name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, median
 from core.cardiac.spans import (
     FEWEST_BEATS,
     LONGEST_BEAT_SHARE,
@@ -141,7 +141,7 @@ def in_mmhg(pulse: Pulse, timing: Timing, name: str) -> Pulse:
 
 def _of_usual_length(spans: Spans, *, level: bool) -> Spans:
     """With `level`, only beats that end near the pressure they began at, as far as they last."""
-    shares = spans.lengths_s / np.median(spans.lengths_s)
+    shares = spans.lengths_s / median(spans.lengths_s)
     keep = shares < LONGEST_BEAT_SHARE
     if level:
         off = np.abs(shares - 1)
@@ -183,9 +183,9 @@ def _aligned(times_s: Floats, wave: Floats, spans: Spans, step_s: float) -> tupl
 def _strays(beats: Floats) -> Floats:
     """Each beat's distance from the median beat, where 1 is the most that is allowed."""
     centred = beats - beats.mean(axis=1, keepdims=True)
-    typical = np.median(centred, axis=0)
+    typical = median(centred)
     distances = np.sqrt(np.mean((centred - typical) ** 2, axis=1))
-    usual, height = float(np.median(distances)), float(np.ptp(typical))
+    usual, height = float(median(distances)), float(np.ptp(typical))
     if not usual < SHAPELESS_SHARE * height:
         raise Unmeasurable("The beats differ too much in shape. Hold the sensor still.")
     return distances / max(STRAY_TIMES_USUAL * usual, STRAY_SHARE * height)

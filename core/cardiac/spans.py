@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints
+from core.arrays import Flags, Floats, Ints, median
 from core.timing import Timing
 
 FEWEST_BEATS = 4
@@ -63,7 +63,7 @@ def mean_rate_bpm(timing: Timing, start_s: float, end_s: float) -> float | None:
     intervals_s = np.diff(beats_s[slice(*beats_s.searchsorted((start_s, end_s)))])
     if not intervals_s.size:
         return None
-    return float(60 / intervals_s[intervals_s < LONGEST_BEAT_SHARE * np.median(intervals_s)].mean())
+    return float(60 / intervals_s[intervals_s < LONGEST_BEAT_SHARE * median(intervals_s)].mean())
 
 
 def require_beats(count: int) -> None:

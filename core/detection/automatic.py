@@ -1,11 +1,11 @@
 """Every automatic mark in a recording, before any correction."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from core.arrays import Flags, Floats
+from core.arrays import Flags, Floats, median
 from core.detection import upstrokes
 from core.detection.feet import BLOCK_BEATS, LEAST_BEATS, Feet, FootFinder, find_feet
 from core.detection.heart_marks import find_heart_marks
@@ -31,6 +31,7 @@ LIKELY_DELAY_S = {
 EARLIEST_DELAY_S = 0.02
 LATEST_DELAY_S = 0.9  # bedside monitors pass a pulse on long after the ECG
 BETWEEN_SITES_S = 0.45
+FLAWLESS_SHARE = 0.98  # of the beats that the recording can hold; no other site could do better
 LOWEST_RATE_HZ = 50.0  # below this an upstroke is two or three samples long
 
 
@@ -47,6 +48,8 @@ class Automatic:
     finders: Mapping[str, FootFinder]
     heart_s: Mapping[str, Floats]
     quality: Mapping[str, Quality]  # of the ECG, the heart sounds, and channels refused outright
+    # The marks of beats that the operator added, so that no later correction finds them anew.
+    added: dict[float, tuple[dict[str, Feet], dict[str, float]]] = field(default_factory=dict)
 
 
 def detect(recording: Recording, settings: Settings) -> Automatic:
@@ -78,7 +81,7 @@ def detect(recording: Recording, settings: Settings) -> Automatic:
     if not from_ecg:
         shift_s = _to_first_foot_s(beats_s, feet)
         beats_s = beats_s + shift_s
-        usual_s = float(np.median(shift_s)) if shift_s.size else 0.0
+        usual_s = float(median(shift_s)) if shift_s.size else 0.0
         finders = {role: finder.shifted(usual_s) for role, finder in finders.items()}
     checkpoint(0.9)
     carotid_s = feet["carotid"].marks[:, FOOT] if "carotid" in feet else None
@@ -119,7 +122,7 @@ def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
         times_s = upstrokes.find_upstrokes(pulse)
         if times_s.size < LEAST_BEATS:
             continue
-        beat_s = float(np.median(np.diff(times_s)))
+        beat_s = float(median(np.diff(times_s)))
         score = 0.0
         for part in np.array_split(times_s, max(times_s.size // BLOCK_BEATS, 1)):
             alike = upstrokes.likeness(pulse, part, beat_s)
@@ -128,6 +131,8 @@ def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
                 score += float(alike[sure].sum() * sure.mean())
         if score > best_score:
             best, best_s, best_score = role, times_s, score
+        if score > FLAWLESS_SHARE * max(times_s.size, pulse.end_s / beat_s - 1):
+            break
     return best, best_s
 
 

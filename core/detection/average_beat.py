@@ -6,11 +6,11 @@ Nothing pulls a beat toward its neighbours, so real beat-to-beat change survives
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Flags, Floats, median
 from core.detection.pulse import Pulse
 
 STEP_S = 0.004
@@ -40,25 +40,42 @@ class AverageBeat:
     wave: Floats
     span_s: tuple[float, float]
 
-    def fit(self, pulse: Pulse, near_s: Floats, steps: int = 3) -> Fits:
+    def fit(self, pulse: Pulse, near_s: Floats, steps: int) -> Fits:
         """Gauss-Newton steps from the times `near_s`."""
+        times_s, model, fitted, solver = self._design
+        size = self.wave.max() - self.wave.min()
+        time_s = near_s
+        for _ in range(steps - 1):
+            time_s = time_s + _shift_s(pulse.at(time_s[:, None] + times_s[fitted]) @ solver, size)
+        beats = pulse.at(time_s[:, None] + times_s)
+        solution = beats[:, fitted] @ solver
+        gain = np.maximum(solution[:, 0] / size, LEAST_GAIN)
+        residual = beats - _solve(model.T @ model, (beats @ model).T).T @ model.T
+        rms = np.sqrt((residual * residual).sum(axis=1) / times_s.size)
+        misfit = rms / (gain * size * (model[:, 0].max() - model[:, 0].min()))
+        return Fits(time_s + _shift_s(solution, size), gain, solution[:, 2], solution[:, 3], misfit)
+
+    @cached_property
+    def _design(self) -> tuple[Floats, Floats, Flags, Floats]:
+        """The times looked at, the model there, which of them are fitted, and the fit's matrix."""
         checked = (self.span_s[0] <= TIMES_S) & (self.span_s[1] >= TIMES_S)
-        times_s = TIMES_S[checked]
-        fitted = np.abs(times_s) < FIT_REACH_S + STEP_S / 2
+        fitted = np.abs(TIMES_S[checked]) < FIT_REACH_S + STEP_S / 2
         model = _columns(self.wave)[checked]
         # The average still holds some noise, so its smoothed copy weighs the samples.
         probe = _columns(smoothing(PROBE_BAND_HZ) @ self.wave)[checked][fitted]
-        solver = probe @ np.linalg.pinv(model[fitted].T @ probe)
-        time_s = near_s
-        for _ in range(steps):
-            beats = pulse.at(time_s[:, None] + times_s)
-            gain, shift, offset, drift = (beats[:, fitted] @ solver).T
-            gain = np.maximum(gain / np.ptp(self.wave), LEAST_GAIN)
-            shift_s = STEP_S * shift / (gain * np.ptp(self.wave))
-            time_s = time_s + np.clip(shift_s, -LARGEST_STEP_S, LARGEST_STEP_S)
-        residual = beats - np.linalg.lstsq(model, beats.T)[0].T @ model.T
-        misfit = residual.std(axis=1) / (gain * np.ptp(self.wave[checked]))
-        return Fits(time_s, gain, offset, drift, misfit)
+        return TIMES_S[checked], model, fitted, _solve(probe.T @ model[fitted], probe.T).T
+
+
+def _shift_s(solution: Floats, size: float) -> Floats:
+    shift_s = STEP_S * solution[:, 1] / np.maximum(solution[:, 0], LEAST_GAIN * size)
+    return np.minimum(np.maximum(shift_s, -LARGEST_STEP_S), LARGEST_STEP_S)
+
+
+def _solve(square: Floats, right: Floats) -> Floats:
+    try:
+        return np.linalg.solve(square, right)
+    except np.linalg.LinAlgError:  # a wave that is one straight line
+        return np.linalg.pinv(square) @ right
 
 
 def learn(
@@ -68,9 +85,9 @@ def learn(
 
     Returns the average, the aligned times and the median misfit.
     """
-    fits = AverageBeat(np.median(_beats(pulse, near_s), axis=0), span_s).fit(pulse, near_s, 2)
+    fits = AverageBeat(median(_beats(pulse, near_s)), span_s).fit(pulse, near_s, steps=2)
     misfit = fits.misfit + 1e-9
-    usual = float(np.median(misfit))
+    usual = float(median(misfit))
     weight = np.minimum(usual / misfit, 1.0) ** 3
     average = AverageBeat(weight @ _beats(pulse, fits.time_s) / weight.sum(), span_s)
     return average, fits.time_s, usual
@@ -91,5 +108,8 @@ def _beats(pulse: Pulse, times_s: Floats) -> Floats:
 
 def _columns(wave: Floats) -> Floats:
     """Gain, shift, offset and drift, scaled alike so that the channel's units do not matter."""
-    unit = wave / np.ptp(wave)
-    return np.column_stack([unit, -np.gradient(unit), np.ones(unit.size), TIMES_S])
+    columns = np.ones((wave.size, 4))
+    columns[:, 0] = unit = wave / (wave.max() - wave.min())
+    columns[1:-1, 1] = (unit[:-2] - unit[2:]) / 2  # the ends are never fitted
+    columns[:, 3] = TIMES_S
+    return columns

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Texts
+from core.arrays import Flags, Floats, Texts, median
 from core.detection import upstrokes
 from core.detection.average_beat import CHECK_REACH_S, FIT_REACH_S, AverageBeat, learn
 from core.detection.published_feet import published_marks
@@ -89,7 +89,7 @@ class FootFinder:
         return self.time_block(block, beats_s, near_s, np.ones(1))
 
     def time_block(self, block: Block, beats_s: Floats, near_s: Floats, alike: Floats) -> Feet:
-        fits = block.average.fit(self.pulse, near_s)
+        fits = block.average.fit(self.pulse, near_s, steps=3)
         if self.method == "regression":
             marks = regression_marks(block.average, fits)
         else:
@@ -112,7 +112,7 @@ def find_feet(
     pulse: Pulse, beats_s: Floats, delays_s: tuple[float, float, float], method: str
 ) -> tuple[Feet, FootFinder]:
     """Time every beat. `delays_s` is the earliest, latest and likeliest delay of an upstroke."""
-    beat_s = float(np.median(np.diff(beats_s))) if beats_s.size > 1 else 1.0
+    beat_s = float(median(np.diff(beats_s))) if beats_s.size > 1 else 1.0
     finder = FootFinder(pulse, method, beat_s)
     expected_s = beats_s + delays_s[2]
     present = np.flatnonzero(~_absent(pulse, expected_s))
@@ -152,7 +152,7 @@ def _learn_block(finder: FootFinder, beats_s: Floats, delay_s: float) -> tuple[B
     if sound.sum() < LEAST_BEATS:
         return None
     average, near_s[sound], usual_misfit = learn(pulse, near_s[sound], span_s)
-    block = Block(float(np.median(beats_s)), delay_s, pattern, average, usual_misfit, clipped)
+    block = Block(float(median(beats_s)), delay_s, pattern, average, usual_misfit, clipped)
     return block, finder.time_block(block, beats_s, near_s, alike)
 
 

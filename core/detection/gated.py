@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.arrays import MAD_TO_SD, Floats, Ints
+from core.arrays import MAD_TO_SD, Floats, Ints, median
 
 GROUP_BEATS = 32  # enough for a steady median, few enough to follow the heart rate
 STRAY_SDS, STRAY_S = 3.5, 0.015  # a mark further than both from the others is on something else
@@ -46,6 +46,6 @@ def shifts(
     shift = (
         best - reach + (after - before) / np.where(found, 2 * (2 * top - before - after), np.nan)
     )
-    apart = np.abs(shift - np.median(shift[found]))
-    limit = max(STRAY_SDS * MAD_TO_SD * float(np.median(apart[found])), STRAY_S * rate_hz)
+    apart = np.abs(shift - median(shift[found]))
+    limit = max(STRAY_SDS * MAD_TO_SD * float(median(apart[found])), STRAY_S * rate_hz)
     return np.where(apart <= limit, shift, np.nan)

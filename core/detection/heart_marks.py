@@ -9,7 +9,7 @@ from core.detection.notch import find_notches
 from core.quality import Quality
 from core.recording import Channel, Recording
 
-NEIGHBOURS = 8  # on each side of an added beat; the detectors learn from the beats around
+NEIGHBOURS = 5  # on each side of an added beat; the detectors learn from the beats around
 
 
 def find_heart_marks(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats, Ints, median
 from core.detection.gated import groups, shifts, side_by_side
 from core.filters import band_pass, thin
 from core.quality import Quality
@@ -79,9 +79,9 @@ def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Floats:
     whole = beats[np.isfinite(beats).all(axis=1)]
     if len(whole) < LEAST_BEATS - 1:
         return onsets_s
-    typical = np.median(whole, axis=0)
+    typical = median(whole)
     contrast = LEAST_CONTRAST + CHANCE_CONTRAST / len(whole) ** 0.5
-    interval_s = float(np.median(np.diff(r_peaks_s)))
+    interval_s = float(median(np.diff(r_peaks_s)))
     for row, peak in enumerate(_peaks(typical, steps / rate, interval_s)):
         if peak is not None:
             rises = origins + steps[0] + _rises(beats, typical, peak, contrast, rate)
@@ -129,7 +129,7 @@ def _rises(beats: Floats, typical: Floats, peak: int, contrast: float, rate_hz: 
     """Where in each beat's row the sound starts that the typical beat has at `peak`."""
     rise, reach = round(RISE_S * rate_hz), round(SHIFT_S * rate_hz)
     lowest = peak - rise + int(typical[peak - rise : peak].argmin())
-    quiet = float(np.median(typical[max(lowest - reach // 2, 0) : lowest + 1]))
+    quiet = float(median(typical[max(lowest - reach // 2, 0) : lowest + 1]))
     quiet = max(min(quiet, 1.2 * typical[lowest]), typical[lowest])
     if typical[peak] <= contrast * quiet:
         return np.full(len(beats), np.nan)

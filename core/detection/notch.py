@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Floats, robust_sd
+from core.arrays import Floats, median, robust_sd
 from core.detection.gated import groups, shifts, side_by_side
 from core.filters import band_pass, thin
 
@@ -45,7 +45,7 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
         if not whole.size:
             continue
         intervals_s = np.diff(foot_s[group]) / np.diff(group)
-        interval_s = abs(float(np.median(intervals_s))) if group.size > 1 else USUAL_INTERVAL_S
+        interval_s = abs(float(median(intervals_s))) if group.size > 1 else USUAL_INTERVAL_S
         typical = _middle_mean(whole)
         if (place := _notch(typical, whole, rate, interval_s)) is not None:
             half = round(ALIGN_S * rate)

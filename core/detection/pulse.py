@@ -45,7 +45,8 @@ class Pulse:
 
     def at(self, times_s: Floats) -> Floats:
         """The wave between its samples, by cubic interpolation; beyond its ends, the end value."""
-        position = np.clip((times_s - self.start_s) * self.rate_hz, 1, self.wave.size - 2.001)
+        position = np.maximum((times_s - self.start_s) * self.rate_hz, 1)
+        position = np.minimum(position, self.wave.size - 2.001)
         index = position.astype(np.intp)
         part = position - index
         before, here, after, last = (self.wave[index + step] for step in (-1, 0, 1, 2))
@@ -54,7 +55,7 @@ class Pulse:
 
     def index(self, times_s: Floats) -> Ints:
         position = np.rint((times_s - self.start_s) * self.rate_hz).astype(np.intp)
-        return np.clip(position, 0, self.wave.size - 1)
+        return np.minimum(np.maximum(position, 0), self.wave.size - 1)
 
     def known_at(self, time_s: float) -> bool:
         return not overlaps(self.faults[GAP], np.array([time_s]), np.array([time_s]))[0]
@@ -63,7 +64,8 @@ class Pulse:
         """For each stretch of time, the fault that it touches, or an empty text."""
         found = np.full(start_s.size, "", dtype=object)
         for reason, spans_s in self.faults.items():
-            found[overlaps(spans_s, start_s, end_s)] = reason
+            if spans_s.size:
+                found[overlaps(spans_s, start_s, end_s)] = reason
         return found
 
 
@@ -100,11 +102,14 @@ def _hum(fast: Floats, cycles_per_sample: float, block: int, rate_hz: float) -> 
     if count < 2 or not LOWEST_HUM_HZ < alias_hz < rate_hz / 2 - 2:
         return 0.0
     turn = 2j * np.pi * cycles_per_sample
-    tone = np.outer(np.exp(turn * block * np.arange(count + 1)), np.exp(turn * np.arange(block)))
+    within, starts = np.exp(turn * np.arange(block)), np.exp(turn * block * np.arange(count + 1))
     blocks = fast[: count * block].reshape(count, block)
-    phasors = 2 * np.mean(blocks * tone[:count].conj(), axis=1)
-    phasor = np.interp(np.arange(fast.size), block * (np.arange(count) + 0.5), phasors)
-    return np.real(phasor * tone.ravel()[: fast.size])
+    phasors = (blocks @ within.real - 1j * (blocks @ within.imag)) * 2 / block / starts[:count]
+    # At the blocks' edges, between which the phasor goes in a straight line.
+    edges = np.interp(np.arange(count + 2), np.arange(count) + 0.5, phasors)
+    ends = np.column_stack([edges[:-1], edges[1:]]) * starts[:, None]
+    ramp = np.arange(block) / block
+    return (ends @ np.array([(1 - ramp) * within, ramp * within])).real.ravel()[: fast.size]
 
 
 def _stuck_spans(channel: Channel) -> dict[str, Floats]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.arrays import Flags, Floats
+from core.arrays import Flags, Floats, median
 from core.detection.overflow import wrapped_steps
 from core.detection.qrs_block import Block, find_beats
 from core.detection.qrs_trace import SHORTEST_S, prepare
@@ -148,7 +148,7 @@ def _grade(
         return Quality("poor", FEW_BEATS)
     duration_s = samples.size / rate_hz
     intervals_s = np.diff(times_s, prepend=0, append=duration_s)
-    cover, usual = 1 - intervals_s[intervals_s > PAUSE_S].sum() / duration_s, np.median(clarity)
+    cover, usual = 1 - intervals_s[intervals_s > PAUSE_S].sum() / duration_s, median(clarity)
     if usual < FAIR_CLARITY or cover < FAIR_COVER:
         return Quality("poor", NOISY if usual < FAIR_CLARITY else PATCHY)
     if usual < GOOD_CLARITY or cover < GOOD_COVER:

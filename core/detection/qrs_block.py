@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats
+from core.arrays import Flags, Floats, median
 from core.detection import qrs_choice, qrs_shape
 from core.detection.qrs_trace import Trace, find_bursts, rolling_median
 
@@ -61,11 +61,11 @@ def find_beats(trace: Trace, pulses_s: Floats | None) -> Block | None:
     clarity = _clarity(bursts.contrast[beats], likeness[beats])
     clarity *= np.where(_in_rhythm(bursts.times_s[beats], followed), RHYTHM_CLARITY_GAIN, 1)
     credible = _credible(clarity, bursts.step[beats])
-    if not credible and np.median(clarity) < DOUBTFUL_CLARITY:
+    if not credible and median(clarity) < DOUBTFUL_CLARITY:
         return None
     keep = (clarity >= LEAD_OFF_CLARITY) | (clarity > 0) & _repeats(outlines)
     beats, position, likeness = beats[keep], position[beats[keep]], likeness[beats[keep]]
-    typical = likeness >= min(float(np.median(likeness)), UNUSUAL_LIKENESS)
+    typical = likeness >= min(float(median(likeness)), UNUSUAL_LIKENESS)
     unusual = _unusual(outlines[keep], typical)
     aligned = ~unusual | (likeness > ALIGNED_LIKENESS)
     position[~aligned] = qrs_shape.own_tips(trace, bursts.index[beats[~aligned]])
@@ -92,7 +92,7 @@ def _credible(clarity: Floats, step: Floats) -> bool:
         return False
     least = NOISE_CLARITY + CHANCE_CLARITY / max(clarity.size, 5)
     return bool(
-        np.median(clarity) >= least or np.mean(clarity >= max(least, SURE_CLARITY)) >= SURE_SHARE
+        median(clarity) >= least or np.mean(clarity >= max(least, SURE_CLARITY)) >= SURE_SHARE
     )
 
 
@@ -115,5 +115,5 @@ def _repeats(outlines: Floats) -> Flags:
 def _unusual(outlines: Floats, typical: Flags) -> Flags:
     average = outlines[typical].mean(axis=0)
     mismatch = 1 - outlines @ average / np.linalg.norm(average)
-    limit = max(UNUSUAL_MISMATCH, UNUSUAL_TIMES_USUAL * float(np.median(mismatch[typical])))
+    limit = max(UNUSUAL_MISMATCH, UNUSUAL_TIMES_USUAL * float(median(mismatch[typical])))
     return (mismatch > limit) & ~typical

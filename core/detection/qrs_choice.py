@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints, nearest, runs
+from core.arrays import Flags, Floats, Ints, median, nearest, runs
 from core.detection.qrs_pulses import TOLERANCE_S, steady_delay_s
 from core.detection.qrs_trace import Bursts, rolling_median, tallest_within
 
@@ -91,7 +91,7 @@ def choose(
 
 def _evidence(bursts: Bursts, guess: Flags, likeness: Floats) -> Floats:
     # Only complexes of the dominant shape set the usual size, not P waves in a pause.
-    models = guess & (likeness >= min(MODEL_LIKENESS, float(np.median(likeness[guess]))))
+    models = guess & (likeness >= min(MODEL_LIKENESS, float(median(likeness[guess]))))
 
     def share(sizes: Floats) -> Floats:
         usual = rolling_median(sizes[models], RHYTHM_BEATS)
@@ -192,7 +192,7 @@ def _pulse_check(times_s: Floats, beats_s: Floats, pulses_s: Floats) -> tuple[Fl
     miss_s, intervals_s = np.abs(due_s[nearest(due_s, times_s)] - times_s), np.diff(due_s)
     # Where every other beat is too weak to feel, the pulses alone would look unbroken.
     usual_s = np.minimum(
-        rolling_median(intervals_s, RHYTHM_BEATS), np.median(np.diff(beats_s)) * MISSED_RATIO
+        rolling_median(intervals_s, RHYTHM_BEATS), median(np.diff(beats_s)) * MISSED_RATIO
     )
     unbroken = np.r_[False, intervals_s < MISSED_RATIO * usual_s, False]
     return miss_s < TOLERANCE_S, (miss_s > 2 * TOLERANCE_S) & unbroken[

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints, runs
+from core.arrays import Flags, Floats, Ints, median, runs
 from core.filters import band_pass, thin
 
 FINE_RATE_HZ = 500.0  # resolves the tip of an R wave, and tells a spike from one
@@ -125,7 +125,7 @@ def _levels(trace: Trace) -> tuple[Floats, Floats, Floats]:
     live = np.flatnonzero(counts >= counts.max() / 2)
     tops, floors = ranked[live, counts[live] - 1], ranked[live, counts[live] * 2 // 5]
     # Without noise, the filters' own rounding would be all that there is between rare bursts.
-    least = max(LEAST_LEVEL_SHARE * float(np.median(tops)), 1e-4 * tops.max(), 1e-9)
+    least = max(LEAST_LEVEL_SHARE * float(median(tops)), 1e-4 * tops.max(), 1e-9)
     return (live + 0.5) * cell, np.maximum(rolling_median(tops, LEVEL_CELLS), least), floors
 
 

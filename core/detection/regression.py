@@ -44,10 +44,17 @@ def refitted_marks(pulse: Pulse, start_s: float, end_s: float, baseline: float) 
     times_s = np.linspace(start_s, end_s, 50)
     if end_s - start_s < STEP_S / 2 or pulse.fault_between(times_s[:1], times_s[-1:])[0]:
         return None
-    slope, level = np.polyfit(times_s - start_s, pulse.at(times_s), 1)
+    slope, level = _line(times_s - start_s, pulse.at(times_s))
     if slope <= 0 or abs(baseline - level) > slope * 2 * LONGEST_RISE_S:
         return None
     return np.array([start_s + (baseline - level) / slope, baseline, slope, start_s, end_s])
+
+
+def _line(times_s: Floats, values: Floats) -> tuple[float, float]:
+    """The least-squares slope, and the level at time zero."""
+    middle_s = (times_s[0] + times_s[-1]) / 2
+    slope = (times_s - middle_s) @ values / ((times_s - middle_s) @ (times_s - middle_s))
+    return float(slope), float(values.sum() / values.size - slope * middle_s)
 
 
 def _construct(average: Floats) -> tuple[float, ...]:
@@ -61,7 +68,7 @@ def _construct(average: Floats) -> tuple[float, ...]:
     gentle = np.flatnonzero(slope < STEEP_SHARE * slope[steepest])
     first = gentle[gentle < steepest].max(initial=0)
     last = gentle[gentle > steepest].min(initial=times_s.size - 1)
-    line_slope, level = np.polyfit(times_s[first : last + 1], wave[first : last + 1], 1)
+    line_slope, level = _line(times_s[first : last + 1], wave[first : last + 1])
 
     # The nearest trough, not the lowest: wander or a venous wave may dip lower further back.
     earliest = int(np.searchsorted(times_s, times_s[steepest] - LONGEST_RISE_S))

@@ -10,6 +10,7 @@ from core.detection.qrs_trace import rolling_median
 ECTOPIC = "ectopic beat"
 AFTER_ECTOPIC = "follows an ectopic beat"
 UNUSUAL_SHAPE = "unusual QRS shape"
+AFTER_UNUSUAL = "follows an unusual QRS"
 
 USUAL_BEATS = 9
 MISSED_RATIO = 1.7  # of the usual interval; the pause after an ectopic beat is shorter
@@ -43,6 +44,7 @@ def judge_rhythm(times_s: Floats, unusual: Flags, broken: Flags) -> Rhythm:
     """
     unusual = np.asarray(unusual, bool)
     reasons = np.full(times_s.size, None)
+    reasons[1:][unusual[:-1]] = AFTER_UNUSUAL  # it may have been ectopic without being early
     reasons[unusual] = UNUSUAL_SHAPE
     intervals_s = times_s[1:] - times_s[:-1]
     known = np.flatnonzero(~np.asarray(broken, bool)[1:] & (intervals_s > 0))

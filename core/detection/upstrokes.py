@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats, Ints, median
 from core.detection.pulse import Pulse
 
 SHORTEST_BEAT_S = 0.24  # 250 bpm
@@ -29,7 +29,7 @@ def is_inverted(pulse: Pulse) -> bool:
         _steepest_by_stretch(-pulse.slope, pulse),
     )
     alive = rises > 1e-3 * rises.max()
-    return bool(alive.any() and np.median(falls[alive] / rises[alive]) > INVERTED_RATIO)
+    return bool(alive.any() and median(falls[alive] / rises[alive]) > INVERTED_RATIO)
 
 
 def find_upstrokes(pulse: Pulse) -> Floats:
@@ -69,7 +69,7 @@ def usual_delay_s(
     tops = np.flatnonzero(top) + 1
     if not tops.size:
         return expected_s
-    rivals = tops[typical[tops] >= typical[tops].max() - (1 - RIVAL_SHARE) * typical.max()]
+    rivals = tops[typical[tops] >= typical[tops].max() - (1 - RIVAL_SHARE) * abs(typical.max())]
     chosen = rivals[np.abs(delays_s[rivals] - expected_s).argmin()]
     same_rise = rivals[np.abs(delays_s[rivals] - delays_s[chosen]) < SHORTEST_BEAT_S]
     return float(delays_s[same_rise[typical[same_rise].argmax()]])
@@ -109,7 +109,7 @@ def is_pulse(pulse: Pulse, upstrokes_s: Floats, alike: Floats, beat_s: float) ->
     best = np.argsort(alike)[-count:]
     if alike.size < count or alike[best[0]] < PULSE_LIKENESS:
         return False
-    offsets_s = np.linspace(-0.35, 0.65, 100, endpoint=False) * beat_s
+    offsets_s = np.arange(-35, 65) * (beat_s / 100)
     cycle = _unit_rows(pulse.slope[pulse.index(upstrokes_s[best, None] + offsets_s)]).mean(axis=0)
     crest = cycle.max() / (cycle.std() + 1e-300)
     allowed = np.exp(np.interp(crest, CRESTS, np.log(UNLIKENESS)))
@@ -117,14 +117,14 @@ def is_pulse(pulse: Pulse, upstrokes_s: Floats, alike: Floats, beat_s: float) ->
 
 
 def _unit_rows(rows: Floats) -> Floats:
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)
+    rows = rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
+    return rows / (np.sqrt((rows * rows).sum(axis=1, keepdims=True)) + 1e-300)
 
 
 def _around(pulse: Pulse, times_s: Floats, reach_s: float) -> Ints:
     reach = round(reach_s * pulse.rate_hz)
     index = pulse.index(times_s)[:, None] + np.arange(-reach, reach + 1)
-    return np.clip(index, 0, pulse.wave.size - 1)
+    return np.minimum(np.maximum(index, 0), pulse.wave.size - 1)
 
 
 def _stretch_length(pulse: Pulse) -> int:

@@ -99,6 +99,8 @@ def open_sheets(path: Path) -> Iterator[list[Sheet]]:
 
 def _check_packing(parts: list[zipfile.ZipInfo]) -> None:
     """Stated sizes can be trusted, because zipfile unpacks no more than they say."""
+    if any(part.filename in ("ppg.bin", "red.bin", "infrared.bin") for part in parts):
+        raise InputError("It holds PPG windows, not a whole recording. Use 'upstroke ppg' on it.")
     if not any(part.filename.startswith("xl/") for part in parts):
         raise InputError(
             "It is an archive or a document, not an xlsx workbook. Unpack it, or save the table "

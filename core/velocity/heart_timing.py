@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from core.arrays import Flags, Floats
+from core.arrays import Flags, Floats, median
 from core.corrections import HEART_MARKS
 from core.quality import Quality
 from core.replay import Corrected
@@ -73,7 +73,7 @@ def _mean_ms(
     if values_ms.size < max(LEAST_BEATS, used.sum() / 4):
         return None
     # Steps between beats, since a long recording may drift for real.
-    if np.median(np.abs(np.diff(values_ms))) > LARGEST_SD_MS:
+    if median(np.abs(np.diff(values_ms))) > LARGEST_SD_MS:
         return None
     mean_ms = float(values_ms.mean())
     return mean_ms if limits_ms[0] <= mean_ms <= limits_ms[1] else None

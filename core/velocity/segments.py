@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Texts
+from core.arrays import Flags, Floats, Texts, median
 from core.detection.pulse import GAP
 from core.quality import Quality, worst
 from core.recording import SEGMENTS
@@ -99,7 +99,7 @@ def _out_of_order(sites: Mapping[str, Site], beats: Beats) -> dict[str, str]:
             transit_ms = _beat_transit_ms(sites[first], sites[second], beats)
             transit_ms = transit_ms[sites[second].used & np.isfinite(transit_ms)]
             if transit_ms.size >= LEAST_BEATS and np.mean(transit_ms < 0) > 0.75:
-                reversed_ms[first, second] = float(np.median(transit_ms))
+                reversed_ms[first, second] = float(median(transit_ms))
     suspects: dict[str, str] = {}
     for first, second in sorted(reversed_ms, key=reversed_ms.__getitem__):
         reason = f"the {second} pulse comes before the {first}; are the sensors swapped?"
@@ -129,7 +129,7 @@ def _measure(
     count = int(min(used.sum(), near.used.sum()))
     if not channels.usable:
         return _refused(segment, channels.reason or "")
-    if sound.sum() >= LEAST_BEATS and abs(np.median(transit_ms[sound])) < TRANSIT_LIMITS_MS[0]:
+    if sound.sum() >= LEAST_BEATS and abs(median(transit_ms[sound])) < TRANSIT_LIMITS_MS[0]:
         return _refused(segment, f"{' and '.join(pair)} pulses come together; check the sensors")
     if count < LEAST_BEATS:
         reason = f"too few usable beats ({count}; {LEAST_BEATS} needed); record for longer"
@@ -151,7 +151,7 @@ def _strays(transit_ms: Floats, sound: Flags, pair: tuple[str, str], corrected: 
     """A well-fitted beat stays unless its transit is absurd, and one vouched for always stays."""
     vouched = np.any([corrected.moved[role] | (corrected.choice[role] > 0) for role in pair], 0)
     misfitted = np.any([corrected.automatic[role].doubtful for role in pair], 0)
-    usual_ms = abs(float(np.median(transit_ms[sound])))
+    usual_ms = abs(float(median(transit_ms[sound])))
     absurd = stands_out(transit_ms, sound, STRAY_SDS, STRAY_SHARE * usual_ms)
     odd = stands_out(transit_ms, sound, ODD_SDS, ODD_SHARE * usual_ms)
     return (absurd | (odd & misfitted)) & ~vouched

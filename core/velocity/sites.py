@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Texts, robust_sd
+from core.arrays import Flags, Floats, Texts, median, robust_sd
 from core.detection import feet as why
 from core.detection.feet import Feet, FootFinder
 from core.detection.pulse import CLIPPED, FLAT, GAP
@@ -70,9 +70,9 @@ def stands_out(values: Floats, among: Flags, sds: float, least: float) -> Flags:
     from scipy.ndimage import median_filter
 
     far = np.zeros(values.size, bool)
-    if among.sum() >= LEAST_BEATS:
-        kept = values[among]
-        usual = median_filter(kept, 15, mode="mirror") if kept.size > 30 else np.median(kept)
+    kept = values[among]
+    if kept.size >= LEAST_BEATS and kept.max() - kept.min() > least:
+        usual = median_filter(kept, 15, mode="mirror") if kept.size > 30 else median(kept)
         far[among] = np.abs(kept - usual) > max(sds * robust_sd(kept - usual), least)
     return far
 
@@ -86,7 +86,7 @@ def _grade(role: str, feet: Feet, vouched: Flags, finder: FootFinder, clipped: b
     del lost[GAP]
     share = sound.sum() / (sound.sum() + lost.total())
     misfits = feet.misfit[sound & np.isfinite(feet.misfit)]
-    misfit = np.median(misfits) if misfits.size else np.inf
+    misfit = median(misfits) if misfits.size else np.inf
     if share < FAIR_SHARE:
         return Quality("poor" if share < POOR_SHARE else "fair", ADVICE[lost.most_common(1)[0][0]])
     if misfit > FAIR_MISFIT:

@@ -32,9 +32,9 @@ class Beat:
     slowing: float  # of the pulse beyond the carotid, as a multiple of the usual transit time
 
     def foot_s(self, site: str, delays: Mapping[str, float]) -> float:
-        return (
-            self.opening_s + delays["carotid"] + self.slowing * (delays[site] - delays["carotid"])
-        )
+        artery = "radial" if site == "ppg" else site  # a monitor's own delay does not breathe
+        swing_s = (self.slowing - 1) * (delays[artery] - delays["carotid"])
+        return self.opening_s + delays[site] + swing_s
 
 
 @dataclass(frozen=True, eq=False)

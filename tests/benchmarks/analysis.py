@@ -12,8 +12,9 @@ from device.simulator import SimulatedPerson, simulate
 from tests.benchmarks.timing import report, times_ms
 
 
-def median_ms(work, count):
-    return np.median(times_ms(work, count + 1)[1:])
+def medians_ms(*works):
+    """Taken in turns, so that a slow spell of the machine falls on all alike."""
+    return np.median([[times_ms(work, 3)[1:].mean() for work in works] for _ in range(9)], axis=0)
 
 
 def main():
@@ -30,17 +31,20 @@ def main():
             neurokit2.ppg_process(pulse.copy(), sampling_rate=2000)
 
     # A copy each time, since the marks of a recording that was seen before are kept.
-    ours_ms = median_ms(lambda _: analyze(replace(recording), subject).to_json(), 30)
-    theirs_ms = median_ms(theirs, 5)
+    ours_ms, theirs_ms = medians_ms(
+        lambda _: analyze(replace(recording), subject).to_json(), theirs
+    )
     figure = (
         f"{ours_ms:.1f} ms against NeuroKit2's {theirs_ms:.0f} ms, {theirs_ms / ours_ms:.1f} times"
     )
     report("Full analysis of 10 s", figure, "10 times", theirs_ms >= 10 * ours_ms)
 
     ecg = simulate(SimulatedPerson(noise=5), 1800, rate_hz=360).channel("ecg").samples.astype(float)
-    ours_ms = median_ms(lambda _: find_r_peaks(ecg, 360), 7)
-    theirs_ms = median_ms(lambda _: neurokit2.ecg_peaks(neurokit2.ecg_clean(ecg, 360), 360), 7)
-    sleep_ms = median_ms(lambda _: sleepecg.detect_heartbeats(ecg, 360), 7)
+    ours_ms, theirs_ms, sleep_ms = medians_ms(
+        lambda _: find_r_peaks(ecg, 360),
+        lambda _: neurokit2.ecg_peaks(neurokit2.ecg_clean(ecg, 360), 360),
+        lambda _: sleepecg.detect_heartbeats(ecg, 360),
+    )
     figure = f"{ours_ms:.0f} ms against NeuroKit2's {theirs_ms:.0f} and sleepecg's {sleep_ms:.0f}"
     report("R peaks in 30 min", figure, "no slower than NeuroKit2", ours_ms <= theirs_ms)
 

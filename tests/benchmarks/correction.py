@@ -8,7 +8,7 @@ from tests.benchmarks.timing import open_window, report, review, times_ms
 BAR_MS = 16
 
 
-def measure(editor, application):
+def measure(workspace, editor, application):
     def nudge(turn):
         editor.nudge(1 if turn % 4 < 2 else -1)
 
@@ -27,6 +27,7 @@ def measure(editor, application):
         "remove or add an R peak": remove_or_add,
     }
     for name, work in works.items():
+        workspace.set_corrections(())
         taken_ms = times_ms(lambda turn, work=work: (work(turn), application.processEvents()), 40)
         yield name, np.median(taken_ms), np.percentile(taken_ms, 95)
 
@@ -37,7 +38,9 @@ def main():
     with open_window() as window:
         for seconds in (10, 300):
             editor = review(window, simulate(seconds=seconds)).editor
-            for name, median_ms, slow_ms in measure(editor, QApplication.instance()):
+            for name, median_ms, slow_ms in measure(
+                window.workspace, editor, QApplication.instance()
+            ):
                 figure = f"{median_ms:.1f} ms; 95% within {slow_ms:.1f}"
                 report(f"{seconds} s, {name}", figure, f"{BAR_MS} ms", median_ms <= BAR_MS)
 

@@ -25,6 +25,7 @@ def test_transit_is_the_difference_of_the_arrival_times(rate_hz):
     assert aortic.pwv_m_s == pytest.approx(7, abs=0.1)
     assert analysis.segments["leg"].pwv_m_s == pytest.approx(9.4, abs=0.1)
     assert not analysis.beats.irregular
+    assert analysis.channel_quality["ecg"].level == "good"
 
 
 def test_a_pulse_at_a_lower_rate_than_its_ecg_is_not_shifted():

@@ -58,7 +58,7 @@ def test_page_one_stands_alone():
         *("Demo Clinic", "Demo Zoë", "A-17", str(date.today()), "126/76 mmHg", "Signature"),
         *("0.8 × carotid to femoral 62.5 cm", "10th–90th percentile", "10 m/s threshold"),
         *("below the 10 m/s", "Average beats", "An estimate", "k from aortic PWV"),
-        f"{found.cardiac_output.l_min:.1f} L/min 95% range {low:.1f}–{high:.1f}",
+        f"{found.cardiac_output.l_min:.1f} L/min likely range {low:.1f}–{high:.1f}",
     ):
         assert text in first
 
@@ -172,7 +172,7 @@ def test_sites_in_turn_each_get_their_own_traces():
     first, *rest = pages(report_pdf(analyze(join_in_turn(parts), SUBJECT)))
     assert "recorded in turn" in first
     assert "Traces: carotid" in rest[0] and "Traces: femoral" in rest[0]
-    assert "From 13 to 23 s" in rest[0]
+    assert "From 11 to 21 s" in rest[0]
 
 
 def test_a_long_recording_gives_trends_and_a_bounded_table():

@@ -105,14 +105,14 @@ class Desk:
         self.window.actions_by_text[text].trigger()
 
     def drag(self, plot, start, across_px):
-        start, view = start.toPoint(), plot.viewport()
-        QTest.mousePress(view, LEFT, PLAIN, start)
+        start = start.toPoint()
+        QTest.mousePress(plot, LEFT, PLAIN, start)
         for share in (0.5, 1):
-            QTest.mouseMove(view, start + QPoint(round(share * across_px), 0))
-        QTest.mouseRelease(view, LEFT, PLAIN, start + QPoint(across_px, 0))
+            QTest.mouseMove(plot, start + QPoint(round(share * across_px), 0))
+        QTest.mouseRelease(plot, LEFT, PLAIN, start + QPoint(across_px, 0))
 
     def double_click(self, plot, at):
-        QTest.mouseDClick(plot.viewport(), LEFT, PLAIN, at.toPoint())
+        QTest.mouseDClick(plot, LEFT, PLAIN, at.toPoint())
 
     def plug_in(self, emulator, device="box", **options):
         connection = Connection(device=device, port=emulator.port, **options)

@@ -32,7 +32,7 @@ def test_a_dragged_foot_lands_under_the_pointer_and_the_views_stay_put(desk):
 
 def test_a_click_on_a_foot_corrects_nothing(desk):
     plot = desk.review().plots["pedal"]
-    desk.click(plot.viewport(), plot.handles()["pedal", "foot"].toPoint())
+    desk.click(plot, plot.handles()["pedal", "foot"].toPoint())
     assert desk.workspace.analysis.corrections == ()
     assert plot.editor.target == "pedal"
 
@@ -138,7 +138,7 @@ def test_one_key_goes_to_the_doubtful_beat_and_its_site(desk):
 def test_a_click_in_the_overview_chooses_the_beat_and_a_drag_pans(desk):
     review = desk.review()
     view = review.overview
-    desk.click(view.viewport(), view.to_pixels(foot_s(desk, "femoral", 6), -4.5).toPoint())
+    desk.click(view, view.to_pixels(foot_s(desk, "femoral", 6), -4.5).toPoint())
     assert (review.editor.beat, review.editor.target) == (6, "femoral")
     desk.key(Key.Key_Plus)
     start_s = view.start_s
