@@ -127,7 +127,7 @@ def regressors(pulse: Pulse, step_s: float) -> tuple[Floats, Ints]:
     grid_s = starts_s[0] + step_s * steps
     # The mean over each step keeps noise and hum from folding down.
     within_s = grid_s[:, None] + step_s * np.array([-3, -1, 1, 3]) / 8
-    y = np.interp(within_s, pulse.times_s, pulse.wave, left=np.nan, right=np.nan).mean(axis=1)
+    y = np.interp(within_s, pulse.times_s, pulse.wave, left=np.nan, right=np.nan).sum(axis=1) / 4
     # An impulse between two steps is shared between them, which keeps its time.
     late, before = np.modf((starts_s - grid_s[0]) / step_s)
     x = np.zeros(grid_s.size + 1)

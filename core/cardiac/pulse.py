@@ -1,6 +1,7 @@
 """One site's wave over its usable beats, freed of drift and put in mmHg."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -51,15 +52,15 @@ class Pulse:
     beat_times_s: Floats
     beat: Floats
 
-    @property
+    @cached_property
     def period_s(self) -> float:
         return float(self.spans.lengths_s.mean())
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return float(self.beat[self.beat_times_s >= 0].mean())
 
-    @property
+    @cached_property
     def diastolic(self) -> float:
         return float(self.beat[self.beat_times_s < LEAD_S].min())
 

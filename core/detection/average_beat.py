@@ -20,6 +20,7 @@ CHECK_REACH_S = 0.16  # a movement shows beside the upstroke before it shows in 
 PROBE_BAND_HZ = 25.0
 LARGEST_STEP_S = 0.012  # beyond this the slope no longer predicts the shifted wave
 LEAST_GAIN = 0.05
+_LEVEL = (np.abs(TIMES_S) < FIT_REACH_S) / np.sum(np.abs(TIMES_S) < FIT_REACH_S)  # a beat's mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +41,11 @@ class AverageBeat:
     wave: Floats
     span_s: tuple[float, float]
 
-    def fit(self, pulse: Pulse, near_s: Floats, steps: int) -> Fits:
-        """Gauss-Newton steps from the times `near_s`."""
+    def fit(self, pulse: Pulse, near_s: Floats) -> Fits:
+        """Two Gauss-Newton steps from the times `near_s`."""
         times_s, model, fitted, solver = self._design
         size = self.wave.max() - self.wave.min()
-        time_s = near_s
-        for _ in range(steps - 1):
-            time_s = time_s + _shift_s(pulse.at(time_s[:, None] + times_s[fitted]) @ solver, size)
+        time_s = near_s + _shift_s(pulse.at(near_s[:, None] + times_s[fitted]) @ solver, size)
         beats = pulse.at(time_s[:, None] + times_s)
         solution = beats[:, fitted] @ solver
         gain = np.maximum(solution[:, 0] / size, LEAST_GAIN)
@@ -85,7 +84,7 @@ def learn(
 
     Returns the average, the aligned times and the median misfit.
     """
-    fits = AverageBeat(median(_beats(pulse, near_s)), span_s).fit(pulse, near_s, steps=2)
+    fits = AverageBeat(median(_beats(pulse, near_s)), span_s).fit(pulse, near_s)
     misfit = fits.misfit + 1e-9
     usual = float(median(misfit))
     weight = np.minimum(usual / misfit, 1.0) ** 3
@@ -103,7 +102,7 @@ def smoothing(cutoff_hz: float) -> Floats:
 
 def _beats(pulse: Pulse, times_s: Floats) -> Floats:
     beats = pulse.at(times_s[:, None] + TIMES_S)
-    return beats - beats[:, np.abs(TIMES_S) < FIT_REACH_S].mean(axis=1, keepdims=True)
+    return beats - (beats @ _LEVEL)[:, None]
 
 
 def _columns(wave: Floats) -> Floats:

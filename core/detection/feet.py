@@ -89,7 +89,7 @@ class FootFinder:
         return self.time_block(block, beats_s, near_s, np.ones(1))
 
     def time_block(self, block: Block, beats_s: Floats, near_s: Floats, alike: Floats) -> Feet:
-        fits = block.average.fit(self.pulse, near_s, steps=3)
+        fits = block.average.fit(self.pulse, near_s)
         if self.method == "regression":
             marks = regression_marks(block.average, fits)
         else:

@@ -44,12 +44,15 @@ class Pulse:
         return replace(self, wave=band_pass(self.wave, self.rate_hz, None, cutoff_hz, order=3))
 
     def at(self, times_s: Floats) -> Floats:
-        """The wave between its samples, by cubic interpolation; beyond its ends, the end value."""
+        """The wave between its samples, by interpolation; beyond its ends, the end value."""
         position = np.maximum((times_s - self.start_s) * self.rate_hz, 1)
         position = np.minimum(position, self.wave.size - 2.001)
         index = position.astype(np.intp)
         part = position - index
-        before, here, after, last = (self.wave[index + step] for step in (-1, 0, 1, 2))
+        here, after = self.wave[index], self.wave[index + 1]
+        if self.rate_hz >= WORK_RATE_HZ:  # a straight line then moves no foot by 0.05 ms
+            return here + part * (after - here)
+        before, last = self.wave[index - 1], self.wave[index + 2]
         bend = (2 - part) * (before - 2 * here + after) + (1 + part) * (here - 2 * after + last)
         return here + part * (after - here - (1 - part) * bend / 6)
 

@@ -6,6 +6,8 @@ reference values assume; and it is constructed on the average beat, then carried
 that beat's own fit.
 """
 
+from functools import cache
+
 import numpy as np
 
 from core.arrays import Floats
@@ -16,6 +18,7 @@ FOOT_BAND_HZ = 30.0
 STEEP_SHARE = 0.93  # the line's samples; a lower share would put slow feet early
 STEEPEST_WITHIN_S = 0.06
 LONGEST_RISE_S = 0.2  # from the trough to the steepest point
+FINE_TIMES_S = np.arange(-0.23, 0.12, 0.0005)
 
 # A row of marks holds these, in seconds and in the channel's units.
 FOOT, BASELINE, SLOPE, FIT_START, FIT_END = range(5)
@@ -57,11 +60,16 @@ def _line(times_s: Floats, values: Floats) -> tuple[float, float]:
     return float(slope), float(values.sum() / values.size - slope * middle_s)
 
 
+@cache
+def _to_fine() -> Floats:
+    """From an average beat to its smoothed wave and its slope on `FINE_TIMES_S`."""
+    columns = smoothing(FOOT_BAND_HZ).T
+    waves = [Pulse(each, each, 1 / STEP_S, TIMES_S[0], {}).at(FINE_TIMES_S) for each in columns]
+    return np.array([np.transpose(waves), np.gradient(waves, FINE_TIMES_S, axis=1).T])
+
+
 def _construct(average: Floats) -> tuple[float, ...]:
-    coarse = Pulse(smoothing(FOOT_BAND_HZ) @ average, average, 1 / STEP_S, TIMES_S[0], {})
-    times_s = np.arange(-0.23, 0.12, 0.0005)
-    wave = coarse.at(times_s)
-    slope = np.gradient(wave, 0.0005)
+    times_s, (wave, slope) = FINE_TIMES_S, _to_fine() @ average
     steepest = int(np.argmax(np.where(np.abs(times_s) < STEEPEST_WITHIN_S, slope, -np.inf)))
     if slope[steepest] <= 0:
         return (np.nan,) * 5

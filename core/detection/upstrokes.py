@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Floats, Ints, median
+from core.arrays import Floats, median
 from core.detection.pulse import Pulse
 
 SHORTEST_BEAT_S = 0.24  # 250 bpm
@@ -20,6 +20,11 @@ LEAST_ALIKE, ALIKE_SHARE = 3, 0.3  # a sensor may be on the artery for only part
 CRESTS, UNLIKENESS = (1.52, 1.8, 2.1, 2.9), (0.0006, 0.008, 0.04, 1 - PULSE_LIKENESS)
 MOST_BEATS = 400  # enough to find a delay
 SEARCH_S = 0.06  # either side of the usual delay; covers the swing of an irregular rhythm
+STEP_S = 0.004
+
+_PATTERN = np.arange(-25, 26)  # in steps, from the steepest point
+_SHIFTS = np.arange(-round(SEARCH_S / STEP_S), round(SEARCH_S / STEP_S) + 1)
+_BAND = np.add.outer(np.arange(_PATTERN.size), np.arange(_SHIFTS.size))
 
 
 def is_inverted(pulse: Pulse) -> bool:
@@ -62,9 +67,9 @@ def usual_delay_s(
     `expected_s` is taken.
     """
     some_s = beats_s[:: -(-beats_s.size // MOST_BEATS)]
-    delays_s = np.arange(earliest_s, latest_s, 0.004)
+    delays_s = np.arange(earliest_s, latest_s, 2 * STEP_S)
     slopes = pulse.slope[pulse.index(some_s[:, None] + delays_s)]
-    typical = np.mean(slopes / (np.abs(slopes).max(axis=1, keepdims=True) + 1e-300), axis=0)
+    typical = (1 / (np.abs(slopes).max(axis=1) + 1e-300)) @ slopes
     top = (typical[1:-1] >= typical[:-2]) & (typical[1:-1] >= typical[2:])
     tops = np.flatnonzero(top) + 1
     if not tops.size:
@@ -77,19 +82,18 @@ def usual_delay_s(
 
 def slope_pattern(pulse: Pulse, upstrokes_s: Floats) -> Floats:
     """The typical slope around these upstrokes, for `snap`."""
-    slopes = pulse.slope[_around(pulse, upstrokes_s, 0.1)]
-    pattern = np.mean(slopes / (np.abs(slopes).max(axis=1, keepdims=True) + 1e-300), axis=0)
-    return pattern - pattern.mean()
+    slopes = pulse.slope[pulse.index(upstrokes_s[:, None] + STEP_S * _PATTERN)]
+    pattern = (1 / (np.abs(slopes).max(axis=1) + 1e-300)) @ slopes
+    return pattern - pattern.sum() / pattern.size
 
 
 def snap(pulse: Pulse, expected_s: Floats, pattern: Floats) -> Floats:
     """Move each expected time to where the slope nearby best matches the pattern."""
-    reach = round(SEARCH_S * pulse.rate_hz)
-    index = _around(pulse, expected_s, (pattern.size // 2 + reach) / pulse.rate_hz)
-    windows = np.lib.stride_tricks.sliding_window_view(pulse.slope[index], pattern.size, axis=1)
-    return expected_s + (np.einsum("bsw,w->bs", windows, pattern).argmax(axis=1) - reach) / (
-        pulse.rate_hz
-    )
+    steps = np.arange(_SHIFTS[0] + _PATTERN[0], _SHIFTS[-1] + _PATTERN[-1] + 1)
+    slopes = pulse.slope[pulse.index(expected_s[:, None] + STEP_S * steps)]
+    shifted = np.zeros((steps.size, _SHIFTS.size))
+    shifted[_BAND, np.arange(_SHIFTS.size)] = pattern[:, None]
+    return expected_s + STEP_S * _SHIFTS[(slopes @ shifted).argmax(axis=1)]
 
 
 def likeness(pulse: Pulse, upstrokes_s: Floats, beat_s: float) -> Floats:
@@ -119,12 +123,6 @@ def is_pulse(pulse: Pulse, upstrokes_s: Floats, alike: Floats, beat_s: float) ->
 def _unit_rows(rows: Floats) -> Floats:
     rows = rows - rows.sum(axis=1, keepdims=True) / rows.shape[1]
     return rows / (np.sqrt((rows * rows).sum(axis=1, keepdims=True)) + 1e-300)
-
-
-def _around(pulse: Pulse, times_s: Floats, reach_s: float) -> Ints:
-    reach = round(reach_s * pulse.rate_hz)
-    index = pulse.index(times_s)[:, None] + np.arange(-reach, reach + 1)
-    return np.minimum(np.maximum(index, 0), pulse.wave.size - 1)
 
 
 def _stretch_length(pulse: Pulse) -> int:

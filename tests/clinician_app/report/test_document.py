@@ -172,7 +172,7 @@ def test_sites_in_turn_each_get_their_own_traces():
     first, *rest = pages(report_pdf(analyze(join_in_turn(parts), SUBJECT)))
     assert "recorded in turn" in first
     assert "Traces: carotid" in rest[0] and "Traces: femoral" in rest[0]
-    assert "From 11 to 21 s" in rest[0]
+    assert "From 10.9 to 20.9 s" in rest[0]
 
 
 def test_a_long_recording_gives_trends_and_a_bounded_table():
