@@ -109,6 +109,9 @@ def _beats(found: Automatic, corrected: Corrected) -> Beats:
     times_s = corrected.beats_s
     broken = overlaps(found.gaps_s, np.append(times_s[:1], times_s[:-1]), times_s)
     rhythm = judge_rhythm(times_s, corrected.unusual, broken)
+    # Erratic peaks in a poor ECG, with no pulse to bear them out, may well be noise.
+    unsure = found.from_ecg and found.quality["ecg"].level == "poor" and rhythm.irregular
+    unsure &= not any(finder.blocks for finder in found.finders.values())
     reasons = list(rhythm.reasons)
     for index in np.flatnonzero(corrected.choice[None]):
         reasons[index] = LEFT_OUT if corrected.choice[None][index] < 0 else None
@@ -117,7 +120,7 @@ def _beats(found: Automatic, corrected: Corrected) -> Beats:
         from_ecg=found.from_ecg,
         reasons=tuple(reasons),
         added=corrected.added,
-        heart_rate_bpm=rhythm.heart_rate_bpm,
+        heart_rate_bpm=None if unsure else rhythm.heart_rate_bpm,
         irregular=rhythm.irregular,
         ecg_polarity=found.ecg_polarity,
     )

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from core.analysis import Analysis
 
 SCHEMA = 1
+NO_RATE = "the beats are too few or too uncertain for a heart rate"
 
 
 def analysis_json(analysis: "Analysis") -> dict[str, Any]:
@@ -26,7 +27,7 @@ def analysis_json(analysis: "Analysis") -> dict[str, Any]:
         "method": analysis.settings.method,
         "corrections": len(analysis.corrections),
         "heart_rate_bpm": rounded(beats.heart_rate_bpm, 1),
-        "reason": "too few beats for a heart rate" if beats.heart_rate_bpm is None else None,
+        "reason": NO_RATE if beats.heart_rate_bpm is None else None,
         "irregular_rhythm": bool(beats.irregular),
         "ecg_polarity": beats.ecg_polarity,
         "r_peaks_s": times_s if beats.from_ecg else [],

@@ -32,6 +32,7 @@ class DeviceDialog(Dialog):
         self.device = choice("Device", [(text, key) for key, text in DEVICES.items()])
         self.port = choice("Port", (), "Choose a port, or type its name")
         self.port.setEditable(True)
+        self.port.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.port.setMinimumWidth(240)
         self.rescan = button("Look again", "List the computer's ports again", self._list_ports)
         self.detect = button("Detect", "Ask this port which device is on it", self._detect)
@@ -86,12 +87,11 @@ class DeviceDialog(Dialog):
 
     def _device_changed(self) -> None:
         device = self.device.currentData()
-        self._hardware.setVisible(device != "simulated")
+        self._hardware.setEnabled(device != "simulated")
         self._rate_part.setVisible(device == "lines")
         self.baud.setPlaceholderText(str(USUAL_BAUD[device]))
         note = "The simulated box needs no hardware. Its recordings are marked as simulated."
         say(self.message, note if device == "simulated" else None, "info")
-        self.adjustSize()
 
     def _list_ports(self) -> None:
         typed = self.port.currentText()
@@ -134,7 +134,7 @@ class DeviceDialog(Dialog):
         say(self.message, f"Found {found.name} {rate}. Inputs: {inputs}.", "info")
 
     def _wiring(self) -> dict[str, str]:
-        boxes: dict[str, QComboBox] = self.inputs
+        boxes = self.inputs
         wiring = {r: box.currentData() for r, box in boxes.items() if box.currentData() is not None}
         taken = [number for number in wiring.values() if number]
         if twice := next((number for number in taken if taken.count(number) > 1), None):

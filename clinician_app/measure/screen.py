@@ -32,6 +32,7 @@ from device.connection import Connection
 
 FRAME_MS = 16
 LENGTHS = (("10 s", 10), ("20 s", 20), ("30 s", 30), ("1 min", 60), ("2 min", 120), ("5 min", 300))
+NOT_THE_PATIENT = "These are not the patient's signals; choose a real box under Device."
 MOST_HANDS_FREE = 4  # in a row, should the procedure never complete
 
 
@@ -167,6 +168,7 @@ class MeasureScreen(QWidget):
         inputs = {} if plan is None or plan.obstacle else plan.inputs(self.recorder.step)
         self._inputs = dict(sorted(inputs.items(), key=lambda item: ROLES.index(item[1])))
         self.sweep.begin([*self._inputs.values()], plan.layout.rate_hz if plan else 1000)
+        self.lights.setVisible(bool(self._inputs))
         self._apply_options()
         self._show_state()
         self.stream_changed.emit()
@@ -183,9 +185,15 @@ class MeasureScreen(QWidget):
         status = recorder.acquisition.status
         trouble = (recorder.plan and recorder.plan.obstacle) or recorder.journal_trouble
         lost = f"{counted(status.gaps, 'gap')} so far." if status.gaps else None
-        text = " ".join(filter(None, (status.message, trouble, status.warning, lost)))
+        patient = self._workspace.patient
+        unreal = NOT_THE_PATIENT if self.simulated and patient and not patient.demo else None
+        text = " ".join(filter(None, (status.message, trouble, status.warning, unreal, lost)))
         calm = status.state in ("connecting", "streaming") and not trouble
-        say(self.status, text, "problem" if not calm else "warning" if status.warning else "info")
+        say(
+            self.status,
+            text,
+            "problem" if not calm else "warning" if status.warning or unreal else "info",
+        )
         self.lights.show_quality([*self._inputs.values()], live.channel_quality if live else {})
         irregular = "irregular" if live and live.beats.irregular else ""
         self.heart_rate.show_value(

@@ -82,6 +82,9 @@ class Sweep(QWidget):
             for area in event.region():  # type: ignore[attr-defined]
                 painter.setClipRect(area)
                 painter.fillRect(area, QColor(theme.colors().card))
+                if not self._roles:
+                    painter.setPen(QColor(theme.colors().muted))
+                    painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "No signals yet")
                 for lane in range(len(self._roles)):
                     if not (part := self._lane(lane).intersected(area)).isEmpty():
                         self._paint_lane(painter, lane, part)

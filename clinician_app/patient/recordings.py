@@ -19,6 +19,7 @@ class RecordingList(QWidget):
         super().__init__()
         self._workspace = workspace
         self._entries: list[RecordingEntry] = []
+        self._opened_id: int | None = None
         self.table = Table("Recordings")
         columns = {"Recorded": 170, "Length": 80, "Aortic PWV": 100, "  Notes": 100}
         self.table.set_columns(columns, numeric=(1, 2))
@@ -36,7 +37,9 @@ class RecordingList(QWidget):
     def refresh(self) -> None:
         records, patient = self._workspace.records, self._workspace.patient
         visits = records.visits.of_patient(patient.id) if patient else []
-        before = self._chosen or self._workspace.entry
+        opened = self._workspace.entry
+        before = self._chosen if opened is None or opened.id == self._opened_id else opened
+        self._opened_id = opened.id if opened else None
         self._entries = [each for visit in visits for each in records.recordings.of_visit(visit.id)]
         self._entries.reverse()
         self.table.set_texts([_cells(entry) for entry in self._entries])

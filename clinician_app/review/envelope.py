@@ -49,6 +49,21 @@ def _extremes(lows: Floats, highs: Floats, group: int) -> tuple[Floats, Floats]:
     return np.fmin.reduceat(lows, edges), np.fmax.reduceat(highs, edges)
 
 
+def usual_span_of(values: Floats, parts: int) -> tuple[float, float]:
+    """As `span_of`, but one wild part, such as an amplifier settling, does not flatten the rest."""
+    low, size = span_of(values)
+    if parts < 4 or values.size < parts:
+        return low, size
+    lows, highs = _extremes(values, values, -(-values.size // parts))
+    if np.isfinite(lows).sum() < 4:
+        return low, size
+    usual_low, usual_high = np.sort(lows)[1], -np.sort(-highs)[1]
+    room = (usual_high - usual_low) / 2
+    if not room > 0:
+        return low, size
+    return span_of(np.array([max(low, usual_low - room), min(low + size, usual_high + room)]))
+
+
 def span_of(values: Floats) -> tuple[float, float]:
     """The lowest value and the range, which is never zero."""
     if not np.isfinite(values).any():

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent, QWheelEve
 
 from clinician_app import theme
 from clinician_app.review.editor import Editor
-from clinician_app.review.envelope import Envelope, span_of
+from clinician_app.review.envelope import Envelope, usual_span_of
 from clinician_app.review.glyphs import paint_dots, paint_mark, write
 from clinician_app.review.marked_plot import MarkedPlot
 from clinician_app.wording import ROLE_NAMES
@@ -51,7 +51,7 @@ class Overview(MarkedPlot):
         end_s = self.start_s + self.span_s
         for lane, (role, envelope) in enumerate(self._envelopes.items()):
             times_s, values = envelope.between(self.start_s, end_s, self.width())
-            self._scales[role] = span_of(values)
+            self._scales[role] = usual_span_of(values, min(int(self.span_s / 2), 12))
             self.draw_curve(role, times_s, self._height(role, lane, values))
         lanes = max(len(self._envelopes), 1)
         self.show_range((self.start_s, end_s), (-lanes, 0.1))
@@ -85,7 +85,7 @@ class Overview(MarkedPlot):
 
     def _height(self, role: str, lane: int, values: Floats) -> Floats:
         low, size = self._scales[role]
-        return ((values - low) / size - 0.5) * LANE_FILL - lane - 0.5
+        return np.clip(((values - low) / size - 0.5) * LANE_FILL, -0.5, 0.5) - lane - 0.5
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self._envelopes:

@@ -100,7 +100,7 @@ class FileOpener:
         def done(result: tuple[RecordingEntry, Analysis]) -> None:
             workspace.adopt(*result)
             self._opened()
-            if not result[1].subject.paths_cm and len(result[1].sites) > 1:
+            if any(each.transit_ms and not each.path_cm for each in result[1].segments.values()):
                 workspace.noted.emit("For a PWV, enter the distances under Patient.")
 
         workspace.worker.start(work, done)

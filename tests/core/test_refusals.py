@@ -197,3 +197,11 @@ def test_any_input_gives_json_in_which_each_absent_value_has_a_reason(
     assert all(each["pwv_m_s"] or each["reason"] for each in result["segments"].values())
     assert all(each["arrival_ms"] or each["reason"] for each in result["sites"].values())
     assert result["cardiac_output"]["l_min"] or result["cardiac_output"]["reason"]
+
+
+def test_erratic_peaks_in_a_poor_ecg_give_no_heart_rate():
+    recording = only(simulate(SimulatedPerson(irregular=True), 40), "ecg")
+    assert analyze(recording).beats.heart_rate_bpm == pytest.approx(66, abs=5)
+    result = analyze(edited(recording, "ecg", lambda x, t: np.where(t < 25, 0, x))).to_json()
+    assert result["heart_rate_bpm"] is None
+    assert "uncertain" in result["reason"]

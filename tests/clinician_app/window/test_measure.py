@@ -119,7 +119,7 @@ def test_the_device_is_detected_wired_and_remembered(desk):
         desk.answer("Use this device")
         assert "two sites" in dialog.message.text()
         desk.pick(dialog.inputs["femoral"], "1")
-        desk.answer("Use this device")
+        desk.qtbot.keyClick(dialog.port, Qt.Key.Key_Return)  # must not turn the name into an entry
     desk.restart()
     stored = desk.records.preferences.get("connection")
     assert (stored["device"], stored["port"]) == ("bitalino", emulator.port)
