@@ -2,26 +2,27 @@
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain, islice
 from pathlib import Path
 
 from core.circulation.readings import POSTURES_DEG, Reading
 from core.circulation.table_times import times_of
 from core.errors import InputError
-from core.formats.cells import MISSING, number, split_line
-from core.formats.delimited import SEPARATORS, rejoined
+from core.formats.cells import number
 from core.formats.layout import Row
-from core.formats.names import LONGEST_HEADER, by_spelling, claim_of, folded, known_unit, words_of
-from core.formats.reader import first_bytes, reading
+from core.formats.names import by_spelling, claim_of, known_unit, words_of
+from core.formats.reader import reading
+from core.formats.small_table import (
+    HEADER_ROWS,
+    Column,
+    by_field,
+    named_columns,
+    overflows,
+    unused_headers,
+    ways_to_read,
+)
 from core.formats.source import quoted
-from core.formats.spreadsheet import ZIP_MARK, open_sheets
-from core.formats.text import TextFile
 
-MOST_ROWS = 200_000  # over a day of beats
-HEADER_ROWS = 50
 FIELDS = by_spelling(
     {
         "sbp": "sbp sys systolic systolicbp systolicpressure systolicbloodpressure systole "
@@ -60,18 +61,10 @@ class ReadingsTable:
     notes: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class _Column:
-    index: int
-    header: str
-    field: str
-    scale: float
-
-
 def holds_readings(path: Path) -> bool:
     """Whether the header names a pressure reading or heart rate, and no waveform."""
     try:
-        found = _find_header(path, HEADER_ROWS)
+        found = _find_header(path, head_only=True)
     except (InputError, OSError):
         return False
     if found is None:
@@ -85,18 +78,15 @@ def holds_readings(path: Path) -> bool:
 def read_readings(path: Path, *, tilt_deg: float = 0.0) -> ReadingsTable:
     """Read CSV, TSV or xlsx. `tilt_deg` is the posture of rows that state none."""
     with reading(path):
-        if (found := _find_header(path, MOST_ROWS + HEADER_ROWS)) is None:
+        if (found := _find_header(path, head_only=False)) is None:
             raise InputError("It needs a header with the columns sbp and dbp, or hr, or all three.")
-        rows, header_row = found
-        if len(rows) - header_row > MOST_ROWS:
-            raise InputError(f"It has over {MOST_ROWS:,} rows. Split the table.")
-        return _parse(rows, header_row, tilt_deg)
+        return _parse(*found, tilt_deg)
 
 
-def _find_header(path: Path, most_rows: int) -> tuple[list[Row], int] | None:
+def _find_header(path: Path, *, head_only: bool) -> tuple[list[Row], int] | None:
     """The rows under the sheet or separator that shows the most known columns, and their header."""
     best, most = None, 0
-    for rows in _ways_to_read(path, most_rows):
+    for rows in ways_to_read(path, head_only=head_only):
         for index, row in enumerate(rows[:HEADER_ROWS]):
             fields = {column.field for column in _columns(row)}
             if fields & {"sbp", "dbp", "both", "hr"} and len(fields) > most:
@@ -104,48 +94,23 @@ def _find_header(path: Path, most_rows: int) -> tuple[list[Row], int] | None:
     return best
 
 
-def _ways_to_read(path: Path, most_rows: int) -> Iterator[list[Row]]:
-    if first_bytes(path).startswith(ZIP_MARK):
-        with open_sheets(path) as sheets:
-            for sheet in sheets:
-                with closing(sheet.rows()) as rows:
-                    yield list(islice(rows, most_rows))
-    else:
-        with closing(TextFile(path).blocks()) as blocks:
-            lines = rejoined(list(islice(chain.from_iterable(blocks), most_rows)))
-        yield from ([split_line(line, separator) for line in lines] for separator in SEPARATORS)
-
-
-def _columns(header: Row) -> list[_Column]:
-    columns = []
-    for index, cell in enumerate(header):
-        words = words_of(cell[:LONGEST_HEADER])
-        for cut in range(len(words), 0, -1):
-            field, unit = FIELDS.get("".join(words[:cut])), "".join(words[cut:])
-            if field and (scale := UNITS[field].get(unit) if field in UNITS else 1):
-                columns.append(_Column(index, cell.strip(), field, scale))
-                break
-    return columns
+def _columns(header: Row) -> list[Column]:
+    return named_columns(header, FIELDS, UNITS)
 
 
 def _parse(rows: list[Row], header_row: int, tilt_deg: float) -> ReadingsTable:
     header = rows[header_row]
-    columns: dict[str, _Column] = {}
-    for column in _columns(header):
-        if (other := columns.setdefault(column.field, column)) is not column:
-            raise InputError(
-                f"{quoted(other.header)} and {quoted(column.header)} give the same value."
-            )
+    columns = by_field(_columns(header))
     time_header = columns["time"].header if "time" in columns else ""
     values, stamps = {}, {}
     for row_number, row in enumerate(rows[header_row + 1 :], header_row + 2):
-        cells = {field: _cell(row, column) for field, column in columns.items()}
+        cells = {field: column.cell(row) for field, column in columns.items()}
         if row_number == header_row + 2 and _holds_units(cells):
             if unit := known_unit(cells.get("time", "")):
                 time_header += f" ({unit})"
             continue
         if any(cells.get(field) for field in ("sbp", "dbp", "both", "hr")):
-            if any(cell.strip() for cell in row[len(header) :]):
+            if overflows(row, header):
                 raise InputError(f"Row {row_number} has more cells than the header.")
             values[row_number] = cells
             stamps[row_number] = cells.get("date", ""), cells.get("time", "")
@@ -158,11 +123,8 @@ def _parse(rows: list[Row], header_row: int, tilt_deg: float) -> ReadingsTable:
             readings.append(_reading(cells, columns, tilt_deg, time_s))
         except InputError as error:
             raise InputError(f"Row {row_number}: {error}") from error
-    used = {column.index for column in columns.values()}
-    if unused := [
-        quoted(name) for at, name in enumerate(header) if name.strip() and at not in used
-    ]:
-        notes.append(f"These columns are not used: {', '.join(unused)}.")
+    if unused := unused_headers(header, columns):
+        notes.append(f"These columns are not used: {unused}.")
     return ReadingsTable(tuple(readings), tuple(notes))
 
 
@@ -172,13 +134,8 @@ def _holds_units(cells: dict[str, str]) -> bool:
     return all(UNITS[field].get(unit) == 1 for field, unit in units)
 
 
-def _cell(row: Row, column: _Column) -> str:
-    cell = folded(row[column.index]) if column.index < len(row) else ""
-    return "" if cell in MISSING else cell
-
-
 def _reading(
-    cells: dict[str, str], columns: dict[str, _Column], tilt_deg: float, time_s: float | None
+    cells: dict[str, str], columns: dict[str, Column], tilt_deg: float, time_s: float | None
 ) -> Reading:
     def value(field: str, text: str | None = None) -> float | None:
         if not (text := text or cells.get(field)):
@@ -188,7 +145,7 @@ def _reading(
             raise InputError(
                 f"{quoted(text)} under {quoted(columns[field].header)} is not a number."
             )
-        return found * columns[field].scale
+        return found * UNITS[field][columns[field].unit]
 
     sbp, dbp = value("sbp"), value("dbp")
     if sbp is dbp is None and cells.get("both"):

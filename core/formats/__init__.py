@@ -1,7 +1,6 @@
 """Reading recordings from the files that people have.
 
-Offered here: `read_recording`, `read_saved_analysis`, `recordings_in` and `SUFFIXES`; and, in
-their own modules, `edf_writer.write_edf` and `subjects.read_subjects`. The rest is internal.
+`core.read_recording` is offered to other programs. All else here is internal.
 """
 
 from core.formats.folder import SUFFIXES, recordings_in
