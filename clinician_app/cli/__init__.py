@@ -1,10 +1,12 @@
 """The `upstroke` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import difflib
 import importlib
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from core.errors import InputError
 from core.version import VERSION
@@ -20,6 +22,7 @@ COMMANDS = {
     "circulation": "estimate regional pressures with the circulation model",
     "records": "list, export, back up and restore the clinic's records",
 }
+SEVERAL_FILES = ("analyze", "report", "ppg")
 INTERRUPTED = 130
 
 
@@ -35,14 +38,34 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser(name)
     command.add_arguments(parser)
     try:
-        return int(command.run(parser.parse_args(words)))
+        status = int(command.run(_parse(parser, name, words)))
+        if sys.stdout is not None:
+            sys.stdout.flush()  # here, a closed pipe or a full disk can still be handled
+        return status
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()
     except (InputError, OSError) as error:
         print(f"upstroke: {error}", file=sys.stderr)
     except KeyboardInterrupt:
         return INTERRUPTED
     return 1
+
+
+def discard_output() -> None:
+    """Send standard output nowhere from now on, since its reader has gone."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, sys.stdout.fileno())
+    os.close(nowhere)
+
+
+def _parse(parser: argparse.ArgumentParser, name: str, words: list[str]) -> argparse.Namespace:
+    if name == "window" and len(words) > 1 and words[0].isalpha() and not Path(words[0]).exists():
+        for meant in difflib.get_close_matches(words[0].lower(), COMMANDS, 1, 0.75):
+            parser.error(f"'{words[0]}' is not a command or a file. Did you mean '{meant}'?")
+    # Files may follow flags as well as lead them, but argparse cannot mix that with `--`.
+    if name in SEVERAL_FILES and "--" not in words:
+        return parser.parse_intermixed_args(words)
+    return parser.parse_args(words)
 
 
 def _parser(name: str) -> argparse.ArgumentParser:

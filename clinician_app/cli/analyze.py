@@ -3,20 +3,31 @@
 import argparse
 import json
 import sys
-from pathlib import Path
+from contextlib import closing
 from typing import Any
 
-from clinician_app.cli import flags
+from clinician_app.cli import discard_output, flags
 from clinician_app.cli.batch import analyze_all
+from clinician_app.cli.inputs import Inputs
 from clinician_app.cli.table import readable
 from core.errors import InputError
+from core.exports.summary import summary_row, write_summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a recording, or a folder of them")
+    parser.add_argument(
+        "files",
+        type=flags.file_name,
+        nargs="+",
+        metavar="FILE",
+        help="a recording, or a folder of them",
+    )
     parser.add_argument("--json", action="store_true", help="one JSON object a line for each file")
     parser.add_argument(
-        "--summary", type=Path, metavar="TABLE.csv", help="also write one row for each file"
+        "--summary",
+        type=flags.file_path,
+        metavar="TABLE.csv",
+        help="also write one row for each file",
     )
     parser.add_argument("--jobs", type=int, metavar="N", help="processes; default: as many as pay")
     flags.add_in_turn_flag(parser)
@@ -27,50 +38,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs must be 1 or more, not {options.jobs}.")
+    inputs = Inputs(options.files, options)
     if options.summary is not None:
-        flags.check_output(options.summary, options, *map(Path, options.files))
-    subjects = flags.Subjects(options)
-    files = [file for name in options.files for file in _files_of(name, options)]
-    groups = [files] if options.in_turn else [[file] for file in files]
-    summary, failures = [], 0
-    for done, result in enumerate(analyze_all(groups, options, subjects), 1):
-        _clear_progress(len(groups))
-        if "error" in result:
-            failures += 1
-            print(f"upstroke: {result['file']}: {result['error']}", file=sys.stderr)
-        if options.json:
-            print(json.dumps(result, allow_nan=False), flush=True)
-        elif "error" not in result:
-            print(readable(result), end="\n\n" if done < len(groups) else "\n", flush=True)
+        flags.check_suffix(options.summary, ".csv", "The summary")
+        flags.check_output(options.summary, options, *inputs.files)
+    groups = [inputs.files] if options.in_turn else [[file] for file in inputs.files]
+    rows, failures = [], 0
+    try:
+        with closing(analyze_all(groups, inputs, options.jobs)) as results:
+            for done, result in enumerate(results, 1):
+                _clear_progress(len(groups))
+                failures += "error" in result
+                _show(result, options, last=done == len(groups))
+                if options.summary is not None:
+                    rows.append(summary_row(result))
+                _show_progress(done, len(groups), failures)
+    except KeyboardInterrupt:
         if options.summary is not None:
-            summary.append(_without_beats(result))
-        _show_progress(done, len(groups), failures)
+            print(f"\nInterrupted, so {options.summary} was not written.", file=sys.stderr)
+        raise
     if options.summary is not None:
-        from core.exports.summary import write_summary
-
-        write_summary(options.summary, summary, overwrite=options.overwrite)
+        write_summary(options.summary, rows, overwrite=options.overwrite)
         print(f"Wrote {options.summary}", file=sys.stderr)
     return 1 if failures else 0
 
 
-def _files_of(name: str, options: argparse.Namespace) -> list[str]:
-    if not Path(name).is_dir():
-        return [name]
-    from core.formats import recordings_in
-
-    tables = {path.resolve() for path in (options.subjects, options.summary) if path is not None}
-    files = [str(path) for path in recordings_in(Path(name)) if path.resolve() not in tables]
-    if not files:
-        raise InputError(f"The folder {name} holds no recordings.")
-    return files
-
-
-def _without_beats(value: Any) -> Any:
-    """A summary needs no per-beat lists, and a folder of long files would fill memory with them."""
-    if not isinstance(value, dict):
-        return value
-    lists = ("beats", "r_peaks_s", "windows_s")
-    return {key: [] if key in lists else _without_beats(item) for key, item in value.items()}
+def _show(result: dict[str, Any], options: argparse.Namespace, *, last: bool) -> None:
+    if "error" in result:
+        print(f"upstroke: {result['file']}: {result['error']}", file=sys.stderr)
+    try:
+        if options.json:
+            print(json.dumps(result, allow_nan=False), flush=True)
+        elif "error" not in result:
+            print(readable(result), end="\n" if last else "\n\n", flush=True)
+    except BrokenPipeError:
+        if options.summary is None:
+            raise
+        discard_output()  # as after `| head`: the summary is still wanted
 
 
 def _clear_progress(total: int) -> None:

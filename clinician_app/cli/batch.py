@@ -1,18 +1,20 @@
 """Analyses many files in order, on all cores once that is quicker than going on alone."""
 
-import argparse
 import multiprocessing
 import os
 import signal
+import sys
+import threading
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from pathlib import Path
+from contextlib import contextmanager
+from multiprocessing.connection import wait
 from typing import Any
 
-from clinician_app.cli import flags
+from clinician_app.cli.inputs import Inputs
 from core.errors import InputError
 from core.result_json import error_json
 
@@ -20,67 +22,102 @@ Result = dict[str, Any]
 WORTH_A_POOL_S = 6.0  # of work left; each new process spends a second or two on imports
 AHEAD_PER_WORKER = 4  # bounds the finished results that wait behind a slow file
 
+# Handed to each worker once: a large subjects table is too slow to send with every file.
+_worker: dict[str, Inputs] = {}
+# Held by a worker between files, since the pool would wait for ever on half a result.
+_sending = threading.Lock()
+
 
 def analyze_all(
-    groups: Sequence[Sequence[str]], options: argparse.Namespace, subjects: flags.Subjects
-) -> Iterator[Result]:
+    groups: Sequence[Sequence[str]], inputs: Inputs, jobs: int | None
+) -> Generator[Result, None, None]:
     """One result for each group of files: a single file, or several sites taken in turn."""
     waiting = deque(groups)
-    workers = options.jobs or _cores()
+    workers = jobs or _cores()
     timed: list[float] = []
     while waiting:
         # The first file's time is mostly imports, so it says nothing about the others.
         left_s = sum(timed[1:]) / max(len(timed) - 1, 1) * len(waiting)
-        if workers > 1 and len(waiting) > 1 and (options.jobs or left_s > WORTH_A_POOL_S):
-            yield from _in_pool(waiting, min(workers, len(waiting)), options, subjects)
+        if workers > 1 and len(waiting) > 1 and (jobs or left_s > WORTH_A_POOL_S):
+            yield from _in_pool(waiting, min(workers, len(waiting)), inputs)
             workers = 1  # anything still waiting broke the pool
         else:
             started = time.perf_counter()
-            result = _analyze(waiting.popleft(), options, subjects)
+            result = _analyze(waiting.popleft(), inputs)
             timed.append(time.perf_counter() - started)
             yield result
 
 
-def _in_pool(
-    waiting: deque[Sequence[str]],
-    workers: int,
-    options: argparse.Namespace,
-    subjects: flags.Subjects,
-) -> Iterator[Result]:
+def _in_pool(waiting: deque[Sequence[str]], workers: int, inputs: Inputs) -> Iterator[Result]:
     """Takes a group off `waiting` only once its result is in."""
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    pool = ProcessPoolExecutor(
-        workers,
-        multiprocessing.get_context("spawn"),
-        signal.signal,
-        (signal.SIGINT, signal.SIG_IGN),
-    )
+    context = multiprocessing.get_context("spawn")
+    lifeline, held = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (lifeline, inputs))
     running: deque[Future[Result]] = deque()
     try:
         while waiting:
             while len(running) < min(len(waiting), AHEAD_PER_WORKER * workers):
-                running.append(pool.submit(_analyze, waiting[len(running)], options, subjects))
+                with _interrupts_held():
+                    running.append(pool.submit(_analyze_in_worker, waiting[len(running)]))
             yield running.popleft().result()
             waiting.popleft()
     except BrokenProcessPool:
         return
     finally:
+        if waiting:
+            held.close()
         pool.shutdown(cancel_futures=True)
+        held.close()
+        lifeline.close()
 
 
-def _analyze(files: Sequence[str], options: argparse.Namespace, subjects: flags.Subjects) -> Result:
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A worker started now inherits the mask, so Ctrl-C cannot break into its imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(lifeline: Any, inputs: Inputs) -> None:
+    """The worker ends at once, mid-file too, when the command lets go of the pipe or is killed."""
+
+    def watch() -> None:
+        wait([lifeline])
+        parent = multiprocessing.parent_process()
+        while not _sending.acquire(timeout=0.1) and parent is not None and parent.is_alive():
+            pass
+        os._exit(1)
+
+    _worker["inputs"] = inputs
+    _sending.acquire()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _analyze_in_worker(files: Sequence[str]) -> Result:
+    _sending.release()
+    try:
+        return _analyze(files, _worker["inputs"])
+    finally:
+        _sending.acquire()
+
+
+def _analyze(files: Sequence[str], inputs: Inputs) -> Result:
     name = " + ".join(files)
     try:
-        paths = [Path(file) for file in files]
-        result = flags.analyze_files(paths, options, subjects).to_json()
+        return inputs.analyze(files).to_json() | {"file": name}
     except (InputError, OSError) as error:
         return error_json(name, str(error))
     except Exception as error:  # one file must never cost the rest of a batch
         return error_json(name, f"Upstroke failed on this file ({type(error).__name__}: {error}).")
-    if subjects.lacks(paths[0]):
-        result["warnings"].append("The subjects table has no row for this file.")
-    return result | {"file": name}
 
 
 def _cores() -> int:

@@ -6,12 +6,11 @@ import sys
 import textwrap
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
-from clinician_app.cli.flags import add_file_flags, read_file
+from clinician_app.cli.flags import add_file_flags, file_path
+from clinician_app.cli.inputs import analyze_file
 from clinician_app.wording import number
 from core import circulation
-from core.analysis import analyze
 from core.circulation import Baseline, Estimate, Reading
 from core.circulation.readings import POSTURES_DEG, check_tilt
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, Vitals
@@ -31,12 +30,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         nargs="?",
-        type=Path,
+        type=file_path,
         metavar="FILE",
         help="a recording to follow beat by beat, or a table of readings",
     )
     parser.add_argument(
-        "--readings", type=Path, metavar="TABLE", help="columns time, sbp, dbp, hr and posture"
+        "--readings", type=file_path, metavar="TABLE", help="columns time, sbp, dbp, hr and posture"
     )
     parser.add_argument("--sbp", type=float, metavar="MMHG", help="cuff systolic pressure")
     parser.add_argument("--dbp", type=float, metavar="MMHG", help="cuff diastolic pressure")
@@ -47,11 +46,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         parser.add_argument(flag, type=_tilt, default=default, metavar="DEGREES", help=purpose)
     parser.add_argument(
-        "--baseline", type=Path, metavar="FILE.json", help="give the fatigue index against this"
+        "--baseline",
+        type=file_path,
+        metavar="FILE.json",
+        help="give the fatigue index against this",
     )
     parser.add_argument(
         "--save-baseline",
-        type=Path,
+        type=file_path,
         metavar="FILE.json",
         help="add these rested measurements to a baseline, or start one",
     )
@@ -89,13 +91,15 @@ def _estimate(options: argparse.Namespace) -> Estimate:
     typed = options.sbp, options.dbp, options.hr
     if options.file and options.readings:
         raise InputError("Give a recording or a table of readings, not both.")
+    as_recording = options.channel or options.rate is not None
+    if as_recording and not options.file:
+        raise InputError("--rate and --channel are for a recording. A heart rate is --hr.")
     if not (options.file or options.readings):
         if typed == (None, None, None):
             return circulation.reference_adult(options.tilt)
         return circulation.from_readings([Reading(*typed, options.tilt, time.time())])
     from core.circulation.table import holds_readings, read_readings
 
-    as_recording = options.channel or options.rate
     if options.readings or (not as_recording and holds_readings(options.file)):
         if typed != (None, None, None):
             raise InputError("The table gives the readings: leave out --sbp, --dbp and --hr.")
@@ -107,9 +111,9 @@ def _estimate(options: argparse.Namespace) -> Estimate:
     if (options.sbp is None) != (options.dbp is None):
         raise InputError("Give both --sbp and --dbp, or neither.")
     subject = Subject(sbp_mmhg=options.sbp, dbp_mmhg=options.dbp)
-    analysis = analyze(read_file(options.file, options), subject)
-    _tell(*analysis.recording.notes)
-    return circulation.from_timing(analysis, tilt_deg=options.tilt, progress=_show_progress)
+    analysis = analyze_file(options.file, options, subject)
+    _tell(*analysis.warnings)
+    return circulation.from_analysis(analysis, tilt_deg=options.tilt, progress=_show_progress)
 
 
 def _tilt(text: str) -> float:

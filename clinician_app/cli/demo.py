@@ -23,12 +23,15 @@ PATIENCE_S = 60
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--output", type=Path, metavar="PDF", help="default: upstroke-demo.pdf")
+    parser.add_argument(
+        "--output", type=flags.file_path, metavar="PDF", help="default: upstroke-demo.pdf"
+    )
     flags.add_overwrite_flag(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     output = options.output or _unused_name(options.overwrite)
+    flags.check_suffix(output, ".pdf", "The report")
     check_writable(output, overwrite=options.overwrite)
     require_qt(window=False)
     from clinician_app.report import report_pdf

@@ -3,9 +3,9 @@
 import argparse
 import sys
 from collections.abc import Mapping
-from pathlib import Path
 
 from clinician_app.cli import flags
+from clinician_app.cli.inputs import Inputs
 from core.analysis import Analysis
 from core.errors import InputError
 from core.exports.beats import write_beats
@@ -17,8 +17,8 @@ SUFFIXES = {".edf": "edf", ".csv": "beats", ".json": "fhir", ".dcm": "dicom"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument("--output", type=Path, required=True, metavar="OUT")
+    parser.add_argument("file", type=flags.file_name, metavar="FILE")
+    parser.add_argument("--output", type=flags.file_path, required=True, metavar="OUT")
     parser.add_argument(
         "--format",
         choices=list(SUFFIXES.values()),
@@ -34,8 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     path, overwrite = options.output, options.overwrite
     kind = format_of(options, SUFFIXES)
-    flags.check_output(path, options, options.file)
-    analysis = flags.analyze_files([options.file], options)
+    inputs = Inputs([options.file], options)
+    if len(inputs.files) > 1:
+        raise InputError(f"An export is of one recording. Give one file of {options.file}.")
+    flags.check_output(path, options, *inputs.files)
+    analysis = inputs.analyze(inputs.files)
     if kind == "edf":
         from core.formats.edf_writer import write_edf
 

@@ -1,63 +1,49 @@
 """The flags that several commands share, and the values that they stand for."""
 
 import argparse
-import sys
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from core.analysis import Analysis, analyze
 from core.errors import InputError
 from core.files import check_writable
-from core.formats import read_recording, read_saved_analysis
-from core.in_turn import join_in_turn
-from core.recording import ROLES, SEGMENTS, Recording
+from core.recording import ROLES, SEGMENTS
 from core.settings import METHODS, Settings
 from core.subject import Subject
 
-SUBJECT_FLAGS = {
+PERSON_FLAGS = {
     "age": ("age_years", "YEARS"),
     "height": ("height_cm", "CM"),
     "weight": ("weight_kg", "KG"),
     "sbp": ("sbp_mmhg", "MMHG"),
     "dbp": ("dbp_mmhg", "MMHG"),
-    "compliance": ("compliance_ml_per_mmhg", "ML_PER_MMHG"),
 }
+SUBJECT_FLAGS = PERSON_FLAGS | {"compliance": ("compliance_ml_per_mmhg", "ML_PER_MMHG")}
 POLARITIES = {"upright": 1, "inverted": -1}
+FORMAT_SUFFIXES = {".csv", ".tsv", ".xls", ".xlsx", ".json", ".pdf", ".dcm", ".edf", ".hea", ".dat"}
 
 
 def add_file_flags(parser: argparse.ArgumentParser) -> None:
     """How to read a file."""
     group = parser.add_argument_group("reading a file")
     group.add_argument("--rate", type=float, metavar="HZ", help="for a file that states no rate")
-    group.add_argument(
-        "--channel",
-        type=_role_and_name,
-        action="append",
-        default=[],
-        metavar="ROLE=NAME",
-        help=f"a header, or a column number from 1; repeatable. Roles: {', '.join(ROLES)}",
-    )
+    purpose = f"a header, or a column number from 1. Roles: {', '.join(ROLES)}"
+    add_pairs_flag(group, "--channel", "ROLE=NAME", purpose, role_and_name)
 
 
 def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     """How to read a file, who it is from, and how to analyse it."""
     add_file_flags(parser)
     group = parser.add_argument_group("the subject")
-    group.add_argument(
-        "--path",
-        type=_segment_and_path,
-        action="append",
-        default=[],
-        metavar="SEGMENT=CM",
-        help=f"the effective path, used as it is; repeatable. Segments: {', '.join(SEGMENTS)}",
-    )
+    purpose = f"the effective path, used as it is. Segments: {', '.join(SEGMENTS)}"
+    add_pairs_flag(group, "--path", "SEGMENT=CM", purpose, name_and_number)
     group.add_argument("--sex", choices=("f", "m"), type=str.lower)
     for flag, (_, unit) in SUBJECT_FLAGS.items():
         group.add_argument(f"--{flag}", type=float, metavar=unit)
     group.add_argument(
         "--subjects",
-        type=Path,
+        type=file_path,
         metavar="TABLE.csv",
         help="values for each file; the flags fill in what the table leaves out",
     )
@@ -65,6 +51,18 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--method", choices=METHODS, help=f"foot method; default {METHODS[0]}")
     group.add_argument("--mains", type=int, choices=(50, 60), help="Hz; otherwise found")
     group.add_argument("--ecg-polarity", choices=POLARITIES, help="otherwise found")
+
+
+def add_pairs_flag(
+    group: argparse._ActionsContainer,
+    flag: str,
+    form: str,
+    purpose: str,
+    parse: Callable[[str], tuple[Any, Any]],
+) -> None:
+    """A repeatable NAME=VALUE flag, gathered in a dictionary."""
+    help_text = f"repeatable: {purpose}"
+    group.add_argument(flag, type=parse, action=_Pairs, default={}, metavar=form, help=help_text)
 
 
 def add_overwrite_flag(parser: argparse.ArgumentParser) -> None:
@@ -79,90 +77,82 @@ def add_in_turn_flag(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def analyze_files(
-    paths: Sequence[Path], options: argparse.Namespace, subjects: "Subjects | None" = None
-) -> Analysis:
-    """One analysis: of a single file, or of several that hold sites taken in turn."""
-    subject = (subjects or Subjects(options)).of(paths[0])
-    parts = [read_file(path, options) for path in paths]
-    if len(parts) > 1 or getattr(options, "in_turn", False):
-        return analyze(join_in_turn(parts), subject, settings_from(options))
-    # An EDF+ file that we exported carries its own analysis, which the flags may override.
-    # With other roles, its corrections would land on other signals.
-    if options.channel or (saved := read_saved_analysis(paths[0])) is None:
-        return analyze(parts[0], subject, settings_from(options))
-    subject, settings = _over(subject, saved.subject), settings_from(options, saved.settings)
-    return analyze(parts[0], subject, settings, saved.corrections)
-
-
-def check_output(path: Path, options: argparse.Namespace, *sources: Path | None) -> None:
+def check_output(path: Path, options: argparse.Namespace, *sources: str | Path) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
-    for source in filter(None, (*sources, options.subjects)):
+    for source in map(Path, filter(None, (*sources, options.subjects))):
         if path.exists() and source.exists() and path.samefile(source):
             raise InputError(f"{path} is the file being read. Choose another name for the output.")
     check_writable(path, overwrite=options.overwrite)
 
 
-def read_file(path: Path, options: argparse.Namespace) -> Recording:
-    return read_recording(path, rate_hz=options.rate, channels=dict(options.channel))
+def check_suffix(path: Path, suffix: str, what: str) -> None:
+    """Refuse a name that promises another format, as `table.xlsx` does for CSV text."""
+    if path.suffix.lower() in FORMAT_SUFFIXES - {suffix}:
+        raise InputError(f"{what} is a {suffix[1:].upper()} file. End its name in {suffix}: {path}")
+
+
+def subject_from(options: argparse.Namespace) -> Subject:
+    values = {name: getattr(options, flag) for flag, (name, _) in SUBJECT_FLAGS.items()}
+    return Subject(sex=options.sex, paths_cm=options.path, **values)
 
 
 def settings_from(options: argparse.Namespace, base: Settings | None = None) -> Settings:
-    base = base or Settings()
+    """`base`, changed by whichever of the analysis flags the command has and was given."""
+    base, given = base or Settings(), vars(options)
     return replace(
         base,
-        method=options.method or base.method,
-        mains_hz=options.mains or base.mains_hz,
-        ecg_polarity=POLARITIES.get(options.ecg_polarity, base.ecg_polarity),
+        method=given.get("method") or base.method,
+        mains_hz=given.get("mains") or base.mains_hz,
+        ecg_polarity=POLARITIES.get(given.get("ecg_polarity", ""), base.ecg_polarity),
+        ppg_window=given.get("window") or base.ppg_window,
     )
 
 
-class Subjects:
-    """Each file's subject: its row of `--subjects`, with the flags for what that leaves out."""
-
-    def __init__(self, options: argparse.Namespace) -> None:
-        values = {name: getattr(options, flag) for flag, (name, _) in SUBJECT_FLAGS.items()}
-        self._from_flags = Subject(sex=options.sex, paths_cm=dict(options.path), **values)
-        self._table = None
-        if options.subjects is not None:
-            from core.formats.subjects import read_subjects
-
-            self._table = read_subjects(options.subjects)
-            for note in self._table.notes:
-                print(f"upstroke: {options.subjects}: {note}", file=sys.stderr)
-
-    def of(self, path: Path) -> Subject:
-        """Raises InputError when the file's row cannot be used."""
-        row = None if self._table is None else self._table.find(path)
-        return self._from_flags if row is None else _over(row, self._from_flags)
-
-    def lacks(self, path: Path) -> bool:
-        """Whether a table was given that has no row for this file."""
-        try:
-            return self._table is not None and self._table.find(path) is None
-        except InputError:
-            return False
+def file_name(text: str) -> str:
+    """An empty name, as a script's unset variable gives, would mean the current folder."""
+    if not text:
+        raise argparse.ArgumentTypeError("the name is empty")
+    return text
 
 
-def _over(top: Subject, base: Subject) -> Subject:
-    """`top`, with `base` for whatever it leaves out."""
-    stated = {name: value for name, value in vars(top).items() if value is not None}
-    stated["paths_cm"] = {**base.paths_cm, **top.paths_cm}
-    if top.compliance_ml_per_mmhg is None:
-        del stated["compliance_from_reference"]
-    return replace(base, **stated)
+def file_path(text: str) -> Path:
+    return Path(file_name(text))
 
 
-def _role_and_name(text: str) -> tuple[str, str]:
+def name_and_value(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' needs the form NAME=VALUE")
+    return name.strip().lower(), value.strip()
+
+
+def name_and_number(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip().lower(), float(value)
+    except ValueError:
+        message = f"'{text}' is not SEGMENT=NUMBER, as in aortic=12.5"
+        raise argparse.ArgumentTypeError(message) from None
+
+
+def role_and_name(text: str) -> tuple[str, str]:
     role, _, name = text.partition("=")
     if role.strip().lower() not in ROLES or not name:
         raise argparse.ArgumentTypeError(f"'{text}' is not ROLE=NAME; roles: {', '.join(ROLES)}")
     return role.strip().lower(), name
 
 
-def _segment_and_path(text: str) -> tuple[str, float]:
-    segment, _, length = text.partition("=")
-    try:
-        return segment.strip().lower(), float(length)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"'{text}' is not SEGMENT=CM, as in aortic=50") from None
+class _Pairs(argparse.Action):
+    """Two values for one name are refused: keeping either could give a wrong PWV."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        (name, value), pairs = values, getattr(namespace, self.dest)
+        if name in pairs and pairs[name] != value:
+            raise argparse.ArgumentError(self, f"{name} is given twice, with different values")
+        setattr(namespace, self.dest, {**pairs, name: value})

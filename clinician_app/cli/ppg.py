@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from clinician_app.cli import flags
+from clinician_app.cli.inputs import Inputs
 from core.errors import InputError
 from core.files import check_writable
 from core.ppg import (
@@ -20,19 +21,22 @@ from core.ppg import (
     read_windows,
     write_windows,
 )
+from core.result_json import SCHEMA, error_json
 from core.settings import PPG_WINDOWS
-
-SCHEMA = 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="a recording with ECG and PPG, or a windows file"
+        "files",
+        type=flags.file_name,
+        nargs="+",
+        metavar="FILE",
+        help="a recording with ECG and PPG, a folder of them, or a windows file",
     )
     parser.add_argument("--json", action="store_true", help="one JSON object a line for each file")
     parser.add_argument(
         "--output",
-        type=Path,
+        type=flags.file_path,
         metavar="FILE",
         help="store only the windows of one recording here, such as visit.ppg",
     )
@@ -49,29 +53,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="the sensor's own SpO2 = A - B x R; otherwise 110,25, marked uncalibrated",
     )
-    group.add_argument(
-        "--cuff",
-        type=_reading,
-        action="append",
-        default=[],
-        metavar="SECONDS=SBP/DBP",
-        help="a cuff reading taken during the recording; repeatable. --sbp and --dbp are at 0 s",
-    )
+    purpose = "a cuff reading taken during the recording. --sbp and --dbp are at 0 s"
+    flags.add_pairs_flag(group, "--cuff", "SECONDS=SBP/DBP", purpose, _time_and_reading)
     flags.add_analysis_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
+    inputs, failures = Inputs(options.files, options), 0
     if options.output is not None:
-        _check_output(options)
-    subjects, failures = flags.Subjects(options), 0
-    for name in options.files:
+        _check_output(options, inputs)
+    for name in inputs.files:
         try:
-            result = _measure(Path(name), options, subjects)
+            result = _measure(name, options, inputs)
         except (InputError, OSError) as error:
             failures += 1
             print(f"upstroke: {name}: {error}", file=sys.stderr)
             if options.json:
-                print(json.dumps({"schema": SCHEMA, "file": name, "error": str(error)}), flush=True)
+                print(json.dumps(error_json(name, str(error))), flush=True)
             continue
         if options.json:
             fields = {"schema": SCHEMA, "file": name, **result.to_json()}
@@ -84,8 +82,8 @@ def run(options: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _check_output(options: argparse.Namespace) -> None:
-    if len(options.files) > 1:
+def _check_output(options: argparse.Namespace, inputs: Inputs) -> None:
+    if len(inputs.files) > 1:
         raise InputError("--output stores the windows of one recording. Give one file.")
     # A recording may be several files, so the only file ever replaced is another windows file.
     if options.output.is_file() and not is_windows_file(options.output):
@@ -96,22 +94,21 @@ def _check_output(options: argparse.Namespace) -> None:
     check_writable(options.output, overwrite=options.overwrite)
 
 
-def _measure(path: Path, options: argparse.Namespace, subjects: flags.Subjects) -> PpgResult:
-    if is_windows_file(path):
-        windows = _stored(path, options, subjects)
+def _measure(name: str, options: argparse.Namespace, inputs: Inputs) -> PpgResult:
+    if is_windows_file(Path(name)):
+        windows, notes = _stored(name, options, inputs), tuple(inputs.doubts([name]))
     else:
-        analysis = flags.analyze_files([path], options, subjects)
-        settings = replace(analysis.settings, ppg_window=options.window or PPG_WINDOWS[0])
-        windows = analyze_ppg(replace(analysis, settings=settings)).windows
-        for note in analysis.recording.notes:
-            print(f"{path}: {note}", file=sys.stderr)
-    readings = {cuff.time_s: cuff for cuff in (*windows.cuff_readings, *options.cuff)}
+        analysis = inputs.analyze([name])
+        windows, notes = analyze_ppg(analysis).windows, analysis.warnings
+    for note in notes:
+        print(f"{name}: {note}", file=sys.stderr)
+    readings = {cuff.time_s: cuff for cuff in windows.cuff_readings} | options.cuff
     curve = options.spo2_curve or windows.spo2_curve
     return measure_windows(replace(windows, spo2_curve=curve, cuff_readings=(*readings.values(),)))
 
 
-def _stored(path: Path, options: argparse.Namespace, subjects: flags.Subjects) -> PpgWindows:
-    windows, subject = read_windows(path), subjects.of(path)
+def _stored(name: str, options: argparse.Namespace, inputs: Inputs) -> PpgWindows:
+    windows, subject = read_windows(Path(name)), inputs.subject_of([name])
     if options.window not in (None, windows.kind):
         raise InputError(f"This file holds {windows.kind} windows. Cut others from the recording.")
     if subject.sbp_mmhg is None:
@@ -156,11 +153,11 @@ def _curve(text: str) -> tuple[float, float]:
     return intercept, slope
 
 
-def _reading(text: str) -> CuffReading:
+def _time_and_reading(text: str) -> tuple[float, CuffReading]:
     time_s, _, pressures = text.partition("=")
     try:
         sbp, dbp = map(float, pressures.split("/"))
-        return CuffReading(float(time_s), sbp, dbp)
+        return float(time_s), CuffReading(float(time_s), sbp, dbp)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
     except ValueError:

@@ -10,8 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from clinician_app.cli import INTERRUPTED
-from clinician_app.cli.flags import add_overwrite_flag
-from clinician_app.cli.simulate import name_and_value
+from clinician_app.cli.flags import add_overwrite_flag, add_pairs_flag, file_path, name_and_value
 from clinician_app.cli.stopping import stop_requests
 from core.arrays import runs
 from core.errors import InputError, check_range
@@ -34,17 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--device", choices=kinds, default="box", help="default: box")
     parser.add_argument("--baud", type=int, help="default: 460800 for box, else 115200")
     parser.add_argument("--seconds", type=float, required=True, metavar="N")
-    parser.add_argument("--output", type=Path, required=True, metavar="FILE.edf")
+    parser.add_argument("--output", type=file_path, required=True, metavar="FILE.edf")
     add_overwrite_flag(parser)
     parser.add_argument("--rate", type=float, metavar="HZ", help="the sample rate of lines")
-    parser.add_argument(
-        "--channel",
-        type=name_and_value,
-        action="append",
-        default=[],
-        metavar="ROLE=NAME",
-        help="an input's name, or its number from 1; repeatable",
-    )
+    purpose = "an input's name, or its number from 1"
+    add_pairs_flag(parser, "--channel", "ROLE=NAME", purpose, name_and_value)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -55,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
         port=options.port,
         baud=options.baud,
         rate_hz=options.rate,
-        channels=dict(options.channel),
+        channels=options.channel,
     )
     _check_output(options.output, options.overwrite)
     with stop_requests() as requests:

@@ -7,11 +7,10 @@ import argparse
 import json
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from clinician_app.cli.export import format_of
-from clinician_app.cli.flags import add_overwrite_flag
+from clinician_app.cli.flags import add_overwrite_flag, file_path
 from core.errors import InputError
 from core.exports.clinic import Selection, write_beat_table, write_visit_table
 from core.exports.dicom import write_dicom
@@ -50,13 +49,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         each.add_argument("--json", action="store_true", help="one JSON object a line")
 
     backup = action("backup", "write all the records to one checked file", _back_up)
-    backup.add_argument("file", type=Path)
+    backup.add_argument("file", type=file_path)
     add_overwrite_flag(backup)
     restoring = action("restore", "replace the records with a backup; the old are kept", _restore)
-    restoring.add_argument("file", type=Path)
+    restoring.add_argument("file", type=file_path)
 
     export = action("export", "write a table, a recording or an issued report", _export)
-    export.add_argument("--output", type=Path, required=True, metavar="FILE")
+    export.add_argument("--output", type=file_path, required=True, metavar="FILE")
     export.add_argument("--format", choices=FORMATS, help="otherwise by the suffix; .csv is visits")
     for flag in ("patient", "recording", "report"):
         export.add_argument(f"--{flag}", type=int, metavar="ID", help="as `records list` shows it")

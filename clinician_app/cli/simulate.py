@@ -5,19 +5,16 @@ import sys
 import time
 from dataclasses import fields
 
+from clinician_app.cli import flags
 from clinician_app.cli.stopping import stop_requests
 from core.errors import InputError, check_range
 from core.recording import SEGMENTS
 from device.emulators import Emulator, cables
 from device.emulators.firmware import FIRMWARE
-from device.simulator import FAULTS, SimulatedPerson
+from device.simulator import SimulatedPerson
+from device.simulator.signals import FAULTS
 
-PERSON_FLAGS = {
-    "age": ("age_years", "YEARS"),
-    "height": ("height_cm", "CM"),
-    "weight": ("weight_kg", "KG"),
-    "sbp": ("sbp_mmhg", "MMHG"),
-    "dbp": ("dbp_mmhg", "MMHG"),
+PERSON_FLAGS = flags.PERSON_FLAGS | {
     "hr": ("heart_rate_bpm", "BPM"),
     "cardiac-output": ("cardiac_output_l_min", "L_MIN"),
     "spo2": ("spo2_percent", "PERCENT"),
@@ -36,14 +33,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--port", default="", help="serve on one end of a null-modem pair")
     group.add_argument("--speed", type=float, default=1, metavar="TIMES", help="of real time")
     group.add_argument("--seconds", type=float, help="stop after this long; otherwise on Ctrl-C")
-    group.add_argument(
-        "--fault",
-        type=name_and_value,
-        action="append",
-        default=[],
-        metavar="ROLE=FAULT",
-        help=f"spoil a sensor; repeatable. Faults: {', '.join(FAULTS)}",
-    )
+    purpose = f"spoil a sensor. Faults: {', '.join(FAULTS)}"
+    flags.add_pairs_flag(group, "--fault", "ROLE=FAULT", purpose, flags.name_and_value)
     group = parser.add_argument_group("the person")
     usual = SimulatedPerson()
     for flag, (name, unit) in PERSON_FLAGS.items():
@@ -51,14 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{flag}", dest=name, type=float, metavar=unit, help=default)
     group.add_argument("--sex", choices=("f", "m"), type=str.lower)
     for flag, unit, values in (("pwv", "M_S", usual.pwv_m_s), ("path", "CM", usual.paths_cm)):
-        group.add_argument(
-            f"--{flag}",
-            type=_segment_value,
-            action="append",
-            default=[],
-            metavar=f"SEGMENT={unit}",
-            help="repeatable; default: " + " ".join(f"{s}={v:g}" for s, v in values.items()),
-        )
+        default = "by default " + " ".join(f"{name}={value:g}" for name, value in values.items())
+        flags.add_pairs_flag(group, f"--{flag}", f"SEGMENT={unit}", default, flags.name_and_number)
     group.add_argument("--irregular", action="store_true", help="an irregular rhythm")
     group.add_argument("--ectopic-every", type=int, metavar="BEATS")
     group.add_argument("--seed", type=int)
@@ -80,7 +65,7 @@ def run(options: argparse.Namespace) -> int:
         baud=options.baud,
         port=options.port,
     )
-    for role, fault in options.fault:
+    for role, fault in options.fault.items():
         emulator.set_fault(role, fault)
     with stop_requests() as requests, emulator:
         print(emulator.port, flush=True)
@@ -95,7 +80,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _person(options: argparse.Namespace) -> SimulatedPerson:
     values = {key.name: getattr(options, key.name, None) for key in fields(SimulatedPerson)}
-    values |= {"pwv_m_s": dict(options.pwv), "paths_cm": dict(options.path)}
+    values |= {"pwv_m_s": options.pwv, "paths_cm": options.path}
     return SimulatedPerson(**{name: value for name, value in values.items() if value is not None})
 
 
@@ -110,18 +95,3 @@ def _summary(emulator: Emulator) -> str:
         f"{person.heart_rate_bpm:g} bpm, {person.sbp_mmhg:g}/{person.dbp_mmhg:g} mmHg, "
         f"{person.cardiac_output_l_min:g} L/min; {segments}."
     )
-
-
-def name_and_value(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"'{text}' needs the form NAME=VALUE")
-    return name.strip().lower(), value.strip()
-
-
-def _segment_value(text: str) -> tuple[str, float]:
-    segment, value = name_and_value(text)
-    try:
-        return segment, float(value)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"'{text}' is not SEGMENT=NUMBER") from None

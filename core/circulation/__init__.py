@@ -1,10 +1,12 @@
 """Regional pressures from a circulation model fitted to one person. All are estimates.
 
-Importing this package is quick: numba is loaded by the first call that runs the model.
+The names in `__all__` are offered and keep working from release to release; the modules are
+internal. Importing this package is quick: numba is loaded by the first call that runs the
+model.
 """
 
 from core.circulation.baseline import Baseline
-from core.circulation.estimator import at_tilt, from_readings, from_timing, reference_adult
+from core.circulation.estimator import at_tilt, from_analysis, from_readings, reference_adult
 from core.circulation.readings import Reading
 from core.circulation.result import Estimate
 
@@ -13,7 +15,9 @@ __all__ = [
     "Estimate",
     "Reading",
     "at_tilt",
+    "from_analysis",
     "from_readings",
-    "from_timing",
     "reference_adult",
 ]
+
+from_timing = from_analysis  # internal: the name that the window calls

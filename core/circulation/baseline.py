@@ -110,7 +110,8 @@ class Baseline:
         raise InputError("The rested baseline is damaged. Restore it, or start a new one.")
 
     @classmethod
-    def read(cls, path: Path) -> Self:
+    def read(cls, path: Path | str) -> Self:
+        path = Path(path)
         try:
             small = path.stat().st_size <= LARGEST_FILE_BYTES
             stored = json.loads(path.read_bytes()) if small else None
@@ -123,8 +124,8 @@ class Baseline:
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
 
-    def write(self, path: Path, *, overwrite: bool = False) -> None:
-        with atomic_write(path, overwrite=overwrite) as scratch:
+    def write(self, path: Path | str, *, overwrite: bool = False) -> None:
+        with atomic_write(Path(path), overwrite=overwrite) as scratch:
             scratch.write_text(json.dumps(self.to_json(), indent=1) + "\n", encoding="utf-8")
 
 

@@ -24,8 +24,8 @@ def from_readings(
     return _estimate(series_of_readings(readings), baseline, progress)
 
 
-def from_timing(
-    timing: Timing,
+def from_analysis(
+    analysis: Timing,
     *,
     tilt_deg: float = 0.0,
     baseline: Baseline | None = None,
@@ -34,10 +34,10 @@ def from_timing(
     """Follow a recording beat by beat. `tilt_deg` is the posture in which it was made.
 
     Pressure comes from a calibrated channel, or from a pulse scaled to the cuff reading in
-    `timing.subject`. With neither, only heart rate is fitted.
+    `analysis.subject`. With neither, only heart rate is fitted.
     """
     check_tilt(tilt_deg)
-    return _estimate(series_of_beats(timing, tilt_deg), baseline, progress)
+    return _estimate(series_of_beats(analysis, tilt_deg), baseline, progress)
 
 
 def at_tilt(estimate: Estimate, tilt_deg: float) -> Estimate:

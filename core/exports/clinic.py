@@ -30,7 +30,7 @@ VISIT_COLUMNS = (
     "dbp",
     "pressure_class",
     "heart_rate_bpm",
-    "irregular",
+    "irregular_rhythm",
     "aortic_convention",
     *(f"{segment}_{field}" for segment in SEGMENTS for field in SEGMENT_FIELDS),
     "estimated_cardiac_output_l_min",
@@ -152,7 +152,7 @@ def _visit_row(records: Records, visit: Visit) -> Row:
         "dbp": rounded(subject.dbp_mmhg, 1),
         "pressure_class": pressure_class(subject.sbp_mmhg, subject.dbp_mmhg),
         "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
-        "irregular": any(segment.irregular for segment in result.segments.values()),
+        "irregular_rhythm": any(segment.irregular for segment in result.segments.values()),
         "aortic_convention": visit.distances.convention,
         "estimated_cardiac_output_l_min": rounded(result.cardiac_output_l_min, 3),
     }

@@ -1,6 +1,7 @@
 """One row for each file of a batch."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,18 +38,30 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "aix75_percent": ("contour", "aix75_percent"),
     **{f"{site}_arrival_ms": ("sites", site, "arrival_ms") for site in PULSE_ROLES},
     **{name: ("heart_timing", name) for name in _HEART_FIELDS},
-    **{name: (name,) for name in ("method", "version", "warnings")},
+    "ppg_transit_ms": ("ppg", "transit_ms"),
+    "spo2_percent": ("ppg", "spo2_percent"),
+    "spo2_calibrated": ("ppg", "spo2_calibrated"),
+    **{name: (name,) for name in ("corrections", "method", "version", "warnings")},
 }
 
 
 def write_summary(
-    path: Path, results: Iterable[Mapping[str, Any]], *, overwrite: bool = False
+    path: Path, rows: Iterable[Mapping[str, object]], *, overwrite: bool = False
 ) -> int:
-    """Write each `Analysis.to_json()` as a row. That of an unreadable file holds its `error`."""
-    return write_table(path, list(COLUMNS), map(summary_row, results), overwrite=overwrite)
+    """Write the rows that `summary_row` made, and return how many."""
+    return write_table(path, list(COLUMNS), rows, overwrite=overwrite)
+
+
+def is_summary(path: Path) -> bool:
+    """Whether `write_summary` wrote this file, perhaps into the folder that it sums up."""
+    start = ",".join([*COLUMNS][:4]).encode()
+    with suppress(OSError), path.open("rb") as file:
+        return start in file.read(2 * len(start)).replace(b";", b",")
+    return False
 
 
 def summary_row(result: Mapping[str, Any]) -> dict[str, object]:
+    """The main figures of an `Analysis.to_json()`, or the `error` of an unreadable file."""
     return {column: _lookup(result, keys) for column, keys in COLUMNS.items()}
 
 

@@ -1,4 +1,7 @@
-"""ECG-gated PPG windows, and the transit time, SpO2 and pressure trend that they give."""
+"""ECG-gated PPG windows, and the transit time, SpO2 and pressure trend that they give.
+
+Only `WindowStream` is offered to other programs. The other names are for this project.
+"""
 
 from core.ppg.result import PpgResult, analyze_ppg, measure_windows
 from core.ppg.storage import Saving, is_windows_file, read_windows, write_windows

@@ -33,7 +33,7 @@ class WindowStream:
 
     The signal is worked through in steps that are fixed on its own time axis, so the result
     never depends on how it was cut into chunks. R peaks are found in the `ecg` channel, unless
-    `beats` gives them. Every channel starts at time 0; send NaN for lost samples.
+    `beats` (internal) gives them. Every channel starts at time 0; send NaN for lost samples.
 
     While the rhythm is too even to show which R peak a pulse belongs to, the delay nearest to
     `delay_s` is assumed. `paired_anew` says that a later stretch has proved that wrong.
@@ -50,6 +50,8 @@ class WindowStream:
         leader = leading_role(rates_hz)
         if leader is None or (beats is None and "ecg" not in rates_hz):
             raise InputError("PPG windows need an ECG and a ppg, red or infrared channel.")
+        if not 0 <= delay_s < np.inf:
+            raise InputError(f"The PPG's delay must be 0 s or more, not {delay_s:g}.")
         roles = OPTICAL_ROLES if beats is not None else ("ecg", *OPTICAL_ROLES)
         self._buffers = {role: _Buffer(role, rates_hz[role]) for role in roles if role in rates_hz}
         self._leader, self._beats, self._settings = leader, beats, settings or Settings()
@@ -61,10 +63,6 @@ class WindowStream:
     def delay_s(self) -> float:
         """From the R peak to the steepest rise, as last seen."""
         return self._lock.delay_s
-
-    @property
-    def held_samples(self) -> int:
-        return sum(buffer.stop - buffer.first for buffer in self._buffers.values())
 
     def push(self, chunks: Mapping[str, Floats]) -> list[GatedBeat]:
         """Add the next samples of any of the channels; other roles are ignored."""

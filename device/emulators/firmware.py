@@ -8,7 +8,8 @@ import numpy as np
 from core.arrays import Floats
 from core.errors import InputError
 from device.protocols import bitalino, box
-from device.simulator import Signals, SimulatedPerson
+from device.simulator import SimulatedPerson
+from device.simulator.signals import Signals
 
 BOX_COUNTS_PER_SWING = 8000  # leaves room for four times the usual beat on each side
 BOX_FRAME_SAMPLES = 20

@@ -1,7 +1,12 @@
-"""A simulated person with known timings, pressures and cardiac output."""
+"""A simulated person with known timings, pressures and cardiac output.
 
-from device.simulator.beats import Truth, truth
+The names in `__all__` are offered and keep working from release to release; the modules are
+internal.
+"""
+
+from device.simulator.beats import truth
 from device.simulator.person import SimulatedPerson
-from device.simulator.signals import FAULTS, Signals, simulate
+from device.simulator.signals import Signals as Signals  # internal
+from device.simulator.signals import simulate
 
-__all__ = ["FAULTS", "Signals", "SimulatedPerson", "Truth", "simulate", "truth"]
+__all__ = ["SimulatedPerson", "simulate", "truth"]

@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 
 from device.acquisition import Acquisition
-from device.simulator import Signals
+from device.simulator.signals import Signals
 
 MINUTES = 30
 RATE_HZ = 2000

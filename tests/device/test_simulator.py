@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from core.errors import InputError
 from core.filters import band_pass
 from core.recording import SEGMENTS
-from device.simulator import FAULTS, Signals, SimulatedPerson, simulate, truth
+from device.simulator import SimulatedPerson, simulate, truth
+from device.simulator.signals import FAULTS, Signals
 
 SITES = ("carotid", "femoral", "radial", "pedal")
 RATE_HZ = 2000

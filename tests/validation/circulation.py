@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from core.analysis import analyze
-from core.circulation import Reading, at_tilt, from_readings, from_timing, layout
+from core.circulation import Reading, at_tilt, from_analysis, from_readings, layout
 from core.circulation.fitting import STEP_S, follow_beats
 from core.circulation.pulses import series_of_beats
 from core.recording import Channel, Recording
@@ -139,7 +139,7 @@ def compare_pulmonary(folder):
     tracks = dict(zip(record.sig_name, record.p_signal.T, strict=True))
     ecg = Channel("III", tracks["III"], record.fs, "ecg")
     timing = analyze(Recording((ecg, Channel("ABP", tracks["ABP"], record.fs, "radial", "mmHg"))))
-    estimate = from_timing(timing)
+    estimate = from_analysis(timing)
     beats = np.split(tracks["PAP"], np.round(timing.beats.times_s * record.fs).astype(int))[1:-1]
     measured = [np.mean([take(beat) for beat in beats]) for take in (np.max, np.min, np.mean)]
     curve = estimate.curves.pressures_mmhg["pulmonary_artery"]

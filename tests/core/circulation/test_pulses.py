@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core.analysis import analyze
-from core.circulation import Baseline, from_timing
+from core.circulation import Baseline, from_analysis
 from core.circulation.pulses import series_of_beats
 from core.corrections import Correction
 from core.errors import InputError
@@ -35,7 +35,7 @@ def codes(estimate):
 
 def test_a_calibrated_channel_is_believed_over_the_cuff():
     recording = recorded(calibrated=True)
-    estimate = from_timing(analyze(recording, Subject(sbp_mmhg=110, dbp_mmhg=60)))
+    estimate = from_analysis(analyze(recording, Subject(sbp_mmhg=110, dbp_mmhg=60)))
     beats = np.array_split(recording.channel("radial").samples, 22)
     expected = [np.mean([max(b) for b in beats]), np.mean([min(b) for b in beats]), 75]
     assert list(vars(estimate.measured).values()) == pytest.approx(expected, abs=2.5)
@@ -46,7 +46,7 @@ def test_a_calibrated_channel_is_believed_over_the_cuff():
 
 @pytest.mark.parametrize("roles", [("ecg", "radial"), ("femoral",)])
 def test_a_tonometer_is_scaled_to_the_cuff(roles):
-    estimate = from_timing(analyze(recorded(10, roles), CUFF))
+    estimate = from_analysis(analyze(recorded(10, roles), CUFF))
     assert list(vars(estimate.fit).values()) == pytest.approx([150, 92, 75], abs=3)
     assert "scaled_to_cuff" in codes(estimate)
 
@@ -65,7 +65,7 @@ def test_a_tonometers_drift_is_not_taken_for_pressure():
     ids=["no cuff", "no pulse channel", "sensor off"],
 )
 def test_without_a_pressure_only_the_rate_is_fitted(options, subject):
-    estimate = from_timing(analyze(recorded(**options), subject))
+    estimate = from_analysis(analyze(recorded(**options), subject))
     assert estimate.regions == ()
     assert estimate.fit.sbp_mmhg is None
     assert estimate.fit.heart_rate_bpm == pytest.approx(75, abs=2)
@@ -90,7 +90,7 @@ def test_a_gap_is_not_a_slow_beat():
 
 
 def test_an_irregular_rhythm_gives_no_index():
-    estimate = from_timing(analyze(recorded(30, irregular=True), CUFF))
+    estimate = from_analysis(analyze(recorded(30, irregular=True), CUFF))
     assert "irregular" in codes(estimate)
     assert "irregular" in estimate.fatigue.reason
 
@@ -98,10 +98,10 @@ def test_an_irregular_rhythm_gives_no_index():
 def test_a_corrected_recording_joins_the_baseline_once():
     recording = recorded(40)
     first = analyze(recording, CUFF)
-    baseline = Baseline().including(from_timing(first))
+    baseline = Baseline().including(from_analysis(first))
     left_out = Correction(kind="exclude", beat_s=float(first.beats.times_s[20]))
-    assert baseline.holds(from_timing(analyze(recording, CUFF, corrections=[left_out])))
-    assert not baseline.holds(from_timing(analyze(recorded(40, seed=1), CUFF)))
+    assert baseline.holds(from_analysis(analyze(recording, CUFF, corrections=[left_out])))
+    assert not baseline.holds(from_analysis(analyze(recorded(40, seed=1), CUFF)))
 
 
 @pytest.mark.parametrize(
@@ -111,12 +111,12 @@ def test_a_corrected_recording_joins_the_baseline_once():
 )
 def test_too_few_beats_are_refused(options):
     with pytest.raises(InputError, match="the model needs 5"):
-        from_timing(analyze(recorded(**options), CUFF))
+        from_analysis(analyze(recorded(**options), CUFF))
 
 
 def test_the_low_beats_of_someone_in_shock_are_kept():
     shocked = with_radial(recorded(calibrated=True), lambda wave: wave * 0.3)
-    estimate = from_timing(analyze(shocked))
+    estimate = from_analysis(analyze(shocked))
     assert estimate.measured.sbp_mmhg == pytest.approx(shocked.channels[1].samples.max(), abs=3)
     assert {"clipped", "poor_fit"} <= codes(estimate)
 
@@ -124,6 +124,6 @@ def test_the_low_beats_of_someone_in_shock_are_kept():
 def test_a_poor_ecg_is_flagged_and_gives_no_index():
     timing = analyze(recorded(10), CUFF)
     poor = {**timing.channel_quality, "ecg": Quality("poor", "noisy: check the electrodes")}
-    estimate = from_timing(replace(timing, channel_quality=poor))
+    estimate = from_analysis(replace(timing, channel_quality=poor))
     assert "Poor ECG signal. Noisy: check the electrodes." in [f.text for f in estimate.flags]
     assert estimate.fatigue.reason == "The signal is too poor."

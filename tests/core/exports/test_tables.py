@@ -11,7 +11,7 @@ from core.corrections import Correction
 from core.errors import InputError
 from core.exports.beats import write_beats
 from core.exports.clinic import Selection, write_beat_table, write_visit_table
-from core.exports.summary import write_summary
+from core.exports.summary import summary_row, write_summary
 from core.exports.table import cell, write_table
 from core.progress import reporting_to
 from core.recording import Recording
@@ -76,10 +76,11 @@ def test_a_summary_has_a_row_for_every_file_good_or_bad(out, analysis):
         error_json("=bad\udcff.csv", "It is empty."),
         ecg_alone.to_json(),
     ]
-    write_summary(out, results)
+    write_summary(out, map(summary_row, results))
     good, bad, partial = read(out)
     assert float(good["aortic_pwv_m_s"]) == results[0]["segments"]["aortic"]["pwv_m_s"]
     may_be_empty = ("error", "reason", "warnings", "brachial_arrival_ms", "ppg_arrival_ms")
+    may_be_empty += ("ppg_transit_ms", "spo2_percent", "spo2_calibrated")
     assert [
         key for key, value in good.items() if not value and not key.endswith(may_be_empty)
     ] == []

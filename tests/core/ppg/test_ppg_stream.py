@@ -88,7 +88,7 @@ def test_memory_stays_flat_and_beats_come_promptly():
     for second in range(216):
         chunks = {role: s.reshape(36, -1)[second % 36] for role, s in signals().items()}
         waits_s += [second + 1 - beat.time_s for beat in stream.push(chunks)]
-        held.append(stream.held_samples)
+        held.append(sum(each.stop - each.first for each in stream._buffers.values()))
     assert max(held) <= 20 * sum(RATES_HZ.values())
     assert len(waits_s) > 200
     assert max(waits_s) < 12.2

@@ -1,0 +1,134 @@
+"""From a command's file names and flags to its analyses."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from clinician_app.cli import flags
+from core.analysis import Analysis, analyze
+from core.errors import InputError
+from core.exports.summary import is_summary
+from core.formats import read_recording, read_saved_analysis, recordings_in
+from core.formats.subjects import read_subjects
+from core.in_turn import join_in_turn
+from core.recording import SEGMENTS, Recording
+from core.subject import Subject
+
+
+class Inputs:
+    """The files that were named, with each folder's recordings in its place, and their subjects.
+
+    A folder without recordings stays in `files`, and fails in its turn as a bad file does.
+    """
+
+    def __init__(self, names: Sequence[str], options: argparse.Namespace) -> None:
+        self._options, self._from_flags = options, flags.subject_from(options)
+        self.files = [file for name in names for file in _files_of(name, options.subjects)]
+        self._table = None
+        if options.subjects is not None:
+            self._table = read_subjects(options.subjects, among=self.files)
+            for note in self._table.notes:
+                print(f"upstroke: {note}", file=sys.stderr)
+
+    def analyze(self, files: Sequence[str]) -> Analysis:
+        """One analysis: of a single file, or of several that hold sites taken in turn."""
+        for folder in filter(Path.is_dir, map(Path, files)):
+            recordings_in(folder)  # raises when the cause is that it cannot be listed
+            raise InputError(f"The folder {folder} holds no recordings.")
+        subject, paths = self.subject_of(files), [Path(file) for file in files]
+        if getattr(self._options, "in_turn", False):
+            analysis = _analyze_in_turn(paths, self._options, subject)
+        else:
+            analysis = analyze_file(paths[0], self._options, subject)
+        return _warned(analysis, *self.doubts(files))
+
+    def subject_of(self, files: Sequence[str]) -> Subject:
+        """These files' rows of `--subjects`, with the flags for what they leave out."""
+        stated: dict[str, Any] = {}
+        for file in files:
+            row = None if self._table is None else self._table.find(file)
+            for name, value in _stated(row or Subject()).items():
+                if stated.setdefault(name, value) != value:
+                    raise InputError(
+                        f"Sites in turn are one person's, but the subjects table gives {name} as "
+                        f"both {stated[name]} and {value}. Keep one."
+                    )
+        return _with(self._from_flags, stated)
+
+    def doubts(self, files: Sequence[str]) -> Iterator[str]:
+        """Why the subject's values may not be the ones that the user meant."""
+        if self._table is None:
+            return
+        if all(self._table.find(file) is None for file in files):
+            yield "The subjects table has no row for this file."
+        yield from filter(None, map(self._table.doubt, files))
+
+
+def analyze_file(path: Path, options: argparse.Namespace, subject: Subject) -> Analysis:
+    """An EDF+ file that we exported carries its own analysis, which the flags may override."""
+    recording = _read(path, options)
+    if (saved := read_saved_analysis(path)) is None:
+        return analyze(recording, subject, flags.settings_from(options))
+    subject = _with(saved.subject, _stated(subject))
+    if not options.channel or _roles(recording) == _roles(read_recording(path)):
+        settings = flags.settings_from(options, saved.settings)
+        return analyze(recording, subject, settings, saved.corrections)
+    # With other roles, the corrections and the polarity would land on other signals.
+    settings = flags.settings_from(options, replace(saved.settings, ecg_polarity=None))
+    analysis = analyze(recording, subject, settings)
+    if not saved.corrections:
+        return analysis
+    return _warned(analysis, "The file's corrections are not in use: --channel changed its roles.")
+
+
+def _analyze_in_turn(paths: list[Path], options: argparse.Namespace, subject: Subject) -> Analysis:
+    recording = join_in_turn([_read(path, options) for path in paths])
+    analysis = analyze(recording, subject, flags.settings_from(options))
+    if not any(map(read_saved_analysis, paths)):
+        return analysis
+    return _warned(
+        analysis, "Sites in turn do not use the subject or corrections that the files hold."
+    )
+
+
+def _files_of(name: str, subjects: Path | None) -> list[str]:
+    with suppress(InputError, OSError):  # said when its turn comes
+        if Path(name).is_dir():
+            table = subjects and subjects.resolve()
+            found = recordings_in(name)
+            files = [str(p) for p in found if p.resolve() != table and not is_summary(p)]
+            return files or [name]
+    return [name]
+
+
+def _read(path: Path, options: argparse.Namespace) -> Recording:
+    return read_recording(path, rate_hz=options.rate, channels=options.channel)
+
+
+def _roles(recording: Recording) -> list[tuple[str, str | None]]:
+    return [(channel.name, channel.role) for channel in recording.channels]
+
+
+def _warned(analysis: Analysis, *warnings: str) -> Analysis:
+    return replace(analysis, warnings=(*analysis.warnings, *warnings))
+
+
+def _stated(subject: Subject) -> dict[str, Any]:
+    """The values that a subject has, with each path under a name of its own."""
+    values = {name: value for name, value in vars(subject).items() if value is not None}
+    if subject.compliance_ml_per_mmhg is None:
+        del values["compliance_from_reference"]
+    paths_cm = values.pop("paths_cm")
+    return values | {f"path_{segment}_cm": length for segment, length in paths_cm.items()}
+
+
+def _with(base: Subject, stated: Mapping[str, Any]) -> Subject:
+    values, paths_cm = dict(stated), dict(base.paths_cm)
+    for segment in SEGMENTS:
+        if (length := values.pop(f"path_{segment}_cm", None)) is not None:
+            paths_cm[segment] = length
+    return replace(base, paths_cm=paths_cm, **values)
