@@ -39,8 +39,8 @@ OUTPUT_OF_REGION = {
 }
 CURVE_S = 3.0
 CURVE_STRIDE = 4  # model steps, so about 4 ms
-# The filter's own SD ignores all else in which people differ. These are the errors seen in
-# simulated people who also differed in volume, contractility, resistance and reflex gain.
+# The filter's own SD ignores all else in which people differ. These floors are the errors to
+# expect once blood volume, heart strength, vessel tone and reflexes vary as well.
 LEAST_SD = np.array([0.04, 0.08, 0.08])
 POOR_FIT = 2.5 * kalman.MEASUREMENT_SD
 AT_LIMIT = 0.01  # beat mode bounces off a limit, so its mean lies just inside

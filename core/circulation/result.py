@@ -39,13 +39,13 @@ LIMITS = (
 )
 FATIGUE_NAME = "Autonomic strain (fatigue proxy)"
 FATIGUE_CAUTION = (
-    "Caffeine, exercise, fever, stress and dehydration raise it too. Heart medicines or an "
-    "irregular rhythm make it meaningless."
+    "It also rises with fever, fluid loss, stress, exertion or coffee, and says nothing about "
+    "someone who takes heart medicines or has an irregular rhythm."
 )
 FATIGUE_LIMITS = (
-    "50 is this person's rested state; 73 means that heart rate and pressure are both set about "
-    "10% higher. The index is not validated, and one cuff reading moves it by about 7 points by "
-    f"chance. {FATIGUE_CAUTION}"
+    "At rest this person scores 50. A rise of about 10% in both heart rate and pressure gives 73. "
+    "The index is not validated, and one cuff reading moves it by about 7 points by chance. "
+    f"{FATIGUE_CAUTION}"
 )
 
 

@@ -142,8 +142,9 @@ def _reading(
             return None
         found = number(re.sub(r" ?(mmhg|bpm|°)$", "", text))
         if found is None or not math.isfinite(found):
+            wanted = f"degrees, or {', '.join(POSTURES_DEG)}" if field == "tilt" else "a number"
             raise InputError(
-                f"{quoted(text)} under {quoted(columns[field].header)} is not a number."
+                f"{quoted(text)} under {quoted(columns[field].header)} is not {wanted}."
             )
         return found * UNITS[field][columns[field].unit]
 

@@ -18,6 +18,14 @@ from core.formats.source import quoted
 
 _DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})\.?[t, ]*")
 _HOURS_AND_MINUTES = re.compile(r"^((?:오전|오후)? ?\d\d?:\d\d)(?![:\d.,])")
+# A time with no date left in it. `clock_s` would drop one, and so merge the days.
+_TIME_ALONE = re.compile(r"\W*(?:\d+ days?,? )?(?:오전|오후)? ?\d+:[^/]*")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_NAMED_DATES = (
+    re.compile(rf"(?P<day>\d\d?)[-/. ]+{_MONTH}[-/, ]+(?P<year>\d{{4}}|\d\d)(?![\d:])"),
+    re.compile(rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})"),
+)
 _EPOCH = date(1970, 1, 1)
 
 
@@ -35,6 +43,7 @@ def times_of(
     elapsed = [None if day else number(time) for day, time in stamps.values()]
     if None not in elapsed:
         return _elapsed(np.array(elapsed, float).tolist(), time_header)
+    stamps = {row: (_in_digits(day), _in_digits(time)) for row, (day, time) in stamps.items()}
     day_first = _day_first(cell for cells in stamps.values() for cell in cells)
     moments = [_moment(row, cells, day_first) for row, cells in stamps.items()]
     if len({days is None for days, _ in moments}) > 1:
@@ -51,6 +60,15 @@ def _elapsed(values: list[float], header: str) -> tuple[list[float | None], list
     if len(values) > 1 and np.median(np.diff(sorted(values))) <= LONGEST_BEAT_ROW_S:
         raise InputError(f"Give {quoted(header)} a unit, as in time_s, time_min or time_h.")
     return list(values), [f"{quoted(header)} has no unit and is read as seconds."]
+
+
+def _in_digits(cell: str) -> str:
+    """`31 mar 2026 08:15` as `2026-3-31 08:15`."""
+    for pattern in _NAMED_DATES:
+        if match := pattern.match(cell):
+            year, month = f"20{match['year']}"[-4:], _MONTHS.index(match["month"]) + 1
+            return f"{year}-{month}-{match['day']}{cell[match.end() :]}"
+    return cell
 
 
 def _day_first(cells: Iterable[str]) -> bool:
@@ -76,7 +94,7 @@ def _moment(row: int, cells: tuple[str, ...], day_first: bool) -> tuple[int | No
                 days = _days(match, day_first)
             if clock := cell[match.end() if match else 0 :]:
                 found = clock_s(_HOURS_AND_MINUTES.sub(r"\1:00", clock))
-                if found is None or math.isnan(found):
+                if found is None or math.isnan(found) or not _TIME_ALONE.fullmatch(clock):
                     raise ValueError(clock)
                 time_s = found
         except ValueError:

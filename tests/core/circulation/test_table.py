@@ -126,3 +126,18 @@ def test_any_cells_give_readings_or_a_refusal(tmp_path_factory, rows):
         assert "readings.csv" in str(error)
     else:
         assert 1 <= len(table.readings) <= len(rows)
+
+
+@pytest.mark.parametrize(
+    "form", ["%d %b %Y %H:%M", "%d-%b-%y %H:%M:%S", "%B %d, %Y %I:%M %p", "%d. %B %Y, %H:%M"]
+)
+def test_a_month_by_name_keeps_the_days_apart(form, tmp_path):
+    first, second = datetime(2026, 3, 31, 8), datetime(2026, 4, 2, 20, 15)
+    path = saved(tmp_path, f"time;hr\n{first:{form}};60\n{second:{form}};70\n")
+    assert apart_s(read_readings(path)) == (second - first).total_seconds()
+
+
+@pytest.mark.parametrize("stamp", ["31 okt 2026 08:00", "08:00:00 31/10/2026"])
+def test_a_date_that_cannot_be_read_is_never_dropped(stamp, tmp_path):
+    with pytest.raises(InputError, match=r"Row 2: .* is not a time"):
+        read_readings(saved(tmp_path, f"time;hr\n{stamp};60\n"))
