@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from clinician_app.tasks import Worker
+from clinician_app.tasks import Progress, Worker
 from core.analysis import Analysis, analyze
-from core.corrections import Correction
+from core.corrections import Correction, without_feet
 from core.errors import InputError
 from core.records import Patient, RecordingEntry, Records, TrendPoint, Visit, VisitResult
 from core.settings import Settings
@@ -55,12 +56,16 @@ class Workspace(QObject):
         self.analysis: Analysis | None = None
         self.outcome: Outcome | None = None
         self.worker = Worker(self)  # for work that the user waits on; the window shows it
+        self.errands = Worker(self)  # for files being written, which outlast a change of patient
         self.finisher = Worker(self)
+        self._waiting_errands: list[tuple[Callable[[Progress], Any], Callable[[Any], object]]] = []
         self._earlier: list[Corrections] = []
         self._later: list[Corrections] = []
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settle.timeout.connect(self.finish)
         self.worker.failed.connect(self.refused)
+        self.errands.failed.connect(self.refused)
+        self.errands.busy_changed.connect(self._next_errand)
         self.finisher.failed.connect(self.refused)
 
     @contextmanager
@@ -70,6 +75,11 @@ class Workspace(QObject):
             yield
         except InputError as error:
             self.refused.emit(str(error))
+
+    def errand(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
+        """As `Worker.start`, but after any earlier errand, and never in its place."""
+        self._waiting_errands.append((work, done))
+        self._next_errand()
 
     def show_patient(self, patient: Patient | None, visit: Visit | None = None) -> None:
         """Turn to a patient, at today's visit unless one is given. No recording is open."""
@@ -125,7 +135,7 @@ class Workspace(QObject):
         self.patient = self.records.patients.get(entry.patient_id)
         self.visit = self.records.visits.get(entry.visit_id)
         made = analysis.corrections
-        self._earlier, self._later = [made[:count] for count in range(len(made))], []
+        self._earlier, self._later = _steps(made), []
         subject = self.visit.subject(self.patient)
         if subject != analysis.subject:
             analysis = analyze(analysis.recording, subject, analysis.settings, made)
@@ -140,7 +150,7 @@ class Workspace(QObject):
         self.filing_changed.emit()
 
     def change_settings(self, settings: Settings) -> None:
-        """Analyse the open recording anew, keeping its corrections."""
+        """Analyse the open recording anew, keeping the corrections that still hold."""
         old, entry = self.analysis, self.entry
         if old is None or entry is None:
             return
@@ -149,8 +159,13 @@ class Workspace(QObject):
             # Corrections or entries may have changed meanwhile; the marks found are kept.
             if (now := self.analysis) is not None and now.recording is old.recording:
                 with self.guarded():
+                    kept = now.corrections
+                    if settings.method != now.settings.method:
+                        kept = without_feet(kept)
+                        self.records.corrections.save(entry.id, kept)
+                        self._earlier, self._later = _steps(kept), []
                     self.records.recordings.set_settings(entry.id, settings)
-                    self._show(analyze(now.recording, now.subject, settings, now.corrections))
+                    self._show(analyze(now.recording, now.subject, settings, kept))
 
         self.worker.start(lambda _: analyze(old.recording, old.subject, settings), done)
 
@@ -158,7 +173,7 @@ class Workspace(QObject):
         """Apply these as one step of undo; False, with the reason told, if they cannot be."""
         if self.analysis is None:
             return False
-        when = datetime.now().astimezone().isoformat(timespec="seconds")
+        when = datetime.now().astimezone().isoformat(timespec="microseconds")
         signed = (replace(each, who=self.records.operator, when=when) for each in corrections)
         return self.set_corrections((*self.analysis.corrections, *signed))
 
@@ -203,6 +218,10 @@ class Workspace(QObject):
         self.worker.cancel()
         self.finisher.cancel()
 
+    def _next_errand(self) -> None:
+        if self._waiting_errands and not self.errands.busy:
+            self.errands.start(*self._waiting_errands.pop(0))
+
     def _finished(self, outcome: Outcome) -> None:
         self.outcome = outcome
         self.outcome_ready.emit()
@@ -227,8 +246,9 @@ class Workspace(QObject):
         if old is None or self.entry is None or corrections == old.corrections:
             return False
         new = analyze(old.recording, old.subject, old.settings, corrections)
-        if trail is self._earlier and corrections and corrections[-1] in new.unapplied:
-            self.noted.emit(CANNOT.get(corrections[-1].kind, "The mark cannot go there."))
+        failed = [each for each in new.unapplied if each not in old.unapplied]
+        if failed and trail is self._earlier:
+            self.noted.emit(CANNOT.get(failed[0].kind, "There is no pulse there to mark."))
             return False
         try:
             self.records.corrections.save(self.entry.id, corrections)
@@ -253,3 +273,12 @@ class Workspace(QObject):
     def _show(self, analysis: Analysis | None) -> None:
         self._replace(analysis)
         self.analysis_changed.emit()
+
+
+def _steps(made: Corrections) -> list[Corrections]:
+    """What undo goes back through. Corrections that were made as one step share their time."""
+    return [
+        made[:count]
+        for count, each in enumerate(made)
+        if not (count and each.when and each.when == made[count - 1].when)
+    ]

@@ -1,5 +1,6 @@
 """An operator's corrections, as records that are replayed on the automatic result."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from core.errors import InputError
@@ -48,3 +49,9 @@ class Correction:
             raise InputError(f"'{self.kind}' takes {count} new times, not {len(self.new_s)}.")
         if not all(0 <= time_s < float("inf") for time_s in (self.beat_s, *self.new_s)):
             raise InputError("A correction's times must be seconds from the recording's start.")
+
+
+def without_feet(corrections: Iterable[Correction]) -> tuple[Correction, ...]:
+    """Those that hold under another foot method. Methods lie up to 50 ms apart on the upstroke,
+    so feet that were moved beside one's would falsify the mean of another's."""
+    return tuple(each for each in corrections if not (each.new_s and each.target in PULSE_ROLES))

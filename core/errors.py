@@ -8,4 +8,4 @@ class InputError(ValueError):
 def check_range(name: str, value: float | None, low: float, high: float, unit: str) -> None:
     """Raise InputError unless `value` is absent or within the limits."""
     if value is not None and not low <= value <= high:
-        raise InputError(f"{name} must be {low:g} to {high:g} {unit}, not {value:g}.")
+        raise InputError(f"{name} must be {low:.10g} to {high:.10g} {unit}, not {value:.10g}.")

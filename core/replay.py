@@ -14,7 +14,7 @@ from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE,
 from core.recording import Recording
 
 SAME_BEAT_S = 0.12  # under half of the shortest beat; another method or polarity moves it less
-MARK_WINDOW_S = (-0.3, 1.5)  # around its beat
+MARK_WINDOW_S = (-0.5, 2.5)  # around its beat
 
 
 @dataclass(eq=False)
@@ -168,13 +168,13 @@ def _corrected_row(
 ) -> Floats | None:
     pulse = found.finders[role].pulse
     start_s, end_s = min(new_s), max(new_s)
+    if not found.finders[role].blocks or not pulse.alive_at(start_s):
+        return None  # feet put on a dead channel would give a PWV of the operator's choosing
     if len(new_s) == 2:
         baseline = row[BASELINE]
         if np.isnan(baseline):
             baseline = pulse.at(np.linspace(start_s - 0.1, start_s, 50)).min()
         return refitted_marks(pulse, start_s, end_s, baseline)
-    if not pulse.known_at(start_s):
-        return None
     # No line gave this foot, so none is kept: what is drawn is always what was measured.
     row = row.copy()
     row[[FOOT, SLOPE, FIT_START, FIT_END]] = start_s, np.nan, np.nan, np.nan

@@ -36,7 +36,7 @@ class Inputs:
     ) -> Estimate:
         """Slow, and without a baseline. Raises InputError when the source cannot be used."""
         if source == BEATS and self.timing is not None:
-            return circulation.from_timing(self.timing, tilt_deg=tilt_deg, progress=progress)
+            return circulation.from_analysis(self.timing, tilt_deg=tilt_deg, progress=progress)
         estimate = circulation.from_readings(self._readings(tilt_deg), progress=progress)
         if self.timing is None:
             return estimate

@@ -10,6 +10,7 @@ from typing import Any
 
 from clinician_app.cli import flags
 from core.analysis import Analysis, analyze
+from core.corrections import without_feet
 from core.errors import InputError
 from core.exports.summary import is_summary
 from core.formats import read_recording, read_saved_analysis, recordings_in
@@ -76,7 +77,11 @@ def analyze_file(path: Path, options: argparse.Namespace, subject: Subject) -> A
     subject = _with(saved.subject, _stated(subject))
     if not options.channel or _roles(recording) == _roles(read_recording(path)):
         settings = flags.settings_from(options, saved.settings)
-        return analyze(recording, subject, settings, saved.corrections)
+        kept = saved.corrections
+        if settings.method == saved.settings.method or without_feet(kept) == kept:
+            return analyze(recording, subject, settings, kept)
+        analysis = analyze(recording, subject, settings, without_feet(kept))
+        return _warned(analysis, "The file's moved feet are not in use: --method changed.")
     # With other roles, the corrections and the polarity would land on other signals.
     settings = flags.settings_from(options, replace(saved.settings, ecg_polarity=None))
     analysis = analyze(recording, subject, settings)

@@ -17,6 +17,7 @@ class Journal:
         self._captures = records.captures
         self._thread = ThreadPoolExecutor(1, "upstroke-journal")
         self._capture_id: int | None = None
+        self._held: list[int] = []
         self.trouble: str | None = None
 
     def submit(self, work: Callable[[], Any]) -> Future[Any]:
@@ -42,6 +43,20 @@ class Journal:
         entry = self._captures.finish(self._capture_id, recording)
         self._capture_id = None
         return entry
+
+    def hold(self) -> None:
+        """Leave this journal, of one site in turn, for a crash to find until `release`."""
+
+        def set_aside() -> None:
+            self._held += filter(None, [self._capture_id])
+            self._capture_id = None
+
+        self.submit(set_aside)
+
+    def release_now(self) -> None:
+        """Only for work given to `submit`."""
+        while self._held:
+            self._captures.discard(self._held.pop())
 
     def discard(self) -> None:
         self.submit(self._drop)

@@ -12,6 +12,8 @@ from clinician_app.measure.plan import Plan
 from clinician_app.tasks import Worker
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis, analyze
+from core.detection.feet import MISFIT, NO_PULSE
+from core.detection.pulse import CLIPPED, FLAT
 from core.errors import InputError
 from core.in_turn import join_in_turn
 from core.recording import Recording
@@ -27,6 +29,7 @@ JUDGED_LIMITS_S = (5.0, 13.0)
 FIRST_JUDGED_S = 4.0
 JOURNAL_EVERY_S = 1.0
 LEAST_PARTIAL_S = 2.0
+SENSOR_LIFTED = {NO_PULSE, MISFIT, FLAT, CLIPPED}
 UNPLUGGED_NOTE = "The device was unplugged; this is what came before."
 
 
@@ -35,6 +38,7 @@ class Kept:
     entry: RecordingEntry
     analysis: Analysis
     visit_result: VisitResult
+    whole: bool
 
 
 class Recorder(QObject):
@@ -57,6 +61,7 @@ class Recorder(QObject):
         self.acquisition: Acquisition | None = None
         self.length_s, self.mode, self.hands_free = 10.0, "together", True
         self.asked = False
+        self.parts: list[Recording] = []
         self._reset()
 
     def start(self, acquisition: Acquisition) -> None:
@@ -114,8 +119,11 @@ class Recorder(QObject):
         return min(count / self.plan.layout.rate_hz, self.length_s)
 
     def _reset(self) -> None:
+        parts, self.parts = self.parts, []
+        if parts:  # an unfinished round of sites in turn
+            self._save(join_in_turn(parts) if parts[1:] else parts[0], counts=False)
         self.plan: Plan | None = None
-        self.parts: list[Recording] = []
+        self.must_move = False  # the pulse has not yet been lost since the last site was taken
         self._start_afresh()
         self._forget_judgement()
 
@@ -185,6 +193,11 @@ class Recorder(QObject):
     def _judged(self, start: int, stop: int, analysis: Analysis) -> None:
         assert self.plan is not None
         waiting_for = self.plan.waiting_for(analysis, self.step)
+        if self.must_move:
+            # Too few beats also count as no pulse, so only a lost beat shows a moved sensor.
+            reasons = analysis.sites[self.plan.steps[self.step]].reasons
+            self.must_move = not {*reasons} & SENSOR_LIFTED
+            waiting_for = ["the sensor to be moved there"]
         young = stop - self._judge_from < 1.5 * FIRST_JUDGED_S * self.plan.layout.rate_hz
         if waiting_for and young and self.live is None:
             return  # too few beats so far to find fault with
@@ -201,13 +214,15 @@ class Recorder(QObject):
     def _capture(self, recording: Recording, plan: Plan) -> None:
         if self.step + 1 < len(plan.steps):
             self.parts.append(recording)
+            self._journal.hold()
         else:
             whole = join_in_turn([*self.parts, recording]) if plan.steps else recording
-            self._save(whole, counts=True)
             self.parts = []
+            self._save(whole, counts=True)
         self._start_afresh()
         if plan.steps:
             self._forget_judgement()
+            self.must_move = not plan.layout.simulated
             self.inputs_changed.emit()
 
     def _interrupted(self, count: int, plan: Plan) -> None:
@@ -221,15 +236,19 @@ class Recorder(QObject):
 
     def _save(self, recording: Recording, *, counts: bool) -> None:
         records, visit_id = self._workspace.records, self._visit_id
-        subject, settings = self._subject, self._settings
+        subject, settings, round_over = self._subject, self._settings, not self.parts
 
         def work() -> Kept:
             entry = self._journal.finish_now(visit_id, settings, recording)
             records.recordings.set_counts(entry.id, counts)
+            if round_over:
+                self._journal.release_now()
             analysis = analyze(recording, subject, settings)
+            if analysis.segments["aortic"].quality.level == "poor":
+                records.recordings.set_counts(entry.id, False)
             records.recordings.save_summary(entry.id, analysis)
             entry = records.recordings.get(entry.id)
-            return Kept(entry, analysis, records.visit_result(visit_id))
+            return Kept(entry, analysis, records.visit_result(visit_id), counts)
 
         self._saving = self._journal.submit(work)
 

@@ -249,17 +249,23 @@ class MeasureScreen(QWidget):
         workspace.adopt(kept.entry, kept.analysis)
         self._loader.cancel()
         self._show_visit(kept.visit_result)
-        if not kept.entry.counts:
-            note = f"The {kept.entry.duration_s:.0f} s before the device was lost are saved."
-        elif aortic.pwv_m_s is None:
-            note = f"Saved, without an aortic PWV. {sentence(aortic.reason)}"
-        else:
-            note = f"Saved: aortic PWV {aortic.pwv_m_s:.2f} m/s."
-        workspace.noted.emit(note)
-        if aortic.pwv_m_s is None or not kept.entry.counts:
-            self._so_far.setText(f"{self._so_far.text()}\n\n{note}")
-        nothing_to_compare = aortic.path_cm is None or not {"carotid", "femoral"} <= {
-            *kept.analysis.sites
-        }
-        if self.isVisible() and kept.entry.counts and (self._complete() or nothing_to_compare):
+        sound = kept.entry.counts and aortic.pwv_m_s is not None
+        workspace.noted.emit(_told(kept))
+        if not sound:
+            self._so_far.setText(f"{self._so_far.text()}\n\n{_told(kept)}")
+        # Without a PWV there is no agreement to wait for: two serve once a path is entered.
+        comparable = aortic.path_cm is not None and {"carotid", "femoral"} <= {*kept.analysis.sites}
+        enough = self._complete() if comparable else len(kept.visit_result.recording_ids) >= 2
+        if self.isVisible() and kept.entry.counts and enough:
             self.finished.emit()
+
+
+def _told(kept: Kept) -> str:
+    aortic = kept.analysis.segments["aortic"]
+    if not kept.whole:
+        return f"The unfinished {kept.entry.duration_s:.0f} s are saved, outside the median."
+    if aortic.pwv_m_s is None:
+        return f"Saved, without an aortic PWV. {sentence(aortic.reason)}"
+    if not kept.entry.counts:
+        return f"Saved, but poor and left out of the median. {sentence(aortic.reason)}"
+    return f"Saved: aortic PWV {aortic.pwv_m_s:.2f} m/s. {sentence(aortic.reason)}"

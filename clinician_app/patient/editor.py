@@ -70,8 +70,10 @@ class PatientEditor(Dialog):
             entry.mark(False)
 
     def _typed(self) -> Patient:
+        old = self._patient or Patient(name="-")
         return replace(
-            self._patient or Patient(name="-"),
+            old,
+            demo=old.demo and self.name.text() == old.name,  # a demo is always given the simulator
             name=self.name.text(),
             record_number=self.number.text(),
             birth_date=_birth_date(self.birth.text()),

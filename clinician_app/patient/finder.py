@@ -25,7 +25,7 @@ class PatientFinder(QWidget):
             "Type any part; Enter takes the first match (Ctrl+F)",
         )
         self.table = Table("Patients", row_px=32)
-        self.table.set_columns({"Name": 170, "Born": 100})
+        self.table.set_columns({"Name": 180, "Born, or number": 90})
         self._note = label(kind="caption", wrap=True)
         self.setLayout(column(self.search, self._note, (self.table, 1), gap=6))
         self.search.textChanged.connect(lambda: self.refresh(self._current))
@@ -39,7 +39,9 @@ class PatientFinder(QWidget):
         if not text and places.keys() == {patient.id for patient in found}:
             found.sort(key=lambda patient: places[patient.id])
         self._found = found
-        self.table.set_texts([(each.name, str(each.birth_date or "")) for each in found])
+        self.table.set_texts(
+            [(each.name, str(each.birth_date or each.record_number)) for each in found]
+        )
         ids = [patient.id for patient in found]
         if current is not None and current.id in ids:
             self.table.selectRow(ids.index(current.id))

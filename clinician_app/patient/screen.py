@@ -1,6 +1,6 @@
 """Find or add the patient, and enter the visit's pressures and distances."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
@@ -37,6 +37,7 @@ class PatientScreen(QWidget):
         super().__init__()
         self._workspace = workspace
         self._summaries = Worker(self)
+        self._unlocked: int | None = None
         self.finder = PatientFinder(workspace.records)
         self.new = button("New patient…", "Add a patient (Ctrl+N)", self.add_patient)
         side = card((self.finder, 1), self.new, title="Patients")
@@ -76,6 +77,7 @@ class PatientScreen(QWidget):
     def _details(self) -> QWidget:
         self.visits = choice("Visit", (), "Today's visit, or an earlier one to correct its entries")
         self.visits.setMinimumWidth(220)
+        self.unlock = button("Edit this visit", "Change an earlier visit's entries", self._unlock)
         self.edit = button("Edit patient…", "Change the name, number, birth or sex", self._edit)
         self.delete = button("Delete patient…", "Erase this patient", self._delete, "danger")
         self.form = VisitForm(self._workspace, self)
@@ -87,7 +89,7 @@ class PatientScreen(QWidget):
         self.recordings.opened.connect(self.review_wanted)
         return holder(
             column(
-                row(self.visits, self.edit, self.delete, STRETCH, self.measure),
+                row(self.visits, self.unlock, self.edit, self.delete, STRETCH, self.measure),
                 (row(self.form.size_card, (self.form.distance_card, 1)), 2),
                 (self.recordings, 1),
             )
@@ -102,9 +104,13 @@ class PatientScreen(QWidget):
 
     def may_leave(self) -> bool:
         """Not while an entry is wrong: it would look as if it had been saved."""
-        return self.form.save()
+        if not (saved := self.form.save()):
+            self._workspace.noted.emit("Correct or empty the marked entry first.")
+        return saved
 
     def add_patient(self) -> None:
+        if not self.may_leave():
+            return
         typed = self.finder.search.text()
         editor = PatientEditor(self, self._workspace, None, "" if typed.isdigit() else typed)
         editor.accepted.connect(self.finder.search.clear)
@@ -112,13 +118,23 @@ class PatientScreen(QWidget):
         editor.open()
 
     def _choose(self, patient: Patient) -> None:
-        self.form.save()
-        self._workspace.show_patient(patient)
+        if self.may_leave():
+            self._workspace.show_patient(patient)
+        else:
+            QTimer.singleShot(0, self, self._refresh)  # once the click that chose is over
 
     def _choose_visit(self) -> None:
         workspace, visit_id = self._workspace, self.visits.currentData()
         visit = workspace.records.visits.get(visit_id) if visit_id else None
-        workspace.show_patient(workspace.patient, visit)
+        if self.may_leave():
+            workspace.show_patient(workspace.patient, visit)
+        else:
+            self._refresh()
+
+    def _unlock(self) -> None:
+        self._unlocked = self._workspace.visit.id if self._workspace.visit else None
+        self._refresh()
+        self.form.height_entry.setFocus()
 
     def _refresh(self) -> None:
         patient, visit = self._workspace.patient, self._workspace.visit
@@ -137,6 +153,11 @@ class PatientScreen(QWidget):
             if earlier.id != today.id:
                 self.visits.addItem(f"Visit of {earlier.day}", earlier.id)
         choose(self.visits, visit.id)
+        # Today's readings must not be typed over those of a visit that was only being looked at.
+        locked = visit.day != today.day and visit.id != self._unlocked
+        self.unlock.setVisible(locked)
+        for part in (self.form.size_card, self.form.distance_card):
+            part.setEnabled(not locked)
         self.recordings.refresh()
         if outdated := self.recordings.without_figures():
             self._summaries.start(

@@ -150,7 +150,10 @@ class VisitForm(QObject):
         in_use = self._in_use()
         lengths = {field: entry.value() for field, entry in self.tapes.items() if field in in_use}
         distances = Distances(
-            convention=self.convention.currentData(), height_cm=height_cm, **lengths
+            convention=self.convention.currentData(),
+            height_cm=height_cm,
+            stated_cm=visit.distances.stated_cm,
+            **lengths,
         )
         weight_kg = self.weight_entry.value()
         return replace(

@@ -121,13 +121,13 @@ class ReportScreen(QWidget):
                     printing.print_pages(printer, report, pages)
                     self._sent("The report was sent to the printer.")
 
-            self._workspace.worker.start(lambda _: issue(), send)
+            self._workspace.errand(lambda _: issue(), send)
 
     def _save(self, report: Report, entry: RecordingEntry) -> None:
         workspace, records = self._workspace, self._workspace.records
         if path := ask_path(self, workspace, "Save the report", "Report", ".pdf"):
             issue = issuing.issuer(records, entry, report)
-            workspace.worker.start(
+            workspace.errand(
                 lambda _: issuing.write_issued(records, issue().id, path),
                 lambda _: self._sent(f"Saved {path.name}."),
             )
@@ -147,7 +147,7 @@ class ReportScreen(QWidget):
                 issuing.write_document(name, records, issue().id, path)
             records.audit.note(f"exported recording {entry.id} as {export.kind}", entry.patient_id)
 
-        workspace.worker.start(write, lambda _: self._sent(f"Exported {path.name}."))
+        workspace.errand(write, lambda _: self._sent(f"Exported {path.name}."))
 
     def _sent(self, note: str) -> None:
         self.issued.refresh()

@@ -84,7 +84,7 @@ class PpgTab(Following):
         if workspace.outcome is None or (ppg := workspace.outcome.analysis.ppg) is None:
             return
         if path := ask_path(self, workspace, "Save the PPG windows", "PPG windows", ".zip"):
-            workspace.worker.start(
+            workspace.errand(
                 lambda _: write_windows(path, ppg.windows, overwrite=True),
                 lambda saving: workspace.noted.emit(f"Saved {path.name}. {saving}"),
             )

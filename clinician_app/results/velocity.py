@@ -52,7 +52,7 @@ def headline(
         timing.subject,
         quality=quality,
         irregular=irregular,
-        convention=distances.convention if distances else None,
+        convention=distances.convention if distances and distances.taped("aortic") else None,
     )
     reason = sentence(own.reason) if pwv_m_s is None else ""
     return Headline(pwv_m_s, basis, quality, " ".join(filter(None, (text, reason, caveat))))
@@ -83,7 +83,7 @@ def path_notes(timing: Timing, distances: Distances | None) -> list[str]:
     for name, segment in timing.segments.items():
         if segment.path_cm is None or segment.transit_ms is None:
             continue
-        if distances is None or name not in distances.paths_cm:
+        if distances is None or not distances.taped(name):
             notes.append(f"{SEGMENT_NAMES[name]} path: {segment.path_cm:g} cm, used as given.")
         else:
             how = f" ({clinical.CONVENTIONS[distances.convention].lower()})" * (name == "aortic")

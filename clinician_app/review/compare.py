@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from clinician_app.tasks import Progress, Worker
@@ -11,8 +12,8 @@ from clinician_app.widgets.busy import BusyBar
 from clinician_app.widgets.messages import Dialog
 from clinician_app.widgets.table import Table
 from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, number
-from clinician_app.workspace import Workspace
 from core.analysis import Analysis, analyze
+from core.corrections import without_feet
 from core.progress import reporting_to
 from core.settings import METHODS
 
@@ -23,9 +24,11 @@ NOTE = (
 
 
 class CompareDialog(Dialog):
-    def __init__(self, parent: QWidget, workspace: Workspace, analysis: Analysis) -> None:
+    method_chosen = Signal(str)
+
+    def __init__(self, parent: QWidget, analysis: Analysis) -> None:
         super().__init__(parent, "The six foot methods on this recording")
-        self._workspace, self._analysis = workspace, analysis
+        self._analysis = analysis
         segments = analysis.segments
         self._segments = [n for n in segments if np.isfinite(segments[n].beat_transit_ms).any()]
         self._sites = [] if self._segments else list(analysis.sites)
@@ -51,7 +54,7 @@ class CompareDialog(Dialog):
 
     def _compare(self, progress: Progress) -> list[list[str]]:
         now = self._analysis
-        kept = [each for each in now.corrections if each.kind not in ("move", "fit")]
+        kept = without_feet(now.corrections)
         recording = replace(now.recording)  # a copy, so that the open one keeps its marks at hand
         rows = []
         for done, method in enumerate(METHODS):
@@ -80,11 +83,9 @@ class CompareDialog(Dialog):
         self.use.setEnabled(True)
 
     def _use(self) -> None:
-        if (chosen := self.table.chosen) is not None:
-            self._workspace.change_settings(
-                replace(self._analysis.settings, method=METHODS[chosen])
-            )
         self.accept()
+        if (chosen := self.table.chosen) is not None:
+            self.method_chosen.emit(METHODS[chosen])
 
 
 def _spread(mean: float | None, sd: float | None, count: int, digits: int = 1) -> str:

@@ -194,8 +194,16 @@ class Editor(QObject):
             self._workspace.correct(Correction(kind, self.beat_s, self.target))
 
     def reset_beat(self) -> None:
-        if self.beat_s is not None and self._made_to_beat(self.beat_s):
-            self._workspace.correct(Correction("reset", self.beat_s))
+        if self.analysis is None or (beat_s := self.beat_s) is None:
+            return
+        removed_s = (
+            each.beat_s for each in self.analysis.corrections if each.kind == "remove_beat"
+        )
+        first_s = next((each for each in removed_s if abs(each - beat_s) <= SAME_BEAT_S), beat_s)
+        if first_s != beat_s:  # its R peak was moved
+            self._workspace.correct(*self.placing("ecg", "foot", first_s))
+        elif self._made_to_beat(beat_s):
+            self._workspace.correct(Correction("reset", beat_s))
 
     def remove_beat(self) -> None:
         if self.beat_s is not None:

@@ -1,6 +1,7 @@
 """Look at every mark, and correct it."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
@@ -15,6 +16,7 @@ from clinician_app.review.glyphs import LEGEND
 from clinician_app.review.heart_plot import HeartPlot
 from clinician_app.review.overview import Overview
 from clinician_app.review.site_plot import SitePlot
+from clinician_app.widgets import messages
 from clinician_app.widgets.basics import (
     STRETCH,
     button,
@@ -31,6 +33,7 @@ from clinician_app.widgets.figure import Line
 from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, sentence
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis
+from core.corrections import without_feet
 from core.recording import SEGMENTS
 from core.settings import METHODS
 
@@ -72,8 +75,8 @@ class ReviewScreen(QWidget):
         self.commands.setMenu(command_menu(self, workspace, self.editor, self.overview))
         self.results = button("Results", "Go on (Ctrl+4)", self.finished.emit, "primary")
         self.recordings.activated.connect(self._open_chosen)
-        self.method.activated.connect(self._change_settings)
-        self.polarity.activated.connect(self._change_settings)
+        self.method.activated.connect(lambda: self._change_method(self.method.currentData()))
+        self.polarity.activated.connect(self._change_polarity)
         choices = (self.recordings, self.method, self.compare, self.polarity)
         return row(*choices, STRETCH, self.undo, self.redo, self.commands, self.results, gap=8)
 
@@ -196,18 +199,32 @@ class ReviewScreen(QWidget):
         self._workspace.open(self._workspace.records.recordings.get(self.recordings.currentData()))
         self.setFocus()
 
-    def _change_settings(self) -> None:
+    def _change_polarity(self) -> None:
         if (analysis := self._workspace.analysis) is not None:
-            chosen = {
-                "method": self.method.currentData(),
-                "ecg_polarity": self.polarity.currentData(),
-            }
-            self._workspace.change_settings(replace(analysis.settings, **chosen))
+            polarity = self.polarity.currentData()
+            self._workspace.change_settings(replace(analysis.settings, ecg_polarity=polarity))
         self.setFocus()
+
+    def _change_method(self, method: str) -> None:
+        workspace, analysis = self._workspace, self._workspace.analysis
+        self.setFocus()
+        if analysis is None or method == analysis.settings.method:
+            return
+        change = partial(workspace.change_settings, replace(analysis.settings, method=method))
+        if without_feet(analysis.corrections) == analysis.corrections:
+            change()
+            return
+        choose(self.method, analysis.settings.method)
+        text = (
+            "Each method marks another point of the upstroke, so the feet you moved will be reset."
+        )
+        messages.confirm(self, f"Change to {method} feet?", text, "Reset them and change", change)
 
     def _compare(self) -> None:
         if (analysis := self._workspace.analysis) is not None:
-            CompareDialog(self, self._workspace, analysis).open()
+            dialog = CompareDialog(self, analysis)
+            dialog.method_chosen.connect(self._change_method)
+            dialog.open()
 
 
 def _warnings(analysis: Analysis) -> str:

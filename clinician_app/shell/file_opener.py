@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from clinician_app.widgets import messages
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis
+from core.clinical import Distances
 from core.errors import InputError
 from core.formats import SUFFIXES, read_recording, read_saved_analysis
 from core.formats.edf_description import SavedAnalysis
@@ -78,10 +79,21 @@ class FileOpener:
             return
         answers = {
             "Keep it on its own": lambda: self._store(recording, saved, None),
-            "It is theirs": lambda: self._store(recording, saved, workspace.saved_visit()),
+            "It is theirs": lambda: self._store(recording, saved, self._visit_of(recording)),
         }
         text = f"Is {Path(recording.source).name} a recording of {workspace.patient.name}?"
         messages.Message(self._window, "Whose recording is this?", text, answers).open()
+
+    def _visit_of(self, recording: Recording) -> Visit:
+        """The patient's visit on the day of the recording: an old file is no part of today's."""
+        workspace, shown = self._workspace, self._workspace.visit
+        assert shown is not None
+        if (day := _day_of(recording, shown.day)) == shown.day:
+            return workspace.saved_visit()
+        visits, new = workspace.records.visits, Visit(patient_id=shown.patient_id, day=day)
+        return visits.on_day(shown.patient_id, day) or visits.add(
+            replace(new, height_cm=shown.height_cm, distances=shown.distances)
+        )
 
     def _store(
         self, recording: Recording, saved: SavedAnalysis | None, visit: Visit | None
@@ -106,6 +118,10 @@ class FileOpener:
         workspace.worker.start(work, done)
 
 
+def _day_of(recording: Recording, otherwise: date) -> date:
+    return min(recording.started_at.date(), date.today()) if recording.started_at else otherwise
+
+
 def _own_name(recording: Recording) -> str:
     return Patient(name=f"File {Path(recording.source).name}"[:150]).name
 
@@ -113,11 +129,20 @@ def _own_name(recording: Recording) -> str:
 def _own_visit(records: Records, recording: Recording, saved: SavedAnalysis | None) -> Visit:
     """A record named after the file, which can be renamed or moved to a patient later."""
     subject = saved.subject if saved else Subject()
-    patient = records.patients.add(Patient(name=_own_name(recording), sex=subject.sex))
-    day = min(recording.started_at.date(), date.today()) if recording.started_at else date.today()
+    patient = records.patients.add(
+        Patient(
+            name=_own_name(recording),
+            sex=subject.sex,
+            compliance_ml_per_mmhg=subject.compliance_ml_per_mmhg
+            if subject.compliance_from_reference
+            else None,
+        )
+    )
+    day = _day_of(recording, date.today())
     visit = Visit(
         patient_id=patient.id, day=day, height_cm=subject.height_cm, weight_kg=subject.weight_kg
     )
+    visit = replace(visit, distances=Distances(stated_cm=subject.paths_cm))
     if subject.sbp_mmhg is not None and subject.dbp_mmhg is not None:
         visit = replace(visit, cuff=(CuffReading(subject.sbp_mmhg, subject.dbp_mmhg),))
     return records.visits.add(visit)

@@ -22,7 +22,7 @@ AUDIT_LINES = 5000
 def back_up(window: QWidget, workspace: Workspace) -> None:
     name = f"upstroke-backup-{date.today()}.sqlite3"
     if path := messages.ask_save_path(window, "Back up the records", name, BACKUP_FILES):
-        workspace.worker.start(
+        workspace.errand(
             lambda _: workspace.records.back_up(path, overwrite=True),
             lambda _: messages.tell(window, "Backed up", f"All the records are in {path}."),
         )
@@ -132,9 +132,7 @@ class TablesDialog(messages.Dialog):
             workspace.records.audit.note(f"exported {what}", chosen.patient_id)
             workspace.noted.emit(f"Wrote {counted(count, 'row')} to {path}")
 
-        workspace.worker.start(
-            lambda _: write(path, workspace.records, chosen, overwrite=True), written
-        )
+        workspace.errand(lambda _: write(path, workspace.records, chosen, overwrite=True), written)
         self.accept()
 
 

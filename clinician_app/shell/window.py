@@ -37,12 +37,13 @@ class MainWindow(QMainWindow):
         self.header, self._stack = Header(), QStackedWidget()
         self.actions_by_text: dict[str, QAction] = {}
         self._screens: dict[str, Any] = {}
-        self.step = "Patient"
+        self.step, self._quitting = "Patient", False
         self._stack.setContentsMargins(10, 10, 10, 0)
         self.setCentralWidget(holder(column(self.header, (self._stack, 1), gap=0)))
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().setContentsMargins(6, 0, 10, 0)
         self.statusBar().addPermanentWidget(BusyBar(workspace.worker))
+        self.statusBar().addPermanentWidget(BusyBar(workspace.errands, "Writing…"))
         self.statusBar().addPermanentWidget(label(NOT_CERTIFIED, "caption"))
         add_menus(self)
         self.header.step_chosen.connect(self.go)
@@ -69,7 +70,6 @@ class MainWindow(QMainWindow):
         """Turn to a step. False when something has to be done first."""
         workspace = self.workspace
         if self.step == "Patient" != step and not self._screens["Patient"].may_leave():
-            workspace.noted.emit("Correct or empty the marked entry first.")
             step = ""
         elif step == "Measure" and workspace.patient is None:
             self._ask_for_patient()
@@ -84,7 +84,7 @@ class MainWindow(QMainWindow):
 
     def start_demo(self) -> None:
         """A fresh visit for the Demo patient, measured on the simulated box."""
-        if not self.go("Patient"):
+        if not self.go("Patient") or not self._screens["Patient"].may_leave():
             return
         records = self.workspace.records
         found = [each for each in records.patients.search("Demo", None) if each.demo]
@@ -115,8 +115,21 @@ class MainWindow(QMainWindow):
         wait_for_workers()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self._screens["Patient"].may_leave()
-        self.shut_down()
+        saved = self._screens["Patient"].may_leave()
+        if self._quitting or (saved and not self.workspace.errands.busy):
+            self.shut_down()
+            return
+        event.ignore()
+        text = (
+            "A file is still being written."
+            if saved
+            else "The visit has entries that are not saved."
+        )
+        messages.confirm(self, "Quit now?", text, "Quit anyway", self._quit_anyway)
+
+    def _quit_anyway(self) -> None:
+        self._quitting = True
+        self.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

@@ -7,8 +7,6 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from clinician_app import theme
 from clinician_app.wording import ABSENT, QUALITY_NAMES
 
-LIGHT_PX = 16
-
 
 def paint_light(painter: QPainter, box: QRectF, level: str) -> None:
     """A tick in a circle, a triangle, a cross in a square, or an empty ring."""

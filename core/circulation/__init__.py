@@ -19,5 +19,3 @@ __all__ = [
     "from_readings",
     "reference_adult",
 ]
-
-from_timing = from_analysis  # internal: the name that the window calls

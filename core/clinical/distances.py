@@ -1,5 +1,7 @@
 """From tape measurements on the body to the path that each pulse travels."""
 
+import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from core.clinical.fields import FieldError, check_field
@@ -43,7 +45,8 @@ class Distances:
     """Tape measurements in cm (see `TAPES`), and the convention for the aortic path.
 
     Any entry may be absent; a segment that needs it then has no path. An implausible entry
-    raises `FieldError`, whose `field` is the entry's name.
+    raises `FieldError`, whose `field` is the entry's name. `stated_cm` holds effective paths that
+    came with a file, each of which serves until its tapes are entered.
 
     >>> Distances(carotid_femoral_cm=60).paths_cm
     {'aortic': 48.0}
@@ -56,6 +59,7 @@ class Distances:
     notch_radial_cm: float | None = None
     femoral_pedal_cm: float | None = None
     height_cm: float | None = None
+    stated_cm: Mapping[str, float] = dataclasses.field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.convention not in CONVENTIONS:
@@ -84,17 +88,23 @@ class Distances:
     @property
     def paths_cm(self) -> dict[str, float]:
         """The effective path of each segment that has all its entries."""
-        paths = {}
+        paths = dict(self.stated_cm)
         for segment in SEGMENTS:
             lengths = [getattr(self, field) for field in self.fields_of(segment)]
             if None not in lengths:
                 paths[segment] = round(self._factor(segment) * (lengths[0] - sum(lengths[1:])), 6)
         return paths
 
+    def taped(self, segment: str) -> bool:
+        """Whether the segment's path comes from entries here, by a known convention."""
+        return all(getattr(self, field) is not None for field in self.fields_of(segment))
+
     def describe(self, segment: str) -> str:
         """How the path was found, for print, as in `0.8 × carotid to femoral 60 cm = 48.0 cm`."""
         entries = {_label(field): getattr(self, field) for field in self.fields_of(segment)}
         if missing := [label for label, length in entries.items() if length is None]:
+            if segment in self.stated_cm:
+                return f"{self.stated_cm[segment]:.1f} cm, as the file states it"
             return f"not measured: needs {' and '.join(missing)}"
         terms = " − ".join(f"{label} {length:g} cm" for label, length in entries.items())
         factor = self._factor(segment)

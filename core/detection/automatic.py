@@ -74,10 +74,14 @@ def detect(recording: Recording, settings: Settings) -> Automatic:
         gaps_s = np.empty((0, 2)) if lead is None else pulses[lead].faults[GAP]
 
     feet, finders = {}, {}
+    # Sites are sought near the first one found, so that all take the same beat's upstroke.
+    guide = None if from_ecg or lead is None else (lead, 0.0)
     for done, (role, pulse) in enumerate(pulses.items()):
         checkpoint(0.4 + 0.5 * done / len(pulses))
-        delays_s = _delays_s(role, None if from_ecg else lead)
+        delays_s = _delays_s(role, None if from_ecg and role == "ppg" else guide, beats_s)
         feet[role], finders[role] = find_feet(pulse, beats_s, delays_s, settings.method)
+        if guide is None and finders[role].blocks:
+            guide = role, float(median(np.array([block.delay_s for block in finders[role].blocks])))
     if not from_ecg:
         shift_s = _to_first_foot_s(beats_s, feet)
         beats_s = beats_s + shift_s
@@ -136,10 +140,16 @@ def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
     return best, best_s
 
 
-def _delays_s(role: str, lead: str | None) -> tuple[float, float, float]:
-    if lead is None:
-        return EARLIEST_DELAY_S, LATEST_DELAY_S, LIKELY_DELAY_S[role]
-    likely_s = LIKELY_DELAY_S[role] - LIKELY_DELAY_S[lead]
+def _delays_s(
+    role: str, guide: tuple[str, float] | None, beats_s: Floats
+) -> tuple[float, float, float]:
+    """The earliest, latest and likeliest delay, given another site's as a `guide`."""
+    if guide is None:
+        # At least one whole beat, or an upstroke just outside would be caught by its flank.
+        beat_s = min(median(np.diff(beats_s)), upstrokes.LONGEST_BEAT_S) if beats_s.size > 1 else 0
+        latest_s = max(LATEST_DELAY_S, beat_s + 4 * EARLIEST_DELAY_S)
+        return EARLIEST_DELAY_S, latest_s, LIKELY_DELAY_S[role]
+    likely_s = guide[1] + LIKELY_DELAY_S[role] - LIKELY_DELAY_S[guide[0]]
     return likely_s - BETWEEN_SITES_S, likely_s + BETWEEN_SITES_S, likely_s
 
 

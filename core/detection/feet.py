@@ -10,7 +10,13 @@ from core.detection import upstrokes
 from core.detection.average_beat import CHECK_REACH_S, FIT_REACH_S, AverageBeat, learn
 from core.detection.published_feet import published_marks
 from core.detection.pulse import CLIPPED, Pulse
-from core.detection.regression import FOOT, FOOT_BAND_HZ, no_marks, regression_marks
+from core.detection.regression import (
+    FOOT,
+    FOOT_BAND_HZ,
+    no_marks,
+    regression_marks,
+    rise_before_foot,
+)
 
 BLOCK_BEATS = 60  # share one average, so that it follows the pulse through a long recording
 LEAST_BEATS = 3  # for an average that can tell a pulse from noise
@@ -74,6 +80,12 @@ class FootFinder:
     @cached_property
     def smooth(self) -> Pulse:
         return self.pulse.smoothed(FOOT_BAND_HZ)
+
+    @cached_property
+    def early_rise(self) -> float:
+        """See `rise_before_foot`."""
+        rises = [rise_before_foot(block.average) for block in self.blocks]
+        return float(median(np.array(rises))) if rises else 0.0
 
     def shifted(self, by_s: float) -> "FootFinder":
         """The same finder, for beat times that lie `by_s` later."""

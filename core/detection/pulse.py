@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints, Texts, runs
+from core.arrays import Flags, Floats, Ints, Texts, median, runs
 from core.filters import band_pass, thin
 from core.recording import Channel
 
@@ -16,6 +16,8 @@ LOWEST_HUM_HZ = 20.0  # hum that a low rate folds below this cannot be told from
 FLAT_S = 0.4  # no living pulse holds one value for this long, even at 8 bits
 CLIP_S = 0.03
 CLIP_STEPS = 3.0  # a rail is met abruptly; a rounded extreme creeps up one step at a time
+RAIL_BAND, RAIL_SHARE = 0.005, 0.04  # of the range, either side of a rail; of the samples on it
+_RAIL_EDGES = np.array([-1, 1, 1.5, 4, 8, 20])  # in bands from the rail
 
 GAP = "touches a gap in the signal"
 FLAT = "signal is flat"
@@ -60,8 +62,9 @@ class Pulse:
         position = np.rint((times_s - self.start_s) * self.rate_hz).astype(np.intp)
         return np.minimum(np.maximum(position, 0), self.wave.size - 1)
 
-    def known_at(self, time_s: float) -> bool:
-        return not overlaps(self.faults[GAP], np.array([time_s]), np.array([time_s]))[0]
+    def alive_at(self, time_s: float) -> bool:
+        at_s = np.array([time_s])
+        return not any(overlaps(self.faults[fault], at_s, at_s)[0] for fault in (GAP, FLAT))
 
     def fault_between(self, start_s: Floats, end_s: Floats) -> Texts:
         """For each stretch of time, the fault that it touches, or an empty text."""
@@ -87,6 +90,10 @@ def prepare(channel: Channel, mains_hz: float | None = None) -> Pulse:
     wave, rate_hz, start_s = thin(channel.samples, channel.rate_hz, WORK_RATE_HZ)
     known = np.isfinite(wave)
     faults = _stuck_spans(channel) | {GAP: start_s + gap_spans_s(~known, rate_hz)}
+    if known.sum() > 100 and (railed := _on_a_rail(wave, known)).any():
+        spans = runs(railed)
+        spans_s = start_s + spans[spans[:, 1] - spans[:, 0] >= CLIP_S * rate_hz] / rate_hz
+        faults[CLIPPED] = _merged(np.vstack([faults[CLIPPED], spans_s]))
     if known.sum() < 4:
         wave = np.zeros(max(wave.size, 4))
     elif not known.all():
@@ -113,6 +120,39 @@ def _hum(fast: Floats, cycles_per_sample: float, block: int, rate_hz: float) -> 
     ends = np.column_stack([edges[:-1], edges[1:]]) * starts[:, None]
     ramp = np.arange(block) / block
     return (ends @ np.array([(1 - ramp) * within, ramp * within])).real.ravel()[: fast.size]
+
+
+def _on_a_rail(wave: Floats, known: Flags) -> Flags:
+    """Where the wave lies on an amplifier's limit, which unlike a converter's carries noise.
+
+    A rail holds far more samples than the levels beside it, and those hold no more than levels
+    further in: the wave meets it at full speed, where a natural extreme is neared ever more slowly.
+    """
+    some = wave[known]
+    ordered = np.sort(some[:: max(wave.size // 20_000, 1)])
+    edge = round(RAIL_SHARE / 2 * ordered.size)
+    size = ordered[-1 - edge] - ordered[edge]
+    noise = median(np.abs(np.diff(some[:2000], 2))) / 1.65  # the SD, were it white
+    band = min(max(RAIL_BAND * size, 2.5 * noise), 4 * RAIL_BAND * size)
+    railed = np.zeros(wave.size, bool)
+    for extreme, inward in ((ordered[edge], band), (ordered[-1 - edge], -band)):
+        level = ordered[
+            min(
+                ordered.searchsorted(extreme + inward * np.array([-2, 2])).sum() // 2,
+                ordered.size - 1,
+            )
+        ]
+        counts = np.abs(np.diff(ordered.searchsorted(level + inward * _RAIL_EDGES)))
+        on, _, beside, _, further = counts / np.diff(_RAIL_EDGES)
+        if counts[0] > RAIL_SHARE * ordered.size and on > 6 * beside and beside < 1.8 * further:
+            railed |= known & (np.abs(wave - level) < 1.5 * band)
+    return railed
+
+
+def _merged(spans_s: Floats) -> Floats:
+    """In order, and with no end before an earlier one, as `overlaps` needs them."""
+    spans_s = spans_s[spans_s[:, 0].argsort()]
+    return np.column_stack([spans_s[:, 0], np.maximum.accumulate(spans_s[:, 1])])
 
 
 def _stuck_spans(channel: Channel) -> dict[str, Floats]:

@@ -53,6 +53,13 @@ def refitted_marks(pulse: Pulse, start_s: float, end_s: float, baseline: float) 
     return np.array([start_s + (baseline - level) / slope, baseline, slope, start_s, end_s])
 
 
+def rise_before_foot(average: AverageBeat) -> float:
+    """How far the wave has risen shortly before its foot, as a share of its height."""
+    foot_s, wave = _construct(average.wave)[0], average.wave
+    before = wave[(foot_s - 0.13 < TIMES_S) & (foot_s - 0.02 > TIMES_S)]
+    return float(np.max(before - np.minimum.accumulate(before), initial=0) / np.ptp(wave))
+
+
 def _line(times_s: Floats, values: Floats) -> tuple[float, float]:
     """The least-squares slope, and the level at time zero."""
     middle_s = (times_s[0] + times_s[-1]) / 2

@@ -18,10 +18,13 @@ LEAST_ALIKE, ALIKE_SHARE = 3, 0.3  # a sensor may be on the artery for only part
 # The slope's peak over its RMS (1.41 for a sine, 2 to 5 for a pulse), and for each the largest
 # 1 - likeness that passes. The line parts filtered noise from real and simulated pulses.
 CRESTS, UNLIKENESS = (1.52, 1.8, 2.1, 2.9), (0.0006, 0.008, 0.04, 1 - PULSE_LIKENESS)
+STEEPER_RATIO = 1.3  # nothing in a pulse is this much steeper than its upstroke; a QRS is
+LEAST_STEP_SHARE = 0.25
 MOST_BEATS = 400  # enough to find a delay
 SEARCH_S = 0.06  # either side of the usual delay; covers the swing of an irregular rhythm
 STEP_S = 0.004
 
+_STEP_TIMES_S = STEP_S * np.arange(-30, 31)
 _PATTERN = np.arange(-25, 26)  # in steps, from the steepest point
 _SHIFTS = np.arange(-round(SEARCH_S / STEP_S), round(SEARCH_S / STEP_S) + 1)
 _BAND = np.add.outer(np.arange(_PATTERN.size), np.arange(_SHIFTS.size))
@@ -117,7 +120,18 @@ def is_pulse(pulse: Pulse, upstrokes_s: Floats, alike: Floats, beat_s: float) ->
     cycle = _unit_rows(pulse.slope[pulse.index(upstrokes_s[best, None] + offsets_s)]).mean(axis=0)
     crest = cycle.max() / (cycle.std() + 1e-300)
     allowed = np.exp(np.interp(crest, CRESTS, np.log(UNLIKENESS)))
-    return bool(crest >= CRESTS[0] and 1 - alike[best[0]] <= allowed)
+    repeats = crest >= CRESTS[0] and 1 - alike[best[0]] <= allowed
+    steepest = np.abs(cycle).max() < STEEPER_RATIO * cycle[np.abs(offsets_s) < SEARCH_S].max()
+    return bool(repeats and steepest and _is_a_step(pulse, upstrokes_s[best], beat_s))
+
+
+def _is_a_step(pulse: Pulse, upstrokes_s: Floats, beat_s: float) -> bool:
+    """A pulse is low before its upstroke and stays high after it. A QRS or a sound does not."""
+    beats = pulse.wave[pulse.index(upstrokes_s[:, None] + min(beat_s / 0.6, 1) * _STEP_TIMES_S)]
+    wave = beats.sum(axis=0)
+    wave -= wave[_STEP_TIMES_S <= 0].min()
+    before, after = wave[_STEP_TIMES_S < -0.06].mean(), wave[_STEP_TIMES_S > 0.06].mean()
+    return bool(after - before > LEAST_STEP_SHARE * np.ptp(wave))
 
 
 def _unit_rows(rows: Floats) -> Floats:

@@ -153,7 +153,9 @@ def _visit_row(records: Records, visit: Visit) -> Row:
         "pressure_class": pressure_class(subject.sbp_mmhg, subject.dbp_mmhg),
         "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
         "irregular_rhythm": any(segment.irregular for segment in result.segments.values()),
-        "aortic_convention": visit.distances.convention,
+        "aortic_convention": visit.distances.convention
+        if visit.distances.taped("aortic")
+        else None,
         "estimated_cardiac_output_l_min": rounded(result.cardiac_output_l_min, 3),
     }
     for name, segment in result.segments.items():

@@ -20,6 +20,7 @@ STRAY_SDS, STRAY_SHARE = 5.0, 0.3  # no breath or posture moves one beat's trans
 ODD_SDS, ODD_SHARE = 3.0, 0.08  # enough to leave out a beat whose fit is doubtful too
 TRANSIT_LIMITS_MS = (10.0, 300.0)
 PWV_LIMITS_M_S = (2.0, 30.0)
+USUAL_PWV_M_S = (3.5, 22.0)  # beyond these, a misplaced sensor is likelier than such an artery
 RATE_CHANGE_BPM = 5.0
 # The pulse reaches the first of each pair before the second in everyone.
 ORDER = (
@@ -210,4 +211,7 @@ def _with_velocity(segment: Segment, name: str, path_cm: float | None) -> Segmen
         sd_m_s = pwv_m_s * segment.transit_sd_ms / segment.transit_ms
     else:
         sd_m_s = float(np.std(10 * path_cm / segment.beat_transit_ms[segment.used], ddof=1))
+    if not USUAL_PWV_M_S[0] <= pwv_m_s <= USUAL_PWV_M_S[1]:
+        reason = "hardly anyone has such a PWV; check the path and where the sensors are"
+        segment = replace(segment, quality=Quality("poor", reason), reason=reason)
     return replace(segment, pwv_m_s=pwv_m_s, pwv_sd_m_s=sd_m_s)

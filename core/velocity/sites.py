@@ -17,6 +17,7 @@ LEFT_OUT = "left out by the operator"
 LEAST_BEATS = 4  # what ten seconds hold at 30 bpm
 POOR_SHARE, FAIR_SHARE = 0.5, 0.75  # of the beats that have a sound foot
 POOR_MISFIT, FAIR_MISFIT = 0.07, 0.035  # about 2 ms and 1 ms of error in a foot
+VENOUS_SHARE = 0.07  # of the pulse; a rise this large just before the foot displaces it
 DOUBT_SDS, DOUBT_S = 4.0, 0.008  # an arrival this far from its neighbours' deserves a look
 ADVICE = {
     GAP: "samples are missing; check the cable",
@@ -87,6 +88,8 @@ def _grade(role: str, feet: Feet, vouched: Flags, finder: FootFinder, clipped: b
     share = sound.sum() / (sound.sum() + lost.total())
     misfits = feet.misfit[sound & np.isfinite(feet.misfit)]
     misfit = median(misfits) if misfits.size else np.inf
+    if role == "carotid" and finder.early_rise > VENOUS_SHARE:
+        return Quality("poor", "a wave runs into the upstroke; move the sensor off the vein")
     if share < FAIR_SHARE:
         return Quality("poor" if share < POOR_SHARE else "fair", ADVICE[lost.most_common(1)[0][0]])
     if misfit > FAIR_MISFIT:

@@ -6,7 +6,6 @@ internal.
 
 from device.simulator.beats import truth
 from device.simulator.person import SimulatedPerson
-from device.simulator.signals import Signals as Signals  # internal
 from device.simulator.signals import simulate
 
 __all__ = ["SimulatedPerson", "simulate", "truth"]

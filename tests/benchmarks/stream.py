@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from device.simulator import Signals
+from device.simulator.signals import Signals
 from tests.benchmarks.timing import open_window, report, spin
 
 HALF_A_COUNT = 1e-4

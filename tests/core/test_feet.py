@@ -167,3 +167,11 @@ def test_a_long_recording_follows_a_change_in_transit():
     assert after.used.mean() > 0.98
     change_ms = (after.beat_transit_ms - before.beat_transit_ms)[after.used]
     assert change_ms == pytest.approx(20 * times_s[after.used] / 200, abs=0.4)
+
+
+@settings(max_examples=25)
+@given(late_s=st.floats(-0.9, 0.9))
+def test_a_delay_between_the_ecg_and_the_pulses_changes_no_transit(late_s):
+    recording = only(usual(), "ecg", "carotid", "femoral")
+    late = edited(recording, "ecg", lambda x, t: np.interp(t - late_s, t, x, np.nan, np.nan))
+    assert analyze(late, SUBJECT).segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.05)

@@ -205,3 +205,38 @@ def test_erratic_peaks_in_a_poor_ecg_give_no_heart_rate():
     result = analyze(edited(recording, "ecg", lambda x, t: np.where(t < 25, 0, x))).to_json()
     assert result["heart_rate_bpm"] is None
     assert "uncertain" in result["reason"]
+
+
+@pytest.mark.parametrize("role", ["carotid", "femoral"])
+@pytest.mark.parametrize("limits", [(0.1, 1), (0.3, 1), (0, 0.4)])
+def test_an_amplifiers_rail_is_clipping_even_with_noise_on_it(role, limits):
+    def railed(x, _):
+        noise = np.random.default_rng(0).normal(0, 0.002 * np.ptp(x), x.size)
+        return np.clip(x, *(x.min() + np.ptp(x) * np.array(limits))) + noise
+
+    aortic = analyze(edited(usual(), role, railed), SUBJECT).segments["aortic"]
+    assert aortic.pwv_m_s is None
+    assert "clipped" in aortic.reason
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("source", ["ecg", "pcg"])
+@pytest.mark.parametrize("role", ["carotid", "femoral"])
+def test_an_ecg_or_heart_sound_on_a_pulse_input_is_no_pulse(role, source, sign):
+    wrong = edited(usual(), role, lambda *_: sign * usual().channel(source).samples)
+    assert analyze(wrong, SUBJECT).channel_quality[role].level == "none"
+
+
+def test_a_venous_wave_that_runs_into_the_carotid_upstroke_is_told():
+    def venous(x, t):
+        waves = np.exp(-0.5 * ((t[:, None] - truth(PERSON).r_peaks_s - 0.03) / 0.035) ** 2)
+        return x + 0.25 * np.ptp(x) * waves.sum(axis=1)
+
+    aortic = analyze(edited(usual(), "carotid", venous), SUBJECT).segments["aortic"]
+    assert aortic.quality.level == "poor"
+    assert "vein" in aortic.reason
+
+
+def test_a_velocity_that_hardly_anyone_has_is_graded_poor():
+    aortic = analyze(usual(), Subject(paths_cm={"aortic": 180})).segments["aortic"]
+    assert (round(aortic.pwv_m_s), aortic.quality.level) == (25, "poor")

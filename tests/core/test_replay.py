@@ -148,3 +148,13 @@ def test_analyze_is_a_pure_function(automatic):
 def test_a_malformed_correction_is_refused(arguments):
     with pytest.raises(InputError):
         Correction(*arguments)
+
+
+@pytest.mark.parametrize("fault", ["flat", "off"])
+def test_feet_put_on_a_dead_channel_give_no_pwv(automatic, fault):
+    edits = [
+        Correction("move", at_s, "femoral", (at_s + 0.15,)) for at_s in automatic.beats.times_s
+    ]
+    after = corrected(*edits, recording=simulate(PERSON, faults={"femoral": fault}))
+    assert after.segments["aortic"].pwv_m_s is None
+    assert len(after.unapplied) == len(edits)

@@ -66,5 +66,8 @@ def open_entry(workspace, entry):
 
 def settle(qtbot, workspace):
     qtbot.waitUntil(
-        lambda: workspace.outcome is not None and not workspace.worker.busy, timeout=PATIENCE_MS
+        lambda: (
+            workspace.outcome is not None and not (workspace.worker.busy or workspace.errands.busy)
+        ),
+        timeout=PATIENCE_MS,
     )

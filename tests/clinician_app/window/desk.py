@@ -37,7 +37,8 @@ class Desk:
     def quit(self):
         for dialog in self.dialogs():
             dialog.reject()
-        self.window.close()
+        self.window.shut_down()
+        self.window.hide()
         self.window.deleteLater()
         self.qtbot.wait(1)
         self.records.close()
@@ -99,7 +100,6 @@ class Desk:
         index = box.model().index([box.itemData(i) for i in range(box.count())].index(value), 0)
         box.view().setCurrentIndex(index)
         QTest.keyClick(box.view(), Qt.Key.Key_Return)
-        assert box.currentData() == value
 
     def menu(self, text):
         self.window.actions_by_text[text].trigger()

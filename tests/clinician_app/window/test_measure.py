@@ -151,3 +151,40 @@ def test_measure_without_a_patient_asks_for_one(desk):
     desk.key(Qt.Key.Key_2, CTRL)
     assert desk.window.step == "Patient"
     assert desk.dialog().windowTitle() == "Who is being measured?"
+
+
+def test_a_poor_measurement_is_saved_but_does_not_complete_the_visit(desk):
+    desk.records.preferences.set("hands_free", False)
+    with Emulator(person=SimulatedPerson(pwv_m_s={"aortic": 3.2}), speed=SPEED) as emulator:
+        measure = measuring(desk, emulator)
+        desk.until(measure.keep.isEnabled)
+        desk.key(Qt.Key.Key_Space)
+        desk.until(lambda: desk.workspace.analysis)
+    assert not desk.workspace.entry.counts
+    assert "poor and left out" in desk.window.statusBar().currentMessage()
+
+
+def test_an_unfinished_round_of_sites_is_saved_on_leaving(desk):
+    desk.records.preferences.set("capture_mode", "in_turn")
+    with Emulator(speed=SPEED) as emulator:
+        measure = measuring(desk, emulator)
+        desk.until(lambda: measure.recorder.step >= 2)
+        desk.key(Qt.Key.Key_1, CTRL)
+        desk.until(lambda: desk.workspace.analysis)
+    assert desk.workspace.analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.15)
+    desk.restart()
+    assert desk.dialogs() == []
+
+
+def test_in_turn_waits_until_the_sensor_has_been_lifted(desk):
+    desk.records.preferences.set("capture_mode", "in_turn")
+    with Emulator(speed=SPEED) as emulator:
+        recorder = measuring(desk, emulator).recorder
+        desk.until(lambda: recorder.step == 1)
+        recorder.must_move, began = True, recorder.acquisition.sample_count  # as on a real box
+        desk.until(lambda: recorder.acquisition.sample_count > began + 30_000)
+        assert recorder.step == 1
+        emulator.set_fault("femoral", "off")
+        desk.until(lambda: not recorder.must_move)
+        emulator.set_fault("femoral", None)
+        desk.until(lambda: recorder.step == 2)

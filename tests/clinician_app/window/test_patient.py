@@ -111,3 +111,31 @@ def test_a_recording_is_moved_to_the_right_patient_and_then_deleted(desk, screen
     desk.click(screen.recordings.delete)
     desk.answer("Delete")
     assert desk.workspace.entries() == []
+
+
+def test_an_earlier_visit_is_locked_until_it_is_asked_for(desk, screen):
+    patient = desk.with_patient()
+    old = desk.records.visits.update(replace(desk.workspace.visit, day=date(2020, 1, 1)))
+    desk.workspace.show_patient(patient, old)
+    assert not screen.form.cuff[0][0].isEnabled()
+    desk.click(screen.unlock)
+    desk.type(screen.form.weight_entry, "80")
+    assert desk.records.visits.get(old.id).weight_kg == 80
+
+
+def test_unsaved_entries_are_not_lost_by_turning_to_another_patient_or_quitting(desk, screen):
+    patient = desk.with_patient()
+    desk.type(screen.form.height_entry, "1.75")
+    desk.click_row(screen.finder.table, 1)
+    assert desk.workspace.patient == patient
+    desk.until(lambda: screen.finder.table.chosen == 0)
+    assert not desk.window.close()
+    assert "not saved" in desk.dialog().text.text()
+
+
+def test_a_renamed_demo_patient_is_no_demo(desk, screen):
+    desk.workspace.show_patient(desk.records.patients.add(Patient(name="Demo", demo=True)))
+    desk.click(screen.edit)
+    desk.type(desk.dialog().name, "Demo B")
+    desk.answer("Save")
+    assert not desk.workspace.patient.demo

@@ -205,3 +205,32 @@ def test_ppg_windows_are_shaded_and_the_theme_is_followed(desk):
     theme.apply_theme("dark")
     assert pixels(review.overview).mean() < 80
     assert painted_share(review.plots["ppg"], theme.DARK.roles["ppg"]) > 0.8
+
+
+def test_changing_the_method_resets_moved_feet_once_that_is_agreed(desk):
+    review = desk.review()
+    desk.key(Key.Key_Right)
+    desk.key(Key.Key_Down)
+    desk.key(Key.Key_X)
+    desk.pick(review.method, "first-derivative")
+    assert review.method.currentData() == "regression"
+    desk.answer("Reset them and change")
+    desk.until(lambda: desk.workspace.analysis.settings.method == "first-derivative")
+    assert [each.kind for each in desk.workspace.analysis.corrections] == ["exclude"]
+    desk.key(Key.Key_Z, CTRL)
+    assert (desk.workspace.analysis.corrections, desk.workspace.can_undo) == ((), False)
+
+
+def test_a_moved_r_peak_is_one_step_to_undo_after_reopening_and_is_reset_with_its_beat(desk):
+    review = desk.review()
+    original_s = desk.workspace.analysis.beats.times_s.tolist()
+    desk.key(Key.Key_M, SHIFT)
+    desk.key(Key.Key_Right, SHIFT)
+    desk.key(Key.Key_R)
+    assert desk.workspace.analysis.beats.times_s.tolist() == original_s
+    review.editor.place("ecg", "foot", original_s[1] - 0.05)  # onto its neighbour
+    assert desk.workspace.analysis.beats.times_s.tolist() == original_s
+    entry = desk.workspace.entry
+    desk.workspace.adopt(entry, desk.records.recordings.analyze(entry.id))
+    desk.key(Key.Key_Z, CTRL)
+    assert desk.workspace.analysis.beats.times_s[0] == pytest.approx(original_s[0] + 0.005)

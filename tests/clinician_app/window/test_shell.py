@@ -1,6 +1,8 @@
 import csv
 import sys
 import threading
+from dataclasses import replace
+from datetime import datetime
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
@@ -14,7 +16,7 @@ from clinician_app.shell.header import STEPS
 from clinician_app.tasks import Worker
 from core import InputError
 from core.formats.edf_writer import write_edf
-from tests.clinician_app.window.desk import LEFT, PLAIN
+from tests.clinician_app.window.desk import LEFT, PLAIN, SHIFT
 from tests.signals import only, usual
 
 
@@ -79,7 +81,7 @@ def test_an_anonymised_table_and_the_audit_trail(desk, choose_file, tmp_path):
     desk.menu("Export a table…")
     desk.dialog().anonymised.click()
     desk.answer("Save CSV…")
-    desk.until(lambda: table.exists() and not desk.workspace.worker.busy)
+    desk.until(lambda: table.exists() and not desk.workspace.errands.busy)
     text = table.read_text(encoding="utf-8-sig")
     assert len(list(csv.DictReader(text.splitlines()))) == 1
     assert "Demo A" not in text
@@ -179,3 +181,36 @@ def test_a_cancelled_job_stops_and_its_result_is_never_shown(qtbot):
         worker.start(refuse, shown.append)
     assert stopped.wait(30)
     assert (shown, failure.args) == ([], ["No."])
+
+
+def test_an_old_file_joins_its_own_day_and_not_todays_median(desk, tmp_path):
+    old = replace(usual(), started_at=datetime(2021, 3, 4, 9, 30))
+    write_edf(tmp_path / "old.edf", old)
+    desk.with_patient()
+    desk.window.begin(tmp_path / "old.edf")
+    desk.answer("It is theirs")
+    desk.until(lambda: desk.window.step == "Review")
+    assert desk.workspace.visit.day == old.started_at.date()
+
+
+def test_an_exported_edf_opens_with_its_corrected_pwv(desk, tmp_path):
+    desk.review()
+    desk.key(Qt.Key.Key_Right, SHIFT)
+    before = desk.workspace.analysis
+    write_edf(tmp_path / "out.edf", before.recording, timing=before)
+    desk.restart()
+    desk.window.begin(tmp_path / "out.edf")
+    desk.until(lambda: desk.window.step == "Review")
+    for name, segment in desk.workspace.analysis.segments.items():
+        assert segment.pwv_m_s == pytest.approx(before.segments[name].pwv_m_s, abs=0.002)
+    assert "file states" in desk.workspace.visit.distances.describe("aortic")
+
+
+def test_files_are_written_in_order_whatever_the_user_turns_to(desk):
+    go, written = threading.Event(), []
+    desk.workspace.errand(lambda _: go.wait(30) and "first", written.append)
+    desk.workspace.errand(lambda _: "second", written.append)
+    desk.with_patient()
+    go.set()
+    desk.until(lambda: len(written) == 2)
+    assert written == ["first", "second"]
