@@ -29,6 +29,8 @@ def main(arguments: list[str]) -> int:
         return hand_over([str(PYTHON), "-P", "-m", "clinician_app", *arguments])
     install("[test]")
     os.chdir(ROOT)
+    if subprocess.call([str(PYTHON), "-m", "clinician_app.preflight"]):
+        return 1
     return hand_over([str(PYTHON), "-m", "pytest", "-n", "auto", *arguments[1:]])
 
 

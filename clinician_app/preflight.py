@@ -89,3 +89,10 @@ def _x_server_answers() -> bool:
     connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
     # A sound connection stays open: a server resets when its last client leaves.
     return not xcb.xcb_connection_has_error(connection)
+
+
+if __name__ == "__main__":  # run.py asks before the tests, which need Qt but no display
+    try:
+        require_qt(window=False)
+    except InputError as error:
+        sys.exit(str(error))

@@ -24,7 +24,9 @@ def median(values: Floats) -> Any:
     """As `np.median(values, axis=0)`, in a fraction of the time on a few beats. Not for none."""
     ordered = np.sort(values, axis=0)
     middle = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
-    return np.where(ordered[-1] == ordered[-1], middle, np.nan)[()]
+    if ordered.ndim == 1:
+        return middle if ordered[-1] == ordered[-1] else ordered[-1]  # NaN sorts last
+    return np.where(np.isnan(ordered[-1]), np.nan, middle)
 
 
 def robust_sd(values: Floats) -> float:

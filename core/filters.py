@@ -49,7 +49,8 @@ def thin(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats,
     means = np.array(samples[0:whole:block], dtype=float)
     for offset in range(1, block):
         means += samples[offset:whole:block]
-    return means / block, rate_hz / block, (block - 1) / 2 / rate_hz
+    means /= block
+    return means, rate_hz / block, (block - 1) / 2 / rate_hz
 
 
 @lru_cache(maxsize=128)

@@ -44,7 +44,7 @@ def published_marks(
 ) -> Floats:
     """One row of marks for each beat. `pulse` is already low-passed."""
     anchor_s = r_peaks_s if method == "regression-2008" else upstrokes_s
-    rows = Rows(pulse.at(anchor_s[:, None] + STEP_S * np.arange(-LEAD, 402)), anchor_s)
+    rows = Rows(pulse.at(anchor_s[:, None] + STEP_S * np.arange(-LEAD, 402), curved=True), anchor_s)
     back = round(min(0.25, 0.5 * beat_s) / STEP_S)
     return RULES[method](rows, _trough(rows, LEAD - back))
 

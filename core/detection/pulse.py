@@ -1,6 +1,7 @@
 """A pulse channel made ready for timing: smoothed, readable at any instant, its faults known."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,14 +46,17 @@ class Pulse:
     def smoothed(self, cutoff_hz: float) -> "Pulse":
         return replace(self, wave=band_pass(self.wave, self.rate_hz, None, cutoff_hz, order=3))
 
-    def at(self, times_s: Floats) -> Floats:
-        """The wave between its samples, by interpolation; beyond its ends, the end value."""
+    def at(self, times_s: Floats, *, curved: bool = False) -> Floats:
+        """The wave between its samples, by interpolation; beyond its ends, the end value.
+
+        Ask for it `curved` to take derivatives, which straight pieces would make uneven.
+        """
         position = np.maximum((times_s - self.start_s) * self.rate_hz, 1)
         position = np.minimum(position, self.wave.size - 2.001)
         index = position.astype(np.intp)
         part = position - index
         here, after = self.wave[index], self.wave[index + 1]
-        if self.rate_hz >= WORK_RATE_HZ:  # a straight line then moves no foot by 0.05 ms
+        if self.rate_hz >= WORK_RATE_HZ and not curved:  # this then moves no foot by 0.05 ms
             return here + part * (after - here)
         before, last = self.wave[index - 1], self.wave[index + 2]
         bend = (2 - part) * (before - 2 * here + after) + (1 + part) * (here - 2 * after + last)
@@ -112,14 +116,22 @@ def _hum(fast: Floats, cycles_per_sample: float, block: int, rate_hz: float) -> 
     if count < 2 or not LOWEST_HUM_HZ < alias_hz < rate_hz / 2 - 2:
         return 0.0
     turn = 2j * np.pi * cycles_per_sample
-    within, starts = np.exp(turn * np.arange(block)), np.exp(turn * block * np.arange(count + 1))
+    tone, ramps = _tones(cycles_per_sample, block)
+    starts = np.exp(turn * block * np.arange(count + 1))
     blocks = fast[: count * block].reshape(count, block)
-    phasors = (blocks @ within.real - 1j * (blocks @ within.imag)) * 2 / block / starts[:count]
+    phasors = (blocks @ tone).view(complex).ravel() / starts[:count]
     # At the blocks' edges, between which the phasor goes in a straight line.
     edges = np.interp(np.arange(count + 2), np.arange(count) + 0.5, phasors)
     ends = np.column_stack([edges[:-1], edges[1:]]) * starts[:, None]
-    ramp = np.arange(block) / block
-    return (ends @ np.array([(1 - ramp) * within, ramp * within])).real.ravel()[: fast.size]
+    return (ends.view(float) @ ramps).ravel()[: fast.size]
+
+
+@lru_cache(maxsize=16)
+def _tones(cycles_per_sample: float, block: int) -> tuple[Floats, Floats]:
+    """Real matrices from a block to its phasor, and from the phasors at its ends to its hum."""
+    angle, late = 2 * np.pi * cycles_per_sample * np.arange(block), np.arange(block) / block
+    tone = np.array([np.cos(angle), -np.sin(angle)])
+    return np.ascontiguousarray(tone.T) * 2 / block, np.vstack([(1 - late) * tone, late * tone])
 
 
 def _on_a_rail(wave: Floats, known: Flags) -> Flags:
@@ -129,10 +141,10 @@ def _on_a_rail(wave: Floats, known: Flags) -> Flags:
     further in: the wave meets it at full speed, where a natural extreme is neared ever more slowly.
     """
     some = wave[known]
-    ordered = np.sort(some[:: max(wave.size // 20_000, 1)])
+    ordered = np.sort(some[:: max(some.size // 20_000, 1 if some.size < 4000 else 4)])
     edge = round(RAIL_SHARE / 2 * ordered.size)
     size = ordered[-1 - edge] - ordered[edge]
-    noise = median(np.abs(np.diff(some[:2000], 2))) / 1.65  # the SD, were it white
+    noise = median(np.abs(np.diff(some[:500], 2))) / 1.65  # the SD, were it white
     band = min(max(RAIL_BAND * size, 2.5 * noise), 4 * RAIL_BAND * size)
     railed = np.zeros(wave.size, bool)
     for extreme, inward in ((ordered[edge], band), (ordered[-1 - edge], -band)):

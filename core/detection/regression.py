@@ -6,8 +6,6 @@ reference values assume; and it is constructed on the average beat, then carried
 that beat's own fit.
 """
 
-from functools import cache
-
 import numpy as np
 
 from core.arrays import Floats
@@ -67,16 +65,11 @@ def _line(times_s: Floats, values: Floats) -> tuple[float, float]:
     return float(slope), float(values.sum() / values.size - slope * middle_s)
 
 
-@cache
-def _to_fine() -> Floats:
-    """From an average beat to its smoothed wave and its slope on `FINE_TIMES_S`."""
-    columns = smoothing(FOOT_BAND_HZ).T
-    waves = [Pulse(each, each, 1 / STEP_S, TIMES_S[0], {}).at(FINE_TIMES_S) for each in columns]
-    return np.array([np.transpose(waves), np.gradient(waves, FINE_TIMES_S, axis=1).T])
-
-
 def _construct(average: Floats) -> tuple[float, ...]:
-    times_s, (wave, slope) = FINE_TIMES_S, _to_fine() @ average
+    smooth, times_s = smoothing(FOOT_BAND_HZ) @ average, FINE_TIMES_S
+    wave = Pulse(smooth, smooth, 1 / STEP_S, TIMES_S[0], {}).at(times_s)
+    slope = np.zeros(wave.size)  # only its sign and its share of the steepest matter
+    slope[1:-1] = wave[2:] - wave[:-2]
     steepest = int(np.argmax(np.where(np.abs(times_s) < STEEPEST_WITHIN_S, slope, -np.inf)))
     if slope[steepest] <= 0:
         return (np.nan,) * 5

@@ -1,15 +1,13 @@
 """Speed of the R-peak, rhythm, sound, notch and PPG steps: `python -m tests.benchmarks.heartbeats`.
 
-Simulated signals; the least CPU time of several runs. Needs the `benchmark` extra.
+Simulated signals; the least CPU time of several runs.
 """
 
 import time
 import timeit
 import tracemalloc
 
-import neurokit2
 import numpy as np
-import sleepecg
 
 from core.detection.heart_sounds import find_heart_sounds
 from core.detection.notch import find_notches
@@ -46,14 +44,6 @@ def measurement():
 def long_recordings():
     recording = simulate(SimulatedPerson(ectopic_every=20, noise=4), 300, rate_hz=360, ppg=True)
     ecg, ppg = (recording.channel(role).samples for role in ("ecg", "ppg"))
-    half_hour = np.tile(ecg, 6)
-    ours = cpu_ms(lambda: find_r_peaks(half_hour, 360))
-    kit = cpu_ms(lambda: neurokit2.ecg_peaks(neurokit2.ecg_clean(half_hour, 360), 360))
-    fastest = cpu_ms(lambda: sleepecg.detect_heartbeats(half_hour, 360))
-    print(
-        f"R peaks, 30 min at 360 Hz: {ours:.0f} ms"
-        f" (bar: NeuroKit2 {kit:.0f}; sleepecg {fastest:.0f})"
-    )
     for hours in (1, 24):
         samples = np.tile(ecg.astype(np.float32), 12 * hours)
 
