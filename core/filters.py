@@ -20,8 +20,7 @@ def band_pass(
     sections = _design(rate_hz, low_hz, high_hz, order)
     settling = round(rate_hz / (low_hz or high_hz or rate_hz))
     filtered = np.full(samples.size, np.nan)
-    known = np.isfinite(samples)
-    for start, stop in [(0, samples.size)] if known.all() and known.size else runs(known):
+    for start, stop in runs(np.isfinite(samples)):
         run = np.asarray(samples[start:stop], dtype=float)
         pad = min(settling, run.size - 1)
         wave = np.concatenate(

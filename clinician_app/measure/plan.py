@@ -17,21 +17,23 @@ GOOD_ENOUGH = ("good", "fair")
 
 @dataclass(frozen=True)
 class Plan:
-    """`steps` lists the sites in turn, and is empty when they are taken together."""
-
     layout: Layout
     mode: str
     wanted: tuple[str, ...]  # the sites that must be good before hands-free capture
-    steps: tuple[str, ...]
 
     @classmethod
     def of(cls, layout: Layout, mode: str, subject: Subject) -> "Plan":
         segments = ["aortic", *(() if mode == "aortic" else subject.paths_cm)]
         sites = tuple(dict.fromkeys(site for name in segments for site in SEGMENTS[name]))
         if mode == "in_turn":
-            return cls(layout, mode, sites, sites)
+            return cls(layout, mode, sites)
         present = [each.role for each in layout.channels if each.role in SITES]
-        return cls(layout, mode, tuple(s for s in sites if s in present) or (*present,), ())
+        return cls(layout, mode, tuple(s for s in sites if s in present) or (*present,))
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        """The sites in turn; empty when they are taken together."""
+        return self.wanted if self.mode == "in_turn" else ()
 
     @property
     def obstacle(self) -> str | None:

@@ -1,7 +1,7 @@
 """The chosen beat enlarged, with marks that can be dragged."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
 from clinician_app.review.editor import Editor
@@ -44,9 +44,6 @@ class BeatPlot(MarkedPlot):
     def default_target(self, at: QPointF) -> str:
         raise NotImplementedError
 
-    def distance_px(self, handle_at: QPointF, pointer: QPointF) -> float:
-        return float(np.hypot(handle_at.x() - pointer.x(), handle_at.y() - pointer.y()))
-
     def follow(self) -> None:
         analysis, beat_s = self.editor.analysis, self.editor.beat_s
         if analysis is None or beat_s is None or self.isHidden():
@@ -84,7 +81,7 @@ class BeatPlot(MarkedPlot):
     def _handle_at(self, pointer: QPointF) -> Handle | None:
         if self.recording is None:
             return None
-        apart = {name: self.distance_px(at, pointer) for name, at in self.handles().items()}
+        apart = {name: QLineF(at, pointer).length() for name, at in self.handles().items()}
         return min(
             (name for name in apart if apart[name] <= GRAB_PX), key=apart.__getitem__, default=None
         )

@@ -3,16 +3,17 @@
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from clinician_app.review.envelope import as_timed
 from clinician_app.wording import MARK_NAMES, ROLE_NAMES
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis, analyze
 from core.arrays import Flags, nearest
 from core.corrections import Correction
+from core.detection.pulse import as_timed
 from core.recording import ROLES, Channel
 from core.replay import SAME_BEAT_S
 
 HANDLES = {"foot": "foot", "start": "line start", "end": "line end"}
+MARK_CHANNELS = {"ecg": "ecg", "s1": "pcg", "s2": "pcg", "notch": "carotid"}
 LINE_WITHOUT_FIT_S = (0.012, 0.036)  # after the foot: where a line's ends wait to be dragged
 SNAP_S = 0.05
 CLEAR_OF_BEATS_S = 0.25
@@ -168,8 +169,7 @@ class Editor(QObject):
         """Move the chosen mark; one that is missing is put where the other beats have it."""
         if self.analysis is None or self.beat_s is None or self.target not in self.targets:
             return
-        role = {"s1": "pcg", "s2": "pcg", "notch": "carotid"}.get(self.target, self.target)
-        channel = self.analysis.recording.channel(role)
+        channel = self.analysis.recording.channel(MARK_CHANNELS.get(self.target, self.target))
         if np.isnan(now_s := self.time_s(self.target, self.handle)):
             self.place(self.target, "foot", self.usual_s(self.target))
         elif channel is not None:

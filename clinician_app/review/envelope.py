@@ -1,22 +1,13 @@
 """A channel's samples for any stretch, reduced to about as many as a screen can show."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from core.arrays import Floats
-from core.detection.overflow import unwrapped
 from core.recording import Channel
 
 COARSER = 16  # between levels
-
-
-def as_timed(channel: Channel) -> Channel:
-    """The samples that the marks were found on: a PPG that wrapped round is joined up again."""
-    if channel.role != "ppg":
-        return channel
-    return replace(channel, samples=unwrapped(channel.samples, channel.rate_hz))
 
 
 class Envelope:

@@ -2,16 +2,15 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QWheelEvent
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from clinician_app import theme
 from clinician_app.review.beat_plot import BeatPlot, Handle
-from clinician_app.review.editor import Editor
+from clinician_app.review.editor import MARK_CHANNELS, Editor
 from clinician_app.review.envelope import span_of
 from clinician_app.review.glyphs import paint_mark, paint_ring, write
 from clinician_app.wording import MARK_NAMES
 
-CHANNELS = {"ecg": "ecg", "s1": "pcg", "s2": "pcg", "notch": "carotid"}
 WINDOW_S = (-0.1, 0.62)
 SHOWN_RATE_HZ = 1000  # about a sample a pixel
 TIP = "Drag a mark to correct it. Double-click to put the nearest one there."
@@ -25,11 +24,11 @@ class HeartPlot(BeatPlot):
 
     @property
     def marks(self) -> list[str]:
-        return [target for target in self.editor.targets if target in CHANNELS]
+        return [target for target in self.editor.targets if target in MARK_CHANNELS]
 
     @property
     def _roles(self) -> list[str]:
-        return list(dict.fromkeys(CHANNELS[mark] for mark in self.marks))
+        return list(dict.fromkeys(MARK_CHANNELS[mark] for mark in self.marks))
 
     def window_s(self) -> tuple[float, float]:
         beat_s = self.editor.beat_s or 0.0
@@ -46,12 +45,12 @@ class HeartPlot(BeatPlot):
 
     def state(self) -> object:
         target = self.editor.target
-        return [self.editor.time_s(mark) for mark in self.marks], target in CHANNELS and target
+        return [self.editor.time_s(mark) for mark in self.marks], target in MARK_CHANNELS and target
 
     def default_target(self, at: QPointF) -> str:
         roles, point = self._roles, self.to_data(at)
         role = roles[min(max(int(-point.y()), 0), len(roles) - 1)]
-        marks = [mark for mark in self.marks if CHANNELS[mark] == role]
+        marks = [mark for mark in self.marks if MARK_CHANNELS[mark] == role]
         if len(marks) == 1:
             return marks[0]
         return min(marks, key=lambda mark: abs(self.across(self.editor.usual_s(mark)) - point.x()))
@@ -59,21 +58,18 @@ class HeartPlot(BeatPlot):
     def handles(self) -> dict[Handle, QPointF]:
         return {
             (mark, "foot"): self.to_pixels(
-                self.across(time_s), -self._roles.index(CHANNELS[mark]) - 0.5
+                self.across(time_s), -self._roles.index(MARK_CHANNELS[mark]) - 0.5
             )
             for mark in self.marks
             if np.isfinite(time_s := self.shown_s(mark))
         }
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()
 
     def paint_marks(self, painter: QPainter, box: QRectF) -> None:
         analysis = self.editor.analysis
         assert analysis is not None
         look, beat = theme.colors(), self.editor.beat
         for (mark, _), at in self.handles().items():
-            color = look.roles[CHANNELS[mark]]
+            color = look.roles[MARK_CHANNELS[mark]]
             manual = (analysis.beats.added if mark == "ecg" else analysis.heart.moved[mark])[beat]
             painter.setPen(QPen(QColor(color), 1, Qt.PenStyle.DotLine))
             painter.drawLine(QPointF(at.x(), box.top()), QPointF(at.x(), box.bottom()))

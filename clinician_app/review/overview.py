@@ -5,12 +5,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from clinician_app import theme
-from clinician_app.review.editor import Editor
+from clinician_app.review.editor import MARK_CHANNELS, Editor
 from clinician_app.review.envelope import Envelope, usual_span_of
 from clinician_app.review.glyphs import paint_dots, paint_mark, write
 from clinician_app.review.marked_plot import MarkedPlot
 from clinician_app.wording import ROLE_NAMES
 from core.arrays import Flags, Floats, nearest
+from core.corrections import HEART_MARKS
 from core.recording import OPTICAL_ROLES
 
 WHOLE_UP_TO_S = 30.0
@@ -172,7 +173,7 @@ class Overview(MarkedPlot):
             elif role == "ecg" and beats.from_ecg:
                 used = np.array([reason is None for reason in beats.reasons[shown]], bool)
                 self._paint(painter, role, beats.times_s[shown], beats.added[shown], used)
-            for name in {"pcg": ("s1", "s2"), "carotid": ("notch",)}.get(role, ()):
+            for name in (name for name in HEART_MARKS if MARK_CHANNELS[name] == role):
                 marks_s, moved = (
                     analysis.heart.marks_s[name][shown],
                     analysis.heart.moved[name][shown],

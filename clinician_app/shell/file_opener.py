@@ -138,11 +138,13 @@ def _own_visit(records: Records, recording: Recording, saved: SavedAnalysis | No
             else None,
         )
     )
-    day = _day_of(recording, date.today())
     visit = Visit(
-        patient_id=patient.id, day=day, height_cm=subject.height_cm, weight_kg=subject.weight_kg
+        patient_id=patient.id,
+        day=_day_of(recording, date.today()),
+        height_cm=subject.height_cm,
+        weight_kg=subject.weight_kg,
+        distances=Distances(stated_cm=subject.paths_cm),
     )
-    visit = replace(visit, distances=Distances(stated_cm=subject.paths_cm))
     if subject.sbp_mmhg is not None and subject.dbp_mmhg is not None:
         visit = replace(visit, cuff=(CuffReading(subject.sbp_mmhg, subject.dbp_mmhg),))
     return records.visits.add(visit)

@@ -1,7 +1,5 @@
 """A pyqtgraph plot in the house style, which follows the theme."""
 
-from typing import Any
-
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
 
@@ -13,8 +11,8 @@ class Plot(pg.PlotWidget):
 
     _ready = False
 
-    def __init__(self, name: str, **options: Any) -> None:
-        super().__init__(enableMenu=False, **options)
+    def __init__(self, name: str) -> None:
+        super().__init__(enableMenu=False)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plotItem.hideButtons()

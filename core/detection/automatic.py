@@ -1,7 +1,7 @@
 """Every automatic mark in a recording, before any correction."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from core.arrays import Flags, Floats, median
 from core.detection import upstrokes
 from core.detection.feet import BLOCK_BEATS, LEAST_BEATS, Feet, FootFinder, find_feet
 from core.detection.heart_marks import find_heart_marks
-from core.detection.overflow import unwrapped
-from core.detection.pulse import GAP, Pulse, gap_spans_s, prepare
+from core.detection.pulse import GAP, Pulse, as_timed, gap_spans_s, prepare
 from core.detection.qrs import RPeaks, find_r_peaks
 from core.detection.regression import FOOT
 from core.progress import checkpoint
@@ -109,9 +108,7 @@ def _pulses(
             reason = f"sampled at {channel.rate_hz:g} Hz; timing needs {LOWEST_RATE_HZ:g} or more"
             refused[role] = Quality("none", reason)
             continue
-        if role == "ppg":  # monitors let a large PPG wrap round their converter's range
-            channel = replace(channel, samples=unwrapped(channel.samples, channel.rate_hz))
-        pulse = prepare(channel, settings.mains_hz)
+        pulse = prepare(as_timed(channel), settings.mains_hz)
         # A calibrated pressure has a known sign; a tonometer or PPG may be wired either way.
         flip = not channel.calibrated and upstrokes.is_inverted(pulse)
         pulses[role] = pulse.flipped() if flip else pulse

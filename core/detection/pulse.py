@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from core.arrays import Flags, Floats, Ints, Texts, median, runs
+from core.detection.overflow import unwrapped
 from core.filters import band_pass, thin
 from core.recording import Channel
 
@@ -87,6 +88,13 @@ def overlaps(spans_s: Floats, start_s: Floats, end_s: Floats) -> Flags:
 def gap_spans_s(missing: Flags, rate_hz: float) -> Floats:
     """From the last sample before each gap to the first one after it."""
     return (runs(missing) - np.array([1, 0])) / rate_hz
+
+
+def as_timed(channel: Channel) -> Channel:
+    """The samples that marks are found on. Monitors let a large PPG wrap round their range."""
+    if channel.role != "ppg":
+        return channel
+    return replace(channel, samples=unwrapped(channel.samples, channel.rate_hz))
 
 
 def prepare(channel: Channel, mains_hz: float | None = None) -> Pulse:

@@ -71,8 +71,7 @@ def usual_delay_s(
     """
     some_s = beats_s[:: -(-beats_s.size // MOST_BEATS)]
     delays_s = np.arange(earliest_s, latest_s, 2 * STEP_S)
-    slopes = pulse.slope[pulse.index(some_s[:, None] + delays_s)]
-    typical = (1 / (np.abs(slopes).max(axis=1) + 1e-300)) @ slopes
+    typical = _typical_slope(pulse, some_s, delays_s)
     top = (typical[1:-1] >= typical[:-2]) & (typical[1:-1] >= typical[2:])
     tops = np.flatnonzero(top) + 1
     if not tops.size:
@@ -85,8 +84,7 @@ def usual_delay_s(
 
 def slope_pattern(pulse: Pulse, upstrokes_s: Floats) -> Floats:
     """The typical slope around these upstrokes, for `snap`."""
-    slopes = pulse.slope[pulse.index(upstrokes_s[:, None] + STEP_S * _PATTERN)]
-    pattern = (1 / (np.abs(slopes).max(axis=1) + 1e-300)) @ slopes
+    pattern = _typical_slope(pulse, upstrokes_s, STEP_S * _PATTERN)
     return pattern - pattern.sum() / pattern.size
 
 
@@ -132,6 +130,12 @@ def _is_a_step(pulse: Pulse, upstrokes_s: Floats, beat_s: float) -> bool:
     wave -= wave[_STEP_TIMES_S <= 0].min()
     before, after = wave[_STEP_TIMES_S < -0.06].mean(), wave[_STEP_TIMES_S > 0.06].mean()
     return bool(after - before > LEAST_STEP_SHARE * np.ptp(wave))
+
+
+def _typical_slope(pulse: Pulse, times_s: Floats, offsets_s: Floats) -> Floats:
+    """Summed over the beats, each scaled to its own steepest, so that no jolt outweighs them."""
+    slopes = pulse.slope[pulse.index(times_s[:, None] + offsets_s)]
+    return (1 / (np.abs(slopes).max(axis=1) + 1e-300)) @ slopes
 
 
 def _unit_rows(rows: Floats) -> Floats:
