@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.errors import InputError
+from core.errors import InputError, check_range
 
 METHODS = (
     "regression",
@@ -14,6 +14,8 @@ METHODS = (
 )
 REFERENCE_METHODS = ("regression", "tangent")  # whose feet the published reference values assume
 PPG_WINDOWS = ("adaptive", "fixed")
+# Wide of the textbook's 110 and 25, yet narrow enough to catch a swap, a sign or a fraction.
+SPO2_CURVE_LIMITS = {"a": (80, 160), "b": (5, 80)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,4 +43,12 @@ class Settings:
                 listed = ", ".join(str(choice) for choice in choices if choice is not None)
                 raise InputError(f"{name} must be one of {listed}, not '{value}'.")
         if self.spo2_curve is not None:
-            object.__setattr__(self, "spo2_curve", tuple(self.spo2_curve))
+            object.__setattr__(self, "spo2_curve", _checked_curve(tuple(self.spo2_curve)))
+
+
+def _checked_curve(curve: tuple[float, ...]) -> tuple[float, ...]:
+    if len(curve) != len(SPO2_CURVE_LIMITS):
+        raise InputError("The SpO2 curve is two numbers, a and b in SpO2 = a - b x R.")
+    for value, (name, limits) in zip(curve, SPO2_CURVE_LIMITS.items(), strict=True):
+        check_range(f"In SpO2 = a - b x R, {name}", value, *limits, "percent")
+    return curve

@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import math
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +21,7 @@ from core.ppg import (
     write_windows,
 )
 from core.result_json import SCHEMA, error_json
-from core.settings import PPG_WINDOWS
+from core.settings import PPG_WINDOWS, Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -143,14 +142,14 @@ def _readable(name: str, result: PpgResult) -> str:
     return "\n".join([title, *(f"  {label:<16}{text}" for label, text in rows.items())])
 
 
-def _curve(text: str) -> tuple[float, float]:
+def _curve(text: str) -> tuple[float, float] | None:
     try:
         intercept, slope = map(float, text.split(","))
+        return Settings(spo2_curve=(intercept, slope)).spo2_curve
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
     except ValueError:
-        intercept = slope = math.nan
-    if not (0 < intercept < math.inf and 0 < slope < math.inf):
-        raise argparse.ArgumentTypeError(f"'{text}' is not two positive numbers, as in 110,25")
-    return intercept, slope
+        raise argparse.ArgumentTypeError(f"'{text}' is not two numbers, as in 110,25") from None
 
 
 def _time_and_reading(text: str) -> tuple[float, CuffReading]:

@@ -10,6 +10,7 @@ from clinician_app.widgets.basics import STRETCH, button, choice, choose, descri
 from clinician_app.widgets.fields import Entry, NumberEntry, titled
 from clinician_app.workspace import Workspace
 from core.errors import InputError
+from core.settings import Settings
 
 LOGO_PX = 900  # over 500 dpi at the size that it is printed
 CHOICES = {
@@ -97,7 +98,7 @@ class SettingsDialog(messages.Dialog):
             return None
         if a is None or b is None:
             raise InputError("The SpO2 curve needs both its numbers, or neither.")
-        return a, b
+        return Settings(spo2_curve=(a, b)).spo2_curve  # which checks their range
 
     def _save(self) -> None:
         try:

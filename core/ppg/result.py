@@ -230,7 +230,7 @@ def _spo2(windows: PpgWindows) -> tuple[float | None, str | None]:
     percent = intercept - slope * float(np.median(ratios))
     if not SPO2_LIMITS_PERCENT[0] <= percent <= SPO2_LIMITS_PERCENT[1]:
         return None, "The SpO2 is out of range: check that red and infrared are not swapped."
-    if abs(slope) * robust_sd(ratios) > SPO2_SCATTER_PERCENT:
+    if slope * robust_sd(ratios) > SPO2_SCATTER_PERCENT:
         return None, "The SpO2 varies too much from beat to beat: keep the hand still."
     return min(percent, 100.0), None
 

@@ -129,8 +129,6 @@ def _windows(archive: zipfile.ZipFile, index: dict[str, Any]) -> PpgWindows:
         )
         last_s = time_s
     settings = Settings(ppg_window=index["window"], spo2_curve=index["spo2_curve"])
-    if settings.spo2_curve is not None:
-        _require(len(settings.spo2_curve) == 2 and all(map(math.isfinite, settings.spo2_curve)))
     return PpgWindows(
         beats=tuple(beats),
         rates_hz={role: float(channel["rate_hz"]) for role, channel in channels.items()},

@@ -84,7 +84,11 @@ def test_a_recording_is_never_replaced_by_its_windows(ppg, visit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "flag", ["--cuff=120/80", "--cuff=5=80/120", "--spo2-curve=110", "--spo2-curve=nan,25"]
+    "flag",
+    [
+        *("--cuff=120/80", "--cuff=5=80/120"),
+        *(f"--spo2-curve={curve}" for curve in ("110", "nan,25", "25,110", "110,-25", "1.1,0.25")),
+    ],
 )
 def test_malformed_flags_are_usage_errors(ppg, visit, flag):
     with pytest.raises(SystemExit, match="2"):

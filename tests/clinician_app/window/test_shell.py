@@ -104,6 +104,9 @@ def test_settings_are_kept_and_the_theme_changes_at_once(desk, choose_file, tmp_
     desk.type(dialog.curve[0], "104")
     desk.answer("Save")
     assert "both" in dialog.problem.text()
+    desk.type(dialog.curve[1], "0.17")
+    desk.answer("Save")
+    assert "b must be 5 to 80" in dialog.problem.text()
     desk.type(dialog.curve[1], "17")
     desk.answer("Save")
     assert theme.colors() is theme.DARK
