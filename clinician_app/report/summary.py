@@ -50,7 +50,7 @@ class Summary:
         self._headline = velocity.headline(
             analysis, content.distances, content.visit_result, content.counts
         )
-        self._ages = age_chart(self._headline.pwv_m_s, analysis.subject)
+        self._ages = age_chart(self._headline.charted_m_s, analysis.subject)
         self._beats = beats_chart(analysis)
 
     def body(self, chart_mm: float) -> Block:
@@ -77,7 +77,7 @@ class Summary:
 
     def _charts(self, tall_mm: float) -> Block:
         subject = self._content.analysis.subject
-        whom = velocity.age_chart_note(self._headline.pwv_m_s, subject)
+        whom = velocity.age_chart_note(self._headline, subject)
         charts: tuple[tuple[str, Chart | None, str], ...] = (
             ("Aortic PWV for age", self._ages, whom),
             ("Average beats", self._beats, BEATS_NOTE),

@@ -11,6 +11,7 @@ from core.clinical.reference import ADULT_YEARS
 from core.quality import Level
 from core.recording import SEGMENTS
 from core.records import TrendPoint, VisitResult
+from core.settings import REFERENCE_METHODS
 from core.subject import Subject
 from core.timing import Segment, Timing
 
@@ -23,9 +24,13 @@ VISIT_COLUMNS = ("Visit", "PWV, m/s", "Cuff, mmHg", "Rate, bpm", "Against the vi
 
 @dataclass(frozen=True)
 class Headline:
-    """The aortic PWV that is judged: the visit's median, or else this recording's own."""
+    """The aortic PWV that is judged: the visit's median, or else this recording's own.
+
+    `charted_m_s` is that value again, unless its feet are not those of the reference values.
+    """
 
     pwv_m_s: float | None
+    charted_m_s: float | None
     basis: str
     quality: Level
     interpretation: str
@@ -38,11 +43,12 @@ def headline(
     own = timing.segments["aortic"]
     pwv_m_s, quality, irregular = own.pwv_m_s, own.quality.level, timing.beats.irregular
     basis, caveat = "this recording", ""
+    methods: tuple[str, ...] = (timing.settings.method,)
     if result is not None and not counts:
         caveat = "This recording is left out of the visit's median."
     elif result is not None and (pooled := result.segments["aortic"]).consensus.values_m_s:
         pwv_m_s, quality, irregular = pooled.consensus.pwv_m_s, pooled.quality, pooled.irregular
-        taken = len(pooled.consensus.values_m_s)
+        methods, taken = pooled.methods, len(pooled.consensus.values_m_s)
         if taken > 1 or own.pwv_m_s is None:
             basis = f"median of {taken}" if taken > 1 else "another recording"
         if not pooled.consensus.complete:
@@ -53,9 +59,12 @@ def headline(
         quality=quality,
         irregular=irregular,
         convention=distances.convention if distances and distances.taped("aortic") else None,
+        methods=methods,
     )
     reason = sentence(own.reason) if pwv_m_s is None else ""
-    return Headline(pwv_m_s, basis, quality, " ".join(filter(None, (text, reason, caveat))))
+    charted_m_s = pwv_m_s if {*methods} <= {*REFERENCE_METHODS} else None
+    told = " ".join(filter(None, (text, reason, caveat)))
+    return Headline(pwv_m_s, charted_m_s, basis, quality, told)
 
 
 def route(name: str) -> str:
@@ -95,10 +104,12 @@ def measurements(consensus: Consensus) -> str:
     return ", ".join(number(value, 2) for value in consensus.values_m_s)
 
 
-def age_chart_note(pwv_m_s: float | None, subject: Subject) -> str:
+def age_chart_note(judged: Headline, subject: Subject) -> str:
     """Whom the band describes, or why there is no band or no chart."""
-    if pwv_m_s is None:
+    if judged.pwv_m_s is None:
         return "There is no aortic PWV to set against age."
+    if judged.charted_m_s is None:
+        return f"The age chart needs {' or '.join(REFERENCE_METHODS)} feet. Choose them in Review."
     if subject.age_years is None:
         return "The age chart needs the patient's age."
     if subject.age_years < ADULT_YEARS:

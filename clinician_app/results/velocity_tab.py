@@ -82,10 +82,10 @@ class VelocityTab(Following):
         say(self.advice, pooled.advice)
         counts = entry is not None and entry.id in result.recording_ids
         headline = velocity.headline(analysis, result.visit.distances, result, counts)
-        doubtful = headline.pwv_m_s is None or headline.quality == "poor"
+        doubtful = headline.charted_m_s is None or headline.quality == "poor"
         say(self.interpretation, headline.interpretation, "warning" if doubtful else "info")
-        whom = velocity.age_chart_note(headline.pwv_m_s, analysis.subject)
-        self.ages.show_chart(age_chart(headline.pwv_m_s, analysis.subject), whom)
+        whom = velocity.age_chart_note(headline, analysis.subject)
+        self.ages.show_chart(age_chart(headline.charted_m_s, analysis.subject), whom)
         say(self._whom, self.ages.chart and f"{whom} Dot: {headline.basis}.")
         self.beats.show_chart(beats_chart(analysis), "No pulse has usable feet.")
         timings = values.heart_values(analysis.heart)

@@ -1,7 +1,10 @@
 """A PWV in plain words."""
 
+from collections.abc import Iterable
+
 from core.clinical.reference import ADULT_YEARS, CUTOFF_M_S, Band, pressure_class, reference_band
 from core.quality import Level
+from core.settings import REFERENCE_METHODS
 from core.subject import Subject
 
 
@@ -13,17 +16,25 @@ def interpret(
     quality: Level = "good",
     irregular: bool = False,
     convention: str | None = None,
+    methods: Iterable[str] = (),
 ) -> str:
     """Say where a PWV lies, against the age band and the 10 m/s line, with any caveat.
 
     The value is judged as it is printed, to one decimal. There is no verdict for arm or leg,
-    under 18 years, or when the age is unknown. `convention` is that of `Distances`, if known.
+    under 18 years, when the age is unknown, or when one of the foot `methods` behind the value
+    is not one that the reference values assume. `convention` is that of `Distances`, if known.
     """
     name = f"{segment.capitalize()} PWV"
     if pwv_m_s is None or quality == "none":
         return f"{name} could not be measured."
     shown = round(pwv_m_s, 1)
-    sentences = [f"{name} is {shown:.1f} m/s{_verdict(shown, subject, segment)}"]
+    verdict = _verdict(shown, subject, segment)
+    if others := " and ".join(each for each in methods if each not in REFERENCE_METHODS):
+        verdict = (
+            f". It uses {others} feet, to which reference values do not apply; "
+            f"for a comparison, use {REFERENCE_METHODS[0]} feet."
+        )
+    sentences = [f"{name} is {shown:.1f} m/s{verdict}"]
     if irregular:
         sentences.append("The rhythm was irregular, so this value may not be valid.")
     if quality == "poor":

@@ -19,6 +19,7 @@ from core.corrections import Correction
 from core.errors import InputError
 from core.in_turn import join_in_turn
 from core.records import Records
+from core.settings import Settings
 from core.version import VERSION
 from tests.clinician_app.report.examples import (
     SUBJECT,
@@ -44,6 +45,26 @@ def picture(report, index):
     with QPainter(image) as painter:
         report.paint_page(painter, index, QRectF(image.rect()))
     return 255 - np.array(image.constBits()).reshape(height, width)
+
+
+@pytest.mark.parametrize(
+    ("own", "other", "judged"),
+    [
+        ("regression", "tangent", True),
+        ("minimum", "minimum", False),
+        ("regression", "minimum", False),
+    ],
+)
+def test_only_feet_that_the_reference_values_assume_get_a_verdict(own, other, judged):
+    with Records() as records:
+        entries = add_visit(records, add_patient(records), recording(), recording(seed=1))
+        for entry, method in zip(entries, (own, other), strict=True):
+            records.recordings.set_settings(entry.id, Settings(method=method))
+        found = records.recordings.analyze(entries[0].id)
+        first = pages(report_pdf(found, visit_result=records.visit_result(entries[0].visit_id)))[0]
+    for text in ("below the 10 m/s threshold", "usual range", "Aortic PWV for age"):
+        assert (text in first) == judged
+    assert ("It uses minimum feet" in first) != judged
 
 
 def test_page_one_stands_alone():
