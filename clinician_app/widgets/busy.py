@@ -14,6 +14,7 @@ class BusyBar(QWidget):
 
     def __init__(self, worker: Worker, text: str = "Working…") -> None:
         super().__init__()
+        self._worker = worker
         self.text = label(text, "muted")
         self.cancel = button("Cancel", "Stop this work", worker.cancel)
         self._bar = described(QProgressBar(textVisible=False), "Progress")
@@ -22,12 +23,12 @@ class BusyBar(QWidget):
         self._grace.timeout.connect(self.show)
         self.setLayout(row(self.text, (self._bar, 1), self.cancel))
         self.hide()
-        worker.busy_changed.connect(self._set_busy)
+        worker.busy_changed.connect(self._follow)
         worker.progressed.connect(self._set_fraction)
 
-    def _set_busy(self, busy: bool) -> None:
+    def _follow(self) -> None:
         self._set_fraction(0.0)
-        if busy:
+        if self._worker.busy:  # not the signal's value: an earlier listener may have started more
             self._grace.start()
         else:
             self._grace.stop()

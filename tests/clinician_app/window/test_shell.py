@@ -14,6 +14,7 @@ from clinician_app.shell.application import open_records
 from clinician_app.shell.errors import show_error
 from clinician_app.shell.header import STEPS
 from clinician_app.tasks import Worker
+from clinician_app.widgets.busy import BusyBar
 from core import InputError
 from core.formats.edf_writer import write_edf
 from tests.clinician_app.window.desk import LEFT, PLAIN, SHIFT
@@ -217,3 +218,15 @@ def test_files_are_written_in_order_whatever_the_user_turns_to(desk):
     go.set()
     desk.until(lambda: len(written) == 2)
     assert written == ["first", "second"]
+
+
+def test_a_file_that_waited_its_turn_shows_progress_too(desk):
+    turns, written = [threading.Event(), threading.Event()], []
+    for turn in turns:
+        desk.workspace.errand(lambda _, turn=turn: turn.wait(90), written.append)
+    (bar,) = (each for each in desk.window.findChildren(BusyBar) if "Writing" in each.text.text())
+    for count, turn in enumerate(turns, 1):
+        desk.until(bar.isVisible)
+        turn.set()
+        desk.until(lambda count=count: len(written) == count)
+    assert not bar.isVisible()
