@@ -19,7 +19,7 @@ from core.settings import REFERENCE_METHODS, Settings
 from core.subject import Subject
 from core.timing import Beats, Timing
 from core.velocity.heart_timing import measure_heart
-from core.velocity.segments import measure_segments
+from core.velocity.segments import measure_segments, with_rate_in_doubt
 from core.velocity.sites import LEFT_OUT, summarize_site
 
 if TYPE_CHECKING:
@@ -80,6 +80,8 @@ def analyze(
         for role, finder in found.finders.items()
     }
     segments = measure_segments(sites, beats, corrected, subject.paths_cm)
+    if recording.rate_in_doubt:
+        segments = {name: with_rate_in_doubt(segment) for name, segment in segments.items()}
     heart = measure_heart(corrected, beats, sites, segments["aortic"], found.quality.get("pcg"))
     quality = {**found.quality, **{role: site.quality for role, site in sites.items()}}
     return Analysis(

@@ -33,6 +33,7 @@ def join_in_turn(parts: Sequence[Recording]) -> Recording:
         simulated=any(part.simulated for part in parts),
         started_at=parts[0].started_at,
         notes=(*notes, "The sites were recorded in turn; the pauses are not to scale."),
+        rate_in_doubt=any(part.rate_in_doubt for part in parts),
     )
 
 

@@ -65,7 +65,8 @@ class Recording:
     """Channels that start at the same instant, each at its own rate, one at most for a role.
 
     `source` names the file or device. `notes` tell the user what was assumed or repaired on
-    the way in, and are shown with every result.
+    the way in, and are shown with every result. `rate_in_doubt` says that the samples arrived at
+    another rate than the device stated.
     """
 
     channels: tuple[Channel, ...]
@@ -73,6 +74,7 @@ class Recording:
     simulated: bool = False
     started_at: datetime | None = None
     notes: tuple[str, ...] = ()
+    rate_in_doubt: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", tuple(self.channels))

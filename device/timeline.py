@@ -92,13 +92,16 @@ class Timeline:
         )
         count, then = self._latest
         started_at = then - timedelta(seconds=(count - start) / layout.rate_hz)
-        notes = [*layout.notes, self.warning] if self.warning else [*layout.notes]
+        warning = self.warning
+        notes = [*layout.notes, warning] if warning else [*layout.notes]
         if any(first < stop and start < last for first, last in tuple(self._unknown)):
             notes.append(
                 "The device lost an unknown number of samples. The gap's length is an estimate, "
                 "so times on its two sides cannot be compared."
             )
-        return Recording(channels, layout.source, layout.simulated, started_at, tuple(notes))
+        return Recording(
+            channels, layout.source, layout.simulated, started_at, tuple(notes), bool(warning)
+        )
 
     def _pause_is_explained(self, began_s: float, length_s: float, now_s: float) -> bool:
         """Samples that were only late catch up with the clock. Lost ones never do."""

@@ -39,7 +39,12 @@ def assemble(source: Source, roles: Roles, rate_hz: float | None = None) -> Reco
     if not source.states_roles:  # our own files bring the notes that they were saved with
         notes += _gap_notes(channels)
     return Recording(
-        tuple(channels), source.name, source.simulated, source.started_at, tuple(notes)
+        tuple(channels),
+        source.name,
+        source.simulated,
+        source.started_at,
+        tuple(notes),
+        source.rate_in_doubt,
     )
 
 

@@ -86,6 +86,7 @@ class Description:
     channels: tuple[StoredChannel, ...]
     started_at: datetime | None
     notes: tuple[str, ...]
+    rate_in_doubt: bool
     analysis: SavedAnalysis | None
 
 
@@ -106,6 +107,7 @@ def to_annotations(description: Description, crc: int) -> list[str]:
         "channels": [asdict(channel) for channel in description.channels],
         "started_at": description.started_at and description.started_at.isoformat(),
         "notes": description.notes,
+        "rate_in_doubt": description.rate_in_doubt,
     }
     if analysis := description.analysis:
         stored["subject"], stored["settings"] = asdict(analysis.subject), asdict(analysis.settings)
@@ -147,4 +149,5 @@ def _description(stored: dict[str, Any], header: Header, digital: list[Ints]) ->
         subject, settings = Subject(**stored["subject"]), Settings(**stored["settings"])
         analysis = SavedAnalysis(subject, settings, corrections)
     started_at = datetime.fromisoformat(stored["started_at"]) if stored["started_at"] else None
-    return Description(channels, started_at, tuple(map(str, stored["notes"])), analysis)
+    notes, in_doubt = tuple(map(str, stored["notes"])), bool(stored.get("rate_in_doubt"))
+    return Description(channels, started_at, notes, in_doubt, analysis)

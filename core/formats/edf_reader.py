@@ -40,7 +40,15 @@ def read_edf(path: Path) -> Source:
     header, description = edf.header, edf.description
     if description:
         own = tuple(_own_signal(edf, *numbered) for numbered in enumerate(description.channels))
-        return Source(own, "", description.notes, header.simulated, description.started_at, True)
+        return Source(
+            own,
+            "",
+            description.notes,
+            header.simulated,
+            description.started_at,
+            states_roles=True,
+            rate_in_doubt=description.rate_in_doubt,
+        )
     starts = _record_starts(edf)
     signals = []
     for number, signal, digital in zip(edf.numbers, header.signals, edf.digital, strict=True):

@@ -54,7 +54,9 @@ def write_edf(
     analysis = None
     if timing is not None:
         analysis = SavedAnalysis(timing.subject, timing.settings, timing.corrections)
-    description = Description(tuple(stored), recording.started_at, recording.notes, analysis)
+    description = Description(
+        tuple(stored), recording.started_at, recording.notes, recording.rate_in_doubt, analysis
+    )
     texts = edf_description.to_annotations(description, edf_description.checksum(header, digital))
     annotations = [] if timing is None else list(edf_marks.marks(timing))
     for channel, signal in zip(recording.channels, signals, strict=False):

@@ -36,6 +36,7 @@ class Source:
     simulated: bool = False
     started_at: datetime | None = None
     states_roles: bool = False
+    rate_in_doubt: bool = False
     why_no_rate: str = "The file states no sampling rate."
     possible_rates_hz: tuple[float, ...] = ()
     time_columns: Mapping[int, str] = field(default_factory=dict)  # names by number

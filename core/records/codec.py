@@ -41,6 +41,7 @@ def header_of(recording: Recording) -> str:
             "simulated": bool(recording.simulated),
             "started_at": started_at and started_at.isoformat(),
             "notes": recording.notes,
+            "rate_in_doubt": bool(recording.rate_in_doubt),
         }
     )
 

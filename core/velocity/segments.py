@@ -50,6 +50,14 @@ def measure_segments(
     return segments
 
 
+def with_rate_in_doubt(segment: Segment) -> Segment:
+    """Poor, however steady the beats. Not refused: a replay or a stalled computer looks alike."""
+    if not segment.quality.usable:
+        return segment
+    reason = "the samples came at another rate than stated, which scales PWV; check the rate"
+    return replace(segment, quality=Quality("poor", reason), reason=reason)
+
+
 def _absent(count: int, reason: str) -> Segment:
     return Segment(
         transit_ms=None,

@@ -8,12 +8,37 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core import Channel, InputError, Recording, Settings, Subject, analyze
+from core import (
+    Channel,
+    InputError,
+    Recording,
+    Settings,
+    Subject,
+    analyze,
+    join_in_turn,
+    read_recording,
+)
 from core.filters import band_pass
+from core.formats.edf_writer import write_edf
 from core.recording import ROLES
 from core.settings import METHODS
 from device.simulator import SimulatedPerson, simulate, truth
 from tests.signals import PERSON, SUBJECT, cut, edited, only, usual
+
+
+def test_a_doubted_rate_makes_a_steady_pwv_poor_wherever_the_recording_goes(tmp_path):
+    doubted = replace(usual(), rate_in_doubt=True)
+    write_edf(tmp_path / "doubted.edf", doubted)
+    parts = [
+        only(usual(), "ecg", "carotid"),
+        replace(only(usual(), "ecg", "femoral"), rate_in_doubt=True),
+    ]
+    assert analyze(usual(), SUBJECT).segments["aortic"].quality.level == "good"
+    for recording in (doubted, read_recording(tmp_path / "doubted.edf"), join_in_turn(parts)):
+        aortic = analyze(recording, SUBJECT).segments["aortic"]
+        assert aortic.quality.level == "poor"
+        assert "check the rate" in aortic.reason
+        assert aortic.pwv_m_s == pytest.approx(7, abs=0.1)
 
 
 @pytest.mark.parametrize(

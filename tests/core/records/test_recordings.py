@@ -27,7 +27,9 @@ def test_a_recording_comes_back_whole(records, visit):
         Channel("spare", np.arange(7) / 3, 125),
         Channel("empty", [], 125),
     )
-    recording = Recording(channels, "가.edf", True, datetime(2024, 3, 15, 9, 30), ("A note.",))
+    recording = Recording(
+        channels, "가.edf", True, datetime(2024, 3, 15, 9, 30), ("A note.",), True
+    )
     settings = Settings(method="tangent", mains_hz=60, spo2_curve=(110, 25))
     entry = records.recordings.add(visit.id, recording, settings)
     loaded = records.recordings.load(entry.id)
