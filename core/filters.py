@@ -7,14 +7,14 @@ import numpy as np
 from core.arrays import Floats, runs
 
 HIGHEST_CUTOFF_SHARE = 0.45  # of the sample rate
+# Hours of signal go through in pieces that fit the processor's cache, or each second costs more.
+PIECE_SAMPLES = 1 << 15
 
 
 def band_pass(
     samples: Floats, rate_hz: float, low_hz: float | None, high_hz: float | None, order: int = 2
 ) -> Floats:
     """Butterworth filter run both ways over each stretch between gaps; None leaves a side open."""
-    from scipy.signal import lfilter
-
     if high_hz is not None:
         high_hz = min(high_hz, HIGHEST_CUTOFF_SHARE * rate_hz)
     sections = _design(rate_hz, low_hz, high_hz, order)
@@ -27,14 +27,27 @@ def band_pass(
             [2 * run[0] - run[pad:0:-1], run, 2 * run[-1] - run[-2 : -pad - 2 : -1]]
         )
         for _ in range(2):
-            # Section by section from rest at the first value; sosfilt's checks cost more than this.
-            level = wave[0]
-            wave = wave - level
-            for section in sections:
-                wave = lfilter(section[:3], section[3:], wave)
-            wave = (wave if low_hz else wave + level)[::-1]
+            level = wave[0]  # each pass starts from rest at its first value
+            wave -= level
+            wave = _one_way(sections, wave)[::-1]
+            if not low_hz:
+                wave += level
         filtered[start:stop] = wave[pad : pad + run.size]
     return filtered
+
+
+def _one_way(sections: Floats, wave: Floats) -> Floats:
+    """May write over `wave`."""
+    from scipy.signal import lfilter, sosfilt
+
+    if wave.size <= PIECE_SAMPLES:  # here, sosfilt's checks would cost more than it saves
+        for section in sections:
+            wave = lfilter(section[:3], section[3:], wave)
+        return wave
+    states = np.zeros((len(sections), 2))
+    for piece in np.array_split(wave, wave.size // PIECE_SAMPLES):
+        piece[:], states = sosfilt(sections, piece, zi=states)
+    return wave
 
 
 def thin(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats, float, float]:
@@ -44,11 +57,14 @@ def thin(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats,
     the middle of its block. A block that touches a gap is a gap.
     """
     block = max(int(rate_hz / least_rate_hz + 1e-6), 1)
-    whole = samples.size // block * block
-    means = np.array(samples[0:whole:block], dtype=float)
-    for offset in range(1, block):
-        means += samples[offset:whole:block]
-    means /= block
+    blocks = samples[: samples.size // block * block].reshape(-1, block)
+    means = np.empty(len(blocks))
+    for at in range(0, means.size, PIECE_SAMPLES):
+        piece, (first, *others) = means[at : at + PIECE_SAMPLES], blocks[at : at + PIECE_SAMPLES].T
+        piece[:] = first
+        for other in others:
+            piece += other
+        piece /= block
     return means, rate_hz / block, (block - 1) / 2 / rate_hz
 
 

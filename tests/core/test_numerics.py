@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.signal import butter, sosfiltfilt
 
 from core.arrays import median, runs
-from core.filters import band_pass, thin
+from core.filters import PIECE_SAMPLES, band_pass, thin
 
 VALUES = st.floats(-1e6, 1e6) | st.just(np.nan)
 
@@ -30,7 +30,11 @@ def test_runs_cover_exactly_the_true_flags_and_never_touch(flags):
 @pytest.mark.parametrize(
     ("band_hz", "kind"), [((None, 30), "lowpass"), ((0.5, 8), "bandpass"), ((5, None), "highpass")]
 )
-def test_the_filter_is_scipys_at_2_khz_away_from_the_ends(band_hz, kind):
+@pytest.mark.parametrize("piece_samples", [999, 100_000])
+def test_the_filter_is_scipys_at_2_khz_away_from_the_ends(
+    band_hz, kind, piece_samples, monkeypatch
+):
+    monkeypatch.setattr("core.filters.PIECE_SAMPLES", piece_samples)
     samples = 100 + np.random.default_rng(0).normal(size=80_000)
     edges_hz = np.squeeze([edge for edge in band_hz if edge])
     expected = sosfiltfilt(butter(4, edges_hz, kind, fs=2000, output="sos"), samples)
@@ -45,7 +49,7 @@ def test_a_filter_keeps_gaps_where_they_are(samples):
     assert np.isnan(band_pass(samples, 500, None, 30)).tolist() == np.isnan(samples).tolist()
 
 
-@given(st.floats(100, 10_000))
-def test_thinning_shifts_nothing(rate_hz):
-    means, new_rate_hz, start_s = thin(np.arange(400) / rate_hz, rate_hz, 500)
-    assert means == pytest.approx(start_s + np.arange(means.size) / new_rate_hz)
+@given(st.floats(100, 10_000), st.sampled_from([400, 9 * PIECE_SAMPLES + 1]))
+def test_thinning_shifts_nothing(rate_hz, size):
+    means, new_rate_hz, start_s = thin(np.arange(size) / rate_hz, rate_hz, 500)
+    np.testing.assert_allclose(means, start_s + np.arange(means.size) / new_rate_hz, atol=1e-9)
