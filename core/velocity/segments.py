@@ -17,6 +17,8 @@ FEW_BEATS = 8  # fewer hardly span one breath
 FAIR_SCATTER, POOR_SCATTER = 0.07, 0.10  # SD over mean; 10% is the usual clinical limit
 HOPELESS_SCATTER = 0.30
 STRAY_SDS, STRAY_SHARE = 5.0, 0.3  # no breath or posture moves one beat's transit this far
+NOISY_SDS, NOISY_SHARE = 4.0, 0.15  # enough where noise could have moved the beat
+NOISY_MISFIT = 0.015  # several times a quiet recording's, though on a rough one not unusual
 ODD_SDS, ODD_SHARE = 3.0, 0.08  # enough to leave out a beat whose fit is doubtful too
 TRANSIT_LIMITS_MS = (10.0, 300.0)
 PWV_LIMITS_M_S = (2.0, 30.0)
@@ -160,10 +162,12 @@ def _strays(transit_ms: Floats, sound: Flags, pair: tuple[str, str], corrected: 
     """A well-fitted beat stays unless its transit is absurd, and one vouched for always stays."""
     vouched = np.any([corrected.moved[role] | (corrected.choice[role] > 0) for role in pair], 0)
     misfitted = np.any([corrected.automatic[role].doubtful for role in pair], 0)
+    noisy = np.any([corrected.automatic[role].misfit > NOISY_MISFIT for role in pair], 0)
     usual_ms = abs(float(median(transit_ms[sound])))
     absurd = stands_out(transit_ms, sound, STRAY_SDS, STRAY_SHARE * usual_ms)
+    far = stands_out(transit_ms, sound, NOISY_SDS, NOISY_SHARE * usual_ms)
     odd = stands_out(transit_ms, sound, ODD_SDS, ODD_SHARE * usual_ms)
-    return (absurd | (odd & misfitted)) & ~vouched
+    return (absurd | (far & noisy) | (odd & misfitted)) & ~vouched
 
 
 def _site_reasons(roles: tuple[str, ...], sites: Mapping[str, Site], beats: Beats) -> Texts:

@@ -99,17 +99,32 @@ def test_a_late_or_upside_down_ppg_keeps_to_its_own_beat(sign):
     assert analyze(recording).sites["ppg"].arrival_ms == pytest.approx(expected_ms, abs=2)
 
 
-def test_a_real_change_in_one_beat_survives():
+def with_a_late_beat(recording, by_ms):
     beat_s = truth(PERSON).feet_s["femoral"][5]
 
     def later(x, t):
-        return np.interp(t - 0.008 * np.clip((0.45 - np.abs(t - beat_s)) / 0.2, 0, 1), t, x)
+        return np.interp(t - by_ms / 1000 * np.clip((0.45 - np.abs(t - beat_s)) / 0.2, 0, 1), t, x)
 
+    return edited(recording, "femoral", later)
+
+
+@pytest.mark.parametrize("by_ms", [8, 15])
+def test_a_real_change_in_one_beat_survives(by_ms):
     before = analyze(usual()).segments["aortic"]
-    after = analyze(edited(usual(), "femoral", later)).segments["aortic"]
+    after = analyze(with_a_late_beat(usual(), by_ms)).segments["aortic"]
     change_ms = after.beat_transit_ms - before.beat_transit_ms
     assert after.used[5]
-    assert change_ms == pytest.approx(8 * (np.arange(change_ms.size) == 5), abs=0.15)
+    assert change_ms == pytest.approx(by_ms * (np.arange(change_ms.size) == 5), abs=0.15)
+
+
+@pytest.mark.parametrize(("by_ms", "used"), [(6, True), (15, False)])
+def test_on_a_noisy_channel_only_a_large_leap_is_put_down_to_the_noise(by_ms, used):
+    def noisy(x, _):
+        return x + 0.08 * np.ptp(x) * np.random.default_rng(0).normal(size=x.size)
+
+    analysis = analyze(edited(with_a_late_beat(usual(), by_ms), "femoral", noisy))
+    assert analysis.sites["femoral"].used[5]
+    assert analysis.segments["aortic"].used[5] == used
 
 
 @pytest.mark.parametrize("method", ["regression", "regression-2008", "tangent"])
