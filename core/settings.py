@@ -15,7 +15,7 @@ METHODS = (
 REFERENCE_METHODS = ("regression", "tangent")  # whose feet the published reference values assume
 PPG_WINDOWS = ("adaptive", "fixed")
 # Wide of the textbook's 110 and 25, yet narrow enough to catch a swap, a sign or a fraction.
-SPO2_CURVE_LIMITS = {"a": (80, 160), "b": (5, 80)}
+SPO2_CURVE_LIMITS = {"first": (80, 160), "second": (5, 80)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,5 +50,5 @@ def _checked_curve(curve: tuple[float, ...]) -> tuple[float, ...]:
     if len(curve) != len(SPO2_CURVE_LIMITS):
         raise InputError("The SpO2 curve is two numbers, a and b in SpO2 = a - b x R.")
     for value, (name, limits) in zip(curve, SPO2_CURVE_LIMITS.items(), strict=True):
-        check_range(f"In SpO2 = a - b x R, {name}", value, *limits, "percent")
+        check_range(f"The SpO2 curve's {name} number", value, *limits, "percent")
     return curve

@@ -25,7 +25,7 @@ class PatientFinder(QWidget):
             "Type any part; Enter takes the first match (Ctrl+F)",
         )
         self.table = Table("Patients", row_px=32)
-        self.table.set_columns({"Name": 180, "Born or no.": 90})
+        self.table.set_columns({"Name": 180, "Born / ID": 90})
         self._note = label(kind="caption", wrap=True)
         self.setLayout(column(self.search, self._note, (self.table, 1), gap=6))
         self.search.textChanged.connect(lambda: self.refresh(self._current))

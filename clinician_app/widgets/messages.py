@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QLayout, QPushButton, QWidget
 
 from clinician_app.widgets.basics import STRETCH, Item, button, column, label, row
@@ -25,6 +25,14 @@ class Dialog(QDialog):
         layout.setSizeConstraint(QLayout.SizeConstraint.SetMinimumSize)
         self.setLayout(layout)
         buttons[0 if buttons[-1].property("kind") == "danger" else -1].setDefault(True)
+
+    def event(self, event: QEvent) -> bool:
+        """Grows for a message that appears. Qt's own minimum is too low once text wraps."""
+        handled = super().event(event)
+        if event.type() == QEvent.Type.LayoutRequest and (layout := self.layout()) is not None:
+            needed_px = layout.minimumHeightForWidth(self.width())
+            self.resize(self.width(), max(self.height(), needed_px))
+        return handled
 
     def cancel_button(self, text: str = "Cancel") -> QPushButton:
         return button(text, "Close this without doing anything (Esc)", self.reject)

@@ -107,7 +107,9 @@ def test_settings_are_kept_and_the_theme_changes_at_once(desk, choose_file, tmp_
     assert "both" in dialog.problem.text()
     desk.type(dialog.curve[1], "0.17")
     desk.answer("Save")
-    assert "b must be 5 to 80" in dialog.problem.text()
+    assert "second number must be 5 to 80" in dialog.problem.text()
+    desk.qtbot.wait(50)
+    assert dialog.clinic.height() == dialog.curve[0].height()  # the message squeezed no field
     desk.type(dialog.curve[1], "17")
     desk.answer("Save")
     assert theme.colors() is theme.DARK
