@@ -9,9 +9,21 @@ from PySide6.QtWidgets import QWidget
 from clinician_app import theme
 from clinician_app.widgets.figure import paint_light
 from clinician_app.wording import ROLE_NAMES, sentence
+from core.analysis import Analysis
 from core.quality import Quality
 
 WIDTH_PX = 200
+NO_SPO2 = Quality("poor", "no SpO2; reseat the sensor")
+
+
+def live_quality(analysis: Analysis) -> dict[str, Quality]:
+    """Red and infrared have no feet to be graded by, so they go by the SpO2 that they give."""
+    quality, ppg = dict(analysis.channel_quality), analysis.ppg
+    if ppg is not None and analysis.beats.from_ecg:
+        lights = [role for role in ("red", "infrared") if analysis.recording.channel(role)]
+        works = ppg.spo2_percent is not None if len(lights) == 2 else ppg.quality.usable
+        quality |= dict.fromkeys(lights, Quality() if works else NO_SPO2)
+    return quality
 
 
 class Lights(QWidget):

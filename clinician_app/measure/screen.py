@@ -5,7 +5,7 @@ from PySide6.QtGui import QHideEvent, QShortcut, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
 from clinician_app.measure.device_dialog import DeviceDialog, remembered_connection
-from clinician_app.measure.lights import Lights
+from clinician_app.measure.lights import Lights, live_quality
 from clinician_app.measure.plan import MODES
 from clinician_app.measure.recorder import Kept, Recorder
 from clinician_app.measure.sweep import Sweep
@@ -194,7 +194,7 @@ class MeasureScreen(QWidget):
             text,
             "problem" if not calm else "warning" if status.warning or unreal else "info",
         )
-        self.lights.show_quality([*self._inputs.values()], live.channel_quality if live else {})
+        self.lights.show_quality([*self._inputs.values()], live_quality(live) if live else {})
         irregular = "irregular" if live and live.beats.irregular else ""
         self.heart_rate.show_value(
             number(live.beats.heart_rate_bpm if live else None, 0), irregular

@@ -3,6 +3,7 @@ import os
 import pytest
 from PySide6.QtCore import Qt
 
+from core.quality import Quality
 from device.emulators import Emulator
 from device.simulator import SimulatedPerson, simulate
 from tests.clinician_app.window.desk import CTRL
@@ -54,6 +55,28 @@ def test_a_sensor_off_its_artery_holds_capture_back_and_says_what_to_do(desk):
         emulator.set_fault("femoral", None)
         desk.until(lambda: desk.workspace.analysis)
     assert desk.workspace.analysis.segments["aortic"].used.sum() >= 9
+
+
+def test_the_red_and_infrared_lights_follow_the_spo2(desk):
+    desk.records.preferences.set("hands_free", False)
+    with Emulator(speed=SPEED, ppg=True) as emulator:
+        lights = measuring(desk, emulator).lights
+        desk.until(lambda: lights.quality.get("red") == lights.quality.get("infrared") == Quality())
+        emulator.set_fault("red", "flat")
+        desk.until(lambda: lights.quality["red"].level == "poor")
+        assert "reseat" in lights.quality["red"].reason
+        assert lights.quality["carotid"].usable
+
+
+def test_a_stream_off_its_stated_rate_stays_out_of_the_median(desk, monkeypatch):
+    monkeypatch.setattr("device.timeline.Timeline.warning", "Samples arrive at about 1000 Hz.")
+    with Emulator(speed=SPEED) as emulator:
+        measure = measuring(desk, emulator)
+        desk.until(lambda: desk.workspace.analysis)
+        assert "1000 Hz" in measure.status.text()
+    assert not desk.workspace.entry.counts
+    stored = desk.records.recordings.analyze(desk.workspace.entry.id)
+    assert "check the rate" in stored.segments["aortic"].reason
 
 
 def test_a_third_measurement_is_asked_for_when_two_disagree(desk):
