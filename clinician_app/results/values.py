@@ -25,8 +25,8 @@ CONTOUR = {
     "beta": ("Stiffness index β", 1, "", "independent of pressure"),
 }
 MOST_NAMED = 4
-SHOWN_L_MIN = 0.1  # the last digit that is printed
-LEANS_ON_PULSE = "These come from tau alone; the overall estimate also uses pulse pressure."
+SHOWN_SHARE = 0.02  # the last digit that is printed of a usual cardiac output
+LEANS_ON_PULSE = "These come from the decay alone; the overall figures also use pulse pressure."
 PPG_TRANSIT = (
     "Transit time runs from the R peak to halfway up the pulse, so it includes any delay in the "
     "monitor."
@@ -123,8 +123,11 @@ def site_rows(output: CardiacOutput) -> list[tuple[str, ...]]:
 
 def site_notes(output: CardiacOutput) -> list[str]:
     """Why a site has no figure, and why the estimate may differ from those that there are."""
-    pooled = sum(site.weight * (site.l_min or 0) for site in output.sites.values())
-    differs = output.l_min is not None and abs(output.l_min - pooled) >= SHOWN_L_MIN
+    differs = False
+    if output.mean_mmhg and output.tau_s:  # tau is shown even where there is no k for a flow
+        sites = output.sites.values()
+        pooled = sum(s.weight * s.mean_mmhg / s.tau_s for s in sites if s.mean_mmhg and s.tau_s)
+        differs = abs(pooled * output.tau_s / output.mean_mmhg - 1) >= SHOWN_SHARE
     return [LEANS_ON_PULSE] * differs + [
         f"{ROLE_NAMES[role]}: {sentence(site.reason)}"
         for role, site in output.sites.items()
