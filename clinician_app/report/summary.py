@@ -118,13 +118,15 @@ def _patient(content: Content, font_warning: str) -> Block:
     age = "" if subject.age_years is None else f"{int(subject.age_years)} years"
     body = ((subject.height_cm, "cm"), (subject.weight_kg, "kg"))
     rate = number(analysis.beats.heart_rate_bpm, 0, "bpm")
+    # A file that states no date may be far older than the visit that it was filed under.
+    when = "Visit" if content.visit and recording.started_at is None else "Recorded"
     fields = {
         "Record number": patient.record_number if patient else "",
         "Born": str(patient.birth_date or "") if patient else "",
         "Age, sex": ", ".join(filter(None, (age, SEXES.get(subject.sex or "", "").lower()))),
         "Height, weight": ", ".join(f"{value:g} {unit}" for value, unit in body if value),
         "Cuff pressure": "" if cuff == ABSENT else f"{cuff} mmHg",
-        "Recorded": content.recorded,
+        when: content.recorded,
         "Length": duration(recording.duration_s),
         "Source": content.source,
         "Operator": content.operator,

@@ -76,7 +76,7 @@ def test_page_one_stands_alone():
         row = f"{segment.path_cm:.1f} {segment.transit_ms:.1f} {segment.pwv_m_s:.2f}"
         assert f"{row} {segment.pwv_sd_m_s:.2f} {segment.used.sum()} of" in first
     for text in (
-        *("Demo Clinic", "Demo Zoë", "A-17", str(date.today()), "126/76 mmHg", "Signature"),
+        *("Demo Clinic", "Demo Zoë", "A-17", f"Visit {date.today()}", "126/76 mmHg", "Signature"),
         *("0.8 × carotid to femoral 62.5 cm", "10th–90th percentile", "10 m/s threshold"),
         *("below the 10 m/s", "Average beats", "An estimate", "k from aortic PWV"),
         f"{found.cardiac_output.l_min:.1f} L/min likely range {low:.1f}–{high:.1f}",
