@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from string import Template
 
@@ -106,7 +107,9 @@ def colors() -> Colors:
     return _current
 
 
+@cache
 def font(size_px: int = TEXT_PX, bold: bool = False) -> QFont:
+    """Shared, so that painting finds its glyphs ready: copy it to change it."""
     chosen = QApplication.font()
     chosen.setPixelSize(size_px)
     chosen.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)

@@ -25,6 +25,7 @@ class BeatTable(Table):
         if analysis is not None and analysis is not self._shown:
             self._shown = analysis
             self._set_columns(analysis)
+            self.stretch_to(self._editor.count)
             self.set_rows(self._editor.count, self._cells)
         if self.chosen != self._editor.beat:
             self.selectRow(self._editor.beat)

@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
@@ -10,6 +11,7 @@ from clinician_app import theme
 from core.arrays import Floats
 
 LEGEND = "● automatic   ◆ corrected   ✕ left out   ? doubtful"
+FAR_PX = 1e6  # out of any view, and within Qt's integers
 
 
 def paint_mark(
@@ -33,8 +35,9 @@ def paint_mark(
 def paint_dots(painter: QPainter, x: Floats, y: Floats, color: str, size: float) -> None:
     """Many automatic marks at once, stamped from one picture, which is far quicker than drawing."""
     stamp = _dot(color, size, painter.device().devicePixelRatioF())
-    for left, top in zip((x - size - 1).tolist(), (y - size - 1).tolist(), strict=True):
-        painter.drawImage(QPointF(left, top), stamp)
+    lefts, tops = np.rint(np.clip([x, y], -FAR_PX, FAR_PX) - size - 1).astype(int).tolist()
+    for left, top in zip(lefts, tops, strict=True):
+        painter.drawImage(left, top, stamp)
 
 
 @lru_cache(maxsize=64)

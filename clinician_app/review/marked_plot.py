@@ -75,19 +75,17 @@ class MarkedPlot(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         analysis = self.editor.analysis
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.colors().card))
             if analysis is None or analysis.recording is not self.recording:
+                painter.fillRect(self.rect(), QColor(theme.colors().card))
                 return
-            painter.setClipRect(self.box)
-            self.paint_shading(painter)
-            painter.setClipping(False)
             painter.drawImage(0, 0, self._curves_picture())
             painter.setClipRect(self.box)
+            self.paint_shading(painter)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.paint_marks(painter, self.box)
 
     def paint_shading(self, painter: QPainter) -> None:
-        """What lies behind the curves."""
+        """Faint tints over the curves, whose picture is opaque since that is far quicker."""
 
     def paint_marks(self, painter: QPainter, box: QRectF) -> None:
         raise NotImplementedError
@@ -113,9 +111,10 @@ class MarkedPlot(QWidget):
         scale = self.devicePixelRatioF()
         made_for = self.size(), scale, theme.colors().card
         if self._picture is None or self._picture[0] != made_for:
-            picture = QImage(self.size() * scale, QImage.Format.Format_ARGB32_Premultiplied)
+            width, height = math.ceil(self.width() * scale), math.ceil(self.height() * scale)
+            picture = QImage(width, height, QImage.Format.Format_RGB32)
             picture.setDevicePixelRatio(scale)
-            picture.fill(Qt.GlobalColor.transparent)
+            picture.fill(QColor(theme.colors().card))
             with QPainter(picture) as painter:
                 self.paint_margin(painter, self.box)
                 painter.setClipRect(self.box)

@@ -141,7 +141,7 @@ class Overview(MarkedPlot):
             beat_length_s = 60 / (self.editor.analysis.beats.heart_rate_bpm or 60)
             corner = self.to_pixels(beat_s - 0.12 * beat_length_s, 0.1)
             box = QRectF(corner, self.to_pixels(beat_s + 0.88 * beat_length_s, -lanes))
-            painter.fillRect(box.adjusted(-1, 0, 1, 0), QColor(look.accent_soft))
+            painter.fillRect(box.adjusted(-1, 0, 1, 0), theme.faded(look.accent, 0.14))
         first, last = np.searchsorted(
             self.ppg_windows_s[:, 1], self.start_s + np.array([0, self.span_s])
         )

@@ -128,6 +128,20 @@ class Table(QTableView):
                 top = self.rowViewportPosition(row)
                 self.viewport().update(0, top, self.viewport().width(), self.rowHeight(row))
 
+    def stretch_to(self, count: int) -> None:
+        """Add or drop rows at the end, which unlike a new set of rows needs no new layout."""
+        model, before = self._model, self._model.count
+        if count > before:
+            model.beginInsertRows(_ROOT, before, count - 1)
+            model.count = count
+            model.endInsertRows()
+        elif count < before:
+            if self.currentIndex().row() >= count:
+                self.selectionModel().clear()  # or Qt would choose the last row that is left
+            model.beginRemoveRows(_ROOT, count, before - 1)
+            model.count = count
+            model.endRemoveRows()
+
     def set_texts(self, rows: Sequence[Sequence[str]]) -> None:
         self.set_rows(len(rows), rows.__getitem__)
 

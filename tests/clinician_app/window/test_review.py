@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 
 from clinician_app import theme
 from core import InputError, Recording
+from core.corrections import Correction
 from device.simulator import simulate, truth
 from tests.clinician_app.window.desk import CTRL, SHIFT, painted_share, pixels
 from tests.signals import PERSON, only, shaken, usual
@@ -234,3 +235,14 @@ def test_a_moved_r_peak_is_one_step_to_undo_after_reopening_and_is_reset_with_it
     desk.workspace.adopt(entry, desk.records.recordings.analyze(entry.id))
     desk.key(Key.Key_Z, CTRL)
     assert desk.workspace.analysis.beats.times_s[0] == pytest.approx(original_s[0] + 0.005)
+
+
+def test_the_chosen_beat_stays_when_its_row_goes_with_earlier_beats(desk):
+    review = desk.review()
+    times_s = desk.workspace.analysis.beats.times_s
+    review.editor.choose(times_s.size - 2)
+    desk.workspace.correct(*(Correction("remove_beat", time_s) for time_s in times_s[:3]))
+    assert review.editor.beat_s == times_s[-2]
+    assert review.table.chosen == review.table.model().rowCount() - 2 == times_s.size - 5
+    desk.workspace.undo()
+    assert (review.table.chosen, review.editor.beat_s) == (times_s.size - 2, times_s[-2])
