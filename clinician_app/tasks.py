@@ -74,7 +74,7 @@ class Worker(QObject):
     message of an InputError. Any other error is raised again on the GUI thread.
     """
 
-    busy_changed = Signal(bool)
+    busy_changed = Signal()  # no value: a listener may start a job before the next one hears
     progressed = Signal(float)
     failed = Signal(str)
     cancelled = Signal()
@@ -96,7 +96,7 @@ class Worker(QObject):
         self._job = _Job(work, done)
         threading.Thread(target=self._job.run, name=THREAD_NAME, daemon=True).start()
         self._timer.start()
-        self.busy_changed.emit(True)
+        self.busy_changed.emit()
 
     def cancel(self) -> None:
         if self._job is not None:
@@ -107,7 +107,7 @@ class Worker(QObject):
     def _finish(self) -> None:
         self._job = None
         self._timer.stop()
-        self.busy_changed.emit(False)
+        self.busy_changed.emit()
 
     def _collect(self) -> None:
         if (job := self._job) is None:

@@ -189,8 +189,9 @@ class CirculationView(QWidget):
         )
         self.worker.start(lambda progress: inputs.fit(source, tilt_deg, progress), self._take)
 
-    def _show_busy(self, busy: bool) -> None:
+    def _show_busy(self) -> None:
         """A fit that ends well, or is refused, replaces the word of stopping before it is drawn."""
+        busy = self.worker.busy
         self._wait(BUSY if busy else STOPPED, retry=not busy)
 
     def _show_refusal(self, message: str) -> None:

@@ -57,8 +57,8 @@ class Waiting(messages.Dialog):
         self.worker.busy_changed.connect(self._busy_changed)
         self.setLayout(column(label(title, "title"), QProgressBar(maximum=0), margin=20))
 
-    def _busy_changed(self, busy: bool) -> None:
-        if busy:
+    def _busy_changed(self) -> None:
+        if self.worker.busy:
             self.open()
         else:
             self.accept()

@@ -28,7 +28,7 @@ class BusyBar(QWidget):
 
     def _follow(self) -> None:
         self._set_fraction(0.0)
-        if self._worker.busy:  # not the signal's value: an earlier listener may have started more
+        if self._worker.busy:
             self._grace.start()
         else:
             self._grace.stop()
