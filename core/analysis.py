@@ -15,7 +15,7 @@ from core.detection.rhythm import judge_rhythm
 from core.recording import OPTICAL_ROLES, ROLES, Recording
 from core.replay import Corrected, replay
 from core.result_json import analysis_json
-from core.settings import REFERENCE_METHODS, Settings
+from core.settings import Settings, without_references
 from core.subject import Subject
 from core.timing import Beats, Timing
 from core.velocity.heart_timing import measure_heart
@@ -135,7 +135,7 @@ def _warnings(
         yield "The rhythm is irregular, so PWV and cardiac output are not reliable."
     if recording.channel("ecg") is not None and not beats.from_ecg:
         yield "The ECG could not be used; the beats were found from the pulse."
-    if settings.method not in REFERENCE_METHODS:
+    if without_references([settings.method]):
         yield f"The {settings.method} feet are for comparison; reference values do not apply."
     if corrected.unapplied:
         times = ", ".join(f"{correction.beat_s:.1f}" for correction in corrected.unapplied[:5])

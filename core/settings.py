@@ -1,5 +1,6 @@
 """Choices that change how a recording is analysed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from core.errors import InputError, check_range
@@ -44,6 +45,11 @@ class Settings:
                 raise InputError(f"{name} must be one of {listed}, not '{value}'.")
         if self.spo2_curve is not None:
             object.__setattr__(self, "spo2_curve", _checked_curve(tuple(self.spo2_curve)))
+
+
+def without_references(methods: Iterable[str]) -> list[str]:
+    """Those of the foot methods to which the published reference values do not apply."""
+    return [method for method in methods if method not in REFERENCE_METHODS]
 
 
 def _checked_curve(curve: tuple[float, ...]) -> tuple[float, ...]:

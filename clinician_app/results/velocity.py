@@ -11,7 +11,7 @@ from core.clinical.reference import ADULT_YEARS
 from core.quality import Level
 from core.recording import SEGMENTS
 from core.records import TrendPoint, VisitResult
-from core.settings import REFERENCE_METHODS
+from core.settings import REFERENCE_METHODS, without_references
 from core.subject import Subject
 from core.timing import Segment, Timing
 
@@ -62,7 +62,7 @@ def headline(
         methods=methods,
     )
     reason = sentence(own.reason) if pwv_m_s is None else ""
-    charted_m_s = pwv_m_s if {*methods} <= {*REFERENCE_METHODS} else None
+    charted_m_s = None if without_references(methods) else pwv_m_s
     told = " ".join(filter(None, (text, reason, caveat)))
     return Headline(pwv_m_s, charted_m_s, basis, quality, told)
 

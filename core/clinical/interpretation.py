@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from core.clinical.reference import ADULT_YEARS, CUTOFF_M_S, Band, pressure_class, reference_band
 from core.quality import Level
-from core.settings import REFERENCE_METHODS
+from core.settings import REFERENCE_METHODS, without_references
 from core.subject import Subject
 
 
@@ -29,7 +29,7 @@ def interpret(
         return f"{name} could not be measured."
     shown = round(pwv_m_s, 1)
     verdict = _verdict(shown, subject, segment)
-    if others := " and ".join(each for each in methods if each not in REFERENCE_METHODS):
+    if others := " and ".join(without_references(methods)):
         verdict = (
             f". It uses {others} feet, to which reference values do not apply; "
             f"for a comparison, use {REFERENCE_METHODS[0]} feet."
