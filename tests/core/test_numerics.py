@@ -52,4 +52,4 @@ def test_a_filter_keeps_gaps_where_they_are(samples):
 @given(st.floats(100, 10_000), st.sampled_from([400, 9 * PIECE_SAMPLES + 1]))
 def test_thinning_shifts_nothing(rate_hz, size):
     means, new_rate_hz, start_s = thin(np.arange(size) / rate_hz, rate_hz, 500)
-    np.testing.assert_allclose(means, start_s + np.arange(means.size) / new_rate_hz, atol=1e-9)
+    np.testing.assert_allclose(means, start_s + np.arange(means.size) / new_rate_hz, atol=1e-12)
