@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from core.errors import InputError
-from core.progress import reporting_to
+from core.support.progress import reporting_to
 
 Progress = Callable[[float], None]
 POLL_MS = 8

@@ -10,10 +10,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from clinician_app.tasks import Progress, Worker
 from core.analysis import Analysis, analyze
-from core.corrections import Correction, without_feet
 from core.errors import InputError
+from core.inputs.corrections import Correction, without_feet
+from core.inputs.settings import Settings
 from core.records import Patient, RecordingEntry, Records, TrendPoint, Visit, VisitResult
-from core.settings import Settings
 
 Corrections = tuple[Correction, ...]
 CANNOT = {

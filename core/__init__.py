@@ -5,13 +5,13 @@ in the submodules is internal.
 """
 
 from core.analysis import Analysis, analyze
-from core.corrections import Correction
 from core.errors import InputError
 from core.formats import read_recording
-from core.in_turn import join_in_turn
-from core.recording import Channel, Recording
-from core.settings import Settings
-from core.subject import Subject
+from core.inputs.corrections import Correction
+from core.inputs.in_turn import join_in_turn
+from core.inputs.recording import Channel, Recording
+from core.inputs.settings import Settings
+from core.inputs.subject import Subject
 
 __all__ = [
     "Analysis",

@@ -8,16 +8,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from core.corrections import Correction
 from core.detection.automatic import Automatic, detect
 from core.detection.pulse import overlaps
+from core.detection.replay import Corrected, replay
 from core.detection.rhythm import judge_rhythm
-from core.recording import OPTICAL_ROLES, ROLES, Recording
-from core.replay import Corrected, replay
-from core.result_json import analysis_json
-from core.settings import Settings, without_references
-from core.subject import Subject
-from core.timing import Beats, Timing
+from core.inputs.corrections import Correction
+from core.inputs.recording import OPTICAL_ROLES, ROLES, Recording
+from core.inputs.settings import Settings, without_references
+from core.inputs.subject import Subject
+from core.results.as_json import analysis_json
+from core.results.timing import Beats, Timing
 from core.velocity.heart_timing import measure_heart
 from core.velocity.segments import measure_segments, with_rate_in_doubt
 from core.velocity.sites import LEFT_OUT, summarize_site

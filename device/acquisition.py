@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats
 from core.errors import InputError
-from core.recording import Recording
+from core.inputs.recording import Recording
+from core.support.arrays import Floats
 from device.connection import Connection
 from device.emulators import Emulator
 from device.layout import Layout

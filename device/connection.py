@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
 from core.errors import InputError, check_range
-from core.recording import ROLES
+from core.inputs.recording import ROLES
 from device.layout import RATE_LIMITS_HZ
 
 DEVICES = {

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from core.arrays import Floats
+from core.support.arrays import Floats
 
 
 class Ring:

@@ -8,9 +8,9 @@ import math
 from collections import deque
 from datetime import datetime, timedelta
 
-from core.arrays import Floats
 from core.errors import InputError
-from core.recording import Channel, Recording
+from core.inputs.recording import Channel, Recording
+from core.support.arrays import Floats
 from device.layout import Layout
 from device.protocols.decoder import Decoded, Gap
 from device.ring import Ring

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from clinician_app.charts.canvas import MIDDLE, RIGHT, TEXT_PX, Canvas
-from core.arrays import Floats
+from core.support.arrays import Floats
 
 Span = tuple[float, float]
 TICK_PX = 11

@@ -10,8 +10,8 @@ from PySide6.QtCore import QRectF
 from clinician_app.charts.axes import BOTTOM_PX, TICK_PX, Axes, padded
 from clinician_app.charts.canvas import Canvas, Chart
 from clinician_app.wording import ROLE_NAMES, number
-from core.arrays import Floats
-from core.timing import Timing
+from core.results.timing import Timing
+from core.support.arrays import Floats
 
 MOST_BEATS = 120  # more would not change the picture
 POINTS = 300

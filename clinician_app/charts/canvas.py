@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from clinician_app.charts.typeface import SHAPED_PX, Typeface
 from clinician_app.theme import Colors
-from core.arrays import Floats, runs
+from core.support.arrays import Floats, runs
 
 LEFT, MIDDLE, RIGHT = 0.0, 0.5, 1.0
 TEXT_PX = 12

@@ -10,8 +10,8 @@ from PySide6.QtCore import QRectF
 
 from clinician_app.charts.axes import Axes, Key, padded, time_unit
 from clinician_app.charts.canvas import Canvas, Chart
-from core.arrays import Floats
 from core.cardiac import CardiacOutput
+from core.support.arrays import Floats
 
 if TYPE_CHECKING:
     from core.circulation import Estimate

@@ -11,9 +11,9 @@ from PySide6.QtCore import QRectF
 from clinician_app.charts.axes import BOTTOM_PX, TICK_PX, Axes, Key, Span, draw_legend, padded
 from clinician_app.charts.canvas import MIDDLE, Canvas, Chart
 from clinician_app.wording import MARK_NAMES, ROLE_NAMES
-from core.arrays import Flags, Floats
-from core.recording import ROLES, Channel
-from core.timing import Timing
+from core.inputs.recording import ROLES, Channel
+from core.results.timing import Timing
+from core.support.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     from core.ppg import PpgResult

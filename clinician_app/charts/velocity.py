@@ -10,8 +10,8 @@ from clinician_app.charts.axes import Axes, Key, draw_tag, padded
 from clinician_app.charts.canvas import Canvas, Chart
 from core import clinical
 from core.clinical.reference import ADULT_YEARS
+from core.inputs.subject import Subject
 from core.records import TrendPoint
-from core.subject import Subject
 
 OLDEST_SHOWN_YEARS = 85
 DATE_PX = 84  # the room that one date needs on the axis

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 from clinician_app import theme
 from clinician_app.widgets.basics import column, label
 from clinician_app.widgets.plot import Plot
-from core.arrays import Floats
 from core.circulation import Estimate
 from core.circulation.result import REGION_NAMES
+from core.support.arrays import Floats
 
 SECONDS = 3.0  # fixed, so that a faster heart shows as more beats
 LEAST_SPAN_MMHG = 6.0  # a nearly steady vein should look steady

@@ -9,7 +9,7 @@ from core.circulation.pulses import recording_flags
 from core.circulation.readings import HEART_RATE_LIMITS_BPM
 from core.circulation.series import UNTIMED_INTERVAL_S
 from core.records.model import CuffReading
-from core.timing import Timing
+from core.results.timing import Timing
 
 CUFF, BEATS = "cuff", "beats"
 DAY_S = 86_400

@@ -34,7 +34,7 @@ from core.circulation.readings import POSTURES_DEG, describe_posture
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, LIMITS
 from core.errors import InputError
 from core.records.model import CuffReading
-from core.timing import Timing
+from core.results.timing import Timing
 
 SOURCE_NAMES = {CUFF: "Cuff readings", BEATS: "Recording, beat by beat"}
 EMPTY = "Nothing to fit yet. Enter a cuff reading for this visit, or make a recording."

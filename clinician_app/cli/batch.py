@@ -16,7 +16,7 @@ from typing import Any
 
 from clinician_app.cli.inputs import Inputs
 from core.errors import InputError
-from core.result_json import error_json
+from core.results.as_json import error_json
 
 Result = dict[str, Any]
 WORTH_A_POOL_S = 6.0  # of work left; each new process spends a second or two on imports

@@ -15,8 +15,8 @@ from core.circulation import Baseline, Estimate, Reading
 from core.circulation.readings import POSTURES_DEG, check_tilt
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, Vitals
 from core.errors import InputError
-from core.files import check_writable
-from core.subject import Subject
+from core.inputs.subject import Subject
+from core.support.files import check_writable
 
 WIDTH = 96
 MOST_STEPS_SHOWN = 100  # a day of cuff readings; --json has them all
@@ -98,7 +98,7 @@ def _estimate(options: argparse.Namespace) -> Estimate:
         if typed == (None, None, None):
             return circulation.reference_adult(options.tilt)
         return circulation.from_readings([Reading(*typed, options.tilt, time.time())])
-    from core.circulation.table import holds_readings, read_readings
+    from core.formats.entries.readings import holds_readings, read_readings
 
     if options.readings or (not as_recording and holds_readings(options.file)):
         if typed != (None, None, None):

@@ -12,8 +12,8 @@ from clinician_app.demo_patient import demo_patient, demo_visit
 from clinician_app.preflight import require_qt
 from core.analysis import analyze
 from core.errors import InputError
-from core.files import atomic_write, check_writable
-from core.recording import Recording
+from core.inputs.recording import Recording
+from core.support.files import atomic_write, check_writable
 from device.acquisition import Acquisition
 from device.simulator import SimulatedPerson
 

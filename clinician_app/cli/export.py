@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> int:
     flags.check_output(path, options, *inputs.files)
     analysis = inputs.analyze(inputs.files)
     if kind == "edf":
-        from core.formats.edf_writer import write_edf
+        from core.exports.edf.writer import write_edf
 
         write_edf(path, analysis.recording, timing=analysis, overwrite=overwrite)
     elif kind == "beats":

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import InputError
-from core.files import check_writable
-from core.recording import ROLES, SEGMENTS
-from core.settings import METHODS, Settings
-from core.subject import Subject
+from core.inputs.recording import ROLES, SEGMENTS
+from core.inputs.settings import METHODS, Settings
+from core.inputs.subject import Subject
+from core.support.files import check_writable
 
 PERSON_FLAGS = {
     "age": ("age_years", "YEARS"),

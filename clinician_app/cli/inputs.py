@@ -10,14 +10,14 @@ from typing import Any
 
 from clinician_app.cli import flags
 from core.analysis import Analysis, analyze
-from core.corrections import without_feet
 from core.errors import InputError
 from core.exports.summary import is_summary
 from core.formats import read_recording, read_saved_analysis, recordings_in
-from core.formats.subjects import read_subjects
-from core.in_turn import join_in_turn
-from core.recording import SEGMENTS, Recording
-from core.subject import Subject
+from core.formats.entries.subjects import read_subjects
+from core.inputs.corrections import without_feet
+from core.inputs.in_turn import join_in_turn
+from core.inputs.recording import SEGMENTS, Recording
+from core.inputs.subject import Subject
 
 
 class Inputs:

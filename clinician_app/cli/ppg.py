@@ -9,7 +9,7 @@ from pathlib import Path
 from clinician_app.cli import flags
 from clinician_app.cli.inputs import Inputs
 from core.errors import InputError
-from core.files import check_writable
+from core.inputs.settings import PPG_WINDOWS, Settings
 from core.ppg import (
     CuffReading,
     PpgResult,
@@ -20,8 +20,8 @@ from core.ppg import (
     read_windows,
     write_windows,
 )
-from core.result_json import SCHEMA, error_json
-from core.settings import PPG_WINDOWS, Settings
+from core.results.as_json import SCHEMA, error_json
+from core.support.files import check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,11 +12,11 @@ import numpy as np
 from clinician_app.cli import INTERRUPTED
 from clinician_app.cli.flags import add_overwrite_flag, add_pairs_flag, file_path, name_and_value
 from clinician_app.cli.stopping import stop_requests
-from core.arrays import runs
 from core.errors import InputError, check_range
-from core.files import check_writable
-from core.formats.edf_writer import write_edf
-from core.recording import Recording
+from core.exports.edf.writer import write_edf
+from core.inputs.recording import Recording
+from core.support.arrays import runs
+from core.support.files import check_writable
 from device.acquisition import Acquisition
 from device.connection import DEVICES, Connection
 from device.layout import Layout

@@ -16,10 +16,10 @@ from core.exports.clinic import Selection, write_beat_table, write_visit_table
 from core.exports.dicom import write_dicom
 from core.exports.document import Document
 from core.exports.fhir import write_fhir
-from core.files import atomic_write, check_writable
 from core.records import Patient, RecordingEntry, Records, back_up, restore
 from core.records.backup import check_not_records
 from core.records.results import counted
+from core.support.files import atomic_write, check_writable
 
 TABLES = {"visits": write_visit_table, "beats": write_beat_table}
 # For each format: the flags that it takes, and the one that it needs.
@@ -157,7 +157,7 @@ def _export(options: argparse.Namespace) -> None:
             )
             TABLES[kind](path, records, selection, overwrite=overwrite)
         elif kind == "edf":
-            from core.formats.edf_writer import write_edf
+            from core.exports.edf.writer import write_edf
 
             analysis = records.recordings.analyze(options.recording)
             write_edf(path, analysis.recording, timing=analysis, overwrite=overwrite)

@@ -8,7 +8,7 @@ from clinician_app.cli.inputs import Inputs
 from clinician_app.preflight import require_qt
 from clinician_app.report import PAPERS_MM
 from core.errors import InputError
-from core.files import atomic_write
+from core.support.files import atomic_write
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

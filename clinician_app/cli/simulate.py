@@ -8,7 +8,7 @@ from dataclasses import fields
 from clinician_app.cli import flags
 from clinician_app.cli.stopping import stop_requests
 from core.errors import InputError, check_range
-from core.recording import SEGMENTS
+from core.inputs.recording import SEGMENTS
 from device.emulators import Emulator, cables
 from device.emulators.firmware import FIRMWARE
 from device.simulator import SimulatedPerson

@@ -18,8 +18,8 @@ from clinician_app.widgets.busy import BusyBar
 from clinician_app.widgets.messages import Dialog
 from core.errors import InputError
 from core.formats.assembly import assemble
-from core.formats.edf_description import SavedAnalysis
-from core.recording import Recording
+from core.formats.edf.description import SavedAnalysis
+from core.inputs.recording import Recording
 
 WIDTH_PX = 860
 MARGINS_PX = 60

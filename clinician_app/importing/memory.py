@@ -7,7 +7,7 @@ from typing import Any
 from core.formats.limits import is_waveform_rate
 from core.formats.names import folded
 from core.formats.source import Source
-from core.recording import ROLES
+from core.inputs.recording import ROLES
 
 VERSION = 1
 MOST_LAYOUTS = 100

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from core.arrays import Floats
-from core.formats.edf_description import SavedAnalysis
+from core.formats.edf.description import SavedAnalysis
 from core.formats.reader import open_source, read_saved_analysis
 from core.formats.roles import Roles, choose_roles
 from core.formats.source import Signal, Source
+from core.support.arrays import Floats
 
 SHOWN_S = 5
 SHOWN_WITHOUT_RATE = 2500

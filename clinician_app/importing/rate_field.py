@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from clinician_app.widgets.basics import button, described, label, row
 from core.errors import InputError
 from core.formats.assembly import settle_rate
-from core.formats.cells import number
 from core.formats.source import Source
+from core.formats.table.cells import number
 
 
 class RateField(QWidget):

@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from clinician_app import theme
-from core.arrays import Floats, runs
+from core.support.arrays import Floats, runs
 
 MARGIN_PX = 3
 

@@ -12,7 +12,7 @@ from clinician_app.widgets.messages import Dialog
 from clinician_app.wording import ROLE_NAMES
 from clinician_app.workspace import Workspace
 from core.errors import InputError
-from core.recording import ROLES
+from core.inputs.recording import ROLES
 from device import ports
 from device.connection import DEVICES, USUAL_BAUD, Connection
 from device.layout import MOST_INPUTS

@@ -5,9 +5,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from core.errors import InputError
-from core.recording import Recording
+from core.inputs.recording import Recording
+from core.inputs.settings import Settings
 from core.records import RecordingEntry, Records
-from core.settings import Settings
 
 
 class Journal:

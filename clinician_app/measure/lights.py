@@ -10,7 +10,7 @@ from clinician_app import theme
 from clinician_app.widgets.figure import paint_light
 from clinician_app.wording import ROLE_NAMES, sentence
 from core.analysis import Analysis
-from core.quality import Quality
+from core.results.quality import Quality
 
 WIDTH_PX = 200
 NO_SPO2 = Quality("poor", "no SpO2; reseat the sensor")

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from core.analysis import Analysis
-from core.recording import SEGMENTS, SITES, Recording
-from core.subject import Subject
+from core.inputs.recording import SEGMENTS, SITES, Recording
+from core.inputs.subject import Subject
 from device.layout import Layout
 
 MODES = {

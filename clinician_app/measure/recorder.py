@@ -15,11 +15,11 @@ from core.analysis import Analysis, analyze
 from core.detection.feet import MISFIT, NO_PULSE
 from core.detection.pulse import CLIPPED, FLAT
 from core.errors import InputError
-from core.in_turn import join_in_turn
-from core.recording import Recording
+from core.inputs.in_turn import join_in_turn
+from core.inputs.recording import Recording
+from core.inputs.settings import Settings
+from core.inputs.subject import Subject
 from core.records import RecordingEntry, VisitResult
-from core.settings import Settings
-from core.subject import Subject
 from device.acquisition import Acquisition
 
 TICK_MS = 100

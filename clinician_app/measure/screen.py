@@ -25,7 +25,7 @@ from clinician_app.widgets.basics import (
 from clinician_app.widgets.figure import Figure
 from clinician_app.wording import counted, number, sentence
 from clinician_app.workspace import Workspace
-from core.recording import ROLES
+from core.inputs.recording import ROLES
 from core.records import VisitResult
 from device.acquisition import Acquisition
 from device.connection import Connection

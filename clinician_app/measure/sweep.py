@@ -14,8 +14,8 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from clinician_app import theme
-from core.arrays import Floats, runs
-from core.recording import OPTICAL_ROLES
+from core.inputs.recording import OPTICAL_ROLES
+from core.support.arrays import Floats, runs
 
 SWEEP_S = 6.0
 MOST_BUCKETS = 1500

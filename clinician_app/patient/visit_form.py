@@ -13,7 +13,7 @@ from clinician_app.wording import SEGMENT_NAMES, number
 from clinician_app.workspace import Workspace
 from core.clinical import CONVENTIONS, TAPES, Distances, FieldError
 from core.errors import InputError
-from core.recording import SEGMENTS
+from core.inputs.recording import SEGMENTS
 from core.records import CuffReading, Visit
 
 READINGS = 3

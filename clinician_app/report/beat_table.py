@@ -4,9 +4,9 @@ import numpy as np
 
 from clinician_app.report.blocks import SMALL, Block, note, section, table
 from clinician_app.wording import ABSENT, ROLE_NAMES, SEGMENT_NAMES, number
-from core.arrays import Flags, Floats, Ints
-from core.recording import SEGMENTS
-from core.timing import Reasons, Timing
+from core.inputs.recording import SEGMENTS
+from core.results.timing import Reasons, Timing
+from core.support.arrays import Flags, Floats, Ints
 
 MOST_BEATS = 30
 Column = tuple[str, Floats, int, Flags, Flags]  # header, values, decimals, used, corrected

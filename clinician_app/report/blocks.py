@@ -9,8 +9,8 @@ from PySide6.QtGui import QImage
 
 from clinician_app.charts.canvas import LEFT, RIGHT, Canvas, Chart
 from clinician_app.charts.typeface import Typeface
+from clinician_app.figures.values import Value
 from clinician_app.report.content import one_line
-from clinician_app.results.values import Value
 from clinician_app.theme import LIGHT
 
 INK = replace(LIGHT, text="#111820", muted="#47525f", line="#aeb7c2", grid="#dde2e8")

@@ -6,6 +6,7 @@ from clinician_app.charts import cardiac, series
 from clinician_app.charts.canvas import Chart
 from clinician_app.charts.traces import strips, traces_chart, windows_chart
 from clinician_app.charts.velocity import visits_chart
+from clinician_app.figures import values, velocity
 from clinician_app.report.beat_table import beat_table
 from clinician_app.report.blocks import (
     SMALL,
@@ -21,7 +22,6 @@ from clinician_app.report.blocks import (
 )
 from clinician_app.report.content import Content
 from clinician_app.report.summary import duration
-from clinician_app.results import values, velocity
 from clinician_app.wording import QUALITY_NAMES, ROLE_NAMES, sentence
 from core.analysis import Analysis
 

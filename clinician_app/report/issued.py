@@ -7,8 +7,8 @@ from PySide6.QtGui import QDesktopServices, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from clinician_app.report.issuing import write_issued
-from clinician_app.results.saving import ask_path
 from clinician_app.widgets.basics import STRETCH, button, card, column, label, row
+from clinician_app.widgets.saving import ask_path
 from clinician_app.widgets.table import Table
 from clinician_app.workspace import Workspace
 from core.errors import InputError

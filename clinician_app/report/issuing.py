@@ -6,8 +6,8 @@ from pathlib import Path
 
 from clinician_app.report.document import Report
 from core.analysis import Analysis
-from core.files import atomic_write
 from core.records import IssuedReport, RecordingEntry, Records
+from core.support.files import atomic_write
 
 FINGERPRINT = "report_fingerprint"  # its key among the figures that are kept with a report
 
@@ -58,7 +58,7 @@ def write_issued(records: Records, report_id: int, path: Path) -> None:
 def write_signals(name: str, analysis: Analysis, path: Path) -> None:
     """The exports that hold no report: `edf` and `beats`."""
     from core.exports.beats import write_beats
-    from core.formats.edf_writer import write_edf
+    from core.exports.edf.writer import write_edf
 
     if name == "edf":
         write_edf(path, analysis.recording, timing=analysis, overwrite=True)

@@ -1,6 +1,7 @@
 """The optional page of the circulation model, which holds no measurement but its inputs."""
 
 from clinician_app.charts.series import model_chart
+from clinician_app.figures.values import Value
 from clinician_app.report.blocks import (
     INK,
     SMALL,
@@ -15,7 +16,6 @@ from clinician_app.report.blocks import (
     section,
     table,
 )
-from clinician_app.results.values import Value
 from clinician_app.wording import ABSENT, number, sentence
 from core.circulation import Estimate
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME

@@ -11,8 +11,8 @@ from clinician_app.report import issuing
 from clinician_app.report.document import Report
 from clinician_app.report.draft import Draft
 from clinician_app.report.issued import IssuedReports
-from clinician_app.results.saving import ask_path
 from clinician_app.widgets.basics import button, card, column, described, holder, label, row, say
+from clinician_app.widgets.saving import ask_path
 from clinician_app.workspace import Workspace
 from core.records import RecordingEntry
 

@@ -6,6 +6,8 @@ from clinician_app.charts.beats import beats_chart
 from clinician_app.charts.canvas import RIGHT, Chart
 from clinician_app.charts.typeface import Typeface
 from clinician_app.charts.velocity import age_chart
+from clinician_app.figures import values, velocity
+from clinician_app.figures.values import Value
 from clinician_app.report.blocks import (
     BODY,
     INK,
@@ -26,8 +28,6 @@ from clinician_app.report.blocks import (
     table,
 )
 from clinician_app.report.content import Content
-from clinician_app.results import values, velocity
-from clinician_app.results.values import Value
 from clinician_app.wording import ABSENT, QUALITY_NAMES, SEGMENT_NAMES, number, sentence
 from core import clinical
 from core.exports.document import TITLE

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from clinician_app.tasks import Progress
 from clinician_app.widgets.basics import column
 from clinician_app.workspace import Workspace
-from core.recording import Recording
+from core.inputs.recording import Recording
 
 if TYPE_CHECKING:
     from clinician_app.circulation.view import CirculationView

@@ -2,8 +2,8 @@
 
 from clinician_app.charts.cardiac import contour_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.results import values
-from clinician_app.results.following import Following
+from clinician_app.figures import values
+from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets.basics import STRETCH, card, label, row, say
 from clinician_app.wording import sentence

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from clinician_app.charts.cardiac import REGIONS, response_chart
 from clinician_app.charts.series import output_trend_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.results import values
-from clinician_app.results.following import Following
+from clinician_app.figures import values
+from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets import messages
 from clinician_app.widgets.basics import (

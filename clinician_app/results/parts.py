@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QLayout, QScrollArea, QWidget
 
-from clinician_app.results.values import Value
+from clinician_app.figures.values import Value
 from clinician_app.widgets.basics import holder, say, tooltip
 from clinician_app.widgets.figure import Figure
 from clinician_app.wording import sentence

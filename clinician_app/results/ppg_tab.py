@@ -5,10 +5,9 @@ from dataclasses import replace
 from clinician_app.charts.series import pressure_trend_chart, transit_chart
 from clinician_app.charts.traces import windows_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.results import values
-from clinician_app.results.following import Following
+from clinician_app.figures import values
+from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
-from clinician_app.results.saving import ask_path
 from clinician_app.widgets.basics import (
     STRETCH,
     button,
@@ -20,6 +19,7 @@ from clinician_app.widgets.basics import (
     row,
     say,
 )
+from clinician_app.widgets.saving import ask_path
 from clinician_app.wording import sentence
 from clinician_app.workspace import Outcome, Workspace
 

@@ -3,18 +3,18 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from clinician_app.figures.velocity import corrections_note
 from clinician_app.results.circulation_tab import CirculationTab
 from clinician_app.results.contour_tab import ContourTab
 from clinician_app.results.output_tab import OutputTab
 from clinician_app.results.parts import say_all
 from clinician_app.results.ppg_tab import PpgTab
-from clinician_app.results.velocity import corrections_note
 from clinician_app.results.velocity_tab import VelocityTab
 from clinician_app.results.visits_tab import VisitsTab
 from clinician_app.widgets.basics import column, holder, label, row, tooltip
 from clinician_app.wording import number, sentence
 from clinician_app.workspace import Workspace
-from core.recording import OPTICAL_ROLES
+from core.inputs.recording import OPTICAL_ROLES
 
 MOST_WARNINGS = 3  # the rest are in the tooltip
 

@@ -5,15 +5,15 @@ from PySide6.QtWidgets import QFrame
 from clinician_app.charts.beats import beats_chart
 from clinician_app.charts.velocity import age_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.results import values, velocity
-from clinician_app.results.following import Following
+from clinician_app.figures import values, velocity
+from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets.basics import STRETCH, card, column, label, row, say, tooltip
 from clinician_app.widgets.figure import Figure
 from clinician_app.wording import SEGMENT_NAMES, number
 from clinician_app.workspace import Outcome, Workspace
 from core import clinical
-from core.recording import SEGMENTS
+from core.inputs.recording import SEGMENTS
 
 LARGE_PX = 38
 

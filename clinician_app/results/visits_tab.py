@@ -2,8 +2,8 @@
 
 from clinician_app.charts.velocity import visits_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.results import velocity
-from clinician_app.results.following import Following
+from clinician_app.figures import velocity
+from clinician_app.following import Following
 from clinician_app.results.parts import scrolling
 from clinician_app.widgets.basics import card, column, label, row, say
 from clinician_app.widgets.table import Table

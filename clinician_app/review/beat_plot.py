@@ -6,8 +6,8 @@ from PySide6.QtGui import QMouseEvent
 
 from clinician_app.review.editor import Editor
 from clinician_app.review.marked_plot import MarkedPlot
-from core.arrays import Floats
-from core.recording import Channel
+from core.inputs.recording import Channel
+from core.support.arrays import Floats
 
 Handle = tuple[str, str]  # the editor's target and handle
 GRAB_PX = 14

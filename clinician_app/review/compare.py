@@ -13,9 +13,9 @@ from clinician_app.widgets.messages import Dialog
 from clinician_app.widgets.table import Table
 from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, number
 from core.analysis import Analysis, analyze
-from core.corrections import without_feet
-from core.progress import reporting_to
-from core.settings import METHODS
+from core.inputs.corrections import without_feet
+from core.inputs.settings import METHODS
+from core.support.progress import reporting_to
 
 NOTE = (
     "Mean ± beat-to-beat SD, with the beats used in brackets; a smaller SD is steadier. Moved "

@@ -6,11 +6,11 @@ from PySide6.QtCore import QObject, Signal
 from clinician_app.wording import MARK_NAMES, ROLE_NAMES
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis, analyze
-from core.arrays import Flags, nearest
-from core.corrections import Correction
 from core.detection.pulse import as_timed
-from core.recording import ROLES, Channel
-from core.replay import SAME_BEAT_S
+from core.detection.replay import SAME_BEAT_S
+from core.inputs.corrections import Correction
+from core.inputs.recording import ROLES, Channel
+from core.support.arrays import Flags, nearest
 
 HANDLES = {"foot": "foot", "start": "line start", "end": "line end"}
 MARK_CHANNELS = {"ecg": "ecg", "s1": "pcg", "s2": "pcg", "notch": "carotid"}

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from core.arrays import Floats
-from core.recording import Channel
+from core.inputs.recording import Channel
+from core.support.arrays import Floats
 
 COARSER = 16  # between levels
 

@@ -6,7 +6,7 @@ from clinician_app.widgets.basics import row, tooltip
 from clinician_app.widgets.figure import Figure
 from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, number, sentence
 from core.analysis import Analysis
-from core.recording import SEGMENTS
+from core.inputs.recording import SEGMENTS
 
 
 class Figures(QWidget):

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from clinician_app import theme
-from core.arrays import Floats
+from core.support.arrays import Floats
 
 LEGEND = "● automatic   ◆ corrected   ✕ left out   ? doubtful"
 FAR_PX = 1e6  # out of any view, and within Qt's integers

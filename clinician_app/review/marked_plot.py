@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QWidget
 from clinician_app import theme
 from clinician_app.review.editor import Editor
 from clinician_app.widgets.basics import described
-from core.arrays import Floats
+from core.support.arrays import Floats
 
 Place = TypeVar("Place", float, Floats)
 AXIS_PX = 18

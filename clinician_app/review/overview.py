@@ -10,9 +10,9 @@ from clinician_app.review.envelope import Envelope, usual_span_of
 from clinician_app.review.glyphs import paint_dots, paint_mark, write
 from clinician_app.review.marked_plot import MarkedPlot
 from clinician_app.wording import ROLE_NAMES
-from core.arrays import Flags, Floats, nearest
-from core.corrections import HEART_MARKS
-from core.recording import OPTICAL_ROLES
+from core.inputs.corrections import HEART_MARKS
+from core.inputs.recording import OPTICAL_ROLES
+from core.support.arrays import Flags, Floats, nearest
 
 WHOLE_UP_TO_S = 30.0
 FIRST_VIEW_S = 15.0

@@ -33,9 +33,9 @@ from clinician_app.widgets.figure import Line
 from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, sentence
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis
-from core.corrections import without_feet
-from core.recording import SEGMENTS
-from core.settings import METHODS
+from core.inputs.corrections import without_feet
+from core.inputs.recording import SEGMENTS
+from core.inputs.settings import METHODS
 
 POLARITIES = (("ECG: as found", None), ("ECG: upright", 1), ("ECG: inverted", -1))
 

@@ -10,8 +10,8 @@ from clinician_app.review.editor import HANDLES, Editor
 from clinician_app.review.envelope import span_of
 from clinician_app.review.glyphs import paint_dots, paint_mark, paint_ring, write
 from clinician_app.wording import ROLE_NAMES, sentence
-from core.recording import Channel
-from core.timing import Site
+from core.inputs.recording import Channel
+from core.results.timing import Site
 
 SPAN_LIMITS_S = (0.04, 1.2)
 BEFORE_SHARE = 0.38

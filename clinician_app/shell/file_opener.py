@@ -14,11 +14,11 @@ from core.analysis import Analysis
 from core.clinical import Distances
 from core.errors import InputError
 from core.formats import SUFFIXES, read_recording, read_saved_analysis
-from core.formats.edf_description import SavedAnalysis
-from core.in_turn import join_in_turn
-from core.recording import Recording
+from core.formats.edf.description import SavedAnalysis
+from core.inputs.in_turn import join_in_turn
+from core.inputs.recording import Recording
+from core.inputs.subject import Subject
 from core.records import CuffReading, Patient, RecordingEntry, Records, Visit
-from core.subject import Subject
 
 KINDS = f"Recordings ({' '.join(f'*{suffix}' for suffix in sorted(SUFFIXES))});;All files (*)"
 

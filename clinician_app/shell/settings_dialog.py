@@ -10,7 +10,7 @@ from clinician_app.widgets.basics import STRETCH, button, choice, choose, descri
 from clinician_app.widgets.fields import Entry, NumberEntry, titled
 from clinician_app.workspace import Workspace
 from core.errors import InputError
-from core.settings import Settings
+from core.inputs.settings import Settings
 
 LOGO_PX = 900  # over 500 dpi at the size that it is printed
 CHOICES = {

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.arrays import Floats, Ints
 from core.cardiac.pulse import Pulse
 from core.cardiac.spans import Unmeasurable
+from core.support.arrays import Floats, Ints
 
 # Past pressures and impulse terms, smallest model first. The impulse terms have to span
 # ejection and the reflections that follow it.

@@ -4,8 +4,8 @@ import math
 
 from core.cardiac.results import Compliance
 from core.cardiac.spans import Unmeasurable
-from core.subject import Subject
-from core.timing import Timing
+from core.inputs.subject import Subject
+from core.results.timing import Timing
 
 BLOOD_KG_M3 = 1060.0
 PA_PER_MMHG = 133.322

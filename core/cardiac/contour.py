@@ -21,7 +21,7 @@ from core.cardiac.pulse import (
 )
 from core.cardiac.results import CONTOUR_VALUES, AverageBeat, Contour, Landmark
 from core.cardiac.spans import Unmeasurable, usable_spans
-from core.timing import Timing
+from core.results.timing import Timing
 
 RATE_HZ = 500.0
 SMOOTHING_S = 0.003  # keeps noise out of the extremes, and the notch sharp

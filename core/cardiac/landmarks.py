@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from core.arrays import Floats, robust_sd
 from core.cardiac.results import Landmark
 from core.cardiac.spans import Unmeasurable
+from core.support.arrays import Floats, robust_sd
 
 # Times are shares of the ejection time.
 SMOOTHING = 0.033  # about 10 ms

@@ -18,9 +18,9 @@ from core.cardiac.runoff import (
 )
 from core.cardiac.spans import Unmeasurable, mean_rate_bpm
 from core.errors import InputError, check_range
-from core.recording import OPTICAL_ROLES
-from core.subject import LIMITS
-from core.timing import Timing
+from core.inputs.recording import OPTICAL_ROLES
+from core.inputs.subject import LIMITS
+from core.results.timing import Timing
 
 L_MIN_PER_ML_S = 0.06
 DYN_S_CM5_PER_WOOD_UNIT = 80.0

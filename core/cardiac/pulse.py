@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Floats, median
 from core.cardiac.spans import (
     FEWEST_BEATS,
     LONGEST_BEAT_SHARE,
@@ -13,10 +12,11 @@ from core.cardiac.spans import (
     Unmeasurable,
     require_beats,
 )
-from core.filters import thin
-from core.recording import Channel
-from core.subject import Subject
-from core.timing import Timing
+from core.inputs.recording import Channel
+from core.inputs.subject import Subject
+from core.results.timing import Timing
+from core.support.arrays import Floats, median
+from core.support.filters import thin
 
 FORM_FACTOR = 0.4  # mean pressure lies this share of the cuff's pulse pressure above diastolic
 CUFF_HOLDS_S = 600.0  # about one visit; after that the reading says little about the pressure

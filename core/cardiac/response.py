@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from core.arrays import Floats
 from core.cardiac.arx import TAU_LIMITS_S, UNSTABLE, Model
 from core.cardiac.results import ImpulseResponse
 from core.cardiac.spans import Unmeasurable
+from core.support.arrays import Floats
 
 # Both are shares of the peak of h.
 REGION_A_TOLERANCE = 0.01

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from core.arrays import Floats, rounded
+from core.support.arrays import Floats, rounded
 
 ComplianceSource = Literal["entered", "reference", "pwv", "age"]
 SOURCE_LABELS: dict[ComplianceSource, str] = {

@@ -19,7 +19,7 @@ from core.cardiac.pulse import (
 from core.cardiac.response import impulse_response
 from core.cardiac.results import ImpulseResponse
 from core.cardiac.spans import Spans, Unmeasurable, usable_spans
-from core.timing import Timing
+from core.results.timing import Timing
 
 MINUTE_S = 60.0
 WORKING_RATE_HZ = 100.0

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints, median
-from core.timing import Timing
+from core.results.timing import Timing
+from core.support.arrays import Flags, Floats, Ints, median
 
 FEWEST_BEATS = 4
 BEAT_LIMITS_S = (0.2, 2.5)  # 300 to 24 bpm

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats
 from core.circulation import gravity, kalman, layout, model, vessels
 from core.circulation.fitting import Fitted, parameters_of, vitals_of
 from core.circulation.result import (
@@ -20,6 +19,7 @@ from core.circulation.result import (
     Vitals,
 )
 from core.circulation.series import Series
+from core.support.arrays import Floats
 
 OUTPUT_OF_REGION = {
     "left_ventricle": layout.LV,

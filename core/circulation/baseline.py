@@ -17,7 +17,7 @@ from typing import Any, Self
 from core.circulation.readings import TILT_LIMITS_DEG, describe_posture
 from core.circulation.result import Estimate, Fatigue, Step
 from core.errors import InputError
-from core.files import atomic_write
+from core.support.files import atomic_write
 
 FORMAT, VERSION = "upstroke-rested-baseline", 1
 LEAST_READINGS = 3

@@ -8,7 +8,6 @@ Units: mmHg, mL, s. Pressures here refer to the neck.
 
 import math
 
-from core.arrays import Floats
 from core.circulation.compiling import compiled
 from core.circulation.layout import (
     BRAIN_COMPLIANCE,
@@ -16,6 +15,7 @@ from core.circulation.layout import (
     SKULL_PRESSURE,
     SKULL_VOLUME,
 )
+from core.support.arrays import Floats
 
 FLUID_OUTFLOW_RESISTANCE = 526.3
 FLUID_FORMATION_RESISTANCE = 2380.0

@@ -11,7 +11,7 @@ from core.circulation.pulses import series_of_beats
 from core.circulation.readings import Reading, check_tilt
 from core.circulation.result import Estimate
 from core.circulation.series import Series, series_of_readings
-from core.timing import Timing
+from core.results.timing import Timing
 
 
 def from_readings(

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
 from core.circulation import layout, model
 from core.circulation.kalman import BeatFilter, Belief
 from core.circulation.result import Parameters, Step, Vitals
 from core.circulation.series import LEAST_BEATS, LONGEST_BEAT_ROW_S, Series
+from core.support.arrays import Floats
 
 Progress = Callable[[float], object]
 

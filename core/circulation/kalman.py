@@ -7,8 +7,8 @@ fades within seconds; this corrects the parameters, and the state through them. 
 
 import numpy as np
 
-from core.arrays import Floats
 from core.circulation import layout, model
+from core.support.arrays import Floats
 
 PRIOR_SD = np.array([0.15, 0.35, 0.18])
 DRIFT_PER_ROOT_S = np.array([0.002, 0.001, 0.003])

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from core.arrays import Floats
 from core.circulation import brain, gravity, layout, reflexes, vessels
 from core.circulation.compiling import compiled, entry_point
+from core.support.arrays import Floats
 
 SETTLING_S = 90.0  # over twice the slowest reflex
 SETTLING_RAMP_S = 10.0

@@ -9,15 +9,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from core.arrays import Floats
 from core.circulation.readings import HEART_RATE_LIMITS_BPM
 from core.circulation.result import Flag
 from core.circulation.series import LEAST_BEATS, Series, digest
 from core.errors import InputError
-from core.filters import band_pass, thin
-from core.quality import Quality
-from core.recording import Channel
-from core.timing import Site, Timing
+from core.inputs.recording import Channel
+from core.results.quality import Quality
+from core.results.timing import Site, Timing
+from core.support.arrays import Floats
+from core.support.filters import band_pass, thin
 
 # The nearer to the cuff's artery or to the aorta, the better.
 PREFERRED_SITES = ("brachial", "carotid", "radial", "femoral", "pedal")

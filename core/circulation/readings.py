@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from core.errors import InputError, check_range
-from core.subject import Subject
+from core.inputs.subject import Subject
 
 HEART_RATE_LIMITS_BPM = (20, 250)
 TILT_LIMITS_DEG = (-10, 90)

@@ -10,9 +10,9 @@ Errors are in mmHg, and negative when pressure has fallen.
 import math
 from typing import NamedTuple
 
-from core.arrays import Floats
 from core.circulation import layout
 from core.circulation.compiling import compiled
+from core.support.arrays import Floats
 
 ARTERIAL_SET_POINT_MMHG = 95.0
 VENOUS_SET_POINT_MMHG = 4.1

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
-from core.arrays import Floats, rounded
 from core.circulation.readings import describe_posture
+from core.support.arrays import Floats, rounded
 
 SCHEMA = 1
 # By the key that JSON uses, in the order of the blood's round.

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Floats
 from core.circulation.readings import Reading
 from core.circulation.result import Flag
 from core.errors import InputError
+from core.support.arrays import Floats
 
 UNTIMED_INTERVAL_S = 60.0  # the usual wait between repeated cuff readings
 # No cuff repeats this quickly, so a run of such rows holds single beats.

@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from core.arrays import Floats
 from core.circulation import brain, gravity, layout
 from core.circulation.compiling import compiled
 from core.circulation.layout import AB, INF, KID, LL, LV, NODES, PA, PV, RV, SA, SP, SUP, UP
 from core.circulation.reflexes import Drive
+from core.support.arrays import Floats
 
 # Start volume; unstressed volume; compliance (a ventricle's when relaxed); the most that the
 # node can distend, or 0 if it is linear; its share of the chest's pressure; the column of blood

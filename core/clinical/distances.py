@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from core.clinical.fields import FieldError, check_field
-from core.recording import SEGMENTS
-from core.subject import PATH_LIMITS_CM
+from core.inputs.recording import SEGMENTS
+from core.inputs.subject import PATH_LIMITS_CM
 
 DIRECT_FACTOR = 0.8  # Van Bortel 2012
 HEIGHT_FACTOR = 0.29  # Filipovsky 2010; no further 0.8 applies

@@ -1,7 +1,7 @@
 """Refusals that say which entry of a form is at fault."""
 
 from core.errors import InputError, check_range
-from core.subject import LIMITS
+from core.inputs.subject import LIMITS
 
 
 class FieldError(InputError):

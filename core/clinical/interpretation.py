@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from core.clinical.reference import ADULT_YEARS, CUTOFF_M_S, Band, pressure_class, reference_band
-from core.quality import Level
-from core.settings import REFERENCE_METHODS, without_references
-from core.subject import Subject
+from core.inputs.settings import REFERENCE_METHODS, without_references
+from core.inputs.subject import Subject
+from core.results.quality import Level
 
 
 def interpret(

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.arrays import Flags, Floats, median
 from core.detection import upstrokes
 from core.detection.feet import BLOCK_BEATS, LEAST_BEATS, Feet, FootFinder, find_feet
 from core.detection.heart_marks import find_heart_marks
 from core.detection.pulse import GAP, Pulse, as_timed, gap_spans_s, prepare
-from core.detection.qrs import RPeaks, find_r_peaks
+from core.detection.qrs.r_peaks import RPeaks, find_r_peaks
 from core.detection.regression import FOOT
-from core.progress import checkpoint
-from core.quality import Quality
-from core.recording import PULSE_ROLES, Recording
-from core.settings import Settings
+from core.inputs.recording import PULSE_ROLES, Recording
+from core.inputs.settings import Settings
+from core.results.quality import Quality
+from core.support.arrays import Flags, Floats, median
+from core.support.progress import checkpoint
 
 # From the R peak to the steepest point, in a typical adult. It only settles which beat an
 # upstroke belongs to when the heart is so fast that two would fit.

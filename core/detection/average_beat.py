@@ -10,8 +10,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from core.arrays import Flags, Floats, median
 from core.detection.pulse import Pulse
+from core.support.arrays import Flags, Floats, median
 
 STEP_S = 0.004
 TIMES_S = STEP_S * np.arange(-60, 61)  # of the average beat, from about its steepest point

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Texts, median
 from core.detection import upstrokes
 from core.detection.average_beat import CHECK_REACH_S, FIT_REACH_S, AverageBeat, learn
 from core.detection.published_feet import published_marks
@@ -17,6 +16,7 @@ from core.detection.regression import (
     regression_marks,
     rise_before_foot,
 )
+from core.support.arrays import Flags, Floats, Texts, median
 
 BLOCK_BEATS = 60  # share one average, so that it follows the pulse through a long recording
 LEAST_BEATS = 3  # for an average that can tell a pulse from noise

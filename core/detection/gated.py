@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.arrays import MAD_TO_SD, Floats, Ints, median
+from core.support.arrays import MAD_TO_SD, Floats, Ints, median
 
 GROUP_BEATS = 32  # enough for a steady median, few enough to follow the heart rate
 STRAY_SDS, STRAY_S = 3.5, 0.015  # a mark further than both from the others is on something else

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from core.arrays import Floats
-from core.corrections import HEART_MARKS
 from core.detection.heart_sounds import find_heart_sounds
 from core.detection.notch import find_notches
-from core.quality import Quality
-from core.recording import Channel, Recording
+from core.inputs.corrections import HEART_MARKS
+from core.inputs.recording import Channel, Recording
+from core.results.quality import Quality
+from core.support.arrays import Floats
 
 NEIGHBOURS = 5  # on each side of an added beat; the detectors learn from the beats around
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints, median
 from core.detection.gated import groups, shifts, side_by_side
-from core.filters import band_pass, thin
-from core.quality import Quality
+from core.results.quality import Quality
+from core.support.arrays import Floats, Ints, median
+from core.support.filters import band_pass, thin
 
 LEAST_RATE_HZ = 200.0  # most of a heart sound lies between 25 and 100 Hz
 LEAST_BEATS = 3

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from core.arrays import Floats, median, robust_sd
 from core.detection.gated import groups, shifts, side_by_side
-from core.filters import band_pass, thin
+from core.support.arrays import Floats, median, robust_sd
+from core.support.filters import band_pass, thin
 
 LEAST_RATE_HZ = 50.0
 WORKING_RATE_HZ = 250.0

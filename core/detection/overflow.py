@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Floats
+from core.support.arrays import Floats
 
 JUMP_SHARE = 0.75  # of the whole range, from one sample to the next
 LEAST_JUMPS_PER_S = 0.2  # fewer are artefacts; a beat too large for the range wraps every time

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
 from core.detection.pulse import Pulse
 from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE, no_marks
+from core.support.arrays import Floats, Ints
 
 STEP_S = 0.001
 LEAD = 300  # samples of each row that come before its anchor

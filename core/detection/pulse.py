@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Ints, Texts, median, runs
 from core.detection.overflow import unwrapped
-from core.filters import band_pass, thin
-from core.recording import Channel
+from core.inputs.recording import Channel
+from core.support.arrays import Flags, Floats, Ints, Texts, median, runs
+from core.support.filters import band_pass, thin
 
 WORK_RATE_HZ = 500.0
 WIDE_BAND_HZ = 70.0  # keeps the corner at the foot, which carries much of the timing

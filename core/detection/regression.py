@@ -8,9 +8,9 @@ that beat's own fit.
 
 import numpy as np
 
-from core.arrays import Floats
 from core.detection.average_beat import STEP_S, TIMES_S, AverageBeat, Fits, smoothing
 from core.detection.pulse import Pulse
+from core.support.arrays import Floats
 
 FOOT_BAND_HZ = 30.0
 STEEP_SHARE = 0.93  # the line's samples; a lower share would put slow feet early

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats
-from core.detection.qrs_trace import rolling_median
+from core.detection.qrs.trace import rolling_median
+from core.support.arrays import Flags, Floats
 
 ECTOPIC = "ectopic beat"
 AFTER_ECTOPIC = "follows an ectopic beat"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.arrays import Floats, median
 from core.detection.pulse import Pulse
+from core.support.arrays import Floats, median
 
 SHORTEST_BEAT_S = 0.24  # 250 bpm
 LONGEST_BEAT_S = 2.2  # a little under 30 bpm

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from core.arrays import rounded
-from core.corrections import HEART_MARKS
 from core.exports.table import write_table
-from core.recording import PULSE_ROLES, SEGMENTS
-from core.timing import Timing
+from core.inputs.corrections import HEART_MARKS
+from core.inputs.recording import PULSE_ROLES, SEGMENTS
+from core.results.timing import Timing
+from core.support.arrays import rounded
 
 SITE_FIELDS = ("foot_s", "corrected", "used", "reason")
 SEGMENT_FIELDS = ("transit_ms", "pwv_m_s", "used", "reason")

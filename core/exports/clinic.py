@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from core.arrays import rounded
 from core.clinical import pressure_class
 from core.errors import InputError
 from core.exports import beats
 from core.exports.table import write_table
-from core.progress import checkpoint, reporting_to
-from core.recording import SEGMENTS
+from core.inputs.recording import SEGMENTS
 from core.records import Patient, Records, Visit
 from core.records.backup import check_not_records
 from core.records.results import counted
+from core.support.arrays import rounded
+from core.support.progress import checkpoint, reporting_to
 
 Row = dict[str, object]
 
@@ -56,7 +56,7 @@ def write_visit_table(
 ) -> int:
     """One row a visit, with its consensus; for a recording, the row of its visit.
 
-    Returns the number of rows. Progress and cancelling go through `core.progress`.
+    Returns the number of rows. Progress and cancelling go through `core.support.progress`.
     """
     rows = _rows(records, selection, lambda visit: [_visit_row(records, visit)])
     return _write(path, records, selection, VISIT_COLUMNS, rows, overwrite)

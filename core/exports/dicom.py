@@ -6,7 +6,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.exports.document import TITLE, Document, zoned
-from core.files import atomic_write
+from core.support.files import atomic_write
 from core.version import VERSION
 
 ENCAPSULATED_PDF = "1.2.840.10008.5.1.4.1.1.104.1"

@@ -8,7 +8,7 @@ from typing import Any
 
 from core.exports.document import NOT_A_DEVICE, TITLE, Document, zoned
 from core.exports.observations import HL7_CODES, Json, loinc, observations
-from core.files import atomic_write
+from core.support.files import atomic_write
 
 TEST_DATA = {"system": f"{HL7_CODES}/v3-ActReason", "code": "HTEST", "display": "test health data"}
 GENDERS = {"f": "female", "m": "male", None: None}

@@ -5,7 +5,7 @@ from typing import Any
 
 from core.clinical.tables import table
 from core.exports.document import Document
-from core.recording import SEGMENTS
+from core.inputs.recording import SEGMENTS
 
 Json = dict[str, Any]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from core.exports.table import write_table
-from core.recording import PULSE_ROLES, SEGMENTS
+from core.inputs.recording import PULSE_ROLES, SEGMENTS
 
 _SEGMENT_FIELDS = (
     "path_cm",

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from core.files import atomic_write
+from core.support.files import atomic_write
 
 # The start of a cell, also where a spreadsheet set to semicolons or tabs would split one.
 _FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")

@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from core.errors import InputError
-from core.formats.wfdb_header import read_header
+from core.formats.wfdb.header import read_header
 
 SUFFIXES = (
     ".csv",

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError
-from core.formats.delimited import read_table
 from core.formats.limits import check_channels, check_rate, check_samples
 from core.formats.source import Signal, Source
+from core.formats.table.delimited import read_table
+from core.formats.table.timeline import spread_out
 from core.formats.text import TextFile
-from core.formats.timeline import spread_out
 
 COUNTER = "nSeq"
 BITALINO_COUNTER_TURN = 16

@@ -8,21 +8,21 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.formats.assembly import assemble
-from core.formats.delimited import read_table
-from core.formats.edf_description import SavedAnalysis
-from core.formats.edf_header import is_edf
-from core.formats.edf_reader import load_edf, read_edf
+from core.formats.edf.description import SavedAnalysis
+from core.formats.edf.header import is_edf
+from core.formats.edf.reader import load_edf, read_edf
 from core.formats.folder import header_of
 from core.formats.limits import MAX_FILE_BYTES
-from core.formats.matlab import read_matlab
+from core.formats.matlab.reader import read_matlab
 from core.formats.opensignals import is_opensignals, read_opensignals
 from core.formats.roles import choose_roles, listing
 from core.formats.source import Source
-from core.formats.spreadsheet import ZIP_MARK, read_workbook
+from core.formats.table.delimited import read_table
+from core.formats.table.spreadsheet import ZIP_MARK, read_workbook
+from core.formats.table.timeline import place_in_time
 from core.formats.text import TextFile
-from core.formats.timeline import place_in_time
-from core.formats.wfdb_reader import read_wfdb
-from core.recording import Recording
+from core.formats.wfdb.reader import read_wfdb
+from core.inputs.recording import Recording
 
 # Files that people do try to open, by their first bytes.
 UNREADABLE = {

@@ -9,7 +9,7 @@ from core.errors import InputError
 from core.formats.limits import is_waveform_rate
 from core.formats.names import Claim, claim_of, folded
 from core.formats.source import Signal, Source, quoted
-from core.recording import ROLES, SITES
+from core.inputs.recording import ROLES, SITES
 
 # Two seconds hold a beat at any heart rate. Without a rate, this many samples stand in.
 BLOCK_S = 2

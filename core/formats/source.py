@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from core.arrays import Floats
+from core.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from collections.abc import Generator
 from pathlib import Path
 
 from core.errors import InputError
-from core.progress import checkpoint
+from core.support.progress import checkpoint
 
 SNIFFED_BYTES = 1 << 20
 # Small enough that parsing one never holds up the window's thread for long.

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats, nearest
 from core.detection.pulse import GAP, Pulse, prepare
-from core.detection.qrs_pulses import TOLERANCE_S, steady_delay_s
+from core.detection.qrs.pulses import TOLERANCE_S, steady_delay_s
 from core.detection.upstrokes import find_upstrokes, is_inverted
+from core.inputs.recording import Channel
 from core.ppg.windows import smoothing_width
-from core.recording import Channel
+from core.support.arrays import Flags, Floats, nearest
 
 # From the R peak to the steepest rise. Nothing reaches even the ear sooner, and monitors add up
 # to a second or more.

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from core.arrays import Floats
 from core.ppg.windows import GatedBeat, sample_at, smooth, smoothing_width
+from core.support.arrays import Floats
 
 TEXTBOOK_CURVE = (110.0, 25.0)  # SpO2 = a - b R
 LARGEST_PULSE_SHARE = 0.25  # of the steady light; any more means that the zero was removed

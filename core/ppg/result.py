@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats, robust_sd, rounded
 from core.detection.overflow import unwrapped
 from core.detection.pulse import CLIPPED, FLAT, GAP
-from core.detection.qrs_pulses import SAME_PAIRING_S
+from core.detection.qrs.pulses import SAME_PAIRING_S
 from core.errors import InputError
+from core.inputs.recording import OPTICAL_ROLES, Channel
 from core.ppg import measures
 from core.ppg.gating import AT_EDGE, MISSHAPEN, NO_PULSE
 from core.ppg.stream import OUTSIDE, WindowStream
 from core.ppg.trend import PressureTrend, pressure_trend
 from core.ppg.windows import CuffReading, GatedBeat, PpgWindows, leading_role
-from core.progress import checkpoint
-from core.quality import Level, Quality
-from core.recording import OPTICAL_ROLES, Channel
-from core.timing import Beats, Reasons, Timing
+from core.results.quality import Level, Quality
+from core.results.timing import Beats, Reasons, Timing
+from core.support.arrays import Floats, robust_sd, rounded
+from core.support.progress import checkpoint
 from core.velocity.sites import LEFT_OUT
 
 CHUNK_S = 60

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError
-from core.files import atomic_write
+from core.inputs.recording import OPTICAL_ROLES
+from core.inputs.settings import Settings
 from core.ppg.windows import LEAST_RATE_HZ, CuffReading, GatedBeat, PpgWindows, sample_at
-from core.recording import OPTICAL_ROLES
-from core.settings import Settings
+from core.support.files import atomic_write
 
 INDEX = "upstroke-ppg-windows.json"
 VERSION = 1

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from core.arrays import Floats
 from core.detection.pulse import GAP
-from core.detection.qrs import find_r_peaks
-from core.detection.qrs_pulses import SAME_PAIRING_S
+from core.detection.qrs.pulses import SAME_PAIRING_S
+from core.detection.qrs.r_peaks import find_r_peaks
 from core.detection.rhythm import judge_rhythm
 from core.errors import InputError
+from core.inputs.recording import OPTICAL_ROLES, Channel
+from core.inputs.settings import Settings
 from core.ppg.gating import AT_EDGE, Lock, Rise, find_rises
 from core.ppg.windows import LEAST_RATE_HZ, GatedBeat, leading_role, sample_at
-from core.recording import OPTICAL_ROLES, Channel
-from core.settings import Settings
-from core.timing import Beats
+from core.results.timing import Beats
+from core.support.arrays import Floats
 
 STEP_S = 8.0
 BEFORE_S = 8.0  # enough earlier beats to find the delay

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
+from core.inputs.subject import LIMITS
 from core.ppg.windows import CuffReading
-from core.subject import LIMITS
+from core.support.arrays import Floats
 
 POINT_S = 10.0  # spans a few breaths, which move the transit time too
 LEAST_BEATS = 3

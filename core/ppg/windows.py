@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from core.arrays import Floats
 from core.errors import InputError
-from core.subject import Subject
+from core.inputs.subject import Subject
+from core.support.arrays import Floats
 
 LEADING_ROLES = ("ppg", "infrared", "red")  # the first that a recording has places the windows
 LEAST_RATE_HZ = 20.0  # an upstroke lasts little more than a tenth of a second

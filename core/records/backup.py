@@ -7,12 +7,12 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from core.errors import InputError
-from core.files import atomic_write
 from core.records import schema, sqlite_file
 from core.records.database import login_name, now
 from core.records.errors import DamagedError, explained
 from core.records.folder import automatic_backup_path, database_path, hold, log_path, set_aside
 from core.records.reports import verify
+from core.support.files import atomic_write
 
 
 def back_up(target: Path, folder: Path | None = None, *, overwrite: bool = False) -> None:

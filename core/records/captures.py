@@ -5,12 +5,12 @@ from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 
 from core.errors import InputError
-from core.recording import Recording
+from core.inputs.recording import Recording
+from core.inputs.settings import Settings
 from core.records import codec
 from core.records.database import Database, to_json
 from core.records.model import Capture, RecordingEntry
 from core.records.recordings import Recordings, settings_of
-from core.settings import Settings
 
 SAME_TIME_S = 1e-6  # far below one sample at any rate
 RECOVERED_NOTE = "Recovered after an interruption."

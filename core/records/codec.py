@@ -14,10 +14,10 @@ from datetime import datetime
 
 import numpy as np
 
-from core.arrays import Floats, Ints
-from core.recording import Channel, Recording
+from core.inputs.recording import Channel, Recording
 from core.records.database import to_json
 from core.records.errors import decoding
+from core.support.arrays import Floats, Ints
 
 BLOCK_SAMPLES = 2**18  # bounds the memory that packing takes
 _HEAD = struct.Struct("<BIdd")  # bytes a sample, samples, origin, step (0: no grid)

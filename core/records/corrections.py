@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
 
-from core.corrections import Correction
+from core.inputs.corrections import Correction
 from core.records.audit import shown
 from core.records.database import Database, moment, now, to_json
 from core.records.errors import decoding

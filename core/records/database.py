@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import InputError
-from core.files import atomic_write
 from core.records import schema, sqlite_file
 from core.records.errors import decoding, explained
 from core.records.folder import automatic_backup_path, hold, log_path, set_aside
+from core.support.files import atomic_write
 
 # Checking reads every page. Past this size it would slow the launch, so only the patients are
 # checked; damage elsewhere shows when it is read, or in `Records.check`.

@@ -14,9 +14,9 @@ from typing import Any
 from core.clinical import Distances, FieldError
 from core.clinical.fields import check_field
 from core.errors import InputError
+from core.inputs.settings import Settings
+from core.inputs.subject import LIMITS, Subject
 from core.records.summary import Summary
-from core.settings import Settings
-from core.subject import LIMITS, Subject
 
 LONGEST_TEXT = 200
 HEART_RATE_LIMITS = ("Heart rate", 20, 250, "bpm")

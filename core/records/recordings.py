@@ -7,7 +7,8 @@ from dataclasses import asdict, replace
 
 from core.analysis import Analysis, analyze
 from core.errors import InputError
-from core.recording import Recording
+from core.inputs.recording import Recording
+from core.inputs.settings import Settings
 from core.records import codec
 from core.records.audit import differences
 from core.records.corrections import Corrections
@@ -16,7 +17,6 @@ from core.records.errors import DamagedError, decoding
 from core.records.model import RecordingEntry, Visit
 from core.records.summary import Summary, basis
 from core.records.visits import Visits
-from core.settings import Settings
 
 
 class Recordings:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from statistics import median
 
 from core.clinical import Change, Consensus, compare_visits, consensus
-from core.quality import LEVELS, Level
-from core.recording import SEGMENTS
+from core.inputs.recording import SEGMENTS
 from core.records.model import RecordingEntry, Visit
 from core.records.recordings import Recordings
 from core.records.summary import Summary
+from core.results.quality import LEVELS, Level
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,10 @@ from contextlib import closing
 from pathlib import Path
 
 from core.errors import InputError
-from core.files import atomic_write
 from core.records import schema
 from core.records.errors import DamagedError
 from core.records.folder import PRIVATE_FILE, log_path
+from core.support.files import atomic_write
 
 BUSY_TIMEOUT_S = 10
 LOG_LIMIT_BYTES = 16 * 2**20  # the log shrinks back to this after a large recording

@@ -7,13 +7,13 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from core.analysis import Analysis
-from core.arrays import rounded
-from core.corrections import Correction
-from core.quality import Level
+from core.inputs.corrections import Correction
+from core.inputs.settings import Settings
+from core.inputs.subject import Subject
 from core.records.errors import decoding
-from core.settings import Settings
-from core.subject import Subject
-from core.timing import Segment
+from core.results.quality import Level
+from core.results.timing import Segment
+from core.support.arrays import rounded
 from core.version import VERSION
 
 DIGITS = 6  # enough that rounding again for display gives what the analysis itself shows

@@ -9,12 +9,12 @@ from typing import Any
 
 from core.clinical import Distances, FieldError
 from core.errors import InputError
+from core.inputs.subject import Subject
 from core.records.audit import differences
 from core.records.database import Database, to_json
 from core.records.errors import decoding
 from core.records.model import CuffReading, Visit
 from core.records.patients import Patients
-from core.subject import Subject
 
 EARLIEST_DAY = date(1900, 1, 1)
 

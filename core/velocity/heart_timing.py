@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from core.arrays import Flags, Floats, median
-from core.corrections import HEART_MARKS
-from core.quality import Quality
-from core.replay import Corrected
-from core.timing import Beats, HeartTiming, Segment, Site
+from core.detection.replay import Corrected
+from core.inputs.corrections import HEART_MARKS
+from core.results.quality import Quality
+from core.results.timing import Beats, HeartTiming, Segment, Site
+from core.support.arrays import Flags, Floats, median
 from core.velocity.sites import stands_out
 
 LEAST_BEATS = 3

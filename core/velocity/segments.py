@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Texts, median
 from core.detection.pulse import GAP
-from core.quality import Quality, worst
-from core.recording import SEGMENTS
-from core.replay import Corrected
-from core.timing import Beats, Segment, Site
+from core.detection.replay import Corrected
+from core.inputs.recording import SEGMENTS
+from core.results.quality import Quality, worst
+from core.results.timing import Beats, Segment, Site
+from core.support.arrays import Flags, Floats, Texts, median
 from core.velocity.sites import LEAST_BEATS, as_reasons, stands_out
 
 FEW_BEATS = 8  # fewer hardly span one breath

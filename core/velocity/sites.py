@@ -4,14 +4,14 @@ from collections import Counter
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Texts, median, robust_sd
 from core.detection import feet as why
 from core.detection.feet import Feet, FootFinder
 from core.detection.pulse import CLIPPED, FLAT, GAP
 from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE
-from core.quality import Quality
-from core.replay import Corrected
-from core.timing import Beats, Reasons, Site
+from core.detection.replay import Corrected
+from core.results.quality import Quality
+from core.results.timing import Beats, Reasons, Site
+from core.support.arrays import Flags, Floats, Texts, median, robust_sd
 
 LEFT_OUT = "left out by the operator"
 LEAST_BEATS = 4  # what ten seconds hold at 30 bpm

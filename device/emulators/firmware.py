@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from core.arrays import Floats
 from core.errors import InputError
+from core.support.arrays import Floats
 from device.protocols import bitalino, box
 from device.simulator import SimulatedPerson
 from device.simulator.signals import Signals

@@ -9,7 +9,7 @@ import re
 
 import numpy as np
 
-from core.arrays import Ints
+from core.support.arrays import Ints
 from device.layout import Input, Layout
 from device.protocols.decoder import Decoded, Gap
 

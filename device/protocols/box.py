@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from core.arrays import Floats, Ints
 from core.errors import InputError, check_range
-from core.recording import ROLES
+from core.inputs.recording import ROLES
+from core.support.arrays import Floats, Ints
 from device.layout import MOST_INPUTS, RATE_LIMITS_HZ, Input, Layout
 from device.protocols.decoder import LONGEST_COUNTED_GAP_S, Decoded, Gap
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from core.arrays import Floats
+from core.support.arrays import Floats
 from device.layout import Layout
 
 PROMPT_S = 0.15  # BITalino needs this long between commands

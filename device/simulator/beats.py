@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Flags, Floats
+from core.support.arrays import Flags, Floats
 from device.simulator.person import SimulatedPerson
 from device.simulator.shapes import steady_shapes
 

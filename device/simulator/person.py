@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from core.errors import InputError, check_range
-from core.recording import SEGMENTS
-from core.subject import Subject
+from core.inputs.recording import SEGMENTS
+from core.inputs.subject import Subject
 
 DEFAULT_PWV_M_S = {"aortic": 7.0, "arm": 8.6, "leg": 9.4}
 DEFAULT_PATHS_CM = {"aortic": 50.0, "arm": 60.0, "leg": 85.0}

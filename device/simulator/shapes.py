@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
+from core.support.arrays import Floats
 from device.simulator.person import SimulatedPerson
 
 POINTS = 8192  # a beat; about 0.1 ms apart, so that interpolation leaves no steps at 10 kHz

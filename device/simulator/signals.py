@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
 from core.errors import InputError, check_range
-from core.recording import OPTICAL_ROLES, Channel, Recording
+from core.inputs.recording import OPTICAL_ROLES, Channel, Recording
+from core.support.arrays import Floats
 from device.simulator.beats import Beat, breath, delays_s, heartbeats
 from device.simulator.person import SimulatedPerson
 from device.simulator.shapes import steady_shapes

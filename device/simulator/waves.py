@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from core.arrays import Floats
+from core.support.arrays import Floats
 from device.simulator.beats import R_TO_S1_S, Beat
 from device.simulator.person import SimulatedPerson
 from device.simulator.shapes import Shapes, tangent_foot_s

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from core import analyze
-from core.detection.qrs import find_r_peaks
-from core.recording import SITES
+from core.detection.qrs.r_peaks import find_r_peaks
+from core.inputs.recording import SITES
 from device.simulator import SimulatedPerson, simulate
 from tests.benchmarks.timing import report, times_ms
 

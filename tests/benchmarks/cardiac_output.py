@@ -9,7 +9,7 @@ import numpy as np
 
 from core.analysis import analyze
 from core.cardiac import estimate_cardiac_output, pulse_contour
-from core.recording import Recording
+from core.inputs.recording import Recording
 from device.simulator import SimulatedPerson, simulate
 
 

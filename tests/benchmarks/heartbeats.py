@@ -11,7 +11,7 @@ import numpy as np
 
 from core.detection.heart_sounds import find_heart_sounds
 from core.detection.notch import find_notches
-from core.detection.qrs import find_r_peaks
+from core.detection.qrs.r_peaks import find_r_peaks
 from core.detection.rhythm import judge_rhythm
 from core.ppg import WindowStream
 from device.simulator import SimulatedPerson, simulate, truth

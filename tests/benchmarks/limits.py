@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from core import Channel, InputError, Recording, read_recording
-from core.formats.edf_writer import write_edf
+from core.exports.edf.writer import write_edf
 from core.formats.limits import MAX_SAMPLES
 
 ROLES = ("ecg", "pcg", "carotid", "radial", "femoral", "pedal")

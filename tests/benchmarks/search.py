@@ -11,7 +11,7 @@ from statistics import median
 
 import numpy as np
 
-from core.corrections import Correction
+from core.inputs.corrections import Correction
 from core.records import Patient, Records, Visit, codec
 from device.simulator import simulate
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from clinician_app.cli import main, record
-from core.arrays import runs
 from core.formats import read_recording
+from core.support.arrays import runs
 from device.acquisition import Acquisition
 from device.emulators import Emulator, cables
 from device.simulator import SimulatedPerson, simulate

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import Channel, Recording, Settings, analyze
-from core.settings import METHODS
+from core.inputs.settings import METHODS
 from device.simulator import SimulatedPerson, simulate, truth
 from tests.signals import PERSON, SUBJECT, edited, only, shaken, usual
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.signal import butter, sosfiltfilt
 
-from core.arrays import median, runs
-from core.filters import PIECE_SAMPLES, band_pass, thin
+from core.support.arrays import median, runs
+from core.support.filters import PIECE_SAMPLES, band_pass, thin
 
 VALUES = st.floats(-1e6, 1e6) | st.just(np.nan)
 
@@ -34,7 +34,7 @@ def test_runs_cover_exactly_the_true_flags_and_never_touch(flags):
 def test_the_filter_is_scipys_at_2_khz_away_from_the_ends(
     band_hz, kind, piece_samples, monkeypatch
 ):
-    monkeypatch.setattr("core.filters.PIECE_SAMPLES", piece_samples)
+    monkeypatch.setattr("core.support.filters.PIECE_SAMPLES", piece_samples)
     samples = 100 + np.random.default_rng(0).normal(size=80_000)
     edges_hz = np.squeeze([edge for edge in band_hz if edge])
     expected = sosfiltfilt(butter(4, edges_hz, kind, fs=2000, output="sos"), samples)

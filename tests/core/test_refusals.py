@@ -18,10 +18,10 @@ from core import (
     join_in_turn,
     read_recording,
 )
-from core.filters import band_pass
-from core.formats.edf_writer import write_edf
-from core.recording import ROLES
-from core.settings import METHODS
+from core.exports.edf.writer import write_edf
+from core.inputs.recording import ROLES
+from core.inputs.settings import METHODS
+from core.support.filters import band_pass
 from device.simulator import SimulatedPerson, simulate, truth
 from tests.signals import PERSON, SUBJECT, cut, edited, only, usual
 

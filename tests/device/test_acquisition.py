@@ -11,8 +11,8 @@ import pytest
 import serial
 from scipy.signal import correlate
 
-from core.arrays import runs
 from core.errors import InputError
+from core.support.arrays import runs
 from device.acquisition import Acquisition
 from device.connection import Connection
 from device.emulators import Emulator

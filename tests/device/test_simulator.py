@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.errors import InputError
-from core.filters import band_pass
-from core.recording import SEGMENTS
+from core.inputs.recording import SEGMENTS
+from core.support.filters import band_pass
 from device.simulator import SimulatedPerson, simulate, truth
 from device.simulator.signals import FAULTS, Signals
 

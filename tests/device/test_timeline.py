@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.arrays import runs
 from core.errors import InputError
+from core.support.arrays import runs
 from device.layout import Input, Layout
 from device.protocols.decoder import Gap
 from device.ring import Ring

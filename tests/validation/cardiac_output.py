@@ -16,8 +16,8 @@ from scipy.signal import lfilter
 
 from core.analysis import analyze
 from core.cardiac.runoff import measure_stretches
-from core.recording import Channel, Recording
-from core.subject import Subject
+from core.inputs.recording import Channel, Recording
+from core.inputs.subject import Subject
 from device.simulator import SimulatedPerson, simulate, truth
 from tests.core.cardiac.examples import line, windkessel
 

@@ -14,7 +14,7 @@ from core.analysis import analyze
 from core.circulation import Reading, at_tilt, from_analysis, from_readings, layout
 from core.circulation.fitting import STEP_S, follow_beats
 from core.circulation.pulses import series_of_beats
-from core.recording import Channel, Recording
+from core.inputs.recording import Channel, Recording
 
 TABLE_TILT_DEG = 75
 # The event that starts a change of posture, how long it takes in s, and the angle reached.

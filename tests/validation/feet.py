@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from core import Channel, Recording, Settings, Subject, analyze
-from core.settings import METHODS
+from core.inputs.settings import METHODS
 
 TIERS = ("clean", "bedside", "rough")
 RATE_HZ = 2000

@@ -14,7 +14,7 @@ import wfdb
 from core import analyze
 from core.detection.heart_sounds import find_heart_sounds
 from core.detection.notch import find_notches
-from core.detection.qrs import find_r_peaks
+from core.detection.qrs.r_peaks import find_r_peaks
 from device.simulator import SimulatedPerson, simulate, truth
 from tests.validation.r_peaks import bedside_recordings, print_table
 

@@ -13,11 +13,11 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from core import analyze
-from core.arrays import nearest
 from core.detection.overflow import unwrapped
+from core.inputs.recording import Channel, Recording
+from core.inputs.settings import Settings
 from core.ppg import CuffReading, WindowStream, analyze_ppg, measure_windows
-from core.recording import Channel, Recording
-from core.settings import Settings
+from core.support.arrays import nearest
 from tests.validation.r_peaks import AARHUS, bedside_recordings, print_table
 
 ADDED_DELAYS_S = (0.15, 0.3, 0.45, 0.6, 0.8, 1.0)

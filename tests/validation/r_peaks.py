@@ -14,13 +14,13 @@ import wfdb
 from wfdb.processing import compare_annotations
 
 from core import analyze
-from core.arrays import nearest
-from core.detection.qrs import find_r_peaks
+from core.detection.qrs.r_peaks import find_r_peaks
 from core.detection.rhythm import judge_rhythm
-from core.filters import band_pass
 from core.formats import read_recording
-from core.quality import LEVELS
-from core.recording import Channel, Recording
+from core.inputs.recording import Channel, Recording
+from core.results.quality import LEVELS
+from core.support.arrays import nearest
+from core.support.filters import band_pass
 
 AARHUS = ("sample_record", "sample_record2")
 BEATS, CONDUCTED, PREMATURE = list("NLRBAaJSVrFejnE/fQ?"), list("NLR/"), list("VAaJS")

@@ -15,7 +15,7 @@ from clinician_app.charts.typeface import Typeface
 from clinician_app.charts.velocity import age_chart
 from clinician_app.charts.view import ChartView
 from core.analysis import analyze
-from core.recording import Channel
+from core.inputs.recording import Channel
 from tests.clinician_app.report.examples import SUBJECT, analysis, recording
 
 

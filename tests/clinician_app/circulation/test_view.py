@@ -14,8 +14,8 @@ from clinician_app.circulation.view import CirculationView
 from clinician_app.widgets.messages import Message
 from core.analysis import analyze
 from core.circulation import Baseline, reference_adult
+from core.inputs.subject import Subject
 from core.records.model import CuffReading
-from core.subject import Subject
 from device.simulator import SimulatedPerson, simulate
 
 LEFT, KEY = Qt.MouseButton.LeftButton, Qt.Key

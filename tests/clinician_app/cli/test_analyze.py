@@ -7,7 +7,7 @@ import pytest
 
 from clinician_app.cli import main
 from core import Correction, Settings, analyze
-from core.formats.edf_writer import write_edf
+from core.exports.edf.writer import write_edf
 from device.simulator import SimulatedPerson, simulate
 from tests.signals import SUBJECT, only, usual
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from clinician_app.cli import main
-from core.formats.edf_writer import write_edf
+from core.exports.edf.writer import write_edf
 from device.simulator import SimulatedPerson, simulate
 
 CUFF = ("--sbp", 132, "--dbp", 84)

@@ -8,8 +8,8 @@ import pytest
 from pypdf import PdfReader
 
 from clinician_app.cli import main
+from core.exports.edf.writer import write_edf
 from core.formats import read_recording
-from core.formats.edf_writer import write_edf
 from tests.core.records.examples import simulated
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from clinician_app.cli import main
 from core import Correction, Settings, analyze
-from core.formats.edf_writer import write_edf
+from core.exports.edf.writer import write_edf
 from device.simulator import simulate
 from tests.clinician_app.cli.test_analyze import aortic, results, write_csv
 from tests.signals import SUBJECT, only, usual

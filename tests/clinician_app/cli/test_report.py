@@ -7,7 +7,7 @@ import pytest
 from pypdf import PdfReader
 
 from clinician_app.cli import main
-from core.formats.edf_writer import write_edf
+from core.exports.edf.writer import write_edf
 from tests.clinician_app.report.examples import analysis, only, pages, recording
 
 pytestmark = pytest.mark.usefixtures("qapp")

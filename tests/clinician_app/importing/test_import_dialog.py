@@ -11,9 +11,9 @@ from clinician_app import theme
 from clinician_app.importing import ImportDialog, memory
 from clinician_app.importing import dialog as dialog_module
 from core import Subject, analyze
-from core.formats.edf_writer import write_edf
+from core.exports.edf.writer import write_edf
 from core.formats.reader import open_source
-from core.progress import checkpoint
+from core.support.progress import checkpoint
 from device.simulator import simulate
 from tests.core.formats.samples import assert_clean, rows, save, text
 

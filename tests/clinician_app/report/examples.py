@@ -9,8 +9,8 @@ from pypdf import PdfReader
 
 from clinician_app.demo_patient import demo_patient, demo_visit
 from core.analysis import analyze
-from core.corrections import Correction
-from core.recording import Channel, Recording
+from core.inputs.corrections import Correction
+from core.inputs.recording import Channel, Recording
 from device.simulator import SimulatedPerson, simulate
 
 PATIENCE_MS = 120_000

@@ -15,11 +15,11 @@ from clinician_app.report.content import Content
 from clinician_app.report.document import Report
 from core.analysis import analyze
 from core.clinical import Distances
-from core.corrections import Correction
 from core.errors import InputError
-from core.in_turn import join_in_turn
+from core.inputs.corrections import Correction
+from core.inputs.in_turn import join_in_turn
+from core.inputs.settings import Settings
 from core.records import Records
-from core.settings import Settings
 from core.version import VERSION
 from tests.clinician_app.report.examples import (
     SUBJECT,

@@ -3,7 +3,7 @@ import os
 import pytest
 from PySide6.QtCore import Qt
 
-from core.quality import Quality
+from core.results.quality import Quality
 from device.emulators import Emulator
 from device.simulator import SimulatedPerson, simulate
 from tests.clinician_app.window.desk import CTRL

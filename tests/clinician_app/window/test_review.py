@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 
 from clinician_app import theme
 from core import InputError, Recording
-from core.corrections import Correction
+from core.inputs.corrections import Correction
 from device.simulator import simulate, truth
 from tests.clinician_app.window.desk import CTRL, SHIFT, painted_share, pixels
 from tests.signals import PERSON, only, shaken, usual

@@ -16,7 +16,7 @@ from clinician_app.shell.header import STEPS
 from clinician_app.tasks import Worker
 from clinician_app.widgets.busy import BusyBar
 from core import InputError
-from core.formats.edf_writer import write_edf
+from core.exports.edf.writer import write_edf
 from tests.clinician_app.window.desk import LEFT, PLAIN, SHIFT
 from tests.signals import only, usual
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from core.analysis import analyze
-from core.recording import SITES, Channel, Recording
-from core.subject import Subject
+from core.inputs.recording import SITES, Channel, Recording
+from core.inputs.subject import Subject
 from device.simulator import SimulatedPerson, simulate
 
 RATE_HZ = 250

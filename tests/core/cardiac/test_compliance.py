@@ -4,8 +4,8 @@ import pytest
 
 from core.cardiac.compliance import find_compliance
 from core.cardiac.spans import Unmeasurable
-from core.quality import Quality
-from core.subject import Subject
+from core.inputs.subject import Subject
+from core.results.quality import Quality
 from tests.core.cardiac.examples import box, entered
 
 ADULT = {"age_years": 45, "sex": "m", "height_cm": 175, "weight_kg": 75}

@@ -9,7 +9,7 @@ from core.cardiac import pulse_contour
 from core.cardiac.landmarks import systolic_peaks
 from core.cardiac.results import CONTOUR_VALUES
 from core.cardiac.spans import Unmeasurable
-from core.corrections import Correction
+from core.inputs.corrections import Correction
 from device.simulator import SimulatedPerson, truth
 from tests.core.cardiac.examples import altered, box, entered, line, windkessel
 

@@ -9,11 +9,11 @@ from scipy.signal import bilinear, lfilter
 
 from core.analysis import analyze
 from core.cardiac import compliance_for_reference, estimate_cardiac_output, pulse_contour
-from core.corrections import Correction
 from core.errors import InputError
-from core.recording import Recording
-from core.settings import METHODS, Settings
-from core.subject import Subject
+from core.inputs.corrections import Correction
+from core.inputs.recording import Recording
+from core.inputs.settings import METHODS, Settings
+from core.inputs.subject import Subject
 from device.simulator import SimulatedPerson, simulate, truth
 from tests.core.cardiac.examples import BOX_SITES, K, altered, box, entered, line, windkessel
 

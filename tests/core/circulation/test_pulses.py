@@ -8,11 +8,11 @@ import pytest
 from core.analysis import analyze
 from core.circulation import Baseline, from_analysis
 from core.circulation.pulses import series_of_beats
-from core.corrections import Correction
 from core.errors import InputError
-from core.quality import Quality
-from core.recording import Recording
-from core.subject import Subject
+from core.inputs.corrections import Correction
+from core.inputs.recording import Recording
+from core.inputs.subject import Subject
+from core.results.quality import Quality
 from device.simulator import SimulatedPerson, simulate
 
 CUFF = Subject(sbp_mmhg=150, dbp_mmhg=92)

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.circulation.table import holds_readings, read_readings
 from core.errors import InputError
+from core.formats.entries.readings import holds_readings, read_readings
 
 VALUES = [(120, 80, 61.5), (134, 85, 70)]
 

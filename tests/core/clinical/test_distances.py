@@ -1,7 +1,7 @@
 import pytest
 
 from core.clinical import TAPES, Distances, FieldError
-from core.subject import Subject
+from core.inputs.subject import Subject
 
 TAPED = {
     "carotid_femoral_cm": 62,

@@ -10,7 +10,7 @@ from core.clinical import (
     reference_band,
     reference_source,
 )
-from core.subject import Subject
+from core.inputs.subject import Subject
 
 ADULT = Subject(age_years=45, sbp_mmhg=125, dbp_mmhg=78)
 

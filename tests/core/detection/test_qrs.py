@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from core.detection import qrs
-from core.detection.qrs import find_r_peaks
-from core.detection.qrs_pulses import steady_delay_s
+from core.detection.qrs import r_peaks as qrs
+from core.detection.qrs.pulses import steady_delay_s
+from core.detection.qrs.r_peaks import find_r_peaks
 from core.errors import InputError
 
 RATE_HZ = 500

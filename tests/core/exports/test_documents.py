@@ -14,7 +14,7 @@ from core.errors import InputError
 from core.exports.dicom import write_dicom
 from core.exports.document import Document
 from core.exports.fhir import fhir_bundle, write_fhir
-from core.recording import Recording
+from core.inputs.recording import Recording
 from tests.core.records.examples import PDF, demo_patient
 
 

@@ -7,15 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.analysis import analyze
-from core.corrections import Correction
 from core.errors import InputError
 from core.exports.beats import write_beats
 from core.exports.clinic import Selection, write_beat_table, write_visit_table
 from core.exports.summary import summary_row, write_summary
 from core.exports.table import cell, write_table
-from core.progress import reporting_to
-from core.recording import Recording
-from core.result_json import error_json
+from core.inputs.corrections import Correction
+from core.inputs.recording import Recording
+from core.results.as_json import error_json
+from core.support.progress import reporting_to
 
 
 @pytest.fixture

@@ -9,17 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.errors import InputError
-from core.formats import (
-    body,
-    delimited,
-    limits,
-    read_recording,
-    read_saved_analysis,
-    reader,
-    recordings_in,
-)
-from core.formats.edf_writer import write_edf
-from core.formats.subjects import read_subjects
+from core.exports.edf.writer import write_edf
+from core.formats import limits, read_recording, read_saved_analysis, reader, recordings_in
+from core.formats.entries.subjects import read_subjects
+from core.formats.table import body, delimited
 from tests.core.formats import test_other_formats as others
 from tests.core.formats.samples import refused, rows, save, text
 from tests.core.formats.test_wfdb import record

@@ -11,8 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import Channel, Correction, InputError, Recording, Settings, Subject, analyze
-from core.formats import edf_description, read_recording, read_saved_analysis
-from core.formats.edf_writer import write_edf
+from core.exports.edf.writer import write_edf
+from core.formats import read_recording, read_saved_analysis
+from core.formats.edf import description as edf_description
 from device.simulator import simulate
 from tests.core.formats.samples import gaps, noted, refused, save, text
 

@@ -3,8 +3,8 @@ import unicodedata
 import pytest
 
 from core.errors import InputError
-from core.formats.subjects import read_subjects
-from core.subject import Subject
+from core.formats.entries.subjects import read_subjects
+from core.inputs.subject import Subject
 from tests.core.formats.samples import save
 from tests.core.formats.test_other_formats import workbook
 

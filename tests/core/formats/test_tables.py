@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from core.formats import read_recording
 from core.formats import text as text_module
-from core.formats.cells import clock_s, number
-from core.progress import reporting_to
+from core.formats.table.cells import clock_s, number
+from core.support.progress import reporting_to
 from tests.core.formats.samples import (
     HEADER,
     SIGNALS,

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core.formats import read_recording, recordings_in
-from core.formats.wfdb_reader import import_wfdb
+from core.formats.wfdb.reader import import_wfdb
 from tests.core.formats.samples import gaps, refused, save
 
 COUNTS = np.arange(-100, 100, dtype="<i2")

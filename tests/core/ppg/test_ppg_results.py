@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from core import analyze
-from core.corrections import Correction
+from core.inputs.corrections import Correction
+from core.inputs.recording import Recording
+from core.inputs.settings import Settings
+from core.inputs.subject import Subject
 from core.ppg import CuffReading, analyze_ppg
 from core.ppg.trend import USUAL_SLOPE_MMHG_PER_MS, pressure_trend
-from core.recording import Recording
-from core.settings import Settings
-from core.subject import Subject
 from device.simulator import SimulatedPerson, simulate, truth
 
 RATE_HZ = 250

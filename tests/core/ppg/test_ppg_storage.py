@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from core import analyze
 from core.errors import InputError
+from core.inputs.settings import Settings
 from core.ppg import is_windows_file, measure_windows, read_windows, write_windows
 from core.ppg.storage import INDEX
-from core.settings import Settings
 from device.simulator import SimulatedPerson, simulate
 
 

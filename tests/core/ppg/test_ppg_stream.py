@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from core import analyze
 from core.errors import InputError
+from core.inputs.recording import Channel, Recording
+from core.inputs.settings import PPG_WINDOWS, Settings
 from core.ppg import WindowStream, measure_windows
-from core.recording import Channel, Recording
-from core.settings import PPG_WINDOWS, Settings
 from device.simulator import SimulatedPerson, simulate
 
 RATES_HZ = {"ecg": 250.0, "ppg": 125.0}

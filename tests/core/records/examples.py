@@ -3,7 +3,7 @@
 from datetime import date
 
 from core.clinical import Distances
-from core.recording import Channel, Recording
+from core.inputs.recording import Channel, Recording
 from core.records import CuffReading, Patient, Visit
 from device.simulator import SimulatedPerson, simulate
 

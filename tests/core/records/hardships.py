@@ -16,9 +16,9 @@ from pathlib import Path
 
 import numpy as np
 
-from core.corrections import Correction
 from core.errors import InputError
-from core.recording import Channel, Recording
+from core.inputs.corrections import Correction
+from core.inputs.recording import Channel, Recording
 from core.records import Records, back_up
 from tests.core.records.examples import bits, demo_patient, demo_visit, ramp
 

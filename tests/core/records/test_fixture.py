@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from core.inputs.settings import Settings
 from core.records import Records, restore
-from core.settings import Settings
 from tests.core.records.examples import bits, demo_patient, demo_visit
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "records-v1.sqlite3"

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from core.errors import InputError
-from core.recording import Channel, Recording
+from core.inputs.recording import Channel, Recording
 from core.records import DamagedError, InUseError, Records, back_up, database, restore, schema
 from tests.core.records.examples import PDF, bits, demo_patient, demo_visit, ramp
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.clinical import Distances, FieldError
-from core.corrections import Correction
 from core.errors import InputError
+from core.inputs.corrections import Correction
 from core.records import CuffReading, Patient, Records, Visit, names
 from tests.core.records.examples import DAY, PDF, demo_patient, demo_visit, ramp
 

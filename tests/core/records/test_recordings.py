@@ -7,11 +7,11 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from core.corrections import Correction
 from core.errors import InputError
-from core.recording import Channel, Recording
+from core.inputs.corrections import Correction
+from core.inputs.recording import Channel, Recording
+from core.inputs.settings import Settings
 from core.records import Records, codec
-from core.settings import Settings
 from tests.core.records.examples import PDF, bits, demo_patient, demo_visit, ramp
 
 MOVE = Correction("move", 1.0, "carotid", (1.101,), (1.1,), "Demo operator", "2024-03-15T10:00:00")

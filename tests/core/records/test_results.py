@@ -4,10 +4,10 @@ from datetime import date
 import pytest
 
 from core.clinical import Distances
-from core.corrections import Correction
+from core.inputs.corrections import Correction
+from core.inputs.settings import Settings
 from core.records import CuffReading, Records
 from core.records.recordings import Recordings
-from core.settings import Settings
 from tests.core.records.examples import DISTANCES, PDF, demo_visit, ramp, simulated
 
 

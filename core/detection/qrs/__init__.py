@@ -1,0 +1,1 @@
+"""R peaks in one ECG lead. Start at `r_peaks.py`."""

@@ -1,0 +1,1 @@
+"""Tables of values that people enter: subjects, and cuff readings."""

@@ -1,0 +1,1 @@
+"""The general reader of signals in a table, as text or in a workbook."""

@@ -1,0 +1,1 @@
+"""The arguments of `analyze`: a recording, its subject, settings and corrections."""

@@ -1,0 +1,92 @@
+"""Signals as they were received. Nothing ever changes them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from core.errors import InputError
+from core.support.arrays import Floats
+
+SITES = ("carotid", "brachial", "radial", "femoral", "pedal")
+PULSE_ROLES = (*SITES, "ppg")  # the channels that get feet
+OPTICAL_ROLES = ("ppg", "red", "infrared")
+ROLES = ("ecg", "pcg", *SITES, *OPTICAL_ROLES)
+# Each segment's site nearer the heart, then its farther one.
+SEGMENTS = {
+    "aortic": ("carotid", "femoral"),
+    "arm": ("carotid", "radial"),
+    "leg": ("femoral", "pedal"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One evenly sampled signal. Sample `i` lies at `i / rate_hz` seconds; NaN is a gap.
+
+    A channel whose `role` is None is kept but not analysed. The unit `mmHg` marks a pulse as
+    calibrated. The channel holds a read-only view of the array that it is given.
+    """
+
+    name: str
+    samples: Floats
+    rate_hz: float
+    role: str | None = None
+    unit: str = ""
+
+    def __post_init__(self) -> None:
+        if self.role is not None and self.role not in ROLES:
+            raise InputError(f"'{self.role}' is not a role. The roles are {', '.join(ROLES)}.")
+        if not 0 < self.rate_hz < np.inf:
+            raise InputError(f"The rate of '{self.name}' must be above 0 Hz, not {self.rate_hz}.")
+        samples = np.asarray(self.samples)
+        if samples.ndim != 1:
+            raise InputError(f"The samples of '{self.name}' must be one row of numbers.")
+        if samples.dtype not in (np.float32, np.float64):
+            samples = samples.astype(float)
+        if (infinite := np.isinf(samples)).any():
+            samples = np.where(infinite, np.nan, samples)
+        samples = samples.view()
+        samples.flags.writeable = False
+        object.__setattr__(self, "samples", samples)
+        object.__setattr__(self, "rate_hz", float(self.rate_hz))
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples.size / self.rate_hz
+
+    @property
+    def calibrated(self) -> bool:
+        return self.unit.replace(" ", "").lower() == "mmhg"
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Channels that start at the same instant, each at its own rate, one at most for a role.
+
+    `source` names the file or device. `notes` tell the user what was assumed or repaired on
+    the way in, and are shown with every result. `rate_in_doubt` says that the samples arrived at
+    another rate than the device stated.
+    """
+
+    channels: tuple[Channel, ...]
+    source: str = ""
+    simulated: bool = False
+    started_at: datetime | None = None
+    notes: tuple[str, ...] = ()
+    rate_in_doubt: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "channels", tuple(self.channels))
+        for role in ROLES:
+            names = [channel.name for channel in self.channels if channel.role == role]
+            if len(names) > 1:
+                raise InputError(f"'{names[0]}' and '{names[1]}' both have the role {role}.")
+
+    @property
+    def duration_s(self) -> float:
+        return max((channel.duration_s for channel in self.channels), default=0.0)
+
+    def channel(self, role: str) -> Channel | None:
+        """The channel with this role, if there is one."""
+        return next((channel for channel in self.channels if channel.role == role), None)

@@ -1,0 +1,57 @@
+"""What is known about the person at the time of a recording."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from core.errors import InputError, check_range
+from core.inputs.recording import SEGMENTS
+
+# Name, lowest, highest, unit. Wide enough for any child or adult, narrow enough to catch a
+# value typed in another unit.
+LIMITS = {
+    "age_years": ("Age", 0, 120, "years"),
+    "height_cm": ("Height", 40, 250, "cm"),
+    "weight_kg": ("Weight", 2, 400, "kg"),
+    "sbp_mmhg": ("Systolic pressure", 50, 300, "mmHg"),
+    "dbp_mmhg": ("Diastolic pressure", 20, 200, "mmHg"),
+    "compliance_ml_per_mmhg": ("Compliance", 0.05, 10, "mL/mmHg"),
+}
+PATH_LIMITS_CM = (10, 200)
+LEAST_PULSE_PRESSURE_MMHG = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """Any value may be absent; a result that needs it is then absent too, with the reason.
+
+    `paths_cm` maps a segment to its effective path, which is used as it is.
+    `compliance_ml_per_mmhg` sets k for cardiac output; `compliance_from_reference` says that it
+    came from a reference cardiac output and was not typed in.
+    """
+
+    age_years: float | None = None
+    sex: str | None = None
+    height_cm: float | None = None
+    weight_kg: float | None = None
+    sbp_mmhg: float | None = None
+    dbp_mmhg: float | None = None
+    paths_cm: Mapping[str, float] = field(default_factory=dict)
+    compliance_ml_per_mmhg: float | None = None
+    compliance_from_reference: bool = False
+
+    def __post_init__(self) -> None:
+        for attribute, (name, low, high, unit) in LIMITS.items():
+            check_range(name, getattr(self, attribute), low, high, unit)
+        if self.sex not in (None, "f", "m"):
+            raise InputError(f"Sex must be f or m, not '{self.sex}'.")
+        sbp, dbp = self.sbp_mmhg, self.dbp_mmhg
+        if sbp is not None and dbp is not None and sbp - dbp < LEAST_PULSE_PRESSURE_MMHG:
+            raise InputError(
+                f"Systolic pressure ({sbp:g}) must be at least {LEAST_PULSE_PRESSURE_MMHG} mmHg "
+                f"above diastolic ({dbp:g})."
+            )
+        for segment, path_cm in self.paths_cm.items():
+            if segment not in SEGMENTS:
+                raise InputError(f"'{segment}' is not a segment. Use {', '.join(SEGMENTS)}.")
+            check_range(f"The {segment} path", path_cm, *PATH_LIMITS_CM, "cm")
+        object.__setattr__(self, "paths_cm", dict(self.paths_cm))

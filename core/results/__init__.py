@@ -1,0 +1,1 @@
+"""What an analysis holds, the catalogue that describes it, and its JSON."""

@@ -1,0 +1,1 @@
+"""Array operations, filters, file writing and progress, which every stage uses."""

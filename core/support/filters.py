@@ -1,0 +1,77 @@
+"""Zero-phase filters that keep gaps where they are. Causal filters would shift the marks."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from core.support.arrays import Floats, runs
+
+HIGHEST_CUTOFF_SHARE = 0.45  # of the sample rate
+# Hours of signal go through in pieces that fit the processor's cache, or each second costs more.
+PIECE_SAMPLES = 1 << 15
+
+
+def band_pass(
+    samples: Floats, rate_hz: float, low_hz: float | None, high_hz: float | None, order: int = 2
+) -> Floats:
+    """Butterworth filter run both ways over each stretch between gaps; None leaves a side open."""
+    if high_hz is not None:
+        high_hz = min(high_hz, HIGHEST_CUTOFF_SHARE * rate_hz)
+    sections = _design(rate_hz, low_hz, high_hz, order)
+    settling = round(rate_hz / (low_hz or high_hz or rate_hz))
+    filtered = np.full(samples.size, np.nan)
+    for start, stop in runs(np.isfinite(samples)):
+        run = np.asarray(samples[start:stop], dtype=float)
+        pad = min(settling, run.size - 1)
+        wave = np.concatenate(
+            [2 * run[0] - run[pad:0:-1], run, 2 * run[-1] - run[-2 : -pad - 2 : -1]]
+        )
+        for _ in range(2):
+            level = wave[0]  # each pass starts from rest at its first value
+            wave -= level
+            wave = _one_way(sections, wave)[::-1]
+            if not low_hz:
+                wave += level
+        filtered[start:stop] = wave[pad : pad + run.size]
+    return filtered
+
+
+def _one_way(sections: Floats, wave: Floats) -> Floats:
+    """May write over `wave`."""
+    from scipy.signal import lfilter, sosfilt
+
+    if wave.size <= PIECE_SAMPLES:  # here, sosfilt's checks would cost more than it saves
+        for section in sections:
+            wave = lfilter(section[:3], section[3:], wave)
+        return wave
+    states = np.zeros((len(sections), 2))
+    for piece in np.array_split(wave, wave.size // PIECE_SAMPLES):
+        piece[:], states = sosfilt(sections, piece, zi=states)
+    return wave
+
+
+def thin(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats, float, float]:
+    """Average whole blocks of samples down to `least_rate_hz` or a little above.
+
+    Returns the block means, their rate, and the time in seconds of the first, which lies in
+    the middle of its block. A block that touches a gap is a gap.
+    """
+    block = max(int(rate_hz / least_rate_hz + 1e-6), 1)
+    blocks = samples[: samples.size // block * block].reshape(-1, block)
+    means = np.empty(len(blocks))
+    for at in range(0, means.size, PIECE_SAMPLES):
+        piece, (first, *others) = means[at : at + PIECE_SAMPLES], blocks[at : at + PIECE_SAMPLES].T
+        piece[:] = first
+        for other in others:
+            piece += other
+        piece /= block
+    return means, rate_hz / block, (block - 1) / 2 / rate_hz
+
+
+@lru_cache(maxsize=128)
+def _design(rate_hz: float, low_hz: float | None, high_hz: float | None, order: int) -> Floats:
+    from scipy.signal import butter
+
+    kind = "lowpass" if low_hz is None else "highpass" if high_hz is None else "bandpass"
+    edges_hz = [low_hz, high_hz] if kind == "bandpass" else low_hz or high_hz
+    return butter(order, edges_hz, kind, fs=rate_hz, output="sos")
