@@ -23,7 +23,8 @@ class Following(QWidget):
         self.workspace = workspace
         self._shown: Outcome | None = None
         self._focused: QWidget | None = None
-        self.title, self._hint = label("", "title"), label("", "muted")
+        self.title = label("", "title")
+        self._hint = label("", "muted")
         self._bar = described(QProgressBar(textVisible=False, maximum=0), "Working")
         self._bar.setFixedWidth(220)
         self.retry = button("Try again", "Work out the results again", self.catch_up)
@@ -75,7 +76,8 @@ class Following(QWidget):
             self.catch_up()
 
     def _wait(self) -> None:
-        busy, empty = self.workspace.finisher.busy, self.workspace.analysis is None
+        busy = self.workspace.finisher.busy
+        empty = self.workspace.analysis is None
         title, hint = EMPTY if empty else BUSY if busy else STOPPED
         self.title.setText(title)
         self._hint.setText(hint)

@@ -84,7 +84,8 @@ class Workspace(QObject):
     def show_patient(self, patient: Patient | None, visit: Visit | None = None) -> None:
         """Turn to a patient, at today's visit unless one is given. No recording is open."""
         self.worker.cancel()
-        self.patient, self.entry = patient, None
+        self.patient = patient
+        self.entry = None
         self.visit = (visit or self.todays_visit(patient)) if patient else None
         self._show(None)
         self.filing_changed.emit()
@@ -135,7 +136,8 @@ class Workspace(QObject):
         self.patient = self.records.patients.get(entry.patient_id)
         self.visit = self.records.visits.get(entry.visit_id)
         made = analysis.corrections
-        self._earlier, self._later = _steps(made), []
+        self._earlier = _steps(made)
+        self._later = []
         subject = self.visit.subject(self.patient)
         if subject != analysis.subject:
             analysis = analyze(analysis.recording, subject, analysis.settings, made)
@@ -151,7 +153,8 @@ class Workspace(QObject):
 
     def change_settings(self, settings: Settings) -> None:
         """Analyse the open recording anew, keeping the corrections that still hold."""
-        old, entry = self.analysis, self.entry
+        old = self.analysis
+        entry = self.entry
         if old is None or entry is None:
             return
 
@@ -163,7 +166,8 @@ class Workspace(QObject):
                     if settings.method != now.settings.method:
                         kept = without_feet(kept)
                         self.records.corrections.save(entry.id, kept)
-                        self._earlier, self._later = _steps(kept), []
+                        self._earlier = _steps(kept)
+                        self._later = []
                     self.records.recordings.set_settings(entry.id, settings)
                     self._show(analyze(now.recording, now.subject, settings, kept))
 
@@ -199,7 +203,9 @@ class Workspace(QObject):
 
     def finish(self) -> None:
         """Work out `outcome` now, unless that is done or under way."""
-        analysis, entry, records = self.analysis, self.entry, self.records
+        analysis = self.analysis
+        entry = self.entry
+        records = self.records
         self._settle.stop()
         if analysis is None or entry is None or self.outcome is not None or self.finisher.busy:
             return
@@ -267,7 +273,8 @@ class Workspace(QObject):
 
     def _replace(self, analysis: Analysis | None) -> None:
         self.finisher.cancel()
-        self.analysis, self.outcome = analysis, None
+        self.analysis = analysis
+        self.outcome = None
         self._settle.start()
 
     def _show(self, analysis: Analysis | None) -> None:

@@ -71,7 +71,9 @@ def analyze(
 
     Poor signal raises nothing: what cannot be measured is None, with a reason beside it.
     """
-    subject, settings, corrections = subject or Subject(), settings or Settings(), (*corrections,)
+    subject = subject or Subject()
+    settings = settings or Settings()
+    corrections = (*corrections,)
     found = _automatic(recording, settings)
     corrected = replay(recording, found, corrections)
     beats = _beats(found, corrected)

@@ -84,7 +84,9 @@ class Link:
 
     def __init__(self, port: str, baud: int, decoder: Decoder) -> None:
         self._port = open_port(port, baud)
-        self._name, self._baud, self._decoder = port, baud, decoder
+        self._name = port
+        self._baud = baud
+        self._decoder = decoder
         self.trouble: Literal["silent", "garbled"] | None = None
         self.bytes_read = 0
         self.listened_s = 0.0
@@ -126,7 +128,8 @@ class Link:
 
     def _watch(self, heard: bool, understood: bool) -> None:
         now_s = time.monotonic()
-        step_s, self._read_at_s = min(now_s - self._read_at_s, LONGEST_STEP_S), now_s
+        step_s = min(now_s - self._read_at_s, LONGEST_STEP_S)
+        self._read_at_s = now_s
         self.listened_s += step_s
         self._flowing |= understood
         self._quiet_s = 0.0 if heard else self._quiet_s + step_s

@@ -23,14 +23,16 @@ class Cable:
     def __init__(self, name: str) -> None:
         self.name = name
         self.lock = threading.Lock()
-        self.to_host, self.to_device = bytearray(), bytearray()
+        self.to_host = bytearray()
+        self.to_device = bytearray()
         self.baud: int | None = None
         self.in_use = False
         _plugged[name] = self
 
     def receive(self) -> bytes:
         with self.lock:
-            data, self.to_device = bytes(self.to_device), bytearray()
+            data = bytes(self.to_device)
+            self.to_device = bytearray()
         return data
 
     def send(self, data: bytes) -> int:
@@ -55,9 +57,11 @@ class MemoryPort(serial.SerialBase):
         with cable.lock:
             if cable.in_use:
                 raise serial.SerialException(errno.EBUSY, "port in use")
-            cable.in_use, cable.baud = True, self.baudrate
+            cable.in_use = True
+            cable.baud = self.baudrate
             cable.to_host.clear()
-        self._cable, self.is_open = cable, True
+        self._cable = cable
+        self.is_open = True
 
     def close(self) -> None:
         if self.is_open:

@@ -31,7 +31,8 @@ class Ring:
         """A copy with one channel a row, and NaN for samples that are gone or still to come."""
         rows = np.full((len(self._rows), max(stop - start, 0)), np.nan, dtype=np.float32)
         with self._lock:
-            first, last = max(start, self.count - self.capacity, 0), min(stop, self.count)
+            first = max(start, self.count - self.capacity, 0)
+            last = min(stop, self.count)
             if first < last:
                 np.concatenate(
                     self._parts(first, last), axis=1, out=rows[:, first - start : last - start]

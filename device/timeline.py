@@ -31,7 +31,8 @@ class Timeline:
     """`now_s` is always a monotonic clock's reading. One thread adds; any may read."""
 
     def __init__(self, layout: Layout, keep_s: float) -> None:
-        width, capacity = len(layout.channels), math.ceil((keep_s + SPARE_S) * layout.rate_hz)
+        width = len(layout.channels)
+        capacity = math.ceil((keep_s + SPARE_S) * layout.rate_hz)
         if width * capacity > MOST_VALUES:
             most_s = MOST_VALUES / width / layout.rate_hz - SPARE_S
             raise InputError(
@@ -70,7 +71,9 @@ class Timeline:
         self._arrival_s = now_s
         if self._interrupted:
             self._unknown_gap(now_s - (self._pause[0] if self._pause else last_s))
-            self._interrupted, self._held, self._pause = False, [], None
+            self._interrupted = False
+            self._held = []
+            self._pause = None
         elif not counts_every_loss and self._pause is None and now_s - last_s > PAUSE_S:
             self._pause = (last_s, now_s - last_s)
         self._held += decoded
@@ -78,14 +81,17 @@ class Timeline:
             return
         for event in self._held:
             self._place(event)
-        self._held, self._pause = [], None
+        self._held = []
+        self._pause = None
         self._latest = (self.ring.count, datetime.now())
         if not self.layout.simulated:  # a simulation may be run fast on purpose
             self._clock.note(self.ring.count, now_s)
 
     def recording(self, start: int, stop: int) -> Recording:
-        layout, ring = self.layout, self.ring
-        start, stop = max(start, ring.count - ring.capacity, 0), min(stop, ring.count)
+        layout = self.layout
+        ring = self.ring
+        start = max(start, ring.count - ring.capacity, 0)
+        stop = min(stop, ring.count)
         channels = tuple(
             Channel(each.name, samples, layout.rate_hz, each.role, each.unit)
             for each, samples in zip(layout.channels, ring.read(start, stop), strict=True)
@@ -168,10 +174,12 @@ class _RateCheck:
             elif self._windows > 3:
                 self._compare()
             self._windows += 1
-            self._window_end_s, self._promptest = now_s + RATE_WINDOW_S, (math.inf, now_s)
+            self._window_end_s = now_s + RATE_WINDOW_S
+            self._promptest = (math.inf, now_s)
         self._promptest = min(self._promptest, (now_s - count / self._rate_hz, now_s))
 
     def _compare(self) -> None:
-        slip_s, span_s = self._promptest[0] - self._first[0], self._promptest[1] - self._first[1]
+        slip_s = self._promptest[0] - self._first[0]
+        span_s = self._promptest[1] - self._first[1]
         wrong = abs(slip_s) > ARRIVAL_JITTER_S + RATE_TOLERANCE * span_s
         self.other_rate_hz = self._rate_hz * (1 - slip_s / span_s) if wrong else None

@@ -80,7 +80,8 @@ def work(window, data):
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        installed, data = install(folder), folder / "data"
+        installed = install(folder)
+        data = folder / "data"
         variables = {
             "PYTHONPATH": str(installed),
             "UPSTROKE_DATA": str(data),

@@ -33,7 +33,10 @@ class Axes:
     """Maps values into `frame`. Nothing is drawn until `draw_grid`."""
 
     def __init__(self, canvas: Canvas, frame: QRectF, xs: Span, ys: Span = (0, 1)) -> None:
-        self.canvas, self.frame, self.xs, self.ys = canvas, frame, xs, ys
+        self.canvas = canvas
+        self.frame = frame
+        self.xs = xs
+        self.ys = ys
 
     @classmethod
     def inside(
@@ -69,12 +72,15 @@ class Axes:
         look = self.canvas.look
         for value in ticks(self.ys, min(self.frame.height() / 26, MOST_TICKS)):
             self.level(value, look.grid)
-            x, y = self.frame.left() - 6, self.y(value) + 4
+            x = self.frame.left() - 6
+            y = self.y(value) + 4
             self.canvas.text(x, y, f"{value:.10g}", TICK_PX, look.muted, align=RIGHT)
         self.draw_x(x_name, x_ticks)
 
     def draw_x(self, name: str, labels: Iterable[tuple[float, str]] | None = None) -> None:
-        canvas, muted, bottom = self.canvas, self.canvas.look.muted, self.frame.bottom()
+        canvas = self.canvas
+        muted = self.canvas.look.muted
+        bottom = self.frame.bottom()
         canvas.line(self.frame.left(), bottom, self.frame.right(), bottom, muted, 0.8)
         if labels is None:
             labels = (
@@ -92,13 +98,15 @@ def ticks(span: Span, most: float) -> list[float]:
     least = (span[1] - span[0]) / max(most, 2)
     power = 10.0 ** math.floor(math.log10(least))
     step = next(power * each for each in (1, 2, 5, 10) if power * each >= least)
-    first, last = math.ceil(span[0] / step - 1e-9), math.floor(span[1] / step + 1e-9)
+    first = math.ceil(span[0] / step - 1e-9)
+    last = math.floor(span[1] / step + 1e-9)
     return [round(index * step, 10) + 0.0 for index in range(first, last + 1)]
 
 
 def padded(values: Any, least: float, share: float = 0.1) -> Span:
     """A span around the finite values, at least `least` wide so that noise never looks large."""
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    low = float(np.nanmin(values))
+    high = float(np.nanmax(values))
     half = max((high - low) * (0.5 + share), least / 2)
     return (low + high) / 2 - half, (low + high) / 2 + half
 
@@ -119,7 +127,8 @@ def draw_legend(canvas: Canvas, box: QRectF, keys: Sequence[Key]) -> float:
             rows.append([])
         rows[-1].append((key, width))
     for index, row in enumerate(rows):
-        x, y = box.right() + 12 - sum(width for _, width in row), box.top() + 7
+        x = box.right() + 12 - sum(width for _, width in row)
+        y = box.top() + 7
         for key, width in row:
             _draw_key(canvas, x, y + index * LEGEND_ROW_PX, key)
             x += width

@@ -45,12 +45,14 @@ def average_pulses(timing: Timing) -> tuple[Floats, list[AveragePulse]]:
         if site.quality.usable and site.used.any()
     }
     period_s = min(60 / (timing.beats.heart_rate_bpm or 60), 1.0)
-    first_s, last_s = min(arrivals_s.values(), default=0), max(arrivals_s.values(), default=0)
+    first_s = min(arrivals_s.values(), default=0)
+    last_s = max(arrivals_s.values(), default=0)
     end_s = max(first_s + 0.85 * period_s, last_s + 0.45 * period_s)
     times_s = np.linspace(min(0, first_s - LEAD_S), end_s, POINTS)
     pulses = []
     for role, arrival_s in arrivals_s.items():
-        site, channel = timing.sites[role], timing.recording.channel(role)
+        site = timing.sites[role]
+        channel = timing.recording.channel(role)
         assert channel is not None
         feet_s = site.foot_s[site.used]
         feet_s = feet_s[:: 1 + feet_s.size // MOST_BEATS]
@@ -66,17 +68,21 @@ def average_pulses(timing: Timing) -> tuple[Floats, list[AveragePulse]]:
 def _draw(
     times_s: Floats, pulses: Sequence[AveragePulse], from_ecg: bool, canvas: Canvas, box: QRectF
 ) -> None:
-    look, times_ms = canvas.look, 1000 * times_s
+    look = canvas.look
+    times_ms = 1000 * times_s
     spare = max(0, box.height() - BOTTOM_PX - TALLEST_LANE_PX * len(pulses)) / 2
     box = box.adjusted(0, spare, 0, -spare)
     whole = Axes(canvas, box.adjusted(NAMES_PX, 2, -12, -BOTTOM_PX), (times_ms[0], times_ms[-1]))
     whole.draw_x(f"ms after the {'R peak' if from_ecg else 'first foot'}")
-    frame, height = whole.frame, (whole.frame.height() - 5) / len(pulses)
+    frame = whole.frame
+    height = (whole.frame.height() - 5) / len(pulses)
     for index, pulse in enumerate(pulses):
         lane = QRectF(frame.left(), frame.top() + index * height, frame.width(), height)
         axes = Axes(canvas, lane, whole.xs, padded(pulse.wave, 1e-12, 0.06))
-        color, middle = look.roles[pulse.role], lane.center().y()
-        x, y = axes.x(1000 * pulse.foot_s), axes.y(np.interp(pulse.foot_s, times_s, pulse.wave))
+        color = look.roles[pulse.role]
+        middle = lane.center().y()
+        x = axes.x(1000 * pulse.foot_s)
+        y = axes.y(np.interp(pulse.foot_s, times_s, pulse.wave))
         canvas.line(x, y, x, frame.bottom(), look.muted, 0.8, 2)
         axes.curve(times_ms, pulse.wave, color)
         canvas.marker(x, y, "circle", color, 3.4)

@@ -11,7 +11,9 @@ from clinician_app.charts.typeface import SHAPED_PX, Typeface
 from clinician_app.theme import Colors
 from core.support.arrays import Floats, runs
 
-LEFT, MIDDLE, RIGHT = 0.0, 0.5, 1.0
+LEFT = 0.0
+MIDDLE = 0.5
+RIGHT = 1.0
 TEXT_PX = 12
 PIECE_POINTS = 64  # Qt strokes a long jagged line in far more time than its pieces
 _SHAPES = {
@@ -28,7 +30,9 @@ class Canvas:
     """
 
     def __init__(self, painter: QPainter, look: Colors, face: Typeface) -> None:
-        self.painter, self.look, self.face = painter, look, face
+        self.painter = painter
+        self.look = look
+        self.face = face
         self.written: list[str] = []
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -46,7 +50,8 @@ class Canvas:
 
     def tint(self, color: str, share: float) -> str:
         """The colour thinned with the background."""
-        ink, ground = QColor(color).rgb(), QColor(self.look.card).rgb()
+        ink = QColor(color).rgb()
+        ground = QColor(self.look.card).rgb()
         parts = (share * (ink >> n & 255) + (1 - share) * (ground >> n & 255) for n in (16, 8, 0))
         return "#" + "".join(f"{round(part):02x}" for part in parts)
 

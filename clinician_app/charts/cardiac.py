@@ -31,8 +31,10 @@ def contour_chart(beat: AverageBeat | None) -> Chart | None:
 
 
 def _draw_response(role: str, response: ImpulseResponse, canvas: Canvas, box: QRectF) -> None:
-    look, times_s = canvas.look, response.times_s
-    color, fitted = look.roles[role], response.fitted
+    look = canvas.look
+    times_s = response.times_s
+    color = look.roles[role]
+    fitted = response.fitted
     keys = [
         Key("h(t)", "line", color),
         Key(f"Fit, tau {response.tau_s:.2f} s", "dashed", look.text),
@@ -50,9 +52,12 @@ def _draw_response(role: str, response: ImpulseResponse, canvas: Canvas, box: QR
 
 
 def _draw_contour(beat: AverageBeat, canvas: Canvas, box: QRectF) -> None:
-    look, times_ms = canvas.look, 1000 * beat.times_s
-    color, notch = look.roles["carotid"], beat.landmarks.get("notch")
-    tint, unit = canvas.tint(color, 0.14), "mmHg" if beat.in_mmhg else "Share of the pulse"
+    look = canvas.look
+    times_ms = 1000 * beat.times_s
+    color = look.roles["carotid"]
+    notch = beat.landmarks.get("notch")
+    tint = canvas.tint(color, 0.14)
+    unit = "mmHg" if beat.in_mmhg else "Share of the pulse"
     keys = [Key("Ejection", "band", tint)] if notch else []
     span = padded(beat.pressure, 1e-6, 0.15)
     axes = Axes.inside(canvas, box, (times_ms[0], times_ms[-1]), span, unit, keys)
@@ -64,6 +69,7 @@ def _draw_contour(beat: AverageBeat, canvas: Canvas, box: QRectF) -> None:
     axes.curve(times_ms, beat.pressure, color, 2.2)
     for key, mark in beat.landmarks.items():
         name, right, down, align = LANDMARKS[key]
-        x, y = axes.x(1000 * mark.time_s), axes.y(mark.pressure)
+        x = axes.x(1000 * mark.time_s)
+        y = axes.y(mark.pressure)
         canvas.marker(x, y, "circle", look.text, 3.4, hollow=mark.shoulder)
         canvas.text(x + right, y + down, name, bold=True, align=align)

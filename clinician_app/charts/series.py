@@ -100,5 +100,6 @@ def _draw(
     for each, color in zip(series, colors, strict=True):
         axes.curve(times_s / unit_s, each.values, color, 1.5, 5 * each.dashed)
         for index in np.flatnonzero(np.isfinite(each.values)) if times_s.size <= MOST_DOTS else ():
-            x, y = axes.x(times_s[index] / unit_s), axes.y(each.values[index])
+            x = axes.x(times_s[index] / unit_s)
+            y = axes.y(each.values[index])
             canvas.marker(x, y, "circle", color, 2.2)

@@ -18,7 +18,8 @@ from core.support.arrays import Flags, Floats
 if TYPE_CHECKING:
     from core.ppg import PpgResult
 
-STRIP_S, WINDOWS_S = 10.0, 6.0
+STRIP_S = 10.0
+WINDOWS_S = 6.0
 BUCKETS = 900  # about five to a printed millimetre
 NAMES_PX = 88
 
@@ -98,7 +99,8 @@ def _draw(
     timing: Timing, strip: Strip, windows_s: Floats | None, canvas: Canvas, box: QRectF
 ) -> None:
     whole = Axes(canvas, box.adjusted(NAMES_PX, 22, -10, -BOTTOM_PX), strip.span_s)
-    frame, height = whole.frame, (whole.frame.height() - 4) / len(strip.roles)
+    frame = whole.frame
+    height = (whole.frame.height() - 4) / len(strip.roles)
     keys = []
     if windows_s is not None:
         keys.append(Key("Kept window", "band", canvas.tint(canvas.look.roles["ppg"], 0.2)))
@@ -116,9 +118,12 @@ def _draw(
 
 def _draw_lane(timing: Timing, role: str, axes: Axes, with_feet: bool) -> list[Key]:
     """Returns the keys of the marks that were drawn."""
-    canvas, lane, channel = axes.canvas, axes.frame, timing.recording.channel(role)
+    canvas = axes.canvas
+    lane = axes.frame
+    channel = timing.recording.channel(role)
     assert channel is not None
-    color, left = canvas.look.roles[role], lane.left() - NAMES_PX
+    color = canvas.look.roles[role]
+    left = lane.left() - NAMES_PX
     canvas.text(left, lane.center().y(), ROLE_NAMES[role], color=color, bold=True)
     times_s, values = thinned(channel, axes.xs)
     if not np.isfinite(values).any():
@@ -143,7 +148,8 @@ def _draw_lane(timing: Timing, role: str, axes: Axes, with_feet: bool) -> list[K
 
 
 def _marks(timing: Timing, role: str) -> Iterator[_Marks]:
-    beats, heart = timing.beats, timing.heart
+    beats = timing.beats
+    heart = timing.heart
     every = np.ones(beats.times_s.size, bool)
     if role == "ecg" and beats.from_ecg:
         used = np.array([reason is None for reason in beats.reasons], bool)

@@ -49,7 +49,8 @@ class Typeface:
         return [units[start : start + count].decode("utf-16-le").strip() for start, count in spans]
 
     def _layout(self, text: str, width_px: float, bold: bool = False) -> QTextLayout:
-        layout, option = QTextLayout(text, self.fonts[bold]), QTextOption()
+        layout = QTextLayout(text, self.fonts[bold])
+        option = QTextOption()
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
         layout.setTextOption(option)
         layout.beginLayout()

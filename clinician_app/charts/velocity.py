@@ -34,7 +34,8 @@ def visits_chart(trend: Sequence[TrendPoint]) -> Chart | None:
 def _draw_ages(
     pwv_m_s: float, age_years: float, bands: Sequence[clinical.Band], canvas: Canvas, box: QRectF
 ) -> None:
-    look, tint = canvas.look, canvas.tint(canvas.look.accent, 0.2)
+    look = canvas.look
+    tint = canvas.tint(canvas.look.accent, 0.2)
     oldest = max(OLDEST_SHOWN_YEARS, age_years + 3)
     top = 1.1 * max(12.0, pwv_m_s + 1, *(band.p90_m_s for band in bands))
     keys = [Key("Median", "line", look.accent), Key("10th–90th percentile", "band", tint)]
@@ -51,7 +52,8 @@ def _draw_ages(
     for start in range(0, ages.size, 2):
         axes.curve(ages[start : start + 2], middle[start : start + 2], look.accent)
     axes.level(clinical.CUTOFF_M_S, look.poor, 1.4, 6)
-    x, y = axes.x(age_years), axes.y(pwv_m_s)
+    x = axes.x(age_years)
+    y = axes.y(pwv_m_s)
     # The label stands clear of the band, whose edge beside the dot is what the reader looks for.
     canvas.line(x, y, x, axes.frame.top() + 8, look.text, 0.8, 2)
     place = (x - axes.frame.left()) / axes.frame.width()
@@ -60,7 +62,8 @@ def _draw_ages(
 
 
 def _draw_visits(trend: Sequence[TrendPoint], canvas: Canvas, box: QRectF) -> None:
-    look, tint = canvas.look, canvas.tint(canvas.look.accent, 0.2)
+    look = canvas.look
+    tint = canvas.tint(canvas.look.accent, 0.2)
     limits = {
         index: clinical.variation_limits(trend[index - 1].pwv_m_s)
         for index, point in enumerate(trend)
@@ -82,7 +85,8 @@ def _draw_visits(trend: Sequence[TrendPoint], canvas: Canvas, box: QRectF) -> No
         canvas.box(QRectF(axes.x(index) - half, top, 2 * half, axes.y(low) - top), tint, radius=3)
     axes.level(clinical.CUTOFF_M_S, look.poor, 1.4, 6)
     for index, (point, key) in enumerate(zip(trend, styles, strict=True)):
-        x, y = axes.x(index), axes.y(point.pwv_m_s)
+        x = axes.x(index)
+        y = axes.y(point.pwv_m_s)
         canvas.marker(x, y, key.shape, key.color, 4.4, hollow=key.hollow)
         if slot_px > 44:
             draw_tag(canvas, x, y - 13, f"{point.pwv_m_s:.2f}")

@@ -24,7 +24,8 @@ class ChartView(QWidget):
 
     def show_chart(self, chart: Chart | None, reason: str = "") -> None:
         """Without a chart, `reason` stands in its place."""
-        self.chart, self.reason = chart, "" if chart else reason
+        self.chart = chart
+        self.reason = "" if chart else reason
         self.setAccessibleDescription(self.reason)
         self.update()
 

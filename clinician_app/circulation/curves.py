@@ -22,7 +22,8 @@ class CurvePlot(Plot):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self.behind, self.curve = pg.PlotCurveItem(antialias=True), pg.PlotCurveItem(antialias=True)
+        self.behind = pg.PlotCurveItem(antialias=True)
+        self.curve = pg.PlotCurveItem(antialias=True)
         self.addItem(self.behind)
         self.addItem(self.curve)
         self.getAxis("left").setWidth(AXIS_WIDTH_PX)
@@ -41,7 +42,8 @@ class CurvePlot(Plot):
         self.curve.setData(times_s, curve)
         self.behind.setData(*(([], []) if behind is None else (times_s, behind)))
         both = curve if behind is None else np.concatenate([curve, behind])
-        middle, span = (both.max() + both.min()) / 2, max(np.ptp(both), LEAST_SPAN_MMHG)
+        middle = (both.max() + both.min()) / 2
+        span = max(np.ptp(both), LEAST_SPAN_MMHG)
         self.setYRange(middle - span / 2, middle + span / 2, padding=0.1)
         step = next(step for step in (2, 5, 10, 20, 50, 100) if span / step <= 4 or step == 100)
         self.getAxis("left").setTickSpacing(levels=[(step, 0)])

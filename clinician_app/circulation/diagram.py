@@ -116,7 +116,9 @@ class RegionDiagram(QWidget):
         return key == self.region and bool(self._values)
 
     def _paint_pointer(self, painter: QPainter, key: str) -> None:
-        look, box, dot = theme.colors(), self.label_box(key), self._dot(key)
+        look = theme.colors()
+        box = self.label_box(key)
+        dot = self._dot(key)
         marked = self._is_marked(key)
         ink = QColor(look.accent if marked else look.muted if self._values else look.disabled)
         edge = QPointF(box.left() if key in COLUMNS[1] else box.right(), box.center().y())
@@ -128,7 +130,9 @@ class RegionDiagram(QWidget):
         painter.drawEllipse(dot, radius, radius)
 
     def _paint_label(self, painter: QPainter, key: str) -> None:
-        look, box, marked = theme.colors(), self.label_box(key), self._is_marked(key)
+        look = theme.colors()
+        box = self.label_box(key)
+        marked = self._is_marked(key)
         focused = key == self.region and self.hasFocus()
         painter.setPen(QPen(QColor(look.accent if marked else look.grid), 2 if focused else 1))
         painter.setBrush(QColor(look.accent_soft if marked else look.field))

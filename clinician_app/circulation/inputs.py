@@ -11,7 +11,8 @@ from core.circulation.series import UNTIMED_INTERVAL_S
 from core.records.model import CuffReading
 from core.results.timing import Timing
 
-CUFF, BEATS = "cuff", "beats"
+CUFF = "cuff"
+BEATS = "beats"
 DAY_S = 86_400
 
 
@@ -50,11 +51,13 @@ class Inputs:
         """The recording's heart rate, if a cuff reading has none of its own."""
         if self.timing is None or all(reading.heart_rate_bpm for reading in self.cuff):
             return None
-        rate, (low, high) = self.timing.beats.heart_rate_bpm, HEART_RATE_LIMITS_BPM
+        rate = self.timing.beats.heart_rate_bpm
+        (low, high) = HEART_RATE_LIMITS_BPM
         return rate if rate is not None and low <= rate <= high else None
 
     def _readings(self, tilt_deg: float) -> list[Reading]:
-        rate_bpm, day_s = self._borrowed_rate_bpm(), None
+        rate_bpm = self._borrowed_rate_bpm()
+        day_s = None
         if rate_bpm is not None and self.timing is not None:
             # With a time, a baseline knows a reading again under another recording's heart rate.
             started_at = self.timing.recording.started_at

@@ -55,12 +55,15 @@ class CirculationView(QWidget):
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self._inputs, self._baseline, self._baseline_fault = Inputs(), Baseline(), ""
+        self._inputs = Inputs()
+        self._baseline = Baseline()
+        self._baseline_fault = ""
         self._request: object = None  # what the fit shown, running or refused is of
         self._due = False
         self._fitted: Estimate | None = None
         self._shown: Estimate | None = None
-        self.worker, self._tilter = Worker(self), Worker(self)
+        self.worker = Worker(self)
+        self._tilter = Worker(self)
         self._make_parts()
         self._lay_out()
         self._connect()
@@ -78,7 +81,8 @@ class CirculationView(QWidget):
         baseline: Mapping[str, Any] | None,
     ) -> None:
         """Cheap to repeat: only a change that matters to the chosen source fits again."""
-        before, self._inputs = self._inputs, Inputs(tuple(cuff_readings), timing)
+        before = self._inputs
+        self._inputs = Inputs(tuple(cuff_readings), timing)
         same_cuff = bool(before.cuff) and before.cuff == self._inputs.cuff
         same_visit = same_cuff or (
             timing and before.timing and timing.recording is before.timing.recording
@@ -88,9 +92,11 @@ class CirculationView(QWidget):
         self._offer_sources(self.source.currentData() if same_visit else None)
         try:
             stored = dict(baseline) if baseline else None
-            self._baseline, self._baseline_fault = Baseline.from_json(stored), ""
+            self._baseline = Baseline.from_json(stored)
+            self._baseline_fault = ""
         except InputError as error:
-            self._baseline, self._baseline_fault = Baseline(), str(error)
+            self._baseline = Baseline()
+            self._baseline_fault = str(error)
         self._follow_choices()
         self._compare()
 
@@ -110,9 +116,12 @@ class CirculationView(QWidget):
         self.summary = label("", "caption", wrap=True)
         self.busy = BusyBar(self.worker, "Fitting the model…")
         self.notice = label("", "warning", wrap=True)
-        self.diagram, self.curves, self.tilt = RegionDiagram(), Curves(), TiltControl()
+        self.diagram = RegionDiagram()
+        self.curves = Curves()
+        self.tilt = TiltControl()
         self.diagram_title = label("", "heading")
-        self.table, self.fatigue = FitTable(), FatiguePanel()
+        self.table = FitTable()
+        self.fatigue = FatiguePanel()
         self.placeholder = label("", "muted", wrap=True)
         self.refusal = label("", "problem", wrap=True)
         for message in (self.placeholder, self.refusal):
@@ -173,7 +182,8 @@ class CirculationView(QWidget):
         if request == self._request:
             return
         # The old fit goes at once: it may be another patient's.
-        self._request, self._due = request, bool(self._inputs.sources)
+        self._request = request
+        self._due = bool(self._inputs.sources)
         self.worker.cancel()
         self._take(None)
         self._wait(BUSY if self._due else EMPTY)
@@ -182,11 +192,9 @@ class CirculationView(QWidget):
 
     def _start(self) -> None:
         self._due = False
-        inputs, source, tilt_deg = (
-            self._inputs,
-            self.source.currentData(),
-            self.posture.currentData(),
-        )
+        inputs = self._inputs
+        source = self.source.currentData()
+        tilt_deg = self.posture.currentData()
         self.worker.start(lambda progress: inputs.fit(source, tilt_deg, progress), self._take)
 
     def _show_busy(self) -> None:
@@ -219,7 +227,8 @@ class CirculationView(QWidget):
 
     def _follow_slider(self) -> None:
         """One tilt is worked out at a time, so a drag shows steps on the way and ends right."""
-        fitted, tilt_deg = self._fitted, self.tilt.slider.value()
+        fitted = self._fitted
+        tilt_deg = self.tilt.slider.value()
         if fitted and self._shown and self._shown.tilt_deg != tilt_deg and not self._tilter.busy:
             self._tilter.start(lambda progress: at_tilt(fitted, tilt_deg), self._show_tilted)
 
@@ -229,7 +238,8 @@ class CirculationView(QWidget):
         self._follow_slider()
 
     def _refresh(self) -> None:
-        fitted, shown = self._fitted, self._shown
+        fitted = self._fitted
+        shown = self._shown
         self.diagram.show_estimate(shown, fitted)
         self.table.show_estimate(shown, fitted)
         self.fatigue.show_estimate(fitted, self._baseline, self._baseline_fault)
@@ -255,7 +265,8 @@ class CirculationView(QWidget):
         self._change_baseline(Baseline())
 
     def _change_baseline(self, baseline: Baseline) -> None:
-        self._baseline, self._baseline_fault = baseline, ""
+        self._baseline = baseline
+        self._baseline_fault = ""
         self._compare()
         self.baseline_changed.emit(baseline.to_json())
 

@@ -43,7 +43,8 @@ def run(options: argparse.Namespace) -> int:
         flags.check_suffix(options.summary, ".csv", "The summary")
         flags.check_output(options.summary, options, *inputs.files)
     groups = [inputs.files] if options.in_turn else [[file] for file in inputs.files]
-    rows, failures = [], 0
+    rows = []
+    failures = 0
     try:
         with closing(analyze_all(groups, inputs, options.jobs)) as results:
             for done, result in enumerate(results, 1):

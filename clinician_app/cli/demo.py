@@ -37,7 +37,9 @@ def run(options: argparse.Namespace) -> int:
     from clinician_app.report import report_pdf
 
     print(f"Recording {SECONDS} s from the simulated box.", file=sys.stderr)
-    patient, visit, person = demo_patient(), demo_visit(0), SimulatedPerson()
+    patient = demo_patient()
+    visit = demo_visit(0)
+    person = SimulatedPerson()
     analysis = analyze(_record(), visit.subject(patient))
     print(readable(analysis.to_json()))
     speeds = ", ".join(f"{name} {speed:.2f}" for name, speed in person.pwv_m_s.items())

@@ -32,7 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    path, overwrite = options.output, options.overwrite
+    path = options.output
+    overwrite = options.overwrite
     kind = format_of(options, SUFFIXES)
     inputs = Inputs([options.file], options)
     if len(inputs.files) > 1:

@@ -98,7 +98,8 @@ def subject_from(options: argparse.Namespace) -> Subject:
 
 def settings_from(options: argparse.Namespace, base: Settings | None = None) -> Settings:
     """`base`, changed by whichever of the analysis flags the command has and was given."""
-    base, given = base or Settings(), vars(options)
+    base = base or Settings()
+    given = vars(options)
     return replace(
         base,
         method=given.get("method") or base.method,
@@ -152,7 +153,8 @@ class _Pairs(argparse.Action):
         values: Any,
         option_string: str | None = None,
     ) -> None:
-        (name, value), pairs = values, getattr(namespace, self.dest)
+        (name, value) = values
+        pairs = getattr(namespace, self.dest)
         if name in pairs and pairs[name] != value:
             raise argparse.ArgumentError(self, f"{name} is given twice, with different values")
         setattr(namespace, self.dest, {**pairs, name: value})

@@ -27,7 +27,8 @@ class Inputs:
     """
 
     def __init__(self, names: Sequence[str], options: argparse.Namespace) -> None:
-        self._options, self._from_flags = options, flags.subject_from(options)
+        self._options = options
+        self._from_flags = flags.subject_from(options)
         self.files = [file for name in names for file in _files_of(name, options.subjects)]
         self._table = None
         if options.subjects is not None:
@@ -40,7 +41,8 @@ class Inputs:
         for folder in filter(Path.is_dir, map(Path, files)):
             recordings_in(folder)  # raises when the cause is that it cannot be listed
             raise InputError(f"The folder {folder} holds no recordings.")
-        subject, paths = self.subject_of(files), [Path(file) for file in files]
+        subject = self.subject_of(files)
+        paths = [Path(file) for file in files]
         if getattr(self._options, "in_turn", False):
             analysis = _analyze_in_turn(paths, self._options, subject)
         else:
@@ -132,7 +134,8 @@ def _stated(subject: Subject) -> dict[str, Any]:
 
 
 def _with(base: Subject, stated: Mapping[str, Any]) -> Subject:
-    values, paths_cm = dict(stated), dict(base.paths_cm)
+    values = dict(stated)
+    paths_cm = dict(base.paths_cm)
     for segment in SEGMENTS:
         if (length := values.pop(f"path_{segment}_cm", None)) is not None:
             paths_cm[segment] = length

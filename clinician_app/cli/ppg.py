@@ -11,9 +11,9 @@ from clinician_app.cli.inputs import Inputs
 from core.errors import InputError
 from core.inputs.settings import PPG_WINDOWS, Settings
 from core.ppg import (
-    CuffReading,
     PpgResult,
     PpgWindows,
+    TimedCuff,
     analyze_ppg,
     is_windows_file,
     measure_windows,
@@ -58,7 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    inputs, failures = Inputs(options.files, options), 0
+    inputs = Inputs(options.files, options)
+    failures = 0
     if options.output is not None:
         _check_output(options, inputs)
     for name in inputs.files:
@@ -95,10 +96,12 @@ def _check_output(options: argparse.Namespace, inputs: Inputs) -> None:
 
 def _measure(name: str, options: argparse.Namespace, inputs: Inputs) -> PpgResult:
     if is_windows_file(Path(name)):
-        windows, notes = _stored(name, options, inputs), tuple(inputs.doubts([name]))
+        windows = _stored(name, options, inputs)
+        notes = tuple(inputs.doubts([name]))
     else:
         analysis = inputs.analyze([name])
-        windows, notes = analyze_ppg(analysis).windows, analysis.warnings
+        windows = analyze_ppg(analysis).windows
+        notes = analysis.warnings
     for note in notes:
         print(f"{name}: {note}", file=sys.stderr)
     readings = {cuff.time_s: cuff for cuff in windows.cuff_readings} | options.cuff
@@ -107,12 +110,13 @@ def _measure(name: str, options: argparse.Namespace, inputs: Inputs) -> PpgResul
 
 
 def _stored(name: str, options: argparse.Namespace, inputs: Inputs) -> PpgWindows:
-    windows, subject = read_windows(Path(name)), inputs.subject_of([name])
+    windows = read_windows(Path(name))
+    subject = inputs.subject_of([name])
     if options.window not in (None, windows.kind):
         raise InputError(f"This file holds {windows.kind} windows. Cut others from the recording.")
     if subject.sbp_mmhg is None:
         return windows
-    first = CuffReading(0, subject.sbp_mmhg, subject.dbp_mmhg)
+    first = TimedCuff(0, subject.sbp_mmhg, subject.dbp_mmhg)
     return replace(windows, cuff_readings=(*windows.cuff_readings, first))
 
 
@@ -152,11 +156,11 @@ def _curve(text: str) -> tuple[float, float] | None:
         raise argparse.ArgumentTypeError(f"'{text}' is not two numbers, as in 110,25") from None
 
 
-def _time_and_reading(text: str) -> tuple[float, CuffReading]:
+def _time_and_reading(text: str) -> tuple[float, TimedCuff]:
     time_s, _, pressures = text.partition("=")
     try:
         sbp, dbp = map(float, pressures.split("/"))
-        return float(time_s), CuffReading(float(time_s), sbp, dbp)
+        return float(time_s), TimedCuff(float(time_s), sbp, dbp)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
     except ValueError:

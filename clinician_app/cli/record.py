@@ -95,12 +95,14 @@ def _first_samples(acquisition: Acquisition, requests: list[int]) -> Layout | No
 
 def _gather(acquisition: Acquisition, wanted: int, requests: list[int]) -> str | None:
     """Wait for the samples. Returns the trouble that ended the wait early, if any did."""
-    said, end_s = acquisition.status.message, time.monotonic() + RECONNECT_S
+    said = acquisition.status.message
+    end_s = time.monotonic() + RECONNECT_S
     trouble = None
     while acquisition.sample_count < wanted and not requests:
         status = acquisition.status
         if status.state == "streaming":
-            end_s, trouble = time.monotonic() + RECONNECT_S, None
+            end_s = time.monotonic() + RECONNECT_S
+            trouble = None
         elif status.state != "connecting":
             trouble = status.message
         if trouble and (status.state == "failed" or time.monotonic() > end_s):

@@ -145,7 +145,9 @@ def _restore(options: argparse.Namespace) -> None:
 
 
 def _export(options: argparse.Namespace) -> None:
-    path, overwrite, kind = options.output, options.overwrite, _format(options)
+    path = options.output
+    overwrite = options.overwrite
+    kind = _format(options)
     check_writable(path, overwrite=overwrite)
     with Records(read_only=True) as records:
         check_not_records(path, records.path)

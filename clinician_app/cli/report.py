@@ -22,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    path, inputs = options.output, Inputs(options.files, options)
+    path = options.output
+    inputs = Inputs(options.files, options)
     if len(inputs.files) > 1 and not options.in_turn:
         raise InputError(
             "A report is of one recording. Give one file, or add --in-turn if these are one "

@@ -48,7 +48,8 @@ def _channels(result: dict[str, Any]) -> Iterator[str]:
 
 
 def _heart(result: dict[str, Any]) -> Iterator[str]:
-    timing, output = result["heart_timing"], result["cardiac_output"]
+    timing = result["heart_timing"]
+    output = result["cardiac_output"]
     times = [f"{name} {timing[key]:.0f}" for key, name in HEART_TIMES.items() if timing[key]]
     if times:
         yield f"  Heart timing, ms: {', '.join(times)}"

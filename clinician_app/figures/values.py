@@ -84,7 +84,9 @@ def heart_values(heart: HeartTiming) -> list[Value]:
 
 
 def output_values(output: CardiacOutput) -> list[Value]:
-    span, k, why = output.range_l_min, output.compliance, output.reason
+    span = output.range_l_min
+    k = output.compliance
+    why = output.reason
     likely = f"likely range {span[0]:.1f}–{span[1]:.1f}" if span else ""
     return [
         Value("Cardiac output", number(output.l_min), "L/min", likely, why),

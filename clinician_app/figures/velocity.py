@@ -41,14 +41,20 @@ def headline(
 ) -> Headline:
     """`counts` says whether this recording is one of those behind `result`."""
     own = timing.segments["aortic"]
-    pwv_m_s, quality, irregular = own.pwv_m_s, own.quality.level, timing.beats.irregular
-    basis, caveat = "this recording", ""
+    pwv_m_s = own.pwv_m_s
+    quality = own.quality.level
+    irregular = timing.beats.irregular
+    basis = "this recording"
+    caveat = ""
     methods: tuple[str, ...] = (timing.settings.method,)
     if result is not None and not counts:
         caveat = "This recording is left out of the visit's median."
     elif result is not None and (pooled := result.segments["aortic"]).consensus.values_m_s:
-        pwv_m_s, quality, irregular = pooled.consensus.pwv_m_s, pooled.quality, pooled.irregular
-        methods, taken = pooled.methods, len(pooled.consensus.values_m_s)
+        pwv_m_s = pooled.consensus.pwv_m_s
+        quality = pooled.quality
+        irregular = pooled.irregular
+        methods = pooled.methods
+        taken = len(pooled.consensus.values_m_s)
         if taken > 1 or own.pwv_m_s is None:
             basis = f"median of {taken}" if taken > 1 else "another recording"
         if not pooled.consensus.complete:
@@ -158,7 +164,8 @@ def visit_rows(trend: Sequence[TrendPoint], timing: Timing) -> list[tuple[str, .
 
 
 def _visit_row(point: TrendPoint, simulated: bool) -> tuple[str, ...]:
-    result, change = point.result, point.change
+    result = point.result
+    change = point.change
     cuff = result.visit.cuff
     means = [fmean(each) for each in zip(*((c.sbp_mmhg, c.dbp_mmhg) for c in cuff), strict=True)]
     if change is None:

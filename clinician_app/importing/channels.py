@@ -34,7 +34,9 @@ class ChannelRow:
         options = [("Not used", None), *((name, role) for role, name in ROLE_NAMES.items())]
         self.role = choice(f"Role of {title}", options, "What this channel measures")
         self.role.setMaxVisibleItems(len(options))
-        self.rate, self.unit, self.duration = label(), label(signal.unit[:12] or ABSENT), label()
+        self.rate = label()
+        self.unit = label(signal.unit[:12] or ABSENT)
+        self.duration = label()
 
 
 class ChannelList(QFrame):
@@ -82,7 +84,8 @@ class ChannelList(QFrame):
         timed = given_hz or not self._preview.source.needs_rate
         self._trace_heading.setText(f"First {SHOWN_S} s" if timed else "First samples")
         for row in self.rows:
-            rate_hz, size = row.signal.rate_hz or given_hz, row.signal.samples.size
+            rate_hz = row.signal.rate_hz or given_hz
+            size = row.signal.samples.size
             row.trace.show_samples(
                 self._preview.excerpt(row.signal, rate_hz), row.role.currentData()
             )

@@ -74,7 +74,8 @@ class ImportDialog(Dialog):
         self._busy.cancel.hide()  # the dialog's own Cancel does that
         self.rate = RateField()
         self.rate.changed.connect(self._update)
-        self.notes, self.message = label("", "muted", wrap=True), label("", "info", wrap=True)
+        self.notes = label("", "muted", wrap=True)
+        self.message = label("", "info", wrap=True)
         for text in (self.notes, self.message):
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._page = column(self.notes, STRETCH)
@@ -102,7 +103,8 @@ class ImportDialog(Dialog):
             widget.hide()
 
     def _show_preview(self, preview: Preview) -> None:
-        self._preview, source = preview, preview.source
+        self._preview = preview
+        source = preview.source
         self._recalled = Choices() if source.states_roles else recall(self.remembered, source)
         self.channels = ChannelList(preview)
         self.channels.set_numbers(self._recalled.numbers or preview.guess.numbers)
@@ -123,8 +125,10 @@ class ImportDialog(Dialog):
 
     def _fit(self) -> None:
         """Grow about the middle until all shows, as far as the screen allows."""
-        room, middle = self.screen().availableGeometry(), self.geometry().center()
-        width, hidden = self.width(), 0
+        room = self.screen().availableGeometry()
+        middle = self.geometry().center()
+        width = self.width()
+        hidden = 0
         if self.channels:
             width = max(width, min(WIDTH_PX, room.width()))
             page = max(
@@ -151,8 +155,11 @@ class ImportDialog(Dialog):
         if self.channels is None or self._preview is None:
             return
         self.worker.cancel()
-        self._ready, self._rate_hz, self._accept_when_ready = None, None, False
-        source, roles = self._preview.source, self._preview.roles(self.channels.numbers())
+        self._ready = None
+        self._rate_hz = None
+        self._accept_when_ready = False
+        source = self._preview.source
+        roles = self._preview.roles(self.channels.numbers())
         guess = self._preview.guess.numbers
         self.guess_button.setVisible(bool(guess) and roles.numbers != guess)
         self._show_notes((*source.notes, *roles.notes.values()))

@@ -26,7 +26,8 @@ def recall(remembered: dict[str, Any], source: Source) -> Choices:
     entry = remembered.get(_key(source))
     if not isinstance(entry, dict):
         return Choices()
-    numbers, rate_hz = entry.get("roles"), entry.get("rate_hz")
+    numbers = entry.get("roles")
+    rate_hz = entry.get("rate_hz")
     present = [signal.number for signal in source.signals]
     fits = (
         isinstance(numbers, dict)

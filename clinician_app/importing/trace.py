@@ -22,7 +22,8 @@ class Trace(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
     def show_samples(self, samples: Floats, role: str | None) -> None:
-        self._samples, self._role = samples, role
+        self._samples = samples
+        self._role = role
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -47,7 +48,8 @@ def _lines(samples: Floats, box: QRectF) -> list[QPolygonF]:
     starts = np.unique(np.linspace(0, samples.size, int(box.width()), endpoint=False).astype(int))
     ends = [np.fmin.reduceat(samples, starts), np.fmax.reduceat(samples, starts)]
     values = np.column_stack(ends).ravel().astype(float) / 2  # halved, so that no range overflows
-    low, high = np.nanmin(values), np.nanmax(values)
+    low = np.nanmin(values)
+    high = np.nanmax(values)
     heights = (values - low) / (high - low) if high > low else values - low + 0.5
     xs = box.left() + box.width() * np.repeat(starts, 2) / samples.size
     ys = box.bottom() - box.height() * heights

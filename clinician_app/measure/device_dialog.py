@@ -28,7 +28,8 @@ class DeviceDialog(Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent, "Device")
         self._workspace = workspace
-        self._worker, self._cancel = Worker(self), threading.Event()
+        self._worker = Worker(self)
+        self._cancel = threading.Event()
         self.device = choice("Device", [(text, key) for key, text in DEVICES.items()])
         self.port = choice("Port", (), "Choose a port, or type its name")
         self.port.setEditable(True)
@@ -113,7 +114,8 @@ class DeviceDialog(Dialog):
 
     def _detect(self) -> None:
         try:
-            port, baud = Connection(device="box", port=self._port_name()).port, self._baud()
+            port = Connection(device="box", port=self._port_name()).port
+            baud = self._baud()
         except InputError as error:
             say(self.message, str(error), "problem")
             return

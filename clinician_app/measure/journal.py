@@ -65,7 +65,8 @@ class Journal:
         self.submit(lambda: None).result()
 
     def _drop(self) -> None:
-        capture_id, self._capture_id = self._capture_id, None
+        capture_id = self._capture_id
+        self._capture_id = None
         try:
             if capture_id is not None:
                 self._captures.discard(capture_id)

@@ -18,7 +18,8 @@ NO_SPO2 = Quality("poor", "no SpO2; reseat the sensor")
 
 def live_quality(analysis: Analysis) -> dict[str, Quality]:
     """Red and infrared have no feet to be graded by, so they go by the SpO2 that they give."""
-    quality, ppg = dict(analysis.channel_quality), analysis.ppg
+    quality = dict(analysis.channel_quality)
+    ppg = analysis.ppg
     if ppg is not None and analysis.beats.from_ecg:
         lights = [role for role in ("red", "infrared") if analysis.recording.channel(role)]
         works = ppg.spo2_percent is not None if len(lights) == 2 else ppg.quality.usable
@@ -37,7 +38,8 @@ class Lights(QWidget):
     def show_quality(self, roles: Sequence[str], quality: Mapping[str, Quality]) -> None:
         """A role without a quality has its light off."""
         if (roles, quality) != (self._roles, self.quality):
-            self._roles, self.quality = roles, quality
+            self._roles = roles
+            self.quality = quality
             told = (f"{role}: {each.reason or 'good'}" for role, each in quality.items())
             self.setAccessibleDescription(". ".join(told))
             self.update()
@@ -47,7 +49,8 @@ class Lights(QWidget):
         with QPainter(self) as painter:
             for lane, role in enumerate(self._roles):
                 height = self.height() / len(self._roles)
-                top, quality = lane * height, self.quality.get(role)
+                top = lane * height
+                quality = self.quality.get(role)
                 if lane:
                     painter.fillRect(0, int(top), WIDTH_PX, 1, QColor(look.grid))
                 top += max((height - 72) / 2, 3)

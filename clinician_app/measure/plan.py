@@ -53,7 +53,8 @@ class Plan:
             }
         if not self.steps:
             return roles
-        site, sensors = self.steps[step], {role: p for p, role in roles.items() if role in SITES}
+        site = self.steps[step]
+        sensors = {role: p for p, role in roles.items() if role in SITES}
         # Nobody can move the simulated box's sensor, so its own wave for that site stands in.
         sensor = sensors.get(site if self.layout.simulated else "carotid", min(sensors.values()))
         return {p: role for p, role in roles.items() if role in ("ecg", "pcg")} | {sensor: site}

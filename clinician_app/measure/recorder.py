@@ -59,7 +59,9 @@ class Recorder(QObject):
         self._timer = QTimer(self, interval=TICK_MS)
         self._timer.timeout.connect(self._tick)
         self.acquisition: Acquisition | None = None
-        self.length_s, self.mode, self.hands_free = 10.0, "together", True
+        self.length_s = 10.0
+        self.mode = "together"
+        self.hands_free = True
         self.asked = False
         self.parts: list[Recording] = []
         self._reset()
@@ -119,7 +121,8 @@ class Recorder(QObject):
         return min(count / self.plan.layout.rate_hz, self.length_s)
 
     def _reset(self) -> None:
-        parts, self.parts = self.parts, []
+        parts = self.parts
+        self.parts = []
         if parts:  # an unfinished round of sites in turn
             self._save(join_in_turn(parts) if parts[1:] else parts[0], counts=False)
         self.plan: Plan | None = None
@@ -168,7 +171,8 @@ class Recorder(QObject):
             self._fresh_from = self._journaled = self._judge_from = count
         self._flowing = True
         if count - self._journaled >= JOURNAL_EVERY_S * rate_hz:
-            chunk, self._journaled = self._stretch(self._journaled, count), count
+            chunk = self._stretch(self._journaled, count)
+            self._journaled = count
             self._journal.append(self._visit_id, self._settings, chunk, self.length_s)
         due = count - self._judged_at >= JUDGE_EVERY_S * rate_hz and not self._judge.busy
         if due and count - self._judge_from >= FIRST_JUDGED_S * rate_hz:
@@ -180,8 +184,11 @@ class Recorder(QObject):
         rate_bpm = self.live and self.live.beats.heart_rate_bpm
         shortest_s, longest_s = JUDGED_LIMITS_S
         span_s = min(max(JUDGED_BEATS * 60 / (rate_bpm or 45), shortest_s), longest_s)
-        start, self._judged_at = max(count - round(span_s * rate_hz), self._judge_from), count
-        recording, subject, settings = self._stretch(start, count), self._subject, self._settings
+        start = max(count - round(span_s * rate_hz), self._judge_from)
+        self._judged_at = count
+        recording = self._stretch(start, count)
+        subject = self._subject
+        settings = self._settings
 
         def judge(_: object) -> Analysis:
             analysis = analyze(recording, subject, settings)
@@ -201,7 +208,8 @@ class Recorder(QObject):
         young = stop - self._judge_from < 1.5 * FIRST_JUDGED_S * self.plan.layout.rate_hz
         if waiting_for and young and self.live is None:
             return  # too few beats so far to find fault with
-        self.live, self.waiting_for = analysis, waiting_for
+        self.live = analysis
+        self.waiting_for = waiting_for
         if analysis.ppg is not None:
             self.windows_found.emit(start + analysis.ppg.windows_s * self.plan.layout.rate_hz)
         if waiting_for:
@@ -235,8 +243,11 @@ class Recorder(QObject):
         self._forget_judgement()
 
     def _save(self, recording: Recording, *, counts: bool) -> None:
-        records, visit_id = self._workspace.records, self._visit_id
-        subject, settings, round_over = self._subject, self._settings, not self.parts
+        records = self._workspace.records
+        visit_id = self._visit_id
+        subject = self._subject
+        settings = self._settings
+        round_over = not self.parts
 
         def work() -> Kept:
             entry = self._journal.finish_now(visit_id, settings, recording)

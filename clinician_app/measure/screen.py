@@ -50,7 +50,8 @@ class MeasureScreen(QWidget):
         self._result: VisitResult | None = None
         self._kept_count = 0
         self._frames = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
-        self.sweep, self.lights = Sweep(), Lights()
+        self.sweep = Sweep()
+        self.lights = Lights()
         self.status = label(kind="info", wrap=True)
         self.device = button("Device…", "Choose the device and its port", self.choose_device)
         traces = card(row(self.lights, (self.sweep, 1), gap=0), margin=8)
@@ -122,7 +123,8 @@ class MeasureScreen(QWidget):
         connection = remembered_connection(workspace)
         if workspace.patient.demo or connection.device == "simulated":
             connection = Connection()
-        self._result, self._kept_count = None, 0
+        self._result = None
+        self._kept_count = 0
         ppg = workspace.records.preferences.get("simulated_ppg", False)
         self.recorder.start(Acquisition(connection, ppg=ppg))
         visit_id = workspace.saved_visit().id
@@ -179,7 +181,8 @@ class MeasureScreen(QWidget):
             self.sweep.extend(start, stream.read(start, stop)[[*self._inputs]])
 
     def _show_state(self) -> None:
-        recorder, live = self.recorder, self.recorder.live
+        recorder = self.recorder
+        live = self.recorder.live
         if recorder.acquisition is None:
             return
         status = recorder.acquisition.status
@@ -214,7 +217,8 @@ class MeasureScreen(QWidget):
         self.guide.setText(self._guidance() if flowing else "Waiting for the device.")
 
     def _guidance(self) -> str:
-        recorder, plan = self.recorder, self.recorder.plan
+        recorder = self.recorder
+        plan = self.recorder.plan
         left_s = f"{max(recorder.length_s - recorder.ready_s, 1):.0f} s"
         site = ""
         if plan is not None and plan.steps:
@@ -242,7 +246,8 @@ class MeasureScreen(QWidget):
         self._apply_options()
 
     def _kept(self, kept: Kept) -> None:
-        workspace, aortic = self._workspace, kept.analysis.segments["aortic"]
+        workspace = self._workspace
+        aortic = kept.analysis.segments["aortic"]
         if workspace.visit is None or workspace.visit.id != kept.entry.visit_id:
             return
         self._kept_count += 1

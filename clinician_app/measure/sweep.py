@@ -54,7 +54,8 @@ class Sweep(QWidget):
         if not samples.size:
             return
         buckets = samples.reshape(len(self._roles), -1, self._bucket)
-        first, blank = start // self._bucket, math.ceil(BLANK_SHARE * self._count)
+        first = start // self._bucket
+        blank = math.ceil(BLANK_SHARE * self._count)
         self._drawn = first + buckets.shape[1]
         columns = np.arange(first, self._drawn) % self._count
         self._extremes[:, columns, 0] = buckets.min(axis=2)
@@ -105,7 +106,8 @@ class Sweep(QWidget):
         values = self._extremes[lane, np.arange(self._drawn - recent, self._drawn) % self._count]
         if np.isnan(values).all():
             return
-        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        low = float(np.nanmin(values))
+        high = float(np.nanmax(values))
         bottom, top = self._limits[lane]
         if low < bottom or high > top or 0 < high - low < LEAST_FILL * (top - bottom):
             room = HEADROOM * (high - low) or 1.0
@@ -113,7 +115,9 @@ class Sweep(QWidget):
             self.update(self._lane(lane))
 
     def _paint_lane(self, painter: QPainter, lane: int, area: QRect) -> None:
-        look, box, scale = theme.colors(), self._lane(lane), self.width() / self._count
+        look = theme.colors()
+        box = self._lane(lane)
+        scale = self.width() / self._count
         painter.setClipRect(area)
         if lane:
             painter.fillRect(area.left(), box.top(), area.width(), 1, QColor(look.grid))

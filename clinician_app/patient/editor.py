@@ -33,7 +33,8 @@ class PatientEditor(Dialog):
         self, parent: QWidget, workspace: Workspace, patient: Patient | None, name: str = ""
     ) -> None:
         super().__init__(parent, "Edit patient" if patient else "New patient")
-        self._workspace, self._patient = workspace, patient
+        self._workspace = workspace
+        self._patient = patient
         self._duplicates: list[Patient] = []
         self.name = Entry("name", "Name")
         self.number = Entry("record_number", "Record number", "The clinic's own number, if any")

@@ -33,7 +33,8 @@ class PatientFinder(QWidget):
 
     def refresh(self, current: Patient | None) -> None:
         """Search again and highlight `current`. The order stays while the same people are found."""
-        text, self._current = self.search.text(), current
+        text = self.search.text()
+        self._current = current
         found = self._records.patients.search(text, SHOWN)
         places = {patient.id: place for place, patient in enumerate(self._found)}
         if not text and places.keys() == {patient.id for patient in found}:

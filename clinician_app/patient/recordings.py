@@ -35,7 +35,8 @@ class RecordingList(QWidget):
         self.table.selectionModel().selectionChanged.connect(self._enable)
 
     def refresh(self) -> None:
-        records, patient = self._workspace.records, self._workspace.patient
+        records = self._workspace.records
+        patient = self._workspace.patient
         visits = records.visits.of_patient(patient.id) if patient else []
         opened = self._workspace.entry
         before = self._chosen if opened is None or opened.id == self._opened_id else opened
@@ -90,7 +91,8 @@ class RecordingList(QWidget):
 class MoveDialog(messages.Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace, entry: RecordingEntry) -> None:
         super().__init__(parent, "Move the recording to another patient")
-        self._workspace, self._entry = workspace, entry
+        self._workspace = workspace
+        self._entry = entry
         self._target: Patient | None = None
         self.finder = PatientFinder(workspace.records)
         self.finder.setMinimumHeight(280)
@@ -109,7 +111,8 @@ class MoveDialog(messages.Dialog):
     def _move(self) -> None:
         if (target := self._target) is None:
             return
-        workspace, with_entries = self._workspace, self.with_entries.isChecked()
+        workspace = self._workspace
+        with_entries = self.with_entries.isChecked()
         moved = workspace.records.recordings.move(
             self._entry.id, target.id, with_entries=with_entries
         )

@@ -124,7 +124,8 @@ class PatientScreen(QWidget):
             QTimer.singleShot(0, self, self._refresh)  # once the click that chose is over
 
     def _choose_visit(self) -> None:
-        workspace, visit_id = self._workspace, self.visits.currentData()
+        workspace = self._workspace
+        visit_id = self.visits.currentData()
         visit = workspace.records.visits.get(visit_id) if visit_id else None
         if self.may_leave():
             workspace.show_patient(workspace.patient, visit)
@@ -137,7 +138,8 @@ class PatientScreen(QWidget):
         self.form.height_entry.setFocus()
 
     def _refresh(self) -> None:
-        patient, visit = self._workspace.patient, self._workspace.visit
+        patient = self._workspace.patient
+        visit = self._workspace.visit
         if visit is not None:
             self.form.show_visit(visit)
         if not self.isVisible():
@@ -146,7 +148,8 @@ class PatientScreen(QWidget):
         self._pages.setCurrentIndex(0 if patient is None else 1)
         if patient is None or visit is None:
             return
-        records, today = self._workspace.records, self._workspace.todays_visit(patient)
+        records = self._workspace.records
+        today = self._workspace.todays_visit(patient)
         self.visits.clear()
         self.visits.addItem(f"Today's visit, {today.day}", today.id)
         for earlier in reversed(records.visits.of_patient(patient.id)):

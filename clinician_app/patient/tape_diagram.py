@@ -31,7 +31,8 @@ class TapeDiagram(QWidget):
 
     def show_tapes(self, in_use: Sequence[str], active: str = "") -> None:
         """Draw the tapes `in_use` (keys of `TAPES`, or `height_cm`), the `active` one in bold."""
-        self._in_use, self._active = in_use, active
+        self._in_use = in_use
+        self._active = active
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -47,10 +48,8 @@ class TapeDiagram(QWidget):
                 painter.drawPolyline(place.map(QPolygonF(_course(field))))
             painter.setFont(theme.font(12, bold=True))
             for site, (across, down) in NAME_OFFSETS_PX.items():
-                point, ink = (
-                    place.map(body.LANDMARKS[site]),
-                    QColor(look.roles.get(site, look.text)),
-                )
+                point = place.map(body.LANDMARKS[site])
+                ink = QColor(look.roles.get(site, look.text))
                 painter.setPen(QPen(QColor(look.card), 1.5))
                 painter.setBrush(ink)
                 painter.drawEllipse(point, 5.5, 5.5)

@@ -18,7 +18,8 @@ def beat_table(timing: Timing) -> Block | None:
     if not times_s.size:
         return None
     columns, reasons = _columns(timing)
-    listed, rows = listed_beats(timing), []
+    listed = listed_beats(timing)
+    rows = []
     for beat in listed:
         remarks = dict.fromkeys(filter(None, (each[beat] for each in reasons)))
         cells = [_cell(column, beat) for column in columns]
@@ -49,14 +50,16 @@ def listed_beats(timing: Timing) -> Ints:
 
 
 def _columns(timing: Timing) -> tuple[list[Column], list[Reasons]]:
-    beats, sites = timing.beats, timing.sites
+    beats = timing.beats
+    sites = timing.sites
     columns: list[Column] = []
     reasons = []
     for name, segment in timing.segments.items():
         if segment.transit_ms is None:
             continue
         near, far = SEGMENTS[name]
-        moved, transit_ms = sites[near].moved | sites[far].moved, segment.beat_transit_ms
+        moved = sites[near].moved | sites[far].moved
+        transit_ms = segment.beat_transit_ms
         columns.append((f"{SEGMENT_NAMES[name]}\ntransit, ms", transit_ms, 1, segment.used, moved))
         reasons.append(segment.reasons)
         if segment.pwv_m_s is not None and segment.path_cm is not None:
@@ -66,7 +69,8 @@ def _columns(timing: Timing) -> tuple[list[Column], list[Reasons]]:
         return columns, reasons
     intervals_ms = 1000 * np.diff(beats.times_s, prepend=np.nan)
     never = np.zeros(intervals_ms.size, bool)
-    columns, reasons = [("Interval,\nms", intervals_ms, 0, ~never, never)], [beats.reasons]
+    columns = [("Interval,\nms", intervals_ms, 0, ~never, never)]
+    reasons = [beats.reasons]
     for role, site in sites.items():
         if beats.from_ecg and site.quality.usable:
             arrivals_ms = 1000 * (site.foot_s - beats.times_s)

@@ -104,10 +104,12 @@ class Number:
         return 1.2 * self.size
 
     def paint(self, canvas: Canvas, box: QRectF) -> None:
-        text, unit = self.value.text, "" if self.value.absent else f" {self.value.unit}"
+        text = self.value.text
+        unit = "" if self.value.absent else f" {self.value.unit}"
         small = max(SMALL, 0.4 * self.size)
         needed = canvas.face.width(text, self.size, True) + canvas.face.width(unit, small)
-        fit, y = min(1, box.width() / needed), box.top() + 0.95 * self.size
+        fit = min(1, box.width() / needed)
+        y = box.top() + 0.95 * self.size
         end = canvas.text(box.left(), y, text, fit * self.size, bold=not self.value.absent)
         canvas.text(end, y, unit, fit * small, INK.muted)
 

@@ -25,7 +25,8 @@ from clinician_app.report.summary import duration
 from clinician_app.wording import QUALITY_NAMES, ROLE_NAMES, sentence
 from core.analysis import Analysis
 
-LANE_MM, TRACE_FRAME_MM = 15.0, 14.0
+LANE_MM = 15.0
+TRACE_FRAME_MM = 14.0
 CHART_MM = 50.0
 MOST_VISITS = 12
 
@@ -50,7 +51,8 @@ def _picture(chart: Chart | None, tall_mm: float = CHART_MM) -> Block | None:
 
 
 def _traces(analysis: Analysis) -> Iterator[Block]:
-    shown, whole_s = strips(analysis), analysis.recording.duration_s
+    shown = strips(analysis)
+    whole_s = analysis.recording.duration_s
     for strip in shown:
         start_s, end_s = strip.span_s
         part = f"From {start_s:g} to {end_s:g} s of {duration(whole_s)}."
@@ -101,7 +103,8 @@ def _output_trend(analysis: Analysis) -> Block | None:
 def _contour(analysis: Analysis) -> Block | None:
     if "carotid" not in analysis.sites:
         return None
-    contour, title = analysis.contour, "Carotid pulse contour"
+    contour = analysis.contour
+    title = "Carotid pulse contour"
     if (picture := _picture(cardiac.contour_chart(contour.beat), 58)) is None:
         return section(title, Text(sentence(contour.reason)))
     indices = values.contour_values(contour)
@@ -133,7 +136,8 @@ def _visits(content: Content) -> Block | None:
     trend = every[-MOST_VISITS:]
     if (picture := _picture(visits_chart(trend))) is None:
         return None
-    rows, shares = velocity.visit_rows(trend, content.analysis), (1.2, 1, 1.1, 1, 5)
+    rows = velocity.visit_rows(trend, content.analysis)
+    shares = (1.2, 1, 1.1, 1, 5)
     cut = f"The latest {len(trend)} of {len(every)} visits." * (len(every) > len(trend))
     return section(
         "Aortic PWV at earlier visits",

@@ -28,7 +28,9 @@ from core.version import VERSION
 FAMILIES = ["Segoe UI", "Helvetica Neue", "Noto Sans", "Liberation Sans", "Nimbus Sans", "Arial"]
 PAGE_SIZES = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
 PDF_DPI = 1200
-SIDE_MM, TOP_MM, BOTTOM_MM = 15.0, 15.0, 22.0
+SIDE_MM = 15.0
+TOP_MM = 15.0
+BOTTOM_MM = 22.0
 SECTION_GAP_MM = 6.0
 SIGNATURE_MM = 17.0  # with the room above the line for a pen
 CHART_HEIGHTS_MM = range(70, 39, -3)
@@ -52,7 +54,8 @@ class Report:
 
     def __init__(self, content: Content) -> None:
         _require_application()
-        self.content, self.size_mm = content, PAPERS_MM[content.paper]
+        self.content = content
+        self.size_mm = PAPERS_MM[content.paper]
         self.face = Typeface(FAMILIES)
         if not self.face.draws_latin:
             raise InputError(NO_FONTS)
@@ -83,7 +86,8 @@ class Report:
 
     def paint_pages(self, device: QPagedPaintDevice, indices: Iterable[int]) -> list[str]:
         """The device's page must be set to have no margins."""
-        painter, written = QPainter(), []
+        painter = QPainter()
+        written = []
         if not painter.begin(device):
             raise InputError("The printer could not be started. Check it, and print again.")
         try:
@@ -101,7 +105,8 @@ class Report:
 
     def fingerprint(self) -> str:
         """Equal for two reports of one recording that say the same; their PDFs never are."""
-        content, analysis = self.content, self.content.analysis
+        content = self.content
+        analysis = self.content.analysis
         made_of = basis(analysis.subject, analysis.settings, analysis.corrections)
         said = json.dumps([self._rendered[1], content.paper, made_of])
         return hashlib.sha256(said.encode() + (content.logo or b"")).hexdigest()
@@ -148,7 +153,10 @@ class Report:
         return _Placed(block, QRectF(room.left(), room.top(), room.width(), height), scale)
 
     def _paint_head(self, canvas: Canvas, index: int) -> None:
-        content, left, right, y = self.content, self._body.left(), self._body.right(), 12.0
+        content = self.content
+        left = self._body.left()
+        right = self._body.right()
+        y = 12.0
         if content.analysis.recording.simulated:
             text = SIMULATED.upper()
             width = self.face.width(text, SMALL, True) + 5
@@ -166,7 +174,8 @@ class Report:
         canvas.text(canvas.text(left, y, name, 3.2, bold=True), y, rest, SMALL, INK.muted)
 
     def _paint_foot(self, canvas: Canvas, index: int) -> None:
-        analysis, body = self.content.analysis, self._body
+        analysis = self.content.analysis
+        body = self._body
         y = body.bottom() + 3.5
         canvas.line(body.left(), y, body.right(), y, INK.line, HAIRLINE)
         made = f"Upstroke {VERSION}  ·  Foot method: {analysis.settings.method}"

@@ -46,7 +46,8 @@ class Draft(Following):
         self.fitter.failed.connect(self._refuse_model)
         self._busy = BusyBar(self.fitter, "Fitting the circulation model…")
         self._busy.cancel.clicked.connect(self._drop_model)
-        self.preview, self.problem = Preview(), label("", "warning", wrap=True)
+        self.preview = Preview()
+        self.problem = label("", "warning", wrap=True)
         self.previous = button("Previous", "The page before", lambda: self.preview.turn(-1))
         self.next = button("Next", "The page after", lambda: self.preview.turn(1))
         self.position = label("", "muted")
@@ -103,7 +104,8 @@ class Draft(Following):
         return clinic or "", logo, records.operator, paper if paper in PAPERS_MM else "a4"
 
     def _content(self, outcome: Outcome) -> Content:
-        workspace, (clinic, logo, operator, paper) = self.workspace, self._letterhead()
+        workspace = self.workspace
+        (clinic, logo, operator, paper) = self._letterhead()
         assert workspace.entry is not None
         return Content(
             outcome.analysis,

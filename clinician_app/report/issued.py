@@ -24,7 +24,8 @@ class IssuedReports(QWidget):
         self._workspace = workspace
         self._reports: list[IssuedReport] = []
         self._folder: QTemporaryDir | None = None
-        self.table, self.note = Table("Issued reports", 26), label("", "caption", wrap=True)
+        self.table = Table("Issued reports", 26)
+        self.note = label("", "caption", wrap=True)
         self.table.set_columns({"Issued": 150, "By": 100})
         self.open_button = button("Open", "Open this report as issued, in a PDF viewer", self._open)
         self.copy_button = button("Save copy…", "Save this report as it was issued", self._copy)
@@ -84,10 +85,12 @@ class IssuedReports(QWidget):
         return self._workspace.records.reports.pdf(report.id)
 
     def _copy(self) -> None:
-        workspace, report = self._workspace, self._chosen()
+        workspace = self._workspace
+        report = self._chosen()
         if report is None:
             return
-        kind, day = "Withdrawn report" if report.withdrawn else "Report", report.issued_at.date()
+        kind = "Withdrawn report" if report.withdrawn else "Report"
+        day = report.issued_at.date()
         if path := ask_path(self, workspace, "Save the issued report", kind, ".pdf", day):
             with workspace.guarded():
                 write_issued(workspace.records, report.id, path)

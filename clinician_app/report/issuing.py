@@ -38,7 +38,9 @@ def issuer(records: Records, entry: RecordingEntry, report: Report) -> Callable[
 
     That gives the earlier report of this recording that says the same, or else a new one.
     """
-    fingerprint, pdf, analysis = report.fingerprint(), report.pdf(), report.content.analysis
+    fingerprint = report.fingerprint()
+    pdf = report.pdf()
+    analysis = report.content.analysis
 
     def issue() -> IssuedReport:
         for issued in reversed(records.reports.of_patient(entry.patient_id)):

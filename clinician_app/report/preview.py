@@ -44,11 +44,13 @@ class Preview(QAbstractScrollArea):
         return min(middle // self._pitch(), max(self._count() - 1, 0))
 
     def show_report(self, report: Report, *, from_top: bool) -> None:
-        self._report, self._painted = report, {}
+        self._report = report
+        self._painted = {}
         self._arrange(0 if from_top else self.verticalScrollBar().value())
 
     def show_whole_pages(self, whole: bool) -> None:
-        page, self._whole = self.page, whole
+        page = self.page
+        self._whole = whole
         self._arrange(page * self._pitch())
 
     def turn(self, pages: int) -> None:
@@ -70,14 +72,17 @@ class Preview(QAbstractScrollArea):
         self._arrange(self.verticalScrollBar().value())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, size, view = theme.colors(), self._page_size(), self.viewport().rect()
+        look = theme.colors()
+        size = self._page_size()
+        view = self.viewport().rect()
         top = GAP_PX - self.verticalScrollBar().value()
         with QPainter(self.viewport()) as painter:
             painter.fillRect(view, QColor(look.grid))
             painter.setPen(QColor(look.line))
             kept = {}
             for index in range(self._count()):
-                left, y = (view.width() - size.width()) // 2, top + index * self._pitch()
+                left = (view.width() - size.width()) // 2
+                y = top + index * self._pitch()
                 if (sheet := QRect(left, y, size.width(), size.height())).intersects(view):
                     kept[index] = self._pixmap(index, size)
                     painter.drawPixmap(sheet.topLeft(), kept[index])
@@ -88,7 +93,8 @@ class Preview(QAbstractScrollArea):
                 painter.drawRect(view.adjusted(0, 0, -1, -1))
 
     def _pixmap(self, index: int, size: QSize) -> QPixmap:
-        ratio, pixmap = self.devicePixelRatioF(), self._painted.get(index)
+        ratio = self.devicePixelRatioF()
+        pixmap = self._painted.get(index)
         if pixmap is None or pixmap.size() != size * ratio:
             assert self._report is not None
             pixmap = QPixmap(size * ratio)
@@ -112,7 +118,8 @@ class Preview(QAbstractScrollArea):
         return self._page_size().height() + GAP_PX
 
     def _arrange(self, position: int) -> None:
-        bar, height = self.verticalScrollBar(), self.viewport().height()
+        bar = self.verticalScrollBar()
+        height = self.viewport().height()
         bar.setRange(0, max(self._count() * self._pitch() + GAP_PX - height, 0))
         bar.setPageStep(self._pitch() if self._whole else height - STEP_PX)
         bar.setValue(position)

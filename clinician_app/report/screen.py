@@ -27,7 +27,8 @@ class ReportScreen(QWidget):
         super().__init__()
         self._workspace = workspace
         self._waiting: Output | None = None
-        self.draft, self.issued = Draft(workspace), IssuedReports(workspace)
+        self.draft = Draft(workspace)
+        self.issued = IssuedReports(workspace)
         self.print_button = button("Print…", "Print the report (Ctrl+P)", self.print_report)
         self.save_button = button("Save PDF…", "Save the report (Ctrl+S)", self.save_pdf, "primary")
         self.export_button = button("Export", "Save the results for other programs", kind="menu")
@@ -69,7 +70,8 @@ class ReportScreen(QWidget):
         side = holder(column(outputs, (self.issued, 1)))
         side.setFixedWidth(SIDE_PX)
         self.setLayout(row((self.draft, 1), side))
-        draft, issued = self.draft, self.issued
+        draft = self.draft
+        issued = self.issued
         controls = (
             *(self.save_button, self.print_button, self.export_button, self.with_model),
             *(issued.table, issued.open_button, issued.copy_button),
@@ -79,7 +81,8 @@ class ReportScreen(QWidget):
             self.setTabOrder(first, second)
 
     def _follow_draft(self) -> None:
-        report, outcome = self.draft.report, self._workspace.outcome
+        report = self.draft.report
+        outcome = self._workspace.outcome
         for control in (self.save_button, self.print_button, self.export_button, self.with_model):
             control.setEnabled(self._workspace.analysis is not None)
         pooled = outcome and outcome.visit_result.segments["aortic"].consensus
@@ -92,7 +95,8 @@ class ReportScreen(QWidget):
             self._when_ready(waiting)
 
     def _when_ready(self, output: Output) -> None:
-        workspace, self._waiting = self._workspace, None
+        workspace = self._workspace
+        self._waiting = None
         if workspace.entry is None or workspace.analysis is None:
             workspace.noted.emit("There is no report yet: make or open a recording first.")
         elif (report := self.draft.report) is not None:
@@ -124,7 +128,8 @@ class ReportScreen(QWidget):
             self._workspace.errand(lambda _: issue(), send)
 
     def _save(self, report: Report, entry: RecordingEntry) -> None:
-        workspace, records = self._workspace, self._workspace.records
+        workspace = self._workspace
+        records = self._workspace.records
         if path := ask_path(self, workspace, "Save the report", "Report", ".pdf"):
             issue = issuing.issuer(records, entry, report)
             workspace.errand(
@@ -133,7 +138,9 @@ class ReportScreen(QWidget):
             )
 
     def _export(self, name: str, report: Report, entry: RecordingEntry) -> None:
-        workspace, records, export = self._workspace, self._workspace.records, issuing.EXPORTS[name]
+        workspace = self._workspace
+        records = self._workspace.records
+        export = issuing.EXPORTS[name]
         path = ask_path(self, workspace, f"Export {export.title}", export.kind, export.suffix)
         if path is None:
             return

@@ -112,8 +112,10 @@ def _masthead(content: Content) -> Block:
 
 
 def _patient(content: Content, font_warning: str) -> Block:
-    analysis, patient = content.analysis, content.patient
-    subject, recording = analysis.subject, analysis.recording
+    analysis = content.analysis
+    patient = content.patient
+    subject = analysis.subject
+    recording = analysis.recording
     cuff = velocity.cuff_text(subject.sbp_mmhg, subject.dbp_mmhg)
     age = "" if subject.age_years is None else f"{int(subject.age_years)} years"
     body = ((subject.height_cm, "cm"), (subject.weight_kg, "kg"))
@@ -157,12 +159,15 @@ def duration(seconds: float) -> str:
 
 
 def _segments(content: Content) -> Block | None:
-    analysis, result = content.analysis, content.visit_result
+    analysis = content.analysis
+    result = content.visit_result
     headers = ["Segment", "Path, cm", "Transit, ms", "PWV, m/s", "SD, m/s", "Beats used", "Quality"]
     shares = [3.1, 1, 1.2, 1.2, 1, 1.3, 1.1]
     if result is not None:
-        headers, shares = [*headers, "Visit median"], [*shares, 1.4]
-    rows, reasons = [], []
+        headers = [*headers, "Visit median"]
+        shares = [*shares, 1.4]
+    rows = []
+    reasons = []
     for name, segment in analysis.segments.items():
         rows.append(_segment_row(content, name))
         if text := velocity.segment_note(segment):
@@ -179,7 +184,8 @@ def _segments(content: Content) -> Block | None:
 
 
 def _segment_row(content: Content, name: str) -> list[str | Block]:
-    analysis, result = content.analysis, content.visit_result
+    analysis = content.analysis
+    result = content.visit_result
     segment = analysis.segments[name]
     level = segment.quality.level
     cells: list[str | Block] = [
@@ -197,7 +203,8 @@ def _segment_row(content: Content, name: str) -> list[str | Block]:
 
 
 def _cardiac_output(content: Content) -> Block:
-    output, title = content.analysis.cardiac_output, "Cardiac output, estimated"
+    output = content.analysis.cardiac_output
+    title = "Cardiac output, estimated"
     if output.l_min is None:
         return section(title, Text(f"No estimate. {sentence(output.reason)}"))
     grid = figures(values.output_values(output), 6)

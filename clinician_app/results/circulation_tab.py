@@ -44,14 +44,17 @@ class CirculationTab(QWidget):
 
     def _feed(self) -> None:
         if self.view is not None and self.isVisible():
-            visit, patient = self._workspace.visit, self._workspace.patient
-            cuff, baseline = visit.cuff if visit else (), patient.baseline if patient else None
+            visit = self._workspace.visit
+            patient = self._workspace.patient
+            cuff = visit.cuff if visit else ()
+            baseline = patient.baseline if patient else None
             self.view.show_inputs(cuff, self._workspace.analysis, baseline)
 
     def _note_choice(self) -> None:
         # While hidden, the view may still hold another recording's choices.
         if self.view and self.isVisible() and (analysis := self._workspace.analysis):
-            source, tilt_deg = self.view.source.currentData(), self.view.posture.currentData()
+            source = self.view.source.currentData()
+            tilt_deg = self.view.posture.currentData()
             _chosen[analysis.recording] = source, tilt_deg
 
     def _keep_baseline(self, baseline: dict[str, Any]) -> None:
@@ -67,7 +70,9 @@ def circulation_choice(recording: Recording) -> tuple[str, float] | None:
 
 def circulation_work(workspace: Workspace) -> Callable[[Progress], "Estimate"]:
     """The fit that this tab shows for the open recording, as work for another thread."""
-    analysis, visit, patient = workspace.analysis, workspace.visit, workspace.patient
+    analysis = workspace.analysis
+    visit = workspace.visit
+    patient = workspace.patient
     assert analysis is not None and visit is not None and patient is not None
     source, tilt_deg = circulation_choice(analysis.recording) or ("", 0.0)
 

@@ -13,7 +13,8 @@ from clinician_app.workspace import Outcome, Workspace
 class ContourTab(Following):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.chart, self.figures = ChartView("Average carotid beat"), Figures(2, 34)
+        self.chart = ChartView("Average carotid beat")
+        self.figures = Figures(2, 34)
         self._caption, self.reasons = (label("", "caption", wrap=True) for _ in range(2))
         beat = card((self.chart, 1), self._caption, title="Average carotid beat")
         indices = card(self.figures, self.reasons, STRETCH, title="Pressures and indices", gap=12)

@@ -41,13 +41,15 @@ UNCALIBRATED = (
 class OutputTab(Following):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.figures, self.notes = Figures(6, 32), label("", "caption", wrap=True)
+        self.figures = Figures(6, 32)
+        self.notes = label("", "caption", wrap=True)
         self.refusal = label("", "warning", wrap=True)
         self._regions = label(REGIONS, "caption", wrap=True)
         self.site = choice("Site", (), "The artery whose impulse response is shown")
         self.site.setSizeAdjustPolicy(self.site.SizeAdjustPolicy.AdjustToContents)
         self.site.activated.connect(self._show_response)
-        self.response, self.trend = ChartView("Impulse response"), ChartView("Cardiac output trend")
+        self.response = ChartView("Impulse response")
+        self.trend = ChartView("Cardiac output trend")
         self._trend_note, self._site_notes = (label("", "caption", wrap=True) for _ in range(2))
         self._trend_card = card((self.trend, 1), self._trend_note, title="Minute by minute")
         self.sites = Table("Cardiac output by site", ROW_PX)
@@ -86,10 +88,8 @@ class OutputTab(Following):
         self.reference.returnPressed.connect(self._calibrate)
         self.calibrate = button("Calibrate", "Set k so that this is the result", self._calibrate)
         self.remove = button("Remove", "Go back to k from PWV or age", self._ask_to_remove)
-        self.calibration, self.fault = (
-            label("", "caption", wrap=True),
-            label("", "error", wrap=True),
-        )
+        self.calibration = label("", "caption", wrap=True)
+        self.fault = label("", "error", wrap=True)
 
     def _lay_out(self) -> None:
         heading = row(label("Impulse response", "heading"), STRETCH, self.site)
@@ -109,7 +109,8 @@ class OutputTab(Following):
     def _show_response(self) -> None:
         if (outcome := self.workspace.outcome) is None:
             return
-        output, role = outcome.analysis.cardiac_output, self.site.currentData()
+        output = outcome.analysis.cardiac_output
+        role = self.site.currentData()
         if site := output.sites.get(role):
             self.response.show_chart(response_chart(role, site), sentence(site.reason))
         else:
@@ -131,7 +132,8 @@ class OutputTab(Following):
     def _calibrate(self) -> None:
         from core.cardiac import compliance_for_reference
 
-        analysis, patient = self.workspace.analysis, self.workspace.patient
+        analysis = self.workspace.analysis
+        patient = self.workspace.patient
         if analysis is None or patient is None:
             return
         try:

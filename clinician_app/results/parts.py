@@ -17,7 +17,9 @@ class Figures(QWidget):
     def __init__(self, across: int, size_px: int = 28) -> None:
         super().__init__()
         self.figures: dict[str, Figure] = {}
-        self._across, self._size_px, self._grid = across, size_px, QGridLayout(self)
+        self._across = across
+        self._size_px = size_px
+        self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(12)
         for index in range(across):
@@ -40,7 +42,8 @@ def say_all(target: QLabel, sentences: Iterable[str]) -> None:
 
 def scrolling(layout: QLayout, name: str) -> QScrollArea:
     """Long reasons in a small window then scroll, and are never cut off."""
-    area, page = QScrollArea(widgetResizable=True), holder(layout)
+    area = QScrollArea(widgetResizable=True)
+    page = holder(layout)
     page.setProperty("kind", "page")
     area.setWidget(page)
     page.setAutoFillBackground(False)

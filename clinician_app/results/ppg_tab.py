@@ -29,7 +29,8 @@ WINDOWS = (("Adaptive windows", "adaptive"), ("Fixed: R to R + RR/2", "fixed"))
 class PpgTab(Following):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.figures, self.notes = Figures(3, 32), label("", "caption", wrap=True)
+        self.figures = Figures(3, 32)
+        self.notes = label("", "caption", wrap=True)
         self.refusal = label("", "warning", wrap=True)
         self.window_kind = choice(
             "PPG window",
@@ -43,7 +44,8 @@ class PpgTab(Following):
         self.save_button = button(
             "Save windows…", "Save only the kept windows; the recording stays whole", self._save
         )
-        self.windows, self.transit = ChartView("Kept windows"), ChartView("Transit time")
+        self.windows = ChartView("Kept windows")
+        self.transit = ChartView("Transit time")
         self.trend = ChartView("Pressure trend")
         self._trend_note = label("", "caption", wrap=True)
         controls = column(self.window_kind, self.save_button, STRETCH, gap=6)
@@ -73,7 +75,8 @@ class PpgTab(Following):
             choose(self.window_kind, analysis.settings.ppg_window)
 
     def _choose_window(self) -> None:
-        analysis, kind = self.workspace.analysis, self.window_kind.currentData()
+        analysis = self.workspace.analysis
+        kind = self.window_kind.currentData()
         if analysis is not None and kind != analysis.settings.ppg_window:
             self.workspace.change_settings(replace(analysis.settings, ppg_window=kind))
 

@@ -27,9 +27,12 @@ class ResultsScreen(QWidget):
         self._workspace = workspace
         self.tabs = QTabWidget()
         self.tabs.tabBar().setAccessibleName("Kind of result")
-        self.velocity, self.output = VelocityTab(workspace), OutputTab(workspace)
-        self.contour, self.ppg = ContourTab(workspace), PpgTab(workspace)
-        self.visits, self.circulation = VisitsTab(workspace), CirculationTab(workspace)
+        self.velocity = VelocityTab(workspace)
+        self.output = OutputTab(workspace)
+        self.contour = ContourTab(workspace)
+        self.ppg = PpgTab(workspace)
+        self.visits = VisitsTab(workspace)
+        self.circulation = CirculationTab(workspace)
         for tab, name, tip in (
             (self.velocity, "PWV", "Pulse wave velocity, the age chart and heart timing"),
             (self.output, "Cardiac output", "The estimate, its fit and its calibration"),
@@ -39,7 +42,8 @@ class ResultsScreen(QWidget):
             (self.circulation, "Circulation", "Regional pressures that a model estimates"),
         ):
             self.tabs.setTabToolTip(self.tabs.addTab(tab, name), tooltip(f"{tip} (Ctrl+Tab)"))
-        self.about, self.warnings = label("", "caption"), label("", "warning", wrap=True)
+        self.about = label("", "caption")
+        self.warnings = label("", "warning", wrap=True)
         self.tabs.setCornerWidget(holder(row(self.about, margin=8)))
         self.setLayout(column(self.warnings, (self.tabs, 1), gap=4))
         workspace.analysis_changed.connect(self._refresh)
@@ -52,7 +56,8 @@ class ResultsScreen(QWidget):
         if not self.isVisible():
             return
         self._workspace.finish()
-        analysis, ppg = self._workspace.analysis, self.tabs.indexOf(self.ppg)
+        analysis = self._workspace.analysis
+        ppg = self.tabs.indexOf(self.ppg)
         optical = analysis is not None and any(map(analysis.recording.channel, OPTICAL_ROLES))
         if not optical and self.tabs.currentIndex() == ppg:
             self.tabs.setCurrentWidget(self.velocity)

@@ -22,13 +22,17 @@ class SegmentCard:
     def __init__(self, name: str) -> None:
         self._name = name
         self.figure = Figure(f"{SEGMENT_NAMES[name]}, {velocity.route(name)}", "m/s", LARGE_PX)
-        self.facts, self.reason = label("", "caption", wrap=True), label("", "caption", wrap=True)
+        self.facts = label("", "caption", wrap=True)
+        self.reason = label("", "caption", wrap=True)
         self.frame: QFrame = card(self.figure, self.facts, self.reason, STRETCH, gap=3)
 
     def show_outcome(self, outcome: Outcome) -> None:
-        analysis, name = outcome.analysis, self._name
-        segment, result = analysis.segments[name], outcome.visit_result
-        facts, detail = [], []
+        analysis = outcome.analysis
+        name = self._name
+        segment = analysis.segments[name]
+        result = outcome.visit_result
+        facts = []
+        detail = []
         if segment.pwv_sd_m_s is not None:
             detail.append(f"SD {segment.pwv_sd_m_s:.2f}")
         if segment.transit_ms is not None:
@@ -54,7 +58,8 @@ class VelocityTab(Following):
         self.median = Figure("Aortic, median of this visit", "m/s", LARGE_PX)
         self.advice = label("", "caption", wrap=True)
         self.interpretation = label("", "info", wrap=True)
-        self.ages, self.beats = ChartView("Aortic PWV for age"), ChartView("Average beats")
+        self.ages = ChartView("Aortic PWV for age")
+        self.beats = ChartView("Average beats")
         self._whom, self._heart_note = (label("", "caption", wrap=True) for _ in range(2))
         self._whom.setToolTip(tooltip(clinical.reference_source()))
         self.heart = Figures(2, 24)
@@ -71,7 +76,9 @@ class VelocityTab(Following):
         self.hold(scrolling(column(top, self.interpretation, (bottom, 1)), "PWV"))
 
     def show_outcome(self, outcome: Outcome) -> None:
-        analysis, result, entry = outcome.analysis, outcome.visit_result, self.workspace.entry
+        analysis = outcome.analysis
+        result = outcome.visit_result
+        entry = self.workspace.entry
         for each in self.segments.values():
             each.show_outcome(outcome)
         pooled = result.segments["aortic"].consensus

@@ -15,7 +15,8 @@ MOST_CHARTED = 24
 class VisitsTab(Following):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.chart, self.table = ChartView("Aortic PWV at each visit"), Table("Visits")
+        self.chart = ChartView("Aortic PWV at each visit")
+        self.table = Table("Visits")
         widths_px = (100, 70, 84, 70, 200)
         self.table.set_columns(dict(zip(velocity.VISIT_COLUMNS, widths_px, strict=True)))
         self.change = label("", "info", wrap=True)
@@ -26,7 +27,8 @@ class VisitsTab(Following):
         self.hold(scrolling(column(self.change, (cards, 1)), "Earlier visits"))
 
     def show_outcome(self, outcome: Outcome) -> None:
-        trend, visit = outcome.trend, outcome.visit_result.visit
+        trend = outcome.trend
+        visit = outcome.visit_result.visit
         why = "A trend needs an aortic PWV from at least two visits."
         self.chart.show_chart(visits_chart(trend[-MOST_CHARTED:]), why)
         self.table.set_texts(velocity.visit_rows(trend[::-1], outcome.analysis))

@@ -45,19 +45,22 @@ class BeatPlot(MarkedPlot):
         raise NotImplementedError
 
     def follow(self) -> None:
-        analysis, beat_s = self.editor.analysis, self.editor.beat_s
+        analysis = self.editor.analysis
+        beat_s = self.editor.beat_s
         if analysis is None or beat_s is None or self.isHidden():
             self.recording = self._drawn = None
             self.clear_curves()
             return
         self.recording, (start_s, end_s) = analysis.recording, self.window_s()
-        drawn, marked = (self.recording, beat_s, start_s, end_s), repr(self.state())
+        drawn = (self.recording, beat_s, start_s, end_s)
+        marked = repr(self.state())
         if drawn != self._drawn:
             heights = self.draw_curves(start_s, end_s)
             self.show_range((self.across(start_s), self.across(end_s)), heights)
         if (drawn, marked) != (self._drawn, self._marked):
             self.update()
-        self._drawn, self._marked = drawn, marked
+        self._drawn = drawn
+        self._marked = marked
 
     def across(self, time_s: float) -> float:
         return 1000 * (time_s - (self.editor.beat_s or 0.0))
@@ -94,7 +97,8 @@ class BeatPlot(MarkedPlot):
         self.editor.choose(None, *(handle or (self.default_target(event.position()), "foot")))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        pointer, shapes = event.position(), Qt.CursorShape
+        pointer = event.position()
+        shapes = Qt.CursorShape
         if self._grab is None:
             over = self._handle_at(pointer)
             self.setCursor(shapes.SizeHorCursor if over else shapes.ArrowCursor)
@@ -107,7 +111,9 @@ class BeatPlot(MarkedPlot):
             self.drag_moved()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        dragged, self.dragged, self._grab = self.dragged, None, None
+        dragged = self.dragged
+        self.dragged = None
+        self._grab = None
         if dragged is not None:
             self.drag_moved()
             self.editor.place(*dragged[0], dragged[1])

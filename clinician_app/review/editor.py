@@ -29,17 +29,22 @@ class Editor(QObject):
         super().__init__(parent)
         self._workspace = workspace
         self.analysis: Analysis | None = None
-        self.beat, self.target, self.handle = 0, "", "foot"
+        self.beat = 0
+        self.target = ""
+        self.handle = "foot"
         self.channels: dict[str, Channel] = {}  # by role, in the order shown
         self._wanted_s: float | None = None
 
     def follow(self) -> None:
         """Take up the workspace's analysis, staying on the same beat where there is one."""
-        old, new = self.analysis, self._workspace.analysis
+        old = self.analysis
+        new = self._workspace.analysis
         time_s = self.beat_s if self._wanted_s is None else self._wanted_s
-        self.analysis, self._wanted_s = new, None
+        self.analysis = new
+        self._wanted_s = None
         if new is None or old is None or old.recording is not new.recording:
-            self.target, self.handle = next(iter(new.sites if new else ()), "ecg"), "foot"
+            self.target = next(iter(new.sites if new else ()), "ecg")
+            self.handle = "foot"
             site = new.sites.get(self.target) if new else None
             self.beat = int(site.used.argmax()) if site and site.used.size else 0
             found = (new.recording.channel(role) for role in ROLES) if new else ()
@@ -79,7 +84,8 @@ class Editor(QObject):
         if beat is not None:
             self.beat = max(min(beat, self.count - 1), 0)
         if target in self.targets:
-            self.target, self.handle = target, handle or "foot"
+            self.target = target
+            self.handle = handle or "foot"
         if (self.beat, self.target, self.handle) != before:
             self.changed.emit()
 
@@ -136,13 +142,15 @@ class Editor(QObject):
     def placing(self, target: str, handle: str, time_s: float) -> tuple[Correction, ...]:
         """The corrections that put a mark of the chosen beat at this time."""
         assert self.beat_s is not None
-        beat_s, time_s = self.beat_s, max(time_s, 0.0)
+        beat_s = self.beat_s
+        time_s = max(time_s, 0.0)
         if target == "ecg":
             return Correction("remove_beat", beat_s), Correction("add_beat", time_s)
         if handle == "foot" or target in MARK_NAMES:
             old_s = [each for each in (self.time_s(target),) if each == each]
             return (Correction("move", beat_s, target, (time_s,), (*old_s,)),)
-        start_s, end_s = self.time_s(target, "start"), self.time_s(target, "end")
+        start_s = self.time_s(target, "start")
+        end_s = self.time_s(target, "end")
         new_s = (time_s, end_s) if handle == "start" else (start_s, time_s)
         return (Correction("fit", beat_s, target, new_s, (start_s, end_s)),)
 

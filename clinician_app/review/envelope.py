@@ -19,7 +19,8 @@ class Envelope:
 
     def between(self, start_s: float, end_s: float, columns: int) -> tuple[Floats, Floats]:
         """Times and values: the samples themselves, or each bucket's lowest and highest."""
-        first, last = max(int(start_s * self._rate_hz), 0), int(end_s * self._rate_hz) + 2
+        first = max(int(start_s * self._rate_hz), 0)
+        last = int(end_s * self._rate_hz) + 2
         bucket = int((end_s - start_s) * self._rate_hz / max(columns, 1))
         if bucket < 3:
             values = self._levels[0][0][first:last]
@@ -48,7 +49,8 @@ def usual_span_of(values: Floats, parts: int) -> tuple[float, float]:
     lows, highs = _extremes(values, values, -(-values.size // parts))
     if np.isfinite(lows).sum() < 4:
         return low, size
-    usual_low, usual_high = np.sort(lows)[1], -np.sort(-highs)[1]
+    usual_low = np.sort(lows)[1]
+    usual_high = -np.sort(-highs)[1]
     room = (usual_high - usual_low) / 2
     if not room > 0:
         return low, size
@@ -59,5 +61,6 @@ def span_of(values: Floats) -> tuple[float, float]:
     """The lowest value and the range, which is never zero."""
     if not np.isfinite(values).any():
         return 0.0, 1.0
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    low = float(np.nanmin(values))
+    high = float(np.nanmax(values))
     return (low, high - low) if high > low else (low - 0.5, 1.0)

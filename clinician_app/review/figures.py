@@ -53,10 +53,12 @@ def _show_segment(figure: Figure, analysis: Analysis, name: str) -> None:
     segment = analysis.segments[name]
     if segment.path_cm is None:
         figure.rename(f"{SEGMENT_NAMES[name]} transit", "ms")
-        value, sd = number(segment.transit_ms), number(segment.transit_sd_ms)
+        value = number(segment.transit_ms)
+        sd = number(segment.transit_sd_ms)
     else:
         figure.rename(f"{SEGMENT_NAMES[name]} PWV", "m/s")
-        value, sd = number(segment.pwv_m_s, 2), number(segment.pwv_sd_m_s, 2)
+        value = number(segment.pwv_m_s, 2)
+        sd = number(segment.pwv_sd_m_s, 2)
     detail = f"SD {sd}, n {segment.used.sum()}" if segment.transit_ms else ""
     figure.show_value(value, detail, segment.quality.level)
     figure.setToolTip(tooltip(sentence(segment.reason) or f"{segment.used.sum()} beats used"))

@@ -38,7 +38,8 @@ class HeartPlot(BeatPlot):
         for lane, role in enumerate(self._roles):
             across, values = self.stretch(self.editor.channels[role], start_s, end_s)
             every = max(round(self.editor.channels[role].rate_hz / SHOWN_RATE_HZ), 1)
-            across, values = across[::every], values[::every]
+            across = across[::every]
+            values = values[::every]
             low, size = span_of(values)
             self.draw_curve(role, across, ((values - low) / size - 0.5) * 0.92 - lane - 0.5)
         return -len(self._roles), 0.05
@@ -48,7 +49,8 @@ class HeartPlot(BeatPlot):
         return [self.editor.time_s(mark) for mark in self.marks], target in MARK_CHANNELS and target
 
     def default_target(self, at: QPointF) -> str:
-        roles, point = self._roles, self.to_data(at)
+        roles = self._roles
+        point = self.to_data(at)
         role = roles[min(max(int(-point.y()), 0), len(roles) - 1)]
         marks = [mark for mark in self.marks if MARK_CHANNELS[mark] == role]
         if len(marks) == 1:
@@ -67,7 +69,8 @@ class HeartPlot(BeatPlot):
     def paint_marks(self, painter: QPainter, box: QRectF) -> None:
         analysis = self.editor.analysis
         assert analysis is not None
-        look, beat = theme.colors(), self.editor.beat
+        look = theme.colors()
+        beat = self.editor.beat
         for (mark, _), at in self.handles().items():
             color = look.roles[MARK_CHANNELS[mark]]
             manual = (analysis.beats.added if mark == "ecg" else analysis.heart.moved[mark])[beat]

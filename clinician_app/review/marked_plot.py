@@ -40,20 +40,25 @@ class MarkedPlot(QWidget):
         self._picture: tuple[object, QImage] | None = None
 
     def draw_curve(self, role: str, across: Floats, up: Floats, bold: bool = False) -> None:
-        self._curves[role], self._picture = (across, up, bold), None
+        self._curves[role] = (across, up, bold)
+        self._picture = None
 
     def clear_curves(self) -> None:
-        self._curves, self._picture = {}, None
+        self._curves = {}
+        self._picture = None
         self.update()
 
     def show_range(self, across: tuple[float, float], up: tuple[float, float]) -> None:
-        self._across, self._up, self._picture = across, up, None
+        self._across = across
+        self._up = up
+        self._picture = None
         self.update()
 
     @property
     def box(self) -> QRectF:
         """The plotting area."""
-        width, height = self.width() - self.margin_px, self.height() - AXIS_PX
+        width = self.width() - self.margin_px
+        height = self.height() - AXIS_PX
         return QRectF(self.margin_px, 0, max(width, 1), max(height, 1))
 
     def to_pixels(self, across: float, up: float) -> QPointF:
@@ -61,14 +66,18 @@ class MarkedPlot(QWidget):
 
     def placed(self, across: Place, up: Place) -> tuple[Place, Place]:
         """From data to pixels."""
-        box, (left, right), (low, high) = self.box, self._across, self._up
+        box = self.box
+        (left, right) = self._across
+        (low, high) = self._up
         return (
             box.left() + (across - left) * (box.width() / (right - left)),
             (high - up) * (box.height() / (high - low)),
         )
 
     def to_data(self, pixels: QPointF) -> QPointF:
-        box, (left, right), (low, high) = self.box, self._across, self._up
+        box = self.box
+        (left, right) = self._across
+        (low, high) = self._up
         across = left + (pixels.x() - box.left()) / box.width() * (right - left)
         return QPointF(across, high - pixels.y() / box.height() * (high - low))
 
@@ -92,7 +101,8 @@ class MarkedPlot(QWidget):
 
     def paint_margin(self, painter: QPainter, box: QRectF) -> None:
         """What lies outside the plotting area: here, the time axis."""
-        (low, high), look = self._across, theme.colors()
+        (low, high) = self._across
+        look = theme.colors()
         least = (high - low) * TICK_PX / box.width()
         power = 10 ** math.floor(math.log10(least))
         step = next(each * power for each in (1, 2, 5, 10) if each * power >= least)
@@ -111,7 +121,8 @@ class MarkedPlot(QWidget):
         scale = self.devicePixelRatioF()
         made_for = self.size(), scale, theme.colors().card
         if self._picture is None or self._picture[0] != made_for:
-            width, height = math.ceil(self.width() * scale), math.ceil(self.height() * scale)
+            width = math.ceil(self.width() * scale)
+            height = math.ceil(self.height() * scale)
             picture = QImage(width, height, QImage.Format.Format_RGB32)
             picture.setDevicePixelRatio(scale)
             picture.fill(QColor(theme.colors().card))

@@ -37,7 +37,9 @@ class Overview(MarkedPlot):
         super().__init__(editor, "Whole recording", TIP)
         self.setMinimumHeight(150)
         self._envelopes: dict[str, Envelope] = {}
-        self.start_s, self.span_s, self.duration_s = 0.0, 1.0, 1.0
+        self.start_s = 0.0
+        self.span_s = 1.0
+        self.duration_s = 1.0
         self.ppg_windows_s: Floats = np.empty((0, 2))
         self._scales: dict[str, tuple[float, float]] = {}
         self._grab: tuple[QPointF, float] | None = None
@@ -69,7 +71,9 @@ class Overview(MarkedPlot):
 
     def _open(self) -> None:
         self.clear_curves()
-        self._envelopes, self._chosen, self.ppg_windows_s = {}, -1, np.empty((0, 2))
+        self._envelopes = {}
+        self._chosen = -1
+        self.ppg_windows_s = np.empty((0, 2))
         if (analysis := self.editor.analysis) is not None:
             self.recording = recording = analysis.recording
             self._envelopes = {role: Envelope(each) for role, each in self.editor.channels.items()}
@@ -78,7 +82,8 @@ class Overview(MarkedPlot):
 
     def _follow(self) -> None:
         """The view moves only to bring a newly chosen beat into it."""
-        beat_s, moved_on = self.editor.beat_s, self.editor.beat != self._chosen
+        beat_s = self.editor.beat_s
+        moved_on = self.editor.beat != self._chosen
         self._chosen = self.editor.beat
         if moved_on and beat_s is not None and not 0 <= beat_s - self.start_s <= self.span_s:
             self.show_span(beat_s - self.span_s / 3, self.span_s)
@@ -100,7 +105,8 @@ class Overview(MarkedPlot):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._grab, self._panned = (event.position(), self.start_s), False
+            self._grab = (event.position(), self.start_s)
+            self._panned = False
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._grab is not None:
@@ -112,16 +118,19 @@ class Overview(MarkedPlot):
                 )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        grabbed, self._grab = self._grab, None
+        grabbed = self._grab
+        self._grab = None
         if grabbed is None or self._panned or not self.editor.count or not self.editor.analysis:
             return
-        at, times_s = self.to_data(event.position()), self.editor.analysis.beats.times_s
+        at = self.to_data(event.position())
+        times_s = self.editor.analysis.beats.times_s
         # A beat's waves follow its R peak, so most of the interval belongs to the earlier one.
         lead_s = 0.3 * float(np.median(np.diff(times_s[:200]))) if times_s.size > 1 else 0.0
         self.editor.choose(int(nearest(times_s, np.array([at.x() - lead_s]))[0]), self._role_at(at))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        at, analysis = self.to_data(event.position()), self.editor.analysis
+        at = self.to_data(event.position())
+        analysis = self.editor.analysis
         if analysis is None or at.y() < -1:
             return
         apart_px = np.abs(analysis.beats.times_s - at.x()) / self.span_s * self.box.width()
@@ -136,7 +145,8 @@ class Overview(MarkedPlot):
         return roles[min(max(int(-at.y()), 0), len(roles) - 1)].replace("pcg", "s1")
 
     def paint_shading(self, painter: QPainter) -> None:
-        look, lanes = theme.colors(), len(self._envelopes)
+        look = theme.colors()
+        lanes = len(self._envelopes)
         if (beat_s := self.editor.beat_s) is not None and self.editor.analysis is not None:
             beat_length_s = 60 / (self.editor.analysis.beats.heart_rate_bpm or 60)
             corner = self.to_pixels(beat_s - 0.12 * beat_length_s, 0.1)
@@ -162,7 +172,8 @@ class Overview(MarkedPlot):
     def paint_marks(self, painter: QPainter, box: QRectF) -> None:
         analysis = self.editor.analysis
         assert analysis is not None
-        look, beats = theme.colors(), analysis.beats
+        look = theme.colors()
+        beats = analysis.beats
         edges_s = [self.start_s - 1, self.start_s + self.span_s]
         shown = slice(*np.searchsorted(beats.times_s, edges_s))
         crowded = shown.stop - shown.start > MOST_MARKED_BEATS
@@ -174,10 +185,8 @@ class Overview(MarkedPlot):
                 used = np.array([reason is None for reason in beats.reasons[shown]], bool)
                 self._paint(painter, role, beats.times_s[shown], beats.added[shown], used)
             for name in (name for name in HEART_MARKS if MARK_CHANNELS[name] == role):
-                marks_s, moved = (
-                    analysis.heart.marks_s[name][shown],
-                    analysis.heart.moved[name][shown],
-                )
+                marks_s = analysis.heart.marks_s[name][shown]
+                moved = analysis.heart.moved[name][shown]
                 self._paint(painter, role, marks_s, moved, np.ones(moved.size, bool), size=2.5)
         doubts_px = (
             beats.times_s[shown][self.editor.doubtful()[shown]] - self.start_s
@@ -203,7 +212,8 @@ class Overview(MarkedPlot):
         heights = self._height(
             role, list(self._envelopes).index(role), channel.samples[index.astype(int)]
         )
-        (x, y), color = self.placed(times_s, heights), theme.colors().roles[role]
+        (x, y) = self.placed(times_s, heights)
+        color = theme.colors().roles[role]
         shown = np.isfinite(x + y)
         plain = shown & used & ~manual
         paint_dots(painter, x[plain], y[plain], color, size)

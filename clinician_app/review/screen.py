@@ -81,7 +81,8 @@ class ReviewScreen(QWidget):
         return row(*choices, STRETCH, self.undo, self.redo, self.commands, self.results, gap=8)
 
     def _recording_side(self) -> QWidget:
-        self.figures, self.table = Figures(), BeatTable(self.editor)
+        self.figures = Figures()
+        self.table = BeatTable(self.editor)
         self.warnings = label(kind="warning", wrap=True)
         self._scroll = described(QScrollBar(Qt.Orientation.Horizontal), "Position in the recording")
         self._scroll.actionTriggered.connect(
@@ -96,7 +97,8 @@ class ReviewScreen(QWidget):
 
     def _beat_side(self) -> QWidget:
         editor = self.editor
-        self._beat_title, self._hint = Line(15, bold=True), Line(12)
+        self._beat_title = Line(15, bold=True)
+        self._hint = Line(12)
         self.previous = button("↑", "Previous beat (Up)", lambda: editor.choose(editor.beat - 1))
         self.following = button("↓", "Next beat (Down)", lambda: editor.choose(editor.beat + 1))
         self.previous.setAccessibleName("Previous beat")
@@ -139,7 +141,8 @@ class ReviewScreen(QWidget):
         self.heart.setVisible(bool(self.heart.marks))
 
     def _show_choices(self) -> None:
-        analysis, entry = self._workspace.analysis, self._workspace.entry
+        analysis = self._workspace.analysis
+        entry = self._workspace.entry
         if analysis is None or entry is None or not self.isVisible():
             return
         entries = self._workspace.entries()
@@ -152,7 +155,8 @@ class ReviewScreen(QWidget):
         choose(self.polarity, analysis.settings.ecg_polarity)
 
     def _show_state(self) -> None:
-        editor, analysis = self.editor, self.editor.analysis
+        editor = self.editor
+        analysis = self.editor.analysis
         if analysis is None:
             return
         self.figures.show_analysis(analysis)
@@ -206,7 +210,8 @@ class ReviewScreen(QWidget):
         self.setFocus()
 
     def _change_method(self, method: str) -> None:
-        workspace, analysis = self._workspace, self._workspace.analysis
+        workspace = self._workspace
+        analysis = self._workspace.analysis
         self.setFocus()
         if analysis is None or method == analysis.settings.method:
             return

@@ -39,7 +39,8 @@ class SitePlot(BeatPlot):
 
     def window_s(self) -> tuple[float, float]:
         """Around the foot as it first was, so that a correction leaves the view still."""
-        foot_s, key = self.editor.time_s(self.role), (self.recording, self.editor.beat_s)
+        foot_s = self.editor.time_s(self.role)
+        key = (self.recording, self.editor.beat_s)
         near = -BEFORE_SHARE <= (foot_s - self._centre[1]) / self._span_s <= 1 - BEFORE_SHARE
         if key != self._centre[0] or not (near or np.isnan(foot_s) or self.dragged):
             self._centre = key, self.editor.usual_s(self.role) if np.isnan(foot_s) else foot_s
@@ -53,7 +54,9 @@ class SitePlot(BeatPlot):
         return low - 0.16 * size, low + 1.2 * size
 
     def state(self) -> object:
-        site, beat, editor = self.site, self.editor.beat, self.editor
+        site = self.site
+        beat = self.editor.beat
+        editor = self.editor
         marks = (
             site.foot_s,
             site.fit_start_s,
@@ -68,7 +71,8 @@ class SitePlot(BeatPlot):
         return self.role
 
     def handles(self) -> dict[Handle, QPointF]:
-        site, beat = self.site, self.editor.beat
+        site = self.site
+        beat = self.editor.beat
         foot_s = self.shown_s(self.role) if self._preview is None else site.foot_s[beat]
         if np.isnan(foot_s):
             return {}
@@ -98,8 +102,11 @@ class SitePlot(BeatPlot):
         self.follow()
 
     def paint_marks(self, painter: QPainter, box: QRectF) -> None:
-        look, site, beat = theme.colors(), self.site, self.editor.beat
-        color, handles = look.roles[self.role], self.handles()
+        look = theme.colors()
+        site = self.site
+        beat = self.editor.beat
+        color = look.roles[self.role]
+        handles = self.handles()
         if foot := handles.get((self.role, "foot")):
             painter.setPen(QPen(QColor(look.muted), 1, Qt.PenStyle.DashLine))
             painter.drawLine(QPointF(box.left(), foot.y()), QPointF(box.right(), foot.y()))
@@ -124,8 +131,11 @@ class SitePlot(BeatPlot):
         self._paint_words(painter, box)
 
     def _paint_line(self, painter: QPainter, color: str) -> None:
-        site, beat = self.site, self.editor.beat
-        foot_s, start_s, end_s = site.foot_s[beat], site.fit_start_s[beat], site.fit_end_s[beat]
+        site = self.site
+        beat = self.editor.beat
+        foot_s = site.foot_s[beat]
+        start_s = site.fit_start_s[beat]
+        end_s = site.fit_end_s[beat]
         across, values = self.stretch(self.channel, start_s, end_s)
         inside = (
             (across >= self.across(start_s)) & (across <= self.across(end_s)) & (values == values)
@@ -144,8 +154,11 @@ class SitePlot(BeatPlot):
         painter.drawLine(*ends)
 
     def _paint_words(self, painter: QPainter, box: QRectF) -> None:
-        look, site, beat = theme.colors(), self.site, self.editor.beat
-        left, top = box.left() + 4, box.top() + 13
+        look = theme.colors()
+        site = self.site
+        beat = self.editor.beat
+        left = box.left() + 4
+        top = box.top() + 13
         end = write(painter, left, top, ROLE_NAMES[self.role], look.roles[self.role], bold=True)
         if np.isfinite(foot_s := site.foot_s[beat]):
             text = f"foot {self.across(foot_s):.1f} ms"

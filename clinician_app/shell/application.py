@@ -77,7 +77,8 @@ def collect_garbage_here(application: QApplication) -> None:
     """Python may collect on any thread, and a Qt object destroyed off the GUI thread crashes."""
 
     def collect() -> None:
-        counts, limits = gc.get_count(), gc.get_threshold()
+        counts = gc.get_count()
+        limits = gc.get_threshold()
         if counts[0] > limits[0]:
             gc.collect(2 if counts[2] > limits[2] else 1 if counts[1] > limits[1] else 0)
 

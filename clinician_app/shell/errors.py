@@ -24,7 +24,8 @@ def show_error(
     kind: type[BaseException], error: BaseException, trace: TracebackType | None
 ) -> None:
     if isinstance(error, InputError):
-        title, text = "That did not work", str(error)
+        title = "That did not work"
+        text = str(error)
     else:
         title = UNEXPECTED
         text = (

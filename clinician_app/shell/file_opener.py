@@ -25,7 +25,9 @@ KINDS = f"Recordings ({' '.join(f'*{suffix}' for suffix in sorted(SUFFIXES))});;
 
 class FileOpener:
     def __init__(self, window: QWidget, workspace: Workspace, opened: Callable[[], object]) -> None:
-        self._window, self._workspace, self._opened = window, workspace, opened
+        self._window = window
+        self._workspace = workspace
+        self._opened = opened
 
     def ask(self) -> None:
         if path := messages.ask_open_path(self._window, "Open a recording", KINDS):
@@ -86,11 +88,13 @@ class FileOpener:
 
     def _visit_of(self, recording: Recording) -> Visit:
         """The patient's visit on the day of the recording: an old file is no part of today's."""
-        workspace, shown = self._workspace, self._workspace.visit
+        workspace = self._workspace
+        shown = self._workspace.visit
         assert shown is not None
         if (day := _day_of(recording, shown.day)) == shown.day:
             return workspace.saved_visit()
-        visits, new = workspace.records.visits, Visit(patient_id=shown.patient_id, day=day)
+        visits = workspace.records.visits
+        new = Visit(patient_id=shown.patient_id, day=day)
         return visits.on_day(shown.patient_id, day) or visits.add(
             replace(new, height_cm=shown.height_cm, distances=shown.distances)
         )
@@ -98,7 +102,8 @@ class FileOpener:
     def _store(
         self, recording: Recording, saved: SavedAnalysis | None, visit: Visit | None
     ) -> None:
-        workspace, records = self._workspace, self._workspace.records
+        workspace = self._workspace
+        records = self._workspace.records
         settings = saved.settings if saved else workspace.new_settings()
 
         def work(_: object) -> tuple[RecordingEntry, Analysis]:

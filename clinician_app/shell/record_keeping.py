@@ -118,7 +118,8 @@ class TablesDialog(messages.Dialog):
     def _save(self) -> None:
         from core.exports.clinic import Selection, write_beat_table, write_visit_table
 
-        kind, workspace = self.rows.currentData(), self._workspace
+        kind = self.rows.currentData()
+        workspace = self._workspace
         name = f"upstroke-{kind}-{date.today()}.csv"
         if (path := messages.ask_save_path(self, "Save the table", name, "CSV (*.csv)")) is None:
             return
@@ -139,7 +140,8 @@ class TablesDialog(messages.Dialog):
 class AuditDialog(messages.Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent, "Audit trail")
-        self._records, patient = workspace.records, workspace.patient
+        self._records = workspace.records
+        patient = workspace.patient
         whose = [*([("This patient", patient.id)] if patient else []), ("Everything", None)]
         self.whose = choice("Whose changes", whose)
         self.table = Table("Changes", row_px=26)

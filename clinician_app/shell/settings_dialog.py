@@ -23,7 +23,8 @@ CHOICES = {
 class SettingsDialog(messages.Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent, "Settings")
-        self._workspace, preferences = workspace, workspace.records.preferences
+        self._workspace = workspace
+        preferences = workspace.records.preferences
         self.clinic = Entry("clinic_name", "Clinic name", "Printed at the top of each report")
         self.operator = Entry("operator", "Operator", "Named on reports and in the audit trail")
         self.clinic.setText(preferences.get("clinic_name", ""))

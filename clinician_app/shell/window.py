@@ -34,10 +34,12 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.workspace = workspace = Workspace(records, self)
         self.files = FileOpener(self, workspace, lambda: self.go("Review"))
-        self.header, self._stack = Header(), QStackedWidget()
+        self.header = Header()
+        self._stack = QStackedWidget()
         self.actions_by_text: dict[str, QAction] = {}
         self._screens: dict[str, Any] = {}
-        self.step, self._quitting = "Patient", False
+        self.step = "Patient"
+        self._quitting = False
         self._stack.setContentsMargins(10, 10, 10, 0)
         self.setCentralWidget(holder(column(self.header, (self._stack, 1), gap=0)))
         self.statusBar().setSizeGripEnabled(False)
@@ -180,7 +182,8 @@ class MainWindow(QMainWindow):
         return {*STEPS} - ({"Review"} if self.workspace.analysis is None else set())
 
     def _show_context(self) -> None:
-        workspace, analysis = self.workspace, self.workspace.analysis
+        workspace = self.workspace
+        analysis = self.workspace.analysis
         reachable = self._reachable()
         if self.step not in reachable:
             self.go("Patient")

@@ -7,7 +7,8 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QTransform
 
 from clinician_app import theme
 
-WIDTH, HEIGHT = 100.0, 220.0
+WIDTH = 100.0
+HEIGHT = 220.0
 # On the person's right side, which is the viewer's left.
 LANDMARKS = {
     "carotid": QPointF(46.5, 32),

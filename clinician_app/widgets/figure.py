@@ -28,7 +28,8 @@ def paint_light(painter: QPainter, box: QRectF, level: str) -> None:
         painter.drawRoundedRect(QRectF(0.5, 0.5, 15, 15), 3, 3)
         strokes = [(5, 5, 11, 11), (5, 11, 11, 5)]
     else:
-        ink, strokes = look.muted, [(5, 8, 11, 8)]
+        ink = look.muted
+        strokes = [(5, 8, 11, 8)]
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(QPen(QColor(ink), 1.5))
         painter.drawEllipse(QRectF(1, 1, 14, 14))
@@ -46,7 +47,9 @@ class Line(QWidget):
     ) -> None:
         super().__init__()
         self._align = align | Qt.AlignmentFlag.AlignVCenter
-        self._font, self._bold, self.text = theme.font(size_px, bold), bold, ""
+        self._font = theme.font(size_px, bold)
+        self._bold = bold
+        self.text = ""
         self.setFixedHeight(QFontMetrics(self._font).height() + 2)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
 
@@ -70,21 +73,28 @@ class Figure(QWidget):
 
     def __init__(self, name: str, unit: str = "", size_px: int = 30) -> None:
         super().__init__()
-        self._name, self._unit, self._size_px = name, unit, size_px
-        self.value, self.detail, self.level = ABSENT, "", ""
+        self._name = name
+        self._unit = unit
+        self._size_px = size_px
+        self.value = ABSENT
+        self.detail = ""
+        self.level = ""
         self.setAccessibleName(name)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
 
     def rename(self, name: str, unit: str) -> None:
         if (name, unit) != (self._name, self._unit):
-            self._name, self._unit = name, unit
+            self._name = name
+            self._unit = unit
             self.setAccessibleName(name)
             self.update()
 
     def show_value(self, value: str, detail: str = "", level: str = "") -> None:
         """`detail` is one short line under the number; `level` adds a quality light."""
         if (value, detail, level) != (self.value, self.detail, self.level):
-            self.value, self.detail, self.level = value, detail, level
+            self.value = value
+            self.detail = detail
+            self.level = level
             self.setAccessibleDescription(f"{value} {self._unit} {detail} {level}".strip())
             self.update()
 
@@ -96,17 +106,20 @@ class Figure(QWidget):
         return QSize(3 * self._size_px, self.sizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        look, baseline = theme.colors(), 17 + self._size_px
+        look = theme.colors()
+        baseline = 17 + self._size_px
         with QPainter(self) as painter:
             self._write(painter, 0, 13, self._name, 13, look.muted)
             ink = look.disabled if self.value == ABSENT else look.text
             end = self._write(painter, 0, baseline, self.value, self._size_px, ink, bold=True)
             if self.value != ABSENT:
                 self._write(painter, end + 5, baseline, self._unit, 14, look.muted)
-            left, bottom = 0, self.height() - 4
+            left = 0
+            bottom = self.height() - 4
             if self.level:
                 paint_light(painter, QRectF(0, bottom - 11, 13, 13), self.level)
-                name, ink = QUALITY_NAMES[self.level], look.level(self.level)
+                name = QUALITY_NAMES[self.level]
+                ink = look.level(self.level)
                 left = self._write(painter, 18, bottom, name, 12, ink, bold=True) + 8
             self._write(painter, left, bottom, self.detail, 12, look.muted)
 

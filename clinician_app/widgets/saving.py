@@ -19,7 +19,8 @@ def ask_path(
     day: date | None = None,
 ) -> Path | None:
     """A path that may be written over, or None if the user gave none or it cannot be used."""
-    patient, day = workspace.patient, day or (workspace.visit.day if workspace.visit else None)
+    patient = workspace.patient
+    day = day or (workspace.visit.day if workspace.visit else None)
     name = messages.file_stem(patient.name[:40] if patient else "", str(day or ""), kind)
     path = messages.ask_save_path(parent, title, name + suffix, f"{kind} (*{suffix})")
     if path is not None:

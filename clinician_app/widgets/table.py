@@ -19,11 +19,9 @@ from clinician_app.widgets.basics import tooltip
 Index = QModelIndex | QPersistentModelIndex
 CELL_MARGIN_PX = 4
 _ROOT = QModelIndex()
-_TEXT, _ALIGNMENT, _TIP = (
-    Qt.ItemDataRole.DisplayRole.value,
-    Qt.ItemDataRole.TextAlignmentRole.value,
-    Qt.ItemDataRole.ToolTipRole.value,
-)
+_TEXT = Qt.ItemDataRole.DisplayRole.value
+_ALIGNMENT = Qt.ItemDataRole.TextAlignmentRole.value
+_TIP = Qt.ItemDataRole.ToolTipRole.value
 _LEFT = (Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter).value
 _RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 
@@ -68,7 +66,8 @@ class _Cell(QAbstractItemDelegate):
         self._model = model
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
-        look, box = theme.colors(), option.rect.adjusted(CELL_MARGIN_PX, 0, -CELL_MARGIN_PX, 0)
+        look = theme.colors()
+        box = option.rect.adjusted(CELL_MARGIN_PX, 0, -CELL_MARGIN_PX, 0)
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, QColor(look.accent_soft))
         text = option.fontMetrics.elidedText(
@@ -107,15 +106,19 @@ class Table(QTableView):
         model = self._model
         if tuple(widths_px) != model.headers:
             model.beginResetModel()
-            model.headers, model.numeric, model.count = tuple(widths_px), numeric, 0
+            model.headers = tuple(widths_px)
+            model.numeric = numeric
+            model.count = 0
             model.endResetModel()
             for column, width_px in enumerate(widths_px.values()):
                 self.setColumnWidth(column, width_px)
 
     def set_rows(self, count: int, cells: Callable[[int], Sequence[str]]) -> None:
         """With the same count as before, scrolling and selection stay, and only changes repaint."""
-        model, shown = self._model, self._model.known
-        model.cells, model.known = cells, {}
+        model = self._model
+        shown = self._model.known
+        model.cells = cells
+        model.known = {}
         if count != model.count:
             model.beginResetModel()
             model.count = count
@@ -130,7 +133,8 @@ class Table(QTableView):
 
     def stretch_to(self, count: int) -> None:
         """Add or drop rows at the end, which unlike a new set of rows needs no new layout."""
-        model, before = self._model, self._model.count
+        model = self._model
+        before = self._model.count
         if count > before:
             model.beginInsertRows(_ROOT, before, count - 1)
             model.count = count

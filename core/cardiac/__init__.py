@@ -9,8 +9,8 @@ from core.cardiac.results import (
     Contour,
     ImpulseResponse,
     Landmark,
+    OutputMinute,
     SiteOutput,
-    TrendPoint,
 )
 
 __all__ = [
@@ -20,8 +20,8 @@ __all__ = [
     "Contour",
     "ImpulseResponse",
     "Landmark",
+    "OutputMinute",
     "SiteOutput",
-    "TrendPoint",
     "compliance_for_reference",
     "estimate_cardiac_output",
     "pulse_contour",

@@ -38,7 +38,8 @@ TAU_LIMITS_S = (0.15, 6.0)
 UNSTABLE = "The fit of the pressure's decay is unstable. Record again with the sensor held still."
 
 _MOST_PAST, _MOST_IMPULSES = np.max(ORDERS, axis=0)
-_PAST_LAGS, _IMPULSE_LAGS = np.arange(_MOST_PAST), np.arange(_MOST_IMPULSES)
+_PAST_LAGS = np.arange(_MOST_PAST)
+_IMPULSE_LAGS = np.arange(_MOST_IMPULSES)
 _TERMS = np.array([np.r_[past > _PAST_LAGS, count > _IMPULSE_LAGS] for past, count in ORDERS])
 _RIDGES = np.diag(np.r_[np.where(_PAST_LAGS > 0, RIDGE, 0), np.zeros(_MOST_IMPULSES)] + 1e-9)
 
@@ -67,9 +68,11 @@ def fit_models(pulse: Pulse) -> list[Model]:
         raise Unmeasurable(UNSTABLE)
     table /= np.sqrt(table[:, -1] @ table[:, -1])
     ejecting = phases < EJECTION_STEPS
-    ejection, rest = table[ejecting], table[~ejecting]
+    ejection = table[ejecting]
+    rest = table[~ejecting]
     gram = rest.T @ rest + EJECTION_WEIGHT**2 * ejection.T @ ejection
-    normal, target = gram[:-1, :-1], gram[:-1, -1]
+    normal = gram[:-1, :-1]
+    target = gram[:-1, -1]
     # Each order is the largest one with some terms held at zero, so all are solved at once.
     normals = normal * (_TERMS[:, :, None] & _TERMS[:, None, :]) + _RIDGES
     weights = np.linalg.solve(normals, (target * _TERMS)[:, :, None])[:, :, 0]
@@ -109,7 +112,8 @@ def select_model(models: list[Model]) -> tuple[Model, float]:
 
 
 def _mixed(smaller: Model, larger: Model, share: float) -> Model:
-    a, b = (1 - share) * larger.a, (1 - share) * larger.b
+    a = (1 - share) * larger.a
+    b = (1 - share) * larger.b
     a[: smaller.a.size] += share * smaller.a
     b[: smaller.b.size] += share * smaller.b
     (tau_s,) = _taus_s(a[None], larger.step_s)
@@ -122,7 +126,8 @@ def regressors(pulse: Pulse, step_s: float) -> tuple[Floats, Ints]:
     Also gives each row's phase, in steps from its beat's impulse. The model looks back less than
     a beat, so a beat that is left out needs no impulse: its blood is in the past pressures.
     """
-    starts_s, ends_s = pulse.spans.starts_s, pulse.spans.ends_s
+    starts_s = pulse.spans.starts_s
+    ends_s = pulse.spans.ends_s
     steps = np.arange(-_MOST_IMPULSES - 1, int((ends_s[-1] - starts_s[0]) / step_s) + 1)
     grid_s = starts_s[0] + step_s * steps
     # The mean over each step keeps noise and hum from folding down.

@@ -39,7 +39,8 @@ def find_compliance(timing: Timing, mean_mmhg: float | None) -> Compliance:
     at `mean_mmhg`; both are scaled to body size. Refuses a child of unknown size, and a child's
     compliance from age, since both relations come from adults.
     """
-    subject, aorta = timing.subject, timing.segments["aortic"]
+    subject = timing.subject
+    aorta = timing.segments["aortic"]
     if subject.compliance_ml_per_mmhg is not None:
         if subject.compliance_from_reference:
             return Compliance(subject.compliance_ml_per_mmhg, "reference", REFERENCE_SD)

@@ -69,7 +69,9 @@ class _Sheet:
 
 def _enter_carotid(sheet: _Sheet, timing: Timing) -> None:
     pulse, scaled = _average(timing, "carotid")
-    times_s, beat, values = pulse.beat_times_s, pulse.beat, sheet.values
+    times_s = pulse.beat_times_s
+    beat = pulse.beat
+    values = sheet.values
     height = float(beat.max()) - pulse.diastolic
     marks = {"foot": Landmark(0.0, float(np.interp(0, times_s, beat)))}
     ejection_s = EJECTION_AT_60_BPM_S * min(pulse.period_s**0.5, 1.15)
@@ -100,7 +102,8 @@ def _average(timing: Timing, name: str) -> tuple[Pulse, bool]:
     """The pulse with its average beat smoothed, and whether it is in mmHg or runs from 0 to 1."""
     from scipy.ndimage import gaussian_filter1d
 
-    calibrated, spans = site_channel(timing, name).calibrated, usable_spans(timing, name)
+    calibrated = site_channel(timing, name).calibrated
+    spans = usable_spans(timing, name)
     pulse = read_pulse(timing, name, spans.between(0, spans.starts_s[0] + CUFF_HOLDS_S), RATE_HZ)
     smooth = gaussian_filter1d(pulse.beat, SMOOTHING_S * RATE_HZ, mode="nearest")
     pulse = replace(pulse, beat=smooth)
@@ -111,11 +114,13 @@ def _average(timing: Timing, name: str) -> tuple[Pulse, bool]:
 
 def _ejection_s(timing: Timing, pulse: Pulse) -> float:
     """From the foot to the notch. A mark that the operator placed always counts."""
-    heart, numbers = timing.heart, pulse.spans.numbers
+    heart = timing.heart
+    numbers = pulse.spans.numbers
     times_s = heart.marks_s["notch"][numbers] - pulse.spans.starts_s
     known = np.isfinite(times_s)
     if known.any():
-        times_s, moved = times_s[known], heart.moved["notch"][numbers][known]
+        times_s = times_s[known]
+        moved = heart.moved["notch"][numbers][known]
         middle_s = np.sort(times_s)[times_s.size // 2]
         ejection_s = float(times_s[moved | (np.abs(times_s - middle_s) < NOTCH_SCATTER_S)].mean())
         if EJECTION_LIMITS[0] < ejection_s / pulse.period_s < EJECTION_LIMITS[1]:

@@ -41,7 +41,8 @@ class _Systole:
     def __init__(self, times_s: Floats, pressure: Floats, ejection_s: float) -> None:
         from scipy.ndimage import gaussian_filter1d
 
-        self.times_s, self.pressure = times_s, pressure
+        self.times_s = times_s
+        self.pressure = pressure
         self.steps = ejection_s / (times_s[1] - times_s[0])
         self.foot = int(times_s.searchsorted(0))
         width = SMOOTHING * self.steps

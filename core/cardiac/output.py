@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from core.cardiac.compliance import body_surface_m2, find_compliance, likely_surface_m2
 from core.cardiac.pulse import CUFF_HOLDS_S, site_channel
-from core.cardiac.results import CardiacOutput, Compliance, SiteOutput, TrendPoint
+from core.cardiac.results import CardiacOutput, Compliance, OutputMinute, SiteOutput
 from core.cardiac.runoff import (
     MINUTE_S,
     STALE_CUFF,
@@ -193,9 +193,9 @@ def _site_output(
     )
 
 
-def _trend_point(timing: Timing, stretch: Stretch, scale: _Scale) -> TrendPoint:
+def _trend_point(timing: Timing, stretch: Stretch, scale: _Scale) -> OutputMinute:
     rate_bpm = mean_rate_bpm(timing, stretch.start_s, stretch.end_s)
-    point = TrendPoint(start_s=stretch.start_s, end_s=stretch.end_s, heart_rate_bpm=rate_bpm)
+    point = OutputMinute(start_s=stretch.start_s, end_s=stretch.end_s, heart_rate_bpm=rate_bpm)
     if not stretch.runoffs:
         return replace(point, reason=_why_none(timing, stretch.reasons.values()))
     pool = _Pool.of([stretch])

@@ -16,7 +16,7 @@ from core.inputs.recording import Channel
 from core.inputs.subject import Subject
 from core.results.timing import Timing
 from core.support.arrays import Floats, median
-from core.support.filters import thin
+from core.support.filters import decimate
 
 FORM_FACTOR = 0.4  # mean pressure lies this share of the cuff's pulse pressure above diastolic
 CUFF_HOLDS_S = 600.0  # about one visit; after that the reading says little about the pressure
@@ -67,7 +67,8 @@ class Pulse:
     def scaled(self, diastolic: float, mean: float) -> "Pulse":
         gain = (mean - diastolic) / (self.mean - self.diastolic)
         offset = diastolic - gain * self.diastolic
-        wave, beat = offset + gain * self.wave, offset + gain * self.beat
+        wave = offset + gain * self.wave
+        beat = offset + gain * self.beat
         return replace(self, wave=wave, heights=gain * self.heights, beat=beat)
 
 
@@ -95,7 +96,7 @@ def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) ->
     spans = _of_usual_length(spans, level=not channel.calibrated)
     first = max(int((spans.starts_s[0] - MARGIN_S) * channel.rate_hz), 0)
     last = int((spans.ends_s[-1] + MARGIN_S) * channel.rate_hz)
-    wave, rate_hz, offset_s = thin(channel.samples[first:last], channel.rate_hz, least_rate_hz)
+    wave, rate_hz, offset_s = decimate(channel.samples[first:last], channel.rate_hz, least_rate_hz)
     times_s = first / channel.rate_hz + offset_s + np.arange(wave.size) / rate_hz
     spans = spans.take(spans.starts_s < channel.duration_s - UPSTROKE_REACH_S)
     if timing.sites[name].inverted:
@@ -108,9 +109,11 @@ def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) ->
         wave = _without_drift(times_s, wave, spans)
     beat_times_s, beats = _aligned(times_s, wave, spans, 1 / least_rate_hz)
     whole = np.isfinite(beats.sum(axis=1))
-    spans, beats = spans.take(whole), beats[whole]
+    spans = spans.take(whole)
+    beats = beats[whole]
     sound = _strays(beats) <= 1
-    spans, beats = spans.take(sound), beats[sound]
+    spans = spans.take(sound)
+    beats = beats[sound]
     heights = beats.max(axis=1) - beats[:, beat_times_s < LEAD_S].min(axis=1)
     pulse = Pulse(times_s, wave, spans, heights, beat_times_s, beats.mean(axis=0))
     if not pulse.mean > pulse.diastolic:
@@ -186,7 +189,8 @@ def _strays(beats: Floats) -> Floats:
     centred = beats - beats.mean(axis=1, keepdims=True)
     typical = median(centred)
     distances = np.sqrt(np.mean((centred - typical) ** 2, axis=1))
-    usual, height = float(median(distances)), float(np.ptp(typical))
+    usual = float(median(distances))
+    height = float(np.ptp(typical))
     if not usual < SHAPELESS_SHARE * height:
         raise Unmeasurable("The beats differ too much in shape. Hold the sensor still.")
     return distances / max(STRAY_TIMES_USUAL * usual, STRAY_SHARE * height)

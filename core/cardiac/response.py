@@ -28,12 +28,14 @@ def impulse_response(model: Model) -> ImpulseResponse:
     from scipy.signal import lfilter
 
     steps = model.b.size + math.ceil(LENGTH_TAUS * (model.tau_s or TAU_LIMITS_S[1]) / model.step_s)
-    times_s, impulse = model.step_s * np.arange(steps), np.zeros(steps)
+    times_s = model.step_s * np.arange(steps)
+    impulse = np.zeros(steps)
     impulse[0] = 1
     h = lfilter(model.b, np.concatenate([[1], -model.a]), impulse)
     if not (peak := h.max()) > 0:
         raise Unmeasurable(UNSTABLE)
-    ejected, end = model.b.size, int(np.flatnonzero(h >= REGION_C_LEVEL * peak)[-1]) + 1
+    ejected = model.b.size
+    end = int(np.flatnonzero(h >= REGION_C_LEVEL * peak)[-1]) + 1
     amplitude, tau_s = _exponential(times_s[ejected:end], h[ejected:end])
     misfit = np.abs(h[:end] - amplitude * np.exp(-times_s[:end] / tau_s))
     strays = np.flatnonzero(misfit > REGION_A_TOLERANCE * peak)
@@ -43,17 +45,20 @@ def impulse_response(model: Model) -> ImpulseResponse:
     if not TAU_LIMITS_S[0] <= tau_s <= TAU_LIMITS_S[1]:
         raise Unmeasurable(UNSTABLE)
     shown = slice(math.ceil((1 + REGION_C_SHOWN) * end))
-    b_start_s, b_end_s = float(times_s[start]), float(times_s[end - 1])
+    b_start_s = float(times_s[start])
+    b_end_s = float(times_s[end - 1])
     orders = (model.a.size, model.b.size)
     return ImpulseResponse(times_s[shown], h[shown], b_start_s, b_end_s, amplitude, tau_s, orders)
 
 
 def _exponential(times_s: Floats, h: Floats) -> tuple[float, float]:
     """Amplitude and tau from a line through log h, weighted so that errors count as in h."""
-    times_s, h = times_s[h > 0], h[h > 0]
+    times_s = times_s[h > 0]
+    h = h[h > 0]
     if h.size < FEWEST_POINTS:
         raise Unmeasurable(UNSTABLE)
-    weights, logs = h**2 / (h @ h), np.log(h)
+    weights = h**2 / (h @ h)
+    logs = np.log(h)
     centre_s = weights @ times_s
     slope = (weights * (times_s - centre_s)) @ logs / (weights @ (times_s - centre_s) ** 2)
     if not -2 / TAU_LIMITS_S[0] < slope < 0:

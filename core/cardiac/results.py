@@ -102,7 +102,7 @@ class SiteOutput:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TrendPoint:
+class OutputMinute:
     """One minute of a long recording. Without `l_min` there is a `reason`."""
 
     start_s: float
@@ -149,7 +149,7 @@ class CardiacOutput:
     notes: tuple[str, ...] = ()
     reason: str | None = None
     sites: Mapping[str, SiteOutput] = field(default_factory=dict)
-    trend: tuple[TrendPoint, ...] = ()
+    trend: tuple[OutputMinute, ...] = ()
     trend_note: str | None = None
 
     def to_json(self) -> dict[str, Any]:

@@ -103,7 +103,8 @@ def measure_stretches(timing: Timing) -> list[Stretch]:
 
 
 def _measure_site(timing: Timing, name: str, stretches: list[Stretch]) -> None:
-    spans, from_cuff = usable_spans(timing, name), not site_channel(timing, name).calibrated
+    spans = usable_spans(timing, name)
+    from_cuff = not site_channel(timing, name).calibrated
     if from_cuff and cuff_mmhg(timing.subject) is None:
         raise Unmeasurable(NEEDS_CUFF)
     for stretch in stretches:
@@ -129,6 +130,7 @@ def _runoff(timing: Timing, name: str, spans: Spans) -> Runoff:
 def _line_mean_mmhg(pulse: Pulse) -> float:
     """The mean over all beats, since those left out ejected blood too, but not over a flush."""
     first, last = pulse.times_s.searchsorted((pulse.spans.starts_s[0], pulse.spans.ends_s[-1]))
-    wave, reach = pulse.wave[first:last], ARTERIAL_REACH * np.ptp(pulse.beat)
+    wave = pulse.wave[first:last]
+    reach = ARTERIAL_REACH * np.ptp(pulse.beat)
     arterial = (wave > pulse.diastolic - reach) & (wave < pulse.beat.max() + reach)
     return float(wave[arterial].mean())

@@ -40,7 +40,8 @@ class Spans:
 
 def usable_spans(timing: Timing, name: str) -> Spans:
     """The beats used at a site. A beat that is left out still ends the one before it."""
-    site, beats_s = timing.sites[name], timing.beats.times_s
+    site = timing.sites[name]
+    beats_s = timing.beats.times_s
     if not site.quality.usable:
         raise Unmeasurable(site.quality.reason or f"There is no usable {name} pulse.")
     if site.clipped:

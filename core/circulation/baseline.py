@@ -19,7 +19,8 @@ from core.circulation.result import Estimate, Fatigue, Step
 from core.errors import InputError
 from core.support.files import atomic_write
 
-FORMAT, VERSION = "upstroke-rested-baseline", 1
+FORMAT = "upstroke-rested-baseline"
+VERSION = 1
 LEAST_READINGS = 3
 LEAST_BEATS_S = 180.0
 READING_WORTH_S = LEAST_BEATS_S / LEAST_READINGS

@@ -29,7 +29,8 @@ BASAL_FLOW_ML_S = 12.5
 REGULATION_GAIN = 1.5
 REGULATION_TIME_S = 20.0
 # Arterioles can widen ten times as far as they can narrow.
-DILATION_RANGE, CONSTRICTION_RANGE = 0.75, 0.075
+DILATION_RANGE = 0.75
+CONSTRICTION_RANGE = 0.075
 COMPLIANCE_LIMITS = (
     BASAL_COMPLIANCE - CONSTRICTION_RANGE / 2,
     BASAL_COMPLIANCE + DILATION_RANGE / 2,
@@ -49,7 +50,8 @@ def start(state: Floats, level: float) -> None:
 @compiled
 def _balance(state: Floats, level: float, arterial_mmhg: float) -> float:
     """Find the pressure at which the skull holds its contents. Returns the blood flow."""
-    compliance, pressure = state[BRAIN_COMPLIANCE], state[SKULL_PRESSURE]
+    compliance = state[BRAIN_COMPLIANCE]
+    pressure = state[SKULL_PRESSURE]
     for _ in range(NEWTON_STEPS):
         room_ml = math.log(pressure / BASAL_PRESSURE_MMHG) / SKULL_ELASTANCE_PER_ML
         excess_ml = room_ml - compliance * (arterial_mmhg - pressure) - state[SKULL_VOLUME]
@@ -57,7 +59,8 @@ def _balance(state: Floats, level: float, arterial_mmhg: float) -> float:
     perfusion_mmhg = max(arterial_mmhg - pressure, 1.0)
     narrowing = BASAL_COMPLIANCE / (compliance * perfusion_mmhg)
     resistance = ARTERIOLAR_COEFFICIENT * level * level * level * narrowing * narrowing
-    state[SKULL_PRESSURE], state[BRAIN_RESISTANCE] = pressure, resistance
+    state[SKULL_PRESSURE] = pressure
+    state[BRAIN_RESISTANCE] = resistance
     return perfusion_mmhg / (resistance + VENOUS_RESISTANCE)
 
 

@@ -14,7 +14,8 @@ from core.support.arrays import Floats
 Progress = Callable[[float], object]
 
 # The filter remembers about three readings a minute apart, so their mean stands beside the fit.
-RECENT_READINGS, RECENT_S = 3, 600.0
+RECENT_READINGS = 3
+RECENT_S = 600.0
 STEP_S = 30.0  # six breaths, and three of the slow waves in pressure
 SAME_POSTURE_DEG = 5.0
 BEATS_PER_PROGRESS = 25
@@ -74,7 +75,8 @@ def follow_beats(series: Series, progress: Progress) -> tuple[BeatFilter, Floats
     belief.take_reading(opening, series.tilts_deg[0])
     follower = BeatFilter(belief, series.tilts_deg[0])
     beats = len(series.times_s)
-    outputs, parameters = np.empty((beats, layout.OUTPUT_SIZE)), np.empty((beats, 3))
+    outputs = np.empty((beats, layout.OUTPUT_SIZE))
+    parameters = np.empty((beats, 3))
     for beat, since_s in enumerate(series.intervals_s):
         if beat % BEATS_PER_PROGRESS == 0:
             progress(beat / beats)
@@ -115,8 +117,10 @@ def _stretches(series: Series, seconds: float) -> Iterator[slice]:
 
 
 def _step(series: Series, rows: slice, outputs: Floats, parameters: Floats) -> Step:
-    measured, last = _mean_of_known(series.vitals[rows]), rows.stop - 1
-    key, beats_s = series.keys[last], None
+    measured = _mean_of_known(series.vitals[rows])
+    last = rows.stop - 1
+    key = series.keys[last]
+    beats_s = None
     if series.beat_by_beat:
         timed_s = series.intervals_s[rows][np.isfinite(series.vitals[rows, 2])]
         beats_s = float(np.minimum(timed_s, LONGEST_BEAT_ROW_S).sum())

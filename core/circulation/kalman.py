@@ -57,7 +57,8 @@ class Belief:
         """Cuff mode: update from a reading at rest, linearising anew about each pass's result."""
         present = np.isfinite(measured)
         noise = np.diag(MEASUREMENT_SD[present] ** 2)
-        mean, spread = self.mean, self.covariance
+        mean = self.mean
+        spread = self.covariance
         for _ in range(CUFF_PASSES):
             offsets = _sigma_offsets(spread)
             settled = [model.settle(point, tilt_deg)[1] for point in self.complete(mean + offsets)]
@@ -70,7 +71,8 @@ class Belief:
             surprise = measured[present] - _mean(vitals) - slope @ (self.mean - mean)
             mean = self.limited(self.mean + gain @ surprise)
             spread = _symmetric(self.covariance - gain @ expected @ gain.T)
-        self.mean, self.covariance = mean, spread
+        self.mean = mean
+        self.covariance = spread
 
 
 class BeatFilter:

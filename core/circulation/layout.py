@@ -22,13 +22,16 @@ PAST_VENOUS_ERRORS = PAST_ARTERIAL_ERRORS + HISTORY
 STATE_SIZE = PAST_VENOUS_ERRORS + HISTORY
 
 # A row of outputs begins with the mean pressure of each node, in mmHg.
-SBP, DBP, HR = 12, 13, 14
+SBP = 12
+DBP = 13
+HR = 14
 VITALS = slice(SBP, HR + 1)
 LENGTH = 15  # s
 STROKE_VOLUME = 16  # mL
 CARDIAC_OUTPUT = 17  # L/min
 BRAIN_FLOW = 18  # mL/s
-PA_HIGH, PA_LOW = 19, 20
+PA_HIGH = 19
+PA_LOW = 20
 INTRACRANIAL, BRAIN_CAPILLARIES = 21, 22  # at the level of the head, mmHg
 OUTPUT_SIZE = 23
 

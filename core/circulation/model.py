@@ -123,7 +123,8 @@ def curves(
     """The times and the node pressures of the whole beats that cover `seconds`, with breathing."""
     state = state.copy()
     state[layout.CLOCK] = 0.0
-    times, pressures = [], []
+    times = []
+    pressures = []
     while (start_s := state[layout.CLOCK]) < seconds:
         outputs = np.zeros((1, layout.OUTPUT_SIZE))
         trace = np.empty((math.ceil(reflexes.LONGEST_BEAT_S / vessels.STEP_S), layout.NODES))

@@ -17,7 +17,7 @@ from core.inputs.recording import Channel
 from core.results.quality import Quality
 from core.results.timing import Site, Timing
 from core.support.arrays import Floats
-from core.support.filters import band_pass, thin
+from core.support.filters import band_pass, decimate
 
 # The nearer to the cuff's artery or to the aorta, the better.
 PREFERRED_SITES = ("brachial", "carotid", "radial", "femoral", "pedal")
@@ -111,7 +111,8 @@ def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...
             timing.sites[pair[0]].used.sum() < most_used / 2,
         )
     )
-    sbp, dbp = timing.subject.sbp_mmhg, timing.subject.dbp_mmhg
+    sbp = timing.subject.sbp_mmhg
+    dbp = timing.subject.dbp_mmhg
     for role, channel in channels:
         site = timing.sites[role]
         if site.used.sum() < LEAST_BEATS:
@@ -127,7 +128,7 @@ def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...
 
 def _extremes(channel: Channel, site: Site, beats_s: Floats) -> Floats:
     """Each used beat's peak and the trough before it, with the pulse upright."""
-    wave, rate_hz, first_s = thin(channel.samples, channel.rate_hz, WORKING_RATE_HZ)
+    wave, rate_hz, first_s = decimate(channel.samples, channel.rate_hz, WORKING_RATE_HZ)
     wave = band_pass(-wave if site.inverted else wave, rate_hz, None, PULSE_BAND_HZ)
     rise_s = PEAK_SHARE * float(np.median(np.diff(beats_s)))
     extremes = np.full((beats_s.size, 2), np.nan)
@@ -142,7 +143,8 @@ def _extremes(channel: Channel, site: Site, beats_s: Floats) -> Floats:
 
 def _scaled(extremes: Floats, sbp_mmhg: float, dbp_mmhg: float) -> Floats:
     """A tonometer's gain and offset drift with the hand, so each is taken from nearby beats."""
-    floor, height = _usual(extremes[:, 1]), _usual(extremes[:, 0] - extremes[:, 1])
+    floor = _usual(extremes[:, 1])
+    height = _usual(extremes[:, 0] - extremes[:, 1])
     return dbp_mmhg + (sbp_mmhg - dbp_mmhg) * (extremes - floor[:, None]) / height[:, None]
 
 

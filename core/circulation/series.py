@@ -57,7 +57,8 @@ def series_of_readings(readings: Sequence[Reading]) -> Series:
     if timed == {False}:
         rows[:, 0] = UNTIMED_INTERVAL_S * np.arange(len(rows))
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    times_s, vitals = rows[:, 0] - rows[0, 0], rows[:, [1, 2, 4]]
+    times_s = rows[:, 0] - rows[0, 0]
+    vitals = rows[:, [1, 2, 4]]
     beat_by_beat = len(rows) > LEAST_BEATS and 0 < np.median(np.diff(times_s)) <= LONGEST_BEAT_ROW_S
     has_pressure = np.isfinite(vitals[:, 0]).any()
     kind = "beat" if beat_by_beat else "cuff reading" if has_pressure else "heart-rate reading"

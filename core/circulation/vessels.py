@@ -62,9 +62,11 @@ AORTIC_VALVE = 0
 
 STEP_S = 0.001  # 0.2 or 2 ms moves the outputs by about 0.1
 CHEST_MMHG = -5.0
-BREATH_MMHG, BREATH_S = 1.0, 5.0
+BREATH_MMHG = 1.0
+BREATH_S = 5.0
 FULLEST = 0.95  # of a vein's capacity, at which its pressure would be infinite
-LEAK_ML, LEAK_TIME_S = 300.0, 276.0
+LEAK_ML = 300.0
+LEAK_TIME_S = 276.0
 
 
 @compiled
@@ -115,7 +117,8 @@ def _move_blood(
     ejected = 0.0
     arteriolar_step_s = step_s / resistance_scale
     for edge in range(EDGES):
-        source, target = SOURCE[edge], TARGET[edge]
+        source = SOURCE[edge]
+        target = TARGET[edge]
         flow = (pressures[source] - pressures[target]) * CONDUCTANCE[edge]
         if VALVE[edge]:
             flow = max(flow, 0.0)
@@ -151,11 +154,13 @@ def beat(
     steps = math.ceil(drive.length_s / STEP_S)
     step_s = drive.length_s / steps
     systole_s = min(0.3 * math.sqrt(state[layout.PAST_LENGTHS]), 0.55 * drive.length_s)
-    pressures, elastances = np.empty(NODES), np.empty(NODES)
+    pressures = np.empty(NODES)
+    elastances = np.empty(NODES)
     for node in range(NODES):
         elastances[node] = 1 / COMPLIANCE[node]
     elastances[SA] /= math.exp(parameters[layout.COMPLIANCE])
-    left_relaxed, right_relaxed = elastances[LV], elastances[RV]
+    left_relaxed = elastances[LV]
+    right_relaxed = elastances[RV]
     outputs[layout.SBP] = outputs[layout.PA_HIGH] = -math.inf
     outputs[layout.DBP] = outputs[layout.PA_LOW] = math.inf
     for step in range(steps):

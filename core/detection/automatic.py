@@ -66,13 +66,16 @@ def detect(recording: Recording, settings: Settings) -> Automatic:
         quality["ecg"] = peaks.quality
     from_ecg = peaks is not None and (lead is None or peaks.times_s.size >= lead_s.size / 4)
     if from_ecg and peaks is not None and ecg is not None:
-        beats_s, unusual = peaks.times_s, peaks.unusual
+        beats_s = peaks.times_s
+        unusual = peaks.unusual
         gaps_s = gap_spans_s(np.isnan(ecg.samples), ecg.rate_hz)
     else:
-        beats_s, unusual = lead_s, np.zeros(lead_s.size, bool)
+        beats_s = lead_s
+        unusual = np.zeros(lead_s.size, bool)
         gaps_s = np.empty((0, 2)) if lead is None else pulses[lead].faults[GAP]
 
-    feet, finders = {}, {}
+    feet = {}
+    finders = {}
     # Sites are sought near the first one found, so that all take the same beat's upstroke.
     guide = None if from_ecg or lead is None else (lead, 0.0)
     for done, (role, pulse) in enumerate(pulses.items()):
@@ -99,7 +102,8 @@ def detect(recording: Recording, settings: Settings) -> Automatic:
 def _pulses(
     recording: Recording, settings: Settings
 ) -> tuple[dict[str, Pulse], dict[str, Quality]]:
-    pulses, refused = {}, {}
+    pulses = {}
+    refused = {}
     for done, role in enumerate(PULSE_ROLES):
         checkpoint(0.25 * done / len(PULSE_ROLES))
         if (channel := recording.channel(role)) is None:
@@ -117,7 +121,8 @@ def _pulses(
 
 def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
     """The site with the most upstrokes that look alike, and all its upstrokes."""
-    best, best_score = None, 0.0
+    best = None
+    best_score = 0.0
     best_s: Floats = np.empty(0)
     for role, pulse in pulses.items():
         times_s = upstrokes.find_upstrokes(pulse)
@@ -131,7 +136,9 @@ def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
                 sure = alike > upstrokes.PULSE_LIKENESS
                 score += float(alike[sure].sum() * sure.mean())
         if score > best_score:
-            best, best_s, best_score = role, times_s, score
+            best = role
+            best_s = times_s
+            best_score = score
         if score > FLAWLESS_SHARE * max(times_s.size, pulse.end_s / beat_s - 1):
             break
     return best, best_s
@@ -152,9 +159,11 @@ def _delays_s(
 
 def _to_first_foot_s(beats_s: Floats, feet: Mapping[str, Feet]) -> Floats:
     """From each upstroke of the leading site to the foot at the site that it reaches first."""
-    first_s, usual_s = np.zeros(beats_s.size), np.inf
+    first_s = np.zeros(beats_s.size)
+    usual_s = np.inf
     for site in feet.values():
         offset_s = np.where(site.reasons == "", site.marks[:, FOOT] - beats_s, np.nan)
         if np.isfinite(offset_s).any() and (median_s := np.nanmedian(offset_s)) < usual_s:
-            first_s, usual_s = np.nan_to_num(offset_s, nan=median_s), median_s
+            first_s = np.nan_to_num(offset_s, nan=median_s)
+            usual_s = median_s
     return np.maximum(first_s, -beats_s)

@@ -134,7 +134,8 @@ def find_feet(
         present = np.flatnonzero(~_absent(pulse, expected_s))
     reasons = _faults(pulse, expected_s - FIT_REACH_S, expected_s + FIT_REACH_S)
     reasons[reasons == ""] = NO_PULSE if present.size >= LEAST_BEATS else TOO_FEW
-    feet, blocks = Feet.absent(reasons), []
+    feet = Feet.absent(reasons)
+    blocks = []
     if present.size >= LEAST_BEATS:
         for index in np.array_split(present, max(round(present.size / BLOCK_BEATS), 1)):
             if present.size > index.size:

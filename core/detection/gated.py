@@ -34,7 +34,8 @@ def shifts(
     stretch = beats[:, part.start - reach : part.stop + reach]
     rows = np.lib.stride_tricks.sliding_window_view(stretch, shape.size, axis=1)
     match = rows @ shape
-    beat, best = np.arange(len(beats)), match.argmax(axis=1)
+    beat = np.arange(len(beats))
+    best = match.argmax(axis=1)
     inner = np.clip(best, 1, 2 * reach - 1)
     before, top, after = (match[beat, inner + step] for step in (-1, 0, 1))
     found = (best == inner) & (

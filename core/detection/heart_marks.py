@@ -27,7 +27,8 @@ def find_heart_marks(
         if from_ecg and beats_s.size:
             samples, start_s = _around(pcg, beats_s)
             sounds = find_heart_sounds(samples, pcg.rate_hz, beats_s - start_s)
-            marks_s["s1"], marks_s["s2"] = sounds.s1_s + start_s, sounds.s2_s + start_s
+            marks_s["s1"] = sounds.s1_s + start_s
+            marks_s["s2"] = sounds.s2_s + start_s
             quality = sounds.quality
     carotid = recording.channel("carotid")
     if carotid is not None and carotid_feet_s is not None and np.isfinite(carotid_feet_s).any():

@@ -7,7 +7,7 @@ import numpy as np
 from core.detection.gated import groups, shifts, side_by_side
 from core.results.quality import Quality
 from core.support.arrays import Floats, Ints, median
-from core.support.filters import band_pass, thin
+from core.support.filters import band_pass, decimate
 
 LEAST_RATE_HZ = 200.0  # most of a heart sound lies between 25 and 100 Hz
 LEAST_BEATS = 3
@@ -23,7 +23,8 @@ RISE_S = 0.08  # a sound peaks within this of its onset
 ONSET_SHARE = 0.25  # of the rise from the quiet before a sound to its peak
 # A sound's peak over the quiet before it. The median of a few beats of noise has bumps too, so
 # the second value, divided by the root of their number, is added.
-LEAST_CONTRAST, CHANCE_CONTRAST = 1.5, 1.6
+LEAST_CONTRAST = 1.5
+CHANCE_CONTRAST = 1.6
 ALIGN_SHARE = 0.6  # of the rise; the louder parts of a split sound would draw the alignment
 SHIFT_S = 0.04  # how far one beat's sound may lie from the typical one
 LEAST_LIKENESS = 0.6
@@ -91,17 +92,18 @@ def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Floats:
 
 def _rectify(samples: Floats, rate_hz: float) -> tuple[Floats, float, float]:
     """The size of the filtered sound, its rate, and the time of its first value."""
-    sound, rate, start_s = thin(samples, rate_hz, WORKING_RATE_HZ)
+    sound, rate, start_s = decimate(samples, rate_hz, WORKING_RATE_HZ)
     rounding = 1e-9 * np.fmax.reduce(np.abs(sound))  # all that filtering leaves of a flat line
     sound = np.maximum(np.abs(band_pass(sound, rate, *BAND_HZ)), rounding)
-    sound, rate, offset_s = thin(sound, rate, WORKING_RATE_HZ / 2)
+    sound, rate, offset_s = decimate(sound, rate, WORKING_RATE_HZ / 2)
     return sound, rate, start_s + offset_s
 
 
 def _envelope(rectified: Floats, rate_hz: float) -> Floats:
     from scipy.ndimage import uniform_filter1d
 
-    gap, width = np.isnan(rectified), int(SMOOTHING_S * rate_hz) // 2 * 2 + 1
+    gap = np.isnan(rectified)
+    width = int(SMOOTHING_S * rate_hz) // 2 * 2 + 1
     envelope = uniform_filter1d(uniform_filter1d(np.where(gap, 0, rectified), width), width)
     envelope[gap] = np.nan
     return envelope
@@ -127,7 +129,8 @@ def _best(index: Ints, scores: Floats) -> int | None:
 
 def _rises(beats: Floats, typical: Floats, peak: int, contrast: float, rate_hz: float) -> Floats:
     """Where in each beat's row the sound starts that the typical beat has at `peak`."""
-    rise, reach = round(RISE_S * rate_hz), round(SHIFT_S * rate_hz)
+    rise = round(RISE_S * rate_hz)
+    reach = round(SHIFT_S * rate_hz)
     lowest = peak - rise + int(typical[peak - rise : peak].argmin())
     quiet = float(median(typical[max(lowest - reach // 2, 0) : lowest + 1]))
     quiet = max(min(quiet, 1.2 * typical[lowest]), typical[lowest])

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.detection.gated import groups, shifts, side_by_side
 from core.support.arrays import Floats, median, robust_sd
-from core.support.filters import band_pass, thin
+from core.support.filters import band_pass, decimate
 
 LEAST_RATE_HZ = 50.0
 WORKING_RATE_HZ = 250.0
@@ -20,7 +20,8 @@ LEAST_REBOUND = 0.02  # of the pulse's height; a notch that a wave follows may b
 LEAST_BEND = 0.004  # of the pulse's height
 LEAST_BEND_SDS = 4.0  # of the noise in the median beat's bend
 LEAST_RISE_SDS = 2.0  # beats that agree less on their rise are not pulses
-ALIGN_S, SHIFT_S = 0.06, 0.04
+ALIGN_S = 0.06
+SHIFT_S = 0.04
 LEAST_LIKENESS = 0.5
 
 
@@ -35,7 +36,7 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
     notch_s = np.full(foot_s.size, np.nan)
     if rate_hz < LEAST_RATE_HZ or samples.size < rate_hz * BEAT_S:
         return notch_s
-    pulse, rate, start_s = thin(samples, rate_hz, WORKING_RATE_HZ)
+    pulse, rate, start_s = decimate(samples, rate_hz, WORKING_RATE_HZ)
     pulse = band_pass(pulse, rate, None, HIGH_HZ, order=4)
     for group in groups(np.flatnonzero(np.isfinite(foot_s))):
         origins = np.rint((foot_s[group] - start_s) * rate).astype(int)
@@ -49,7 +50,8 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
         typical = _middle_mean(whole)
         if (place := _notch(typical, whole, rate, interval_s)) is not None:
             half = round(ALIGN_S * rate)
-            part, reach = slice(round(place) - half, round(place) + half), round(SHIFT_S * rate)
+            part = slice(round(place) - half, round(place) + half)
+            reach = round(SHIFT_S * rate)
             shift = shifts(slopes, typical, part, reach, LEAST_LIKENESS, rate)
             notch_s[group] = start_s + (origins + place + shift) / rate
     return notch_s
@@ -63,11 +65,9 @@ def _middle_mean(rows: Floats) -> Floats:
 
 def _notch(typical: Floats, slopes: Floats, rate_hz: float, interval_s: float) -> float | None:
     """The notch of the typical beat in samples from its foot, given its slope and every beat's."""
-    wave, step, reach = (
-        np.r_[0, typical.cumsum()],
-        max(round(BEND_S * rate_hz), 1),
-        round(NOTCH_S * rate_hz),
-    )
+    wave = np.r_[0, typical.cumsum()]
+    step = max(round(BEND_S * rate_hz), 1)
+    reach = round(NOTCH_S * rate_hz)
     bend = np.zeros(wave.size)
     bend[step:-step] = wave[2 * step :] - 2 * wave[step:-step] + wave[: -2 * step]
     expected_s = min(EJECTION_S * interval_s**0.5, LONGEST_EJECTION_S)
@@ -83,7 +83,8 @@ def _notch(typical: Floats, slopes: Floats, rate_hz: float, interval_s: float) -
     rest = max(bend[best - reach : best].min(), bend[best : best + reach].min(), 0)
     own = slopes[:, best : best + step].sum(axis=1) - slopes[:, best - step : best].sum(axis=1)
     noise = robust_sd(own) / len(own) ** 0.5
-    height, diastole = wave[:best].max(), wave[best : round((interval_s - NOTCH_S) * rate_hz) + 1]
+    height = wave[:best].max()
+    diastole = wave[best : round((interval_s - NOTCH_S) * rate_hz) + 1]
     rebounds = (diastole - np.minimum.accumulate(diastole)).max() > LEAST_REBOUND * height
     if top <= max(
         LEAST_BEND * height, LEAST_BEND_SDS * noise, 0 if rebounds else rest / LEAST_SHARPNESS

@@ -17,7 +17,8 @@ def wrapped_steps(samples: Floats, rate_hz: float) -> Floats | None:
     values = samples[known].astype(float)
     if values.size < 2:
         return None
-    span, steps = np.ptp(values), np.diff(values, prepend=values[0])
+    span = np.ptp(values)
+    steps = np.diff(values, prepend=values[0])
     jumps = np.count_nonzero(np.abs(steps) > JUMP_SHARE * span)
     if jumps < max(4, LEAST_JUMPS_PER_S * values.size / rate_hz):
         return None

@@ -80,7 +80,8 @@ def _second_derivative(rows: Rows, trough: Ints) -> Floats:
 def _tangent(rows: Rows, trough: Ints) -> Floats:
     steepest = _highest(rows.slope, trough, trough + 175)
     offsets = np.arange(1, 41)
-    beat, middle = np.arange(steepest.size)[:, None], rows.level(steepest)[:, None]
+    beat = np.arange(steepest.size)[:, None]
+    middle = rows.level(steepest)[:, None]
     early = rows.wave[beat, steepest[:, None] - offsets] - middle
     late = rows.wave[beat, steepest[:, None] + offsets] - middle
     spread = np.cumsum(early**2 + late**2, 1) - np.cumsum(early + late, 1) ** 2 / (2 * offsets + 1)
@@ -127,8 +128,10 @@ def _line(rows: Rows, first: Ints, last: Ints, baseline: Floats) -> Floats:
     level = np.sum(inside * rows.wave, axis=1) / inside.sum(axis=1)
     marks = no_marks(first.size)
     marks[:, FOOT] = rows.time_s(middle + (baseline - level) / slope)
-    marks[:, BASELINE], marks[:, SLOPE] = baseline, slope / STEP_S
-    marks[:, FIT_START], marks[:, FIT_END] = rows.time_s(first), rows.time_s(last)
+    marks[:, BASELINE] = baseline
+    marks[:, SLOPE] = slope / STEP_S
+    marks[:, FIT_START] = rows.time_s(first)
+    marks[:, FIT_END] = rows.time_s(last)
     return marks
 
 

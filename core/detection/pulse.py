@@ -8,7 +8,7 @@ import numpy as np
 from core.detection.overflow import unwrapped
 from core.inputs.recording import Channel
 from core.support.arrays import Flags, Floats, Ints, Texts, median, runs
-from core.support.filters import band_pass, thin
+from core.support.filters import band_pass, decimate
 
 WORK_RATE_HZ = 500.0
 WIDE_BAND_HZ = 70.0  # keeps the corner at the foot, which carries much of the timing
@@ -56,10 +56,12 @@ class Pulse:
         position = np.minimum(position, self.wave.size - 2.001)
         index = position.astype(np.intp)
         part = position - index
-        here, after = self.wave[index], self.wave[index + 1]
+        here = self.wave[index]
+        after = self.wave[index + 1]
         if self.rate_hz >= WORK_RATE_HZ and not curved:  # this then moves no foot by 0.05 ms
             return here + part * (after - here)
-        before, last = self.wave[index - 1], self.wave[index + 2]
+        before = self.wave[index - 1]
+        last = self.wave[index + 2]
         bend = (2 - part) * (before - 2 * here + after) + (1 + part) * (here - 2 * after + last)
         return here + part * (after - here - (1 - part) * bend / 6)
 
@@ -99,7 +101,7 @@ def as_timed(channel: Channel) -> Channel:
 
 def prepare(channel: Channel, mains_hz: float | None = None) -> Pulse:
     """Every site gets the same zero-phase filters, so none is delayed against another."""
-    wave, rate_hz, start_s = thin(channel.samples, channel.rate_hz, WORK_RATE_HZ)
+    wave, rate_hz, start_s = decimate(channel.samples, channel.rate_hz, WORK_RATE_HZ)
     known = np.isfinite(wave)
     faults = _stuck_spans(channel) | {GAP: start_s + gap_spans_s(~known, rate_hz)}
     if known.sum() > 100 and (railed := _on_a_rail(wave, known)).any():
@@ -137,7 +139,8 @@ def _hum(fast: Floats, cycles_per_sample: float, block: int, rate_hz: float) -> 
 @lru_cache(maxsize=16)
 def _tones(cycles_per_sample: float, block: int) -> tuple[Floats, Floats]:
     """Real matrices from a block to its phasor, and from the phasors at its ends to its hum."""
-    angle, late = 2 * np.pi * cycles_per_sample * np.arange(block), np.arange(block) / block
+    angle = 2 * np.pi * cycles_per_sample * np.arange(block)
+    late = np.arange(block) / block
     tone = np.array([np.cos(angle), -np.sin(angle)])
     return np.ascontiguousarray(tone.T) * 2 / block, np.vstack([(1 - late) * tone, late * tone])
 
@@ -176,7 +179,8 @@ def _merged(spans_s: Floats) -> Floats:
 
 
 def _stuck_spans(channel: Channel) -> dict[str, Floats]:
-    samples, rate_hz = channel.samples, channel.rate_hz
+    samples = channel.samples
+    rate_hz = channel.rate_hz
     held = runs(samples[1:] == samples[:-1])
     held = held[held[:, 1] - held[:, 0] >= max(CLIP_S * rate_hz, 2)]
     flat = held[:, 1] - held[:, 0] >= FLAT_S * rate_hz

@@ -53,7 +53,8 @@ def refitted_marks(pulse: Pulse, start_s: float, end_s: float, baseline: float) 
 
 def rise_before_foot(average: AverageBeat) -> float:
     """How far the wave has risen shortly before its foot, as a share of its height."""
-    foot_s, wave = _construct(average.wave)[0], average.wave
+    foot_s = _construct(average.wave)[0]
+    wave = average.wave
     before = wave[(foot_s - 0.13 < TIMES_S) & (foot_s - 0.02 > TIMES_S)]
     return float(np.max(before - np.minimum.accumulate(before), initial=0) / np.ptp(wave))
 
@@ -66,7 +67,8 @@ def _line(times_s: Floats, values: Floats) -> tuple[float, float]:
 
 
 def _construct(average: Floats) -> tuple[float, ...]:
-    smooth, times_s = smoothing(FOOT_BAND_HZ) @ average, FINE_TIMES_S
+    smooth = smoothing(FOOT_BAND_HZ) @ average
+    times_s = FINE_TIMES_S
     wave = Pulse(smooth, smooth, 1 / STEP_S, TIMES_S[0], {}).at(times_s)
     slope = np.zeros(wave.size)  # only its sign and its share of the steepest matter
     slope[1:-1] = wave[2:] - wave[:-2]

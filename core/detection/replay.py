@@ -115,7 +115,8 @@ def _marks_of_added(
     around = np.arange(max(place - NEIGHBOURS, 0), min(place + NEIGHBOURS, found.beats_s.size))
     around = around[np.abs(found.beats_s[around] - beat_s) > SAME_BEAT_S]
     own = int(np.sum(around < place))
-    carotid_s, inverted = None, False
+    carotid_s = None
+    inverted = False
     if "carotid" in feet:
         carotid_s = found.feet["carotid"].marks[around, FOOT]
         carotid_s = np.insert(carotid_s, own, feet["carotid"].marks[0, FOOT])
@@ -128,7 +129,8 @@ def _marks_of_added(
 def _apply(
     result: Corrected, found: Automatic, index: int, correction: Correction, duration_s: float
 ) -> bool:
-    kind, target = correction.kind, correction.target
+    kind = correction.kind
+    target = correction.target
     beat_s = result.beats_s[index]
     if target is not None and target not in result.moved:
         return False
@@ -141,12 +143,14 @@ def _apply(
     elif kind == "reset":
         _reset(result, index, target)
     elif target in HEART_MARKS:
-        result.heart_s[target][index], result.moved[target][index] = correction.new_s[0], True
+        result.heart_s[target][index] = correction.new_s[0]
+        result.moved[target][index] = True
     elif target is not None:
         row = _corrected_row(found, target, result.marks[target][index], correction.new_s)
         if row is None:
             return False
-        result.marks[target][index], result.moved[target][index] = row, True
+        result.marks[target][index] = row
+        result.moved[target][index] = True
     return True
 
 
@@ -167,7 +171,8 @@ def _corrected_row(
     found: Automatic, role: str, row: Floats, new_s: tuple[float, ...]
 ) -> Floats | None:
     pulse = found.finders[role].pulse
-    start_s, end_s = min(new_s), max(new_s)
+    start_s = min(new_s)
+    end_s = max(new_s)
     if not found.finders[role].blocks or not pulse.alive_at(start_s):
         return None  # feet put on a dead channel would give a PWV of the operator's choosing
     if len(new_s) == 2:

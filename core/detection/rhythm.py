@@ -16,7 +16,9 @@ USUAL_BEATS = 9
 MISSED_RATIO = 1.7  # of the usual interval; the pause after an ectopic beat is shorter
 # Breathing shortens the interval over several beats and keeps it short. An ectopic beat comes
 # suddenly, and the next interval is long again.
-SUDDEN_RATIO, EARLY_RATIO, REBOUND_RATIO = 0.84, 0.87, 1.22
+SUDDEN_RATIO = 0.84
+EARLY_RATIO = 0.87
+REBOUND_RATIO = 1.22
 VERY_EARLY_RATIO = 0.7  # ectopic whatever follows, as in a run of them
 UNUSUAL_RATIO = 0.93  # a beat of another shape needs to be only a little early
 IRREGULAR_CHANGE = 0.11  # the median change between intervals, as a share of the usual one

@@ -17,7 +17,8 @@ PULSE_LIKENESS = 0.85
 LEAST_ALIKE, ALIKE_SHARE = 3, 0.3  # a sensor may be on the artery for only part of the time
 # The slope's peak over its RMS (1.41 for a sine, 2 to 5 for a pulse), and for each the largest
 # 1 - likeness that passes. The line parts filtered noise from real and simulated pulses.
-CRESTS, UNLIKENESS = (1.52, 1.8, 2.1, 2.9), (0.0006, 0.008, 0.04, 1 - PULSE_LIKENESS)
+CRESTS = (1.52, 1.8, 2.1, 2.9)
+UNLIKENESS = (0.0006, 0.008, 0.04, 1 - PULSE_LIKENESS)
 STEEPER_RATIO = 1.3  # nothing in a pulse is this much steeper than its upstroke; a QRS is
 LEAST_STEP_SHARE = 0.25
 MOST_BEATS = 400  # enough to find a delay
@@ -32,10 +33,8 @@ _BAND = np.add.outer(np.arange(_PATTERN.size), np.arange(_SHIFTS.size))
 
 def is_inverted(pulse: Pulse) -> bool:
     """Whether the steepest falls are clearly steeper than the steepest rises."""
-    rises, falls = (
-        _steepest_by_stretch(pulse.slope, pulse),
-        _steepest_by_stretch(-pulse.slope, pulse),
-    )
+    rises = _steepest_by_stretch(pulse.slope, pulse)
+    falls = _steepest_by_stretch(-pulse.slope, pulse)
     alive = rises > 1e-3 * rises.max()
     return bool(alive.any() and median(falls[alive] / rises[alive]) > INVERTED_RATIO)
 
@@ -55,7 +54,8 @@ def find_upstrokes(pulse: Pulse) -> Floats:
     echo = (np.diff(peaks) < ECHO_S * pulse.rate_hz) & (slopes[1:] < ECHO_SHARE * slopes[:-1])
     if peaks.size > 2:
         # A weak beat that keeps the rhythm is no echo; one that splits a beat unevenly is.
-        before, after = np.diff(peaks), np.diff(peaks[1:], append=2 * peaks[-1])
+        before = np.diff(peaks)
+        after = np.diff(peaks[1:], append=2 * peaks[-1])
         echo &= (before < 0.85 * after) | (before < SURE_ECHO_S * pulse.rate_hz)
     times_s = pulse.start_s + np.delete(peaks, np.flatnonzero(echo) + 1) / pulse.rate_hz
     return times_s[pulse.fault_between(times_s, times_s) == ""]
@@ -128,7 +128,8 @@ def _is_a_step(pulse: Pulse, upstrokes_s: Floats, beat_s: float) -> bool:
     beats = pulse.wave[pulse.index(upstrokes_s[:, None] + min(beat_s / 0.6, 1) * _STEP_TIMES_S)]
     wave = beats.sum(axis=0)
     wave -= wave[_STEP_TIMES_S <= 0].min()
-    before, after = wave[_STEP_TIMES_S < -0.06].mean(), wave[_STEP_TIMES_S > 0.06].mean()
+    before = wave[_STEP_TIMES_S < -0.06].mean()
+    after = wave[_STEP_TIMES_S > 0.06].mean()
     return bool(after - before > LEAST_STEP_SHARE * np.ptp(wave))
 
 

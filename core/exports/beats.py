@@ -40,7 +40,8 @@ def beat_rows(timing: Timing) -> Iterator[dict[str, object]]:
             "from_ecg": timing.beats.from_ecg,
         }
         for name, segment in timing.segments.items():
-            transit_ms, used = segment.beat_transit_ms[index], segment.used[index]
+            transit_ms = segment.beat_transit_ms[index]
+            used = segment.used[index]
             row[f"{name}_transit_ms"] = rounded(transit_ms, 3)
             if used and transit_ms > 0 and segment.path_cm and segment.pwv_m_s is not None:
                 row[f"{name}_pwv_m_s"] = rounded(10 * segment.path_cm / transit_ms, 3)

@@ -95,12 +95,14 @@ def _rows(
 
 
 def _visits(records: Records, selection: Selection) -> list[tuple[Visit, Row]]:
-    patient_id, only_visit = selection.patient_id, None
+    patient_id = selection.patient_id
+    only_visit = None
     if selection.recording_id is not None:
         entry = records.recordings.get(selection.recording_id)
         if patient_id not in (None, entry.patient_id):
             raise InputError(f"Recording {entry.id} does not belong to patient {patient_id}.")
-        patient_id, only_visit = entry.patient_id, entry.visit_id
+        patient_id = entry.patient_id
+        only_visit = entry.visit_id
     if patient_id is None:
         patients = sorted(records.patients.search(limit=None), key=lambda patient: patient.id)
     else:
@@ -143,7 +145,8 @@ def _beat_rows(records: Records, visit: Visit, selection: Selection) -> Iterator
 
 
 def _visit_row(records: Records, visit: Visit) -> Row:
-    result, subject = records.visit_result(visit.id), records.visits.subject(visit.id)
+    result = records.visit_result(visit.id)
+    subject = records.visits.subject(visit.id)
     row: Row = {
         "simulated": result.simulated,
         "height_cm": visit.height_cm,

@@ -48,9 +48,12 @@ def _patient(document: Document) -> dict[str, object]:
 
 
 def _study(document: Document) -> dict[str, object]:
-    measured, time, acquired = document.measured, "", _day(document.measured)
+    measured = document.measured
+    time = ""
+    acquired = _day(document.measured)
     if isinstance(measured, datetime):
-        time, acquired = f"{measured:%H%M%S}", f"{acquired}{zoned(measured):%H%M%S%z}"
+        time = f"{measured:%H%M%S}"
+        acquired = f"{acquired}{zoned(measured):%H%M%S%z}"
     return {
         "StudyInstanceUID": _uid(document, "study"),
         "StudyDate": _day(measured),

@@ -27,7 +27,8 @@ def observations(document: Document) -> Iterator[Json]:
             "category": _category("vital-signs"),
             **_coded("heart_rate", "Heart rate", figures["heart_rate_bpm"]),
         }
-    sbp_mmhg, dbp_mmhg = document.visit.get("sbp_mmhg"), document.visit.get("dbp_mmhg")
+    sbp_mmhg = document.visit.get("sbp_mmhg")
+    dbp_mmhg = document.visit.get("dbp_mmhg")
     if sbp_mmhg is not None and dbp_mmhg is not None:
         yield {
             "category": _category("vital-signs"),
@@ -46,13 +47,15 @@ def loinc(name: str, text: str) -> Json:
 
 def _velocity(name: str, segment: Mapping[str, Any], document: Document) -> Json:
     near, far = SEGMENTS[name]
-    pwv_m_s, quality = segment.get("pwv_m_s"), segment.get("quality")
+    pwv_m_s = segment.get("pwv_m_s")
+    quality = segment.get("quality")
     method = f"Foot to foot, {document.figures.get('method', 'unstated')} method."
     notes = [f"Quality of this recording: {quality}.", segment.get("reason")]
     agreed = document.visit.get("consensus", {}).get(name)
     if agreed and len(agreed["values_m_s"]) > 1:
         values = ", ".join(f"{value:.2f}" for value in agreed["values_m_s"])
-        pwv_m_s, quality = round(agreed["pwv_m_s"], 3), agreed["quality"]
+        pwv_m_s = round(agreed["pwv_m_s"], 3)
+        quality = agreed["quality"]
         method += f" Median of the visit's measurements: {values} m/s."
     provisional = bool(agreed and not agreed["complete"])
     if provisional:

@@ -69,12 +69,14 @@ def settle_rate(source: Source, given_hz: float | None) -> float:
 
 
 def _channel(signal: Signal, role: str | None, rate_hz: float, notes: list[str]) -> Channel:
-    samples, unit = signal.samples, signal.unit
+    samples = signal.samples
+    unit = signal.unit
     if role and signal.role != role:
         check_rate(rate_hz, f"{quoted(signal.name)} is sampled at")
     if role in SITES and unit in MMHG_IN and signal.role is None:
         notes.append(f"{quoted(signal.name)} was converted from {unit} to mmHg.")
-        samples, unit = samples * MMHG_IN[unit], "mmHg"
+        samples = samples * MMHG_IN[unit]
+        unit = "mmHg"
     return Channel(signal.name, samples, rate_hz, role, unit)
 
 

@@ -117,7 +117,8 @@ def _read(path: Path) -> Source:
     """The content decides where it can, since files get renamed."""
     if header := header_of(path):
         return read_wfdb(header)
-    start, suffix = first_bytes(path), path.suffix.lower()
+    start = first_bytes(path)
+    suffix = path.suffix.lower()
     if is_edf(start):
         return read_edf(path)
     if start.startswith(ZIP_MARK):

@@ -44,7 +44,8 @@ class Subject:
             check_range(name, getattr(self, attribute), low, high, unit)
         if self.sex not in (None, "f", "m"):
             raise InputError(f"Sex must be f or m, not '{self.sex}'.")
-        sbp, dbp = self.sbp_mmhg, self.dbp_mmhg
+        sbp = self.sbp_mmhg
+        dbp = self.dbp_mmhg
         if sbp is not None and dbp is not None and sbp - dbp < LEAST_PULSE_PRESSURE_MMHG:
             raise InputError(
                 f"Systolic pressure ({sbp:g}) must be at least {LEAST_PULSE_PRESSURE_MMHG} mmHg "

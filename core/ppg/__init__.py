@@ -6,14 +6,14 @@ Only `WindowStream` is offered to other programs. The other names are for this p
 from core.ppg.result import PpgResult, analyze_ppg, measure_windows
 from core.ppg.storage import Saving, is_windows_file, read_windows, write_windows
 from core.ppg.stream import WindowStream
-from core.ppg.windows import CuffReading, GatedBeat, PpgWindows
+from core.ppg.windows import GatedBeat, PpgWindows, TimedCuff
 
 __all__ = [
-    "CuffReading",
     "GatedBeat",
     "PpgResult",
     "PpgWindows",
     "Saving",
+    "TimedCuff",
     "WindowStream",
     "analyze_ppg",
     "is_windows_file",

@@ -111,9 +111,11 @@ def _normal_shape(pulse: Pulse, steepest_s: Floats, models: Flags) -> Flags:
     """Which pulses look like the typical one of `models`; none do if there is no typical one."""
     slopes = pulse.slope[pulse.index(steepest_s[:, None] + np.arange(*SHAPE_S, 0.01))]
     slopes -= slopes.mean(axis=1, keepdims=True)
-    sizes, typical = np.linalg.norm(slopes, axis=1), np.median(slopes[models], axis=0)
+    sizes = np.linalg.norm(slopes, axis=1)
+    typical = np.median(slopes[models], axis=0)
     likeness = slopes @ typical / (sizes * np.linalg.norm(typical) + 1e-300)
-    size, steady = np.median(sizes[models]), np.median(likeness[models]) >= STEADY_SHAPE
+    size = np.median(sizes[models])
+    steady = np.median(likeness[models]) >= STEADY_SHAPE
     return (
         steady & (likeness > SAME_SHAPE) & (sizes < SIZE_RATIO * size) & (sizes > size / SIZE_RATIO)
     )

@@ -44,7 +44,8 @@ def ratio_of_ratios(beat: GatedBeat, rates_hz: Mapping[str, float]) -> float:
         or np.corrcoef(pair)[0, 1] < SAME_PULSE
     ):
         return np.nan
-    low, high = pair[:, infrared.argmin()], pair[:, infrared.argmax()]
+    low = pair[:, infrared.argmin()]
+    high = pair[:, infrared.argmax()]
     shares = 2 * (high - low) / (high + low)
     return float(shares[0] / shares[1]) if shares.max() < LARGEST_PULSE_SHARE else np.nan
 

@@ -16,7 +16,7 @@ from core.ppg import measures
 from core.ppg.gating import AT_EDGE, MISSHAPEN, NO_PULSE
 from core.ppg.stream import OUTSIDE, WindowStream
 from core.ppg.trend import PressureTrend, pressure_trend
-from core.ppg.windows import CuffReading, GatedBeat, PpgWindows, leading_role
+from core.ppg.windows import GatedBeat, PpgWindows, TimedCuff, leading_role
 from core.results.quality import Level, Quality
 from core.results.timing import Beats, Reasons, Timing
 from core.support.arrays import Floats, robust_sd, rounded
@@ -101,14 +101,15 @@ def analyze_ppg(timing: Timing) -> PpgResult:
     The subject's cuff reading is taken to be from the start of the recording.
     """
     channels = {c.role: c for c in timing.recording.channels if c.role in OPTICAL_ROLES and c.role}
-    sbp_mmhg, dbp_mmhg = timing.subject.sbp_mmhg, timing.subject.dbp_mmhg
+    sbp_mmhg = timing.subject.sbp_mmhg
+    dbp_mmhg = timing.subject.dbp_mmhg
     windows = PpgWindows(
         beats=(),
         rates_hz={role: channel.rate_hz for role, channel in channels.items()},
         sample_counts={role: channel.samples.size for role, channel in channels.items()},
         kind=timing.settings.ppg_window,
         spo2_curve=timing.settings.spo2_curve,
-        cuff_readings=() if sbp_mmhg is None else (CuffReading(0, sbp_mmhg, dbp_mmhg),),
+        cuff_readings=() if sbp_mmhg is None else (TimedCuff(0, sbp_mmhg, dbp_mmhg),),
         simulated=timing.recording.simulated,
     )
     if not channels:
@@ -129,12 +130,16 @@ def analyze_ppg(timing: Timing) -> PpgResult:
 
 def measure_windows(windows: PpgWindows) -> PpgResult:
     """Everything that the windows give, whether fresh from a stream or read from a file."""
-    role, beats = leading_role(windows.rates_hz), windows.beats
+    role = leading_role(windows.rates_hz)
+    beats = windows.beats
     times_s = np.array([beat.time_s for beat in beats])
     transit_ms, reasons = _transits(windows, role)
     used = np.isfinite(transit_ms)
     quality = Quality("none", windows.reason) if windows.reason else _grade(reasons)
-    spo2, spo2_reason, trend, trend_reason = None, quality.reason, None, quality.reason
+    spo2 = None
+    spo2_reason = quality.reason
+    trend = None
+    trend_reason = quality.reason
     if quality.usable:
         spo2, spo2_reason = _spo2(windows)
         trend, trend_reason = pressure_trend(times_s[used], transit_ms[used], windows.cuff_readings)
@@ -168,7 +173,8 @@ def _transits(windows: PpgWindows, role: str | None) -> tuple[Floats, Reasons]:
     if None in reasons:
         usual_ms = np.nanquantile(transit_ms, 0.5, method="higher")
         for stray in np.flatnonzero(np.abs(transit_ms - usual_ms) > 1000 * SAME_PAIRING_S):
-            transit_ms[stray], reasons[stray] = np.nan, STRAY
+            transit_ms[stray] = np.nan
+            reasons[stray] = STRAY
     return transit_ms, tuple(reasons)
 
 

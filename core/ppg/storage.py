@@ -13,7 +13,7 @@ import numpy as np
 from core.errors import InputError
 from core.inputs.recording import OPTICAL_ROLES
 from core.inputs.settings import Settings
-from core.ppg.windows import LEAST_RATE_HZ, CuffReading, GatedBeat, PpgWindows, sample_at
+from core.ppg.windows import LEAST_RATE_HZ, GatedBeat, PpgWindows, TimedCuff, sample_at
 from core.support.files import atomic_write
 
 INDEX = "upstroke-ppg-windows.json"
@@ -119,7 +119,9 @@ def _windows(archive: zipfile.ZipFile, index: dict[str, Any]) -> PpgWindows:
     _require(bool(channels) and channels.keys() <= set(OPTICAL_ROLES))
     pieces = {role: iter(_samples(archive, role, channels[role], spans_s)) for role in channels}
     _require(any(channel["sample_count"] for channel in channels.values()))
-    beats, spans, last_s = [], iter(spans_s), -math.inf
+    beats = []
+    spans = iter(spans_s)
+    last_s = -math.inf
     for time_s, window_s, polarity, reason in index["beats"]:
         _require(last_s <= time_s < math.inf and polarity in (1, -1))
         _require(isinstance(reason, str) or (reason is None and bool(window_s)))
@@ -135,7 +137,7 @@ def _windows(archive: zipfile.ZipFile, index: dict[str, Any]) -> PpgWindows:
         sample_counts={role: int(channel["sample_count"]) for role, channel in channels.items()},
         kind=settings.ppg_window,
         spo2_curve=settings.spo2_curve,
-        cuff_readings=tuple(CuffReading(*row) for row in index["cuff_readings"]),
+        cuff_readings=tuple(TimedCuff(*row) for row in index["cuff_readings"]),
         simulated=bool(index["simulated"]),
     )
 
@@ -143,7 +145,8 @@ def _windows(archive: zipfile.ZipFile, index: dict[str, Any]) -> PpgWindows:
 def _samples(
     archive: zipfile.ZipFile, role: str, channel: dict[str, Any], spans_s: list[tuple[float, float]]
 ) -> list[np.ndarray]:
-    rate_hz, kind = channel["rate_hz"], np.dtype(SAMPLE_TYPES[channel["type"]])
+    rate_hz = channel["rate_hz"]
+    kind = np.dtype(SAMPLE_TYPES[channel["type"]])
     counts = [sample_at(end_s, rate_hz) - sample_at(start_s, rate_hz) for start_s, end_s in spans_s]
     _require(rate_hz >= LEAST_RATE_HZ and sum(counts) <= MOST_SAMPLES)
     samples = np.frombuffer(_member(archive, f"{role}.bin", sum(counts) * kind.itemsize), kind)

@@ -54,9 +54,14 @@ class WindowStream:
             raise InputError(f"The PPG's delay must be 0 s or more, not {delay_s:g}.")
         roles = OPTICAL_ROLES if beats is not None else ("ecg", *OPTICAL_ROLES)
         self._buffers = {role: _Buffer(role, rates_hz[role]) for role in roles if role in rates_hz}
-        self._leader, self._beats, self._settings = leader, beats, settings or Settings()
-        self._ecg_polarity, self._lock = self._settings.ecg_polarity, Lock(delay_s)
-        self._step_s, self._last_beat_s, self._last_end_s = 0.0, -np.inf, 0.0
+        self._leader = leader
+        self._beats = beats
+        self._settings = settings or Settings()
+        self._ecg_polarity = self._settings.ecg_polarity
+        self._lock = Lock(delay_s)
+        self._step_s = 0.0
+        self._last_beat_s = -np.inf
+        self._last_end_s = 0.0
         self._finished = self.paired_anew = False
 
     @property
@@ -95,7 +100,8 @@ class WindowStream:
         return gated
 
     def _step(self) -> list[GatedBeat]:
-        start_s, end_s = max(self._step_s - BEFORE_S, 0), self._step_s + STEP_S + AFTER_S
+        start_s = max(self._step_s - BEFORE_S, 0)
+        end_s = self._step_s + STEP_S + AFTER_S
         times_s, reasons = self._r_peaks(start_s, end_s)
         earliest_s = max(self._step_s - SAME_BEAT_S, self._last_beat_s + SAME_BEAT_S)
         if self._beats is not None:
@@ -130,12 +136,15 @@ class WindowStream:
 
     def _gate(self, time_s: float, reason: str | None, rise: Rise, zero_s: float) -> GatedBeat:
         """The rise's times count from `zero_s`. The rhythm's `reason` comes before the pulse's."""
-        interval_s, self._last_beat_s = time_s - self._last_beat_s, time_s
-        reason, fixed = reason or rise.reason, self._settings.ppg_window == "fixed"
+        interval_s = time_s - self._last_beat_s
+        self._last_beat_s = time_s
+        reason = reason or rise.reason
+        fixed = self._settings.ppg_window == "fixed"
         if fixed and interval_s > LONGEST_INTERVAL_S:
             return GatedBeat(time_s, reason or NO_INTERVAL)
         if fixed:
-            start_s, end_s = time_s, time_s + interval_s / 2
+            start_s = time_s
+            end_s = time_s + interval_s / 2
         elif rise.window_s is not None:
             start_s, end_s = (rise.window_s + zero_s).tolist()
         else:
@@ -149,7 +158,8 @@ class WindowStream:
 
     def _cut(self, time_s: float, span_s: tuple[float, float], reason: str | None) -> GatedBeat:
         # Whole tenths of a millisecond survive JSON, so the samples can be found from it.
-        start_s, end_s = round(span_s[0], 4), round(span_s[1], 4)
+        start_s = round(span_s[0], 4)
+        end_s = round(span_s[1], 4)
         samples = {
             role: buffer.cut(start_s, end_s)
             for role, buffer in self._buffers.items()
@@ -172,7 +182,9 @@ class _Buffer:
                 f"PPG windows need a rate of {LEAST_RATE_HZ:g} Hz or more; "
                 f"the {role} channel has {rate_hz:g} Hz."
             )
-        self.rate_hz, self.first, self.stop = rate_hz, 0, 0
+        self.rate_hz = rate_hz
+        self.first = 0
+        self.stop = 0
         self._chunks: list[Floats] = [np.empty(0)]
 
     def add(self, samples: Floats) -> None:
@@ -197,7 +209,8 @@ class _Buffer:
 
     def forget(self, before_s: float) -> None:
         first = min(max(sample_at(before_s, self.rate_hz), self.first), self.stop)
-        self._chunks, self.first = [self._joined()[first - self.first :]], first
+        self._chunks = [self._joined()[first - self.first :]]
+        self.first = first
 
     def _joined(self) -> Floats:
         if len(self._chunks) > 1:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.inputs.subject import LIMITS
-from core.ppg.windows import CuffReading
+from core.ppg.windows import TimedCuff
 from core.support.arrays import Floats
 
 POINT_S = 10.0  # spans a few breaths, which move the transit time too
@@ -34,7 +34,7 @@ class PressureTrend:
 
 
 def pressure_trend(
-    times_s: Floats, transit_ms: Floats, readings: Sequence[CuffReading]
+    times_s: Floats, transit_ms: Floats, readings: Sequence[TimedCuff]
 ) -> tuple[PressureTrend | None, str | None]:
     """One point for each 10 s of measured beats, or the reason why there is no trend.
 
@@ -54,7 +54,8 @@ def pressure_trend(
     if not anchors:
         return None, f"There are no good pulses within {CUFF_REACH_S:g} s of a cuff reading."
     cuff_mmhg, cuff_ms = np.array([(cuff.sbp_mmhg, at_ms) for cuff, at_ms in anchors]).T
-    apart_ms, weight = cuff_ms - cuff_ms.mean(), TELLING_CHANGE_MS**2 / 2
+    apart_ms = cuff_ms - cuff_ms.mean()
+    weight = TELLING_CHANGE_MS**2 / 2
     slope = (apart_ms @ cuff_mmhg + weight * USUAL_SLOPE_MMHG_PER_MS) / (
         apart_ms @ apart_ms + weight
     )

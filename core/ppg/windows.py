@@ -28,7 +28,7 @@ class GatedBeat:
 
 
 @dataclass(frozen=True)
-class CuffReading:
+class TimedCuff:
     """A blood pressure taken `time_s` seconds into the recording."""
 
     time_s: float
@@ -53,7 +53,7 @@ class PpgWindows:
     sample_counts: Mapping[str, int]
     kind: str = "adaptive"
     spo2_curve: tuple[float, float] | None = None
-    cuff_readings: tuple[CuffReading, ...] = ()
+    cuff_readings: tuple[TimedCuff, ...] = ()
     simulated: bool = False
     reason: str | None = None
 

@@ -36,7 +36,8 @@ def differences(old: Any, new: Any) -> str:
     """The fields in which two records of one kind differ, as in `weight_kg: 70 → 72`."""
     changes = []
     for field in fields(new):
-        before, after = getattr(old, field.name), getattr(new, field.name)
+        before = getattr(old, field.name)
+        after = getattr(new, field.name)
         if before != after and is_dataclass(after):
             changes += differences(before, after).split("; ")
         elif before != after:

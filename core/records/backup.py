@@ -17,7 +17,8 @@ from core.support.files import atomic_write
 
 def back_up(target: Path, folder: Path | None = None, *, overwrite: bool = False) -> None:
     """Write all the records to one checked file. They may be in use meanwhile."""
-    database, target = database_path(folder), Path(target)
+    database = database_path(folder)
+    target = Path(target)
     if not database.exists():
         raise InputError(f"There are no records in {database.parent} yet.")
     check_not_records(target, database)

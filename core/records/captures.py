@@ -141,7 +141,8 @@ class Captures:
 
 
 def _blocks(data: bytes) -> list[bytes]:
-    blocks, position = [], 0
+    blocks = []
+    position = 0
     while position + _LENGTH.size <= len(data):
         start = position + _LENGTH.size
         position = start + _LENGTH.unpack_from(data, position)[0]

@@ -51,7 +51,8 @@ def recording_from(header: str, blocks: Sequence[Sequence[bytes]] | None = None)
     """The recording with each channel's packed `blocks`; with no samples when they are None."""
     values = json.loads(header)
     channels = values.pop("channels")
-    started_at, notes = values.pop("started_at"), values.pop("notes")
+    started_at = values.pop("started_at")
+    notes = values.pop("notes")
     return Recording(
         tuple(
             Channel(samples=_joined(() if blocks is None else blocks[index]), **channel)
@@ -112,7 +113,8 @@ def _grid(samples: Floats) -> tuple[float, float]:
     levels = np.unique(samples[~np.isnan(samples)]).astype(float)
     if levels.size < 2 or np.abs(levels).max() > 1e30:
         return 0.0, 0.0
-    gaps, span = np.diff(levels), levels[-1] - levels[0]
+    gaps = np.diff(levels)
+    span = levels[-1] - levels[0]
     if span > _MOST_CODES * gaps.min():
         return 0.0, 0.0
     step = span / np.rint(gaps / gaps.min()).sum()

@@ -25,7 +25,8 @@ def fold(text: str) -> str:
 
 def same_name(first_key: str, second_key: str) -> bool:
     """Whether two folded names differ only in spacing or in the order of their words."""
-    first, second = first_key.split(), second_key.split()
+    first = first_key.split()
+    second = second_key.split()
     return bool(first) and (sorted(first) == sorted(second) or "".join(first) == "".join(second))
 
 

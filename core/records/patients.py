@@ -82,7 +82,8 @@ class Patients:
                 f"instr(' ' || name_key, ' ' || ?3) > 0 DESC, {order}"
             )
         elif text.strip():  # signs alone, which folding leaves nothing of
-            key, tests = text.strip(), ["instr(name || ' ' || record_number, ?1)"]
+            key = text.strip()
+            tests = ["instr(name || ' ' || record_number, ?1)"]
         # Sorting the ids alone is much quicker when nearly everyone matches.
         best = f"SELECT id FROM patients WHERE {' AND '.join(tests) or 1} ORDER BY {order} LIMIT ?2"
         rows = self._database.rows(
@@ -96,7 +97,8 @@ class Patients:
     def likely_duplicates(self, patient: Patient) -> list[Patient]:
         """Others who may be this person, saved or not: those with the same record number, the
         same name and a birth date that could be the same, or a similar name and the same date."""
-        name_key, number_key = names.fold(patient.name), _number_key(patient)
+        name_key = names.fold(patient.name)
+        number_key = _number_key(patient)
         with self._database.read():
             rows = self._database.rows(
                 "SELECT id, name_key, number_key, birth_date FROM patients WHERE id != ?1 AND ("

@@ -32,7 +32,8 @@ class Recordings:
         if not recording.duration_s:
             raise InputError("The recording holds no samples, so there is nothing to save.")
         packed = [codec.pack_channel(channel.samples) for channel in recording.channels]
-        checksum, database = codec.checksum(recording), self._database
+        checksum = codec.checksum(recording)
+        database = self._database
         with database.write():
             patient_id = self._visits.get(visit_id).patient_id
             new_id = database.insert(

@@ -39,7 +39,8 @@ class Reports:
 
         The visit's cuff pressure and consensus, as they stand now, are kept with it.
         """
-        pdf, text = bytes(pdf), to_json(dict(figures))
+        pdf = bytes(pdf)
+        text = to_json(dict(figures))
         if not pdf.startswith(b"%PDF-"):
             raise InputError("The report is not a PDF, so it was not issued.")
         visit_text = to_json(self._visit_figures_now(recording_id))
@@ -85,7 +86,8 @@ class Reports:
 
     def _visit_figures_now(self, recording_id: int) -> dict[str, Any]:
         visit = self._visits.get(self._recordings.get(recording_id).visit_id)
-        subject, result = self._visits.subject(visit.id), visit_result(visit, self._recordings)
+        subject = self._visits.subject(visit.id)
+        result = visit_result(visit, self._recordings)
         consensus = {
             name: {
                 "pwv_m_s": each.consensus.pwv_m_s,

@@ -50,7 +50,7 @@ def _one_way(sections: Floats, wave: Floats) -> Floats:
     return wave
 
 
-def thin(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats, float, float]:
+def decimate(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats, float, float]:
     """Average whole blocks of samples down to `least_rate_hz` or a little above.
 
     Returns the block means, their rate, and the time in seconds of the first, which lies in
@@ -60,7 +60,8 @@ def thin(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats,
     blocks = samples[: samples.size // block * block].reshape(-1, block)
     means = np.empty(len(blocks))
     for at in range(0, means.size, PIECE_SAMPLES):
-        piece, (first, *others) = means[at : at + PIECE_SAMPLES], blocks[at : at + PIECE_SAMPLES].T
+        piece = means[at : at + PIECE_SAMPLES]
+        (first, *others) = blocks[at : at + PIECE_SAMPLES].T
         piece[:] = first
         for other in others:
             piece += other

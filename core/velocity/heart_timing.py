@@ -26,11 +26,13 @@ def measure_heart(
     sounds: Quality | None,
 ) -> HeartTiming:
     """Heart to carotid is S2 to notch; ejection is foot to notch; pre-ejection counts from R."""
-    s2_s, notch_s = corrected.heart_s["s2"], corrected.heart_s["notch"]
+    s2_s = corrected.heart_s["s2"]
+    notch_s = corrected.heart_s["notch"]
     moved = {name: corrected.moved[name] for name in HEART_MARKS}
     heart_carotid_ms = ejection_ms = pre_ejection_ms = heart_femoral_ms = None
     if (carotid := sites.get("carotid")) is not None:
-        used, vouched = carotid.used, moved["s2"] | moved["notch"] | carotid.moved
+        used = carotid.used
+        vouched = moved["s2"] | moved["notch"] | carotid.moved
         ejection_s = notch_s - carotid.foot_s
         ejection_ms = _mean_ms(ejection_s, used, vouched, EJECTION_LIMITS_MS)
         heart_carotid_ms = _mean_ms(notch_s - s2_s, used, vouched, HEART_CAROTID_LIMITS_MS)

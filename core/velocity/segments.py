@@ -121,7 +121,8 @@ def _out_of_order(sites: Mapping[str, Site], beats: Beats) -> dict[str, str]:
 def _measure(
     pair: tuple[str, str], sites: Mapping[str, Site], beats: Beats, corrected: Corrected
 ) -> Segment:
-    near, far = sites[pair[0]], sites[pair[1]]
+    near = sites[pair[0]]
+    far = sites[pair[1]]
     in_turn = _in_turn(near, far, beats)
     transit_ms = _beat_transit_ms(near, far, beats)
     reasons = _site_reasons(pair[1:] if in_turn else pair, sites, beats)
@@ -145,7 +146,8 @@ def _measure(
     if count < LEAST_BEATS:
         reason = f"too few usable beats ({count}; {LEAST_BEATS} needed); record for longer"
         return _refused(segment, "irregular rhythm; " + reason if beats.irregular else reason)
-    mean_ms, sd_ms = float(transit_ms[used].mean()), float(transit_ms[used].std(ddof=1))
+    mean_ms = float(transit_ms[used].mean())
+    sd_ms = float(transit_ms[used].std(ddof=1))
     if in_turn:
         sd_ms = float(np.hypot(sd_ms, 1000 * (near.foot_s - beats.times_s)[near.used].std(ddof=1)))
     quality = worst(_grade(mean_ms, sd_ms, count, beats), channels)

@@ -31,8 +31,11 @@ ADVICE = {
 
 def summarize_site(role: str, corrected: Corrected, beats: Beats, finder: FootFinder) -> Site:
     """A moved foot is vouched for; a restored beat overrides its rhythm too."""
-    marks, automatic = corrected.marks[role], corrected.automatic[role]
-    moved, choice, foot_s = corrected.moved[role], corrected.choice[role], marks[:, FOOT]
+    marks = corrected.marks[role]
+    automatic = corrected.automatic[role]
+    moved = corrected.moved[role]
+    choice = corrected.choice[role]
+    foot_s = marks[:, FOOT]
     reasons = np.where(moved, "", automatic.reasons)
     by_rhythm = np.array([reason or "" for reason in beats.reasons], dtype=object)
     reasons = np.where(by_rhythm == "", reasons, by_rhythm)

@@ -52,11 +52,15 @@ class Emulator:
         check_range("The sample rate", rate_hz, *RATE_LIMITS_HZ, "Hz")
         check_range("The baud rate", baud, *BAUD_LIMITS, "baud")
         self._firmware = FIRMWARE[device](person, rate_hz, ppg)
-        self.person, self.rate_hz = self._firmware.signals.person, self._firmware.signals.rate_hz
-        self.device, self.port = device, port
+        self.person = self._firmware.signals.person
+        self.rate_hz = self._firmware.signals.rate_hz
+        self.device = device
+        self.port = port
         self.silent = False
         self.split_bytes: int | None = None
-        self._speed, self._baud, self._given_port = speed, baud, bool(port)
+        self._speed = speed
+        self._baud = baud
+        self._given_port = bool(port)
         self._random = random.Random(self.person.seed)
         self._lock = threading.RLock()
         self._stopping = threading.Event()
@@ -112,7 +116,8 @@ class Emulator:
             else:
                 self._cable = (cables.PtyCable if self._folder else memory_port.Cable)(self.port)
             self._firmware.power_on()
-            self._outgoing, self._sampled_until_s = b"", time.monotonic()
+            self._outgoing = b""
+            self._sampled_until_s = time.monotonic()
 
     def set_fault(self, role: str, fault: str | None) -> None:
         """Spoil a sensor with one of `device.simulator.FAULTS`, or with None mend it."""
@@ -179,7 +184,8 @@ class Emulator:
         return more_due
 
     def _sample(self) -> bool:
-        now_s, per_s = time.monotonic(), self.rate_hz * self._speed
+        now_s = time.monotonic()
+        per_s = self.rate_hz * self._speed
         overdue_s = now_s - self._sampled_until_s - BUFFER_S
         if not self._firmware.running:
             self._sampled_until_s = now_s

@@ -29,7 +29,8 @@ class Firmware(ABC):
         self.power_on()
 
     def power_on(self) -> None:
-        self.running, self.counter = False, 0
+        self.running = False
+        self.counter = 0
 
     def sample(self, count: int) -> bytes:
         data = self._encode(self.signals.read(count))
@@ -55,7 +56,8 @@ class Box(Firmware):
         if command == box.HALT:
             self.running = False
         elif command == box.TRANSMIT and not self.running:
-            self.running, self.counter = True, 0
+            self.running = True
+            self.counter = 0
         elif command == box.DESCRIBE:
             return self._description()
         return b""
@@ -113,7 +115,8 @@ class Bitalino(Firmware):
         elif command == bitalino.RATE_1000_HZ:
             self._rate_is_set = True
         elif command == bitalino.START_ALL and self._rate_is_set:
-            self.running, self.counter = True, 0
+            self.running = True
+            self.counter = 0
         return b""
 
     def _encode(self, samples: Floats) -> bytes:
@@ -129,13 +132,15 @@ class Lines(Firmware):
     USUAL_RATE_HZ = 1000
 
     def power_on(self) -> None:
-        self.running, self.counter = True, 0
+        self.running = True
+        self.counter = 0
 
     def obey(self, command: bytes) -> bytes:
         return b""
 
     def _encode(self, samples: Floats) -> bytes:
-        sensors, lines = self.signals.sensors, []
+        sensors = self.signals.sensors
+        lines = []
         pattern = "%d" + ",%.5f" * len(sensors) + "\r\n"
         for counter, row in enumerate(samples.tolist(), self.counter):
             if counter % round(self.signals.rate_hz) == 0:

@@ -13,7 +13,11 @@ from core.support.arrays import Ints
 from device.layout import Input, Layout
 from device.protocols.decoder import Decoded, Gap
 
-STOP, GO_IDLE, VERSION, RATE_1000_HZ, START_ALL = b"\x00", b"\xff", b"\x07", b"\xc3", b"\xfd"
+STOP = b"\x00"
+GO_IDLE = b"\xff"
+VERSION = b"\x07"
+RATE_1000_HZ = b"\xc3"
+START_ALL = b"\xfd"
 RATE_HZ = 1000.0
 WIRING = ("carotid", "femoral", "radial", "pedal", "ecg", "pcg")  # A5 and A6 have only 6 bits
 FRAME_BYTES = 8
@@ -108,7 +112,8 @@ class BitalinoDecoder:
         if starts <= 0:
             return False
         frames = np.lib.stride_tricks.sliding_window_view(data, FRAME_BYTES)
-        passes, sequence = crc_errors(frames) == 0, frames[:, -1] >> 4
+        passes = crc_errors(frames) == 0
+        sequence = frames[:, -1] >> 4
         locks = np.ones(starts, dtype=bool)
         for step in range(LOCK_FRAMES):
             later = slice(step * FRAME_BYTES, step * FRAME_BYTES + starts)
@@ -138,7 +143,8 @@ class BitalinoDecoder:
         if (sure := run - HELD_FRAMES) > 0:
             decoded.append(analog_counts(frames[:sure]).astype(float))
             self._last_sequence = int(sequence[sure - 1])
-            self._buffer, self._skipped_bytes = self._buffer[sure * FRAME_BYTES :], 0
+            self._buffer = self._buffer[sure * FRAME_BYTES :]
+            self._skipped_bytes = 0
         self._locked = run == count
 
     def _skip(self, size: int) -> None:

@@ -15,9 +15,12 @@ from device.layout import MOST_INPUTS, RATE_LIMITS_HZ, Input, Layout
 from device.protocols.decoder import LONGEST_COUNTED_GAP_S, Decoded, Gap
 
 VERSION = 1
-HALT, DESCRIBE, TRANSMIT = b"H", b"D", b"T"
+HALT = b"H"
+DESCRIBE = b"D"
+TRANSMIT = b"T"
 SYNC = b"\xa5\x5a"
-DESCRIPTION, SAMPLES = 1, 2
+DESCRIPTION = 1
+SAMPLES = 2
 HEADER = struct.Struct("<2sBH")
 WORD = struct.Struct("<I")
 LONGEST_PAYLOAD = 2048
@@ -96,7 +99,9 @@ class BoxDecoder:
             raise InputError(f"The box's description cannot be used: {cause}.") from error
         if self.layout not in (None, layout):
             raise InputError("The box changed its channels while sending. Connect again.")
-        self.layout, self._scales, self._offsets = layout, scales, offsets
+        self.layout = layout
+        self._scales = scales
+        self._offsets = offsets
 
     def _samples(self, payload: bytes, layout: Layout) -> Decoded:
         width = len(layout.channels)

@@ -34,7 +34,8 @@ class LinesDecoder:
     farewell = b""
 
     def __init__(self, rate_hz: float, wired: Collection[str] = ()) -> None:
-        self._rate_hz, self._wired = rate_hz, {name.casefold() for name in wired}
+        self._rate_hz = rate_hz
+        self._wired = {name.casefold() for name in wired}
         # Kept over restarts, since most boards print their header only once.
         self._headers: dict[int, list[str]] = {}
         self._simulated = False
@@ -134,7 +135,8 @@ class LinesDecoder:
                 self._give(self._held, events)
             elif self._unsure is not None:
                 self._unsure += 1
-        self._held_is_sure, self._held = self._held is not None, row
+        self._held_is_sure = self._held is not None
+        self._held = row
 
     def _break(self, lines: int | None) -> None:
         if lines is None or self._unsure is None:
@@ -151,7 +153,8 @@ class LinesDecoder:
                 lost = round(jump) if 0 < jump <= LONGEST_COUNTED_GAP_S * self._rate_hz else None
             events.append(Gap(lost))
         events.append(row)
-        self._last_counter, self._unsure = row[0], 0
+        self._last_counter = row[0]
+        self._unsure = 0
         self.counts_every_loss = self._counted and not self._wraps_soon
 
 

@@ -82,14 +82,17 @@ def delays_s(person: SimulatedPerson) -> dict[str, float]:
 def heartbeats(person: SimulatedPerson) -> Iterator[Beat]:
     """Every beat from a little before time 0, for ever."""
     random = np.random.default_rng([person.seed, 0])
-    period_s, swing = person.period_s, person.variability
+    period_s = person.period_s
+    swing = person.variability
     run_in = math.ceil(RUN_IN_S / period_s)
     r_s = FIRST_R_S - (run_in + 1) * period_s
     pause_s = 0.0
     for number in itertools.count(1 - run_in):
         rr_jitter, stroke_jitter = random.standard_normal(2).clip(-2.5, 2.5)
         phase = float(breath(person, r_s))
-        rr_s, stroke, ectopic = period_s, 1.0, False
+        rr_s = period_s
+        stroke = 1.0
+        ectopic = False
         if number > 1:
             rr_s *= 1 + swing * (0.025 * phase + 0.01 * rr_jitter)
             if person.irregular:
@@ -108,7 +111,8 @@ def heartbeats(person: SimulatedPerson) -> Iterator[Beat]:
 def truth(person: SimulatedPerson | None = None, seconds: float = 10) -> Truth:
     """The true values behind `simulate(person, seconds)`."""
     person = person or SimulatedPerson()
-    shapes, delays = steady_shapes(person), delays_s(person)
+    shapes = steady_shapes(person)
+    delays = delays_s(person)
     until_end = itertools.takewhile(lambda beat: beat.r_s < seconds, heartbeats(person))
     beats = [beat for beat in until_end if beat.r_s >= 0]
     r_peaks_s = np.array([beat.r_s for beat in beats])

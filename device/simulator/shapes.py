@@ -71,7 +71,8 @@ class _Drawing:
     def carotid(self) -> Floats:
         """With age the reflected second peak outgrows the first, and the notch falls."""
         person = self.person
-        first, second = 1 - 0.4 * self.ageing, 0.88 + 0.2 * self.ageing
+        first = 1 - 0.4 * self.ageing
+        second = 0.88 + 0.2 * self.ageing
         first, second = first / max(first, second), second / max(first, second)
         notch = 0.72 - 0.12 * self.ageing
         height = 0.8 * person.pulse_pressure_mmhg
@@ -93,7 +94,8 @@ class _Drawing:
         # A fast heart leaves less of diastole for the wave to settle in.
         room = min(1.0, 0.7 * (person.period_s / self.ejection_s - 1))
         turn_at = 0.34 + (turn_at - 0.34) * room**2
-        trough_at, rejoin_at = 1 + (trough_at - 1) * room, 1 + (rejoin_at - 1) * room
+        trough_at = 1 + (trough_at - 1) * room
+        rejoin_at = 1 + (rejoin_at - 1) * room
         rounding = FINGER_ROUNDING if site == "ppg" else 1.0
         peak_mmhg = height = peak * person.pulse_pressure_mmhg
         trough = 0.4 * height
@@ -110,7 +112,8 @@ class _Drawing:
 
     def _through(self, knots: dict[float, float], rejoin_at: float, rounding: float = 1) -> Floats:
         """A step up, straight lines through the knots (mmHg above the floor), then the decay."""
-        times_s, period_s = self.times_s, self.person.period_s
+        times_s = self.times_s
+        period_s = self.person.period_s
         before = self.floor_mmhg * np.exp(-times_s / self.tau_s)
         decay = before * np.exp(period_s / self.tau_s)
         rejoin_s = rejoin_at * self.ejection_s

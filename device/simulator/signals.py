@@ -55,7 +55,8 @@ class Signals:
         self.person = person = person or SimulatedPerson()
         self.rate_hz = rate_hz
         self.sensors = _sensors(person, ppg)
-        self._shapes, self._delays_s = steady_shapes(person), delays_s(person)
+        self._shapes = steady_shapes(person)
+        self._delays_s = delays_s(person)
         self._coming = heartbeats(person)
         self._next = next(self._coming)
         self._beats: deque[Beat] = deque()
@@ -96,7 +97,8 @@ class Signals:
 
     def _sensed(self, index: int, part: slice) -> Floats:
         sensor = self.sensors[index]
-        clean, noise = self._clean[index, part], self._noise[index, part]
+        clean = self._clean[index, part]
+        noise = self._noise[index, part]
         match self._faults[sensor.role]:
             case "off":
                 wave = 4 * noise
@@ -117,7 +119,8 @@ class Signals:
         self._made += size
         self._used = 0
         while self._next.r_s < times_s[-1] + BEFORE_R_S:
-            beat, self._next = self._next, next(self._coming)
+            beat = self._next
+            self._next = next(self._coming)
             self._beats.append(beat)
             for site, artery in self._arteries.items():
                 artery.settle(min(beat.r_s - BEFORE_R_S, times_s[0]))
@@ -142,7 +145,9 @@ class Signals:
         return waves
 
     def _disturbance(self, index: int) -> Floats:
-        person, role, times_s = self.person, self.sensors[index].role, self._times_s
+        person = self.person
+        role = self.sensors[index].role
+        times_s = self._times_s
         hum_phase, drift_phase, breath_phase = self._phases[index]
         hiss = NOISE_SHARES.get(role, PULSE_NOISE_SHARE) * self._random.standard_normal(
             times_s.size

@@ -23,13 +23,15 @@ class Artery:
     """The pressure at one site: the sum of each beat's response, all on one decay."""
 
     def __init__(self, shapes: Shapes, site: str, first_foot_s: float) -> None:
-        times_s, steady = shapes.times_s, shapes.pressures_mmhg[site]
+        times_s = shapes.times_s
+        steady = shapes.pressures_mmhg[site]
         self._tau_s = shapes.tau_s
         self._times_s = times_s - tangent_foot_s(times_s, steady)
         # One beat's response with the decay divided out, so it ends on a constant.
         undecayed = steady * np.exp(self._times_s / self._tau_s)
         self._response = undecayed - undecayed[0]
-        self._settled_mmhg, self._settled_s = float(undecayed[0]), first_foot_s
+        self._settled_mmhg = float(undecayed[0])
+        self._settled_s = first_foot_s
         self._beats: deque[tuple[float, float]] = deque()
         self._upstroke_s = np.linspace(0.6, -0.7, 160) * self._times_s[0]
         self._shift_s = 0.0

@@ -16,8 +16,11 @@ HALF_A_COUNT = 1e-4
 
 
 def main():
-    wanted, true = MINUTES * 60 * RATE_HZ, Signals()
-    checked, wrong, held = 0, 0, {}
+    wanted = MINUTES * 60 * RATE_HZ
+    true = Signals()
+    checked = 0
+    wrong = 0
+    held = {}
     tracemalloc.start()
     with Acquisition(speed=SPEED) as acquisition:
         while checked < wanted:

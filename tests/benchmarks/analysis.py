@@ -22,7 +22,8 @@ def main():
     import sleepecg
 
     warnings.simplefilter("ignore")
-    recording, subject = simulate(), SimulatedPerson().subject()
+    recording = simulate()
+    subject = SimulatedPerson().subject()
     pulses = [each.samples for each in recording.channels if each.role in SITES]
 
     def theirs(_):

@@ -30,8 +30,10 @@ def peak_mb(work):
 
 
 def measurement():
-    wave, known = {c.role: c.samples for c in simulate().channels}, truth()
-    r_s, none = known.r_peaks_s, np.zeros(known.r_peaks_s.size, bool)
+    wave = {c.role: c.samples for c in simulate().channels}
+    known = truth()
+    r_s = known.r_peaks_s
+    none = np.zeros(known.r_peaks_s.size, bool)
     for name, work, aim_ms in (
         ("R peaks", lambda: find_r_peaks(wave["ecg"], 2000, pulse_times_s=r_s + 0.2), 3),
         ("Rhythm", lambda: judge_rhythm(r_s, none, none), 0.3),

@@ -17,7 +17,8 @@ from core.exports.edf.writer import write_edf
 from core.formats.limits import MAX_SAMPLES
 
 ROLES = ("ecg", "pcg", "carotid", "radial", "femoral", "pedal")
-REFUSAL_BAR_S, REFUSAL_BAR_MB = 2, 200
+REFUSAL_BAR_S = 2
+REFUSAL_BAR_MB = 200
 
 
 def counts(rows, columns):
@@ -67,7 +68,8 @@ def swollen_workbook(path):
 
 
 def swollen_matlab(path):
-    size, packer = 500 * 10**6, zlib.compressobj()
+    size = 500 * 10**6
+    packer = zlib.compressobj()
     start = struct.pack(
         "<16I", 14, 56 + size, 6, 8, 9, 0, 5, 8, size, 1, 1, 3, 0x676365, 0, 2, size
     )

@@ -34,8 +34,10 @@ def alone(application, scale):
     from clinician_app.measure.sweep import SWEEP_S, Sweep
 
     recording = simulate(seconds=30)
-    samples, span = np.array([each.samples for each in recording.channels]), int(SWEEP_S * RATE_HZ)
-    plain, sweep = pg.GraphicsLayoutWidget(), Sweep()
+    samples = np.array([each.samples for each in recording.channels])
+    span = int(SWEEP_S * RATE_HZ)
+    plain = pg.GraphicsLayoutWidget()
+    sweep = Sweep()
     curves = [plain.addPlot(row, 0).plot() for row in range(6)]
     sweep.begin([each.role for each in recording.channels], RATE_HZ)
 
@@ -63,13 +65,15 @@ def in_the_window(window, scale):
                 painted.append(time.perf_counter())
             return False
 
-    painted, counter = [], Counter()
+    painted = []
+    counter = Counter()
     window.workspace.records.preferences.set("hands_free", False)
     window.go("Measure")
     spin(8)
     window.screen_of("Measure").sweep.installEventFilter(counter)
     spin(15)
-    rate, waits_ms = len(painted) / 15, 1000 * np.diff(painted)
+    rate = len(painted) / 15
+    waits_ms = 1000 * np.diff(painted)
     figure = f"{rate:.1f} a second; 99% within {np.percentile(waits_ms, 99):.0f} ms of the last"
     report(f"Frames in Measure at {scale:.0%}", figure, "60", rate >= 60)
     window.go("Patient")

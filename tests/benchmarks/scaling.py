@@ -52,7 +52,8 @@ def main():
                 growth = now / before
                 figure += f"; {growth[0]:.1f} and {growth[1]:.1f} times the last"
                 report(f"Analysis of {seconds} s", figure, "10 times", growth.max() <= 10 * SCATTER)
-            before, view = now, review(window, recording).overview
+            before = now
+            view = review(window, recording).overview
             near, far = (panning_ms(view, QApplication.instance(), s) for s in (15, seconds / 2))
             figure = f"{near:.1f} ms a frame over 15 s, {far:.1f} over half of it"
             report(f"Panning {seconds} s", figure, "60 a second", max(near, far) <= FRAME_MS)

@@ -29,9 +29,11 @@ def made_up(chance, number):
 
 def median_ms(work, repeats=21):
     """Elapsed time, which includes waiting for the disk and for other programs, then CPU time."""
-    elapsed_s, cpu_s = [], []
+    elapsed_s = []
+    cpu_s = []
     for _ in range(repeats):
-        start, cpu_start = time.perf_counter(), time.process_time()
+        start = time.perf_counter()
+        cpu_start = time.process_time()
         work()
         elapsed_s.append(time.perf_counter() - start)
         cpu_s.append(time.process_time() - cpu_start)
@@ -54,13 +56,15 @@ def show(what, figures_ms, bar_ms):
 
 def measure_saving(records):
     visit = records.visits.add(Visit(patient_id=1))
-    recording, second = from_a_converter(10), from_a_converter(1)
+    recording = from_a_converter(10)
+    second = from_a_converter(1)
     save_ms = median_ms(lambda: records.recordings.add(visit.id, recording))
     show("Save 10 s, six channels at 2 kHz", save_ms, 100)
     capture_id = records.captures.begin(visit.id)
     append_ms = median_ms(lambda: records.captures.append(capture_id, second, keep_s=10))
     show("Journal 1 s of them", append_ms, 16)
-    edits, lengths = [Correction("exclude", beat) for beat in range(200)], count(100)
+    edits = [Correction("exclude", beat) for beat in range(200)]
+    lengths = count(100)
     records.corrections.save(1, edits[: next(lengths)])
     correct_ms = median_ms(lambda: records.corrections.save(1, edits[: next(lengths)]))
     show("Save a correction after 100 others", correct_ms, 5)

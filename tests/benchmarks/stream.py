@@ -20,7 +20,10 @@ def resident_mb():
 
 def main():
     minutes = int(sys.argv[1]) if sys.argv[1:] else 30
-    true, checked, wrong, held_mb = Signals(), 0, 0, []
+    true = Signals()
+    checked = 0
+    wrong = 0
+    held_mb = []
     with open_window() as window:
         window.workspace.records.preferences.set("hands_free", False)
         window.go("Measure")

@@ -32,7 +32,8 @@ def run(port, output, *flags, seconds=4):
 
 def after_a_second(monkeypatch, action):
     """Act from inside the command's wait, once a second of signal is in."""
-    pending, status = [action], Acquisition.status.fget
+    pending = [action]
+    status = Acquisition.status.fget
 
     def watch(acquisition):
         if pending and acquisition.sample_count >= 2000:

@@ -29,7 +29,8 @@ def test_the_set_pwv_comes_back_on_all_three_segments(pwv, age):
 
 
 def test_each_foot_is_within_a_millisecond_of_the_true_one():
-    analysis, true = analyze(usual()), truth(PERSON)
+    analysis = analyze(usual())
+    true = truth(PERSON)
     for role in SITES:
         site = analysis.sites[role]
         assert site.used.sum() >= 10
@@ -178,7 +179,8 @@ def test_a_long_recording_follows_a_change_in_transit():
     plain = only(simulate(PERSON, 200, rate_hz=250), "ecg", "carotid", "femoral")
     before = analyze(plain).segments["aortic"]
     analysis = analyze(edited(plain, "femoral", slowing))
-    after, times_s = analysis.segments["aortic"], analysis.beats.times_s
+    after = analysis.segments["aortic"]
+    times_s = analysis.beats.times_s
     assert after.used.mean() > 0.98
     change_ms = (after.beat_transit_ms - before.beat_transit_ms)[after.used]
     assert change_ms == pytest.approx(20 * times_s[after.used] / 200, abs=0.4)

@@ -17,7 +17,8 @@ def part(site, rate_hz=2000, **person):
 def test_transit_is_the_difference_of_the_arrival_times(rate_hz):
     parts = [part(site, rate_hz, seed=n) for n, site in enumerate(("femoral", "carotid", "pedal"))]
     analysis = analyze(join_in_turn(parts), SUBJECT)
-    aortic, sites = analysis.segments["aortic"], analysis.sites
+    aortic = analysis.segments["aortic"]
+    sites = analysis.sites
     assert (aortic.in_turn, aortic.quality.level) == (True, "good")
     assert aortic.transit_ms == pytest.approx(
         sites["femoral"].arrival_ms - sites["carotid"].arrival_ms

@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.signal import butter, sosfiltfilt
 
 from core.support.arrays import median, runs
-from core.support.filters import PIECE_SAMPLES, band_pass, thin
+from core.support.filters import PIECE_SAMPLES, band_pass, decimate
 
 VALUES = st.floats(-1e6, 1e6) | st.just(np.nan)
 
@@ -20,7 +20,8 @@ def test_median_is_numpys(values):
 
 @given(arrays(bool, st.integers(0, 30)))
 def test_runs_cover_exactly_the_true_flags_and_never_touch(flags):
-    found, rebuilt = runs(flags), np.zeros(flags.size, bool)
+    found = runs(flags)
+    rebuilt = np.zeros(flags.size, bool)
     for start, stop in found:
         rebuilt[start:stop] = True
     assert rebuilt.tolist() == flags.tolist()
@@ -51,5 +52,5 @@ def test_a_filter_keeps_gaps_where_they_are(samples):
 
 @given(st.floats(100, 10_000), st.sampled_from([400, 9 * PIECE_SAMPLES + 1]))
 def test_thinning_shifts_nothing(rate_hz, size):
-    means, new_rate_hz, start_s = thin(np.arange(size) / rate_hz, rate_hz, 500)
+    means, new_rate_hz, start_s = decimate(np.arange(size) / rate_hz, rate_hz, 500)
     np.testing.assert_allclose(means, start_s + np.arange(means.size) / new_rate_hz, atol=1e-12)

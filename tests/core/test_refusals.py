@@ -62,7 +62,8 @@ def test_noise_never_gives_a_transit_time(band_hz):
             Channel(role, band_pass(random.normal(size=7000), 500, *band_hz)[1000:6000], 500, role)
             for role in ("carotid", "femoral")
         ]
-        ecg, carotid = usual().channel("ecg"), usual().channel("carotid")
+        ecg = usual().channel("ecg")
+        carotid = usual().channel("carotid")
         for channels in (noise, [ecg, *noise], [ecg, carotid, noise[1]]):
             aortic = analyze(Recording(tuple(channels)), SUBJECT).segments["aortic"]
             assert aortic.transit_ms is None
@@ -114,7 +115,8 @@ def test_up_to_three_beats_give_no_pwv(seconds):
 def test_beats_that_touch_a_gap_or_flat_stretch_are_left_out(filler):
     spoilt = edited(usual(), "femoral", lambda x, t: np.where((t > 3) & (t < 4.4), filler, x))
     analysis = analyze(spoilt, SUBJECT)
-    feet_s, aortic = truth(PERSON).feet_s["femoral"], analysis.segments["aortic"]
+    feet_s = truth(PERSON).feet_s["femoral"]
+    aortic = analysis.segments["aortic"]
     assert aortic.used.tolist() == ((feet_s < 2.8) | (feet_s > 4.55)).tolist()
     assert aortic.pwv_m_s == pytest.approx(7, abs=0.05)
 
@@ -144,7 +146,8 @@ def test_a_clipped_trough_hides_the_foot():
 @pytest.mark.parametrize("roles", [ROLES, ("carotid", "femoral")], ids=["ecg", "no ecg"])
 def test_ectopic_beats_and_their_successors_are_left_out(roles):
     person = SimulatedPerson(ectopic_every=6)
-    analysis, true = analyze(only(simulate(person, 20), *roles), SUBJECT), truth(person, 20)
+    analysis = analyze(only(simulate(person, 20), *roles), SUBJECT)
+    true = truth(person, 20)
     used_s = analysis.beats.times_s[analysis.segments["aortic"].used]
     barred = true.ectopic | np.append(False, true.ectopic[:-1])
     assert used_s.size >= 12

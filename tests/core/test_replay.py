@@ -26,7 +26,8 @@ def move(analysis, beat, role, by_s):
 
 def test_a_moved_foot_changes_that_beat_alone_and_keeps_the_automatic_value(automatic):
     after = corrected(move(automatic, 3, "femoral", 0.011))
-    site, count = after.sites["femoral"], automatic.segments["aortic"].used.sum()
+    site = after.sites["femoral"]
+    count = automatic.segments["aortic"].used.sum()
     assert np.flatnonzero(site.foot_s != site.automatic_foot_s).tolist() == [3]
     assert np.flatnonzero(site.moved).tolist() == [3]
     assert np.isnan(site.slope_per_s[3])
@@ -45,8 +46,10 @@ def test_a_foot_moved_before_the_carotid_one_says_why_it_is_not_used(automatic):
 
 
 def test_a_refitted_line_gives_the_foot_by_intersection(automatic):
-    site, channel = automatic.sites["femoral"], usual().channel("femoral")
-    start_s, end_s = site.foot_s[3] + 0.005, site.foot_s[3] + 0.07
+    site = automatic.sites["femoral"]
+    channel = usual().channel("femoral")
+    start_s = site.foot_s[3] + 0.005
+    end_s = site.foot_s[3] + 0.07
     after = corrected(Correction("fit", automatic.beats.times_s[3], "femoral", (start_s, end_s)))
     index = np.arange(round(start_s * 2000), round(end_s * 2000) + 1)
     slope, level = np.polyfit(index / 2000, channel.samples[index], 1)
@@ -114,7 +117,8 @@ def test_corrections_hold_when_the_method_changes(automatic):
 
 
 def test_heart_timing_is_near_the_truth_and_follows_a_moved_notch(automatic):
-    heart, true = automatic.heart, truth(PERSON)
+    heart = automatic.heart
+    true = truth(PERSON)
     assert heart.ejection_ms == pytest.approx(true.ejection_ms, abs=4)
     assert heart.heart_carotid_ms == pytest.approx(true.heart_carotid_ms, abs=6)
     assert heart.pre_ejection_ms == pytest.approx(true.pre_ejection_ms, abs=7)

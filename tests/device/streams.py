@@ -28,7 +28,8 @@ def check_honest(events, rows):
     Returns the rows' places in the true stream.
     """
     places = {tuple(row): place for place, row in enumerate(rows.tolist())}
-    found, expected = [], None
+    found = []
+    expected = None
     for event in events:
         if isinstance(event, Gap):
             expected = None if event.samples is None else expected + event.samples

@@ -101,7 +101,8 @@ def test_after_every_kind_of_damage_the_box_samples_are_in_their_places():
             gather(acquisition, 10_000)
             fault()
         gather(acquisition, 10_000)
-    sizes, got = gap_sizes(acquisition), everything(acquisition)
+    sizes = gap_sizes(acquisition)
+    got = everything(acquisition)
     assert 123 in sizes
     assert (acquisition.status.gaps, acquisition.status.lost_samples) == (len(sizes), sum(sizes))
     assert len(sizes) >= 3

@@ -21,7 +21,8 @@ def text(counters=None, end="\n", comma=","):
     return "".join(comma.join(map(str, row)) + end for row in rows).encode()
 
 
-PLAIN, COUNTED = b"ecg,carotid,femoral\n" + text(), b"n,ecg,carotid,femoral\n" + text(range(400))
+PLAIN = b"ecg,carotid,femoral\n" + text()
+COUNTED = b"n,ecg,carotid,femoral\n" + text(range(400))
 
 
 def read(data, sizes=()):

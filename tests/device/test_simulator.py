@@ -22,7 +22,8 @@ def clean(**values):
 def tangent_feet_s(samples, near_s, reach_s):
     feet = []
     for time_s in near_s:
-        start, stop = round((time_s - reach_s) * RATE_HZ), round((time_s + reach_s) * RATE_HZ)
+        start = round((time_s - reach_s) * RATE_HZ)
+        stop = round((time_s + reach_s) * RATE_HZ)
         wave = samples[start:stop]
         slopes = np.gradient(wave)
         at = slopes.argmax()
@@ -36,10 +37,12 @@ def tangent_feet_s(samples, near_s, reach_s):
 )
 def test_tangent_feet_give_the_set_pwv_and_a_low_pass_moves_all_sites_alike(pwv, age, rate_bpm):
     person = clean(pwv_m_s=dict.fromkeys(SEGMENTS, pwv), age_years=age, heart_rate_bpm=rate_bpm)
-    recording, true = simulate(person), truth(person)
+    recording = simulate(person)
+    true = truth(person)
     smoothed = {}
     for site in SITES:
-        samples, feet_s = recording.channel(site).samples, true.feet_s[site][:-2]
+        samples = recording.channel(site).samples
+        feet_s = true.feet_s[site][:-2]
         reach_s = 0.07 * person.pace
         assert tangent_feet_s(samples, feet_s, reach_s) == pytest.approx(feet_s, abs=3e-5)
         smoothed[site] = tangent_feet_s(band_pass(samples, RATE_HZ, None, 30), feet_s, reach_s)
@@ -67,7 +70,8 @@ def test_every_site_has_the_cuffs_pressures_and_the_windkessels_decay(rate_bpm, 
     person = clean(
         heart_rate_bpm=rate_bpm, age_years=age, sbp_mmhg=sbp, dbp_mmhg=dbp, variability=0
     )
-    recording, true = simulate(person, 6 * person.period_s), truth(person)
+    recording = simulate(person, 6 * person.period_s)
+    true = truth(person)
     for site in SITES:
         samples = recording.channel(site).samples
         assert samples.mean() == pytest.approx(dbp + 0.4 * (sbp - dbp), abs=0.2)
@@ -86,10 +90,12 @@ def test_the_default_compliance_is_what_bramwell_and_hill_give():
 
 
 def test_with_age_the_carotid_peak_comes_later_and_amplification_fades():
-    peaks_s, amplification = [], []
+    peaks_s = []
+    amplification = []
     for age in (20, 80):
         person = clean(age_years=age, variability=0)
-        true, samples = truth(person), simulate(person, 1.2).channel("carotid").samples
+        true = truth(person)
+        samples = simulate(person, 1.2).channel("carotid").samples
         peaks_s.append(samples.argmax() / RATE_HZ - true.feet_s["carotid"][0])
         amplification.append(true.systolic_mmhg["radial"] - true.systolic_mmhg["carotid"])
     assert peaks_s[0] < 0.12 < 0.18 < peaks_s[1]
@@ -98,7 +104,8 @@ def test_with_age_the_carotid_peak_comes_later_and_amplification_fades():
 
 def test_r_peaks_heart_sounds_and_notch_are_where_the_truth_says():
     person = clean()
-    recording, true = simulate(person), truth(person, 9)
+    recording = simulate(person)
+    true = truth(person, 9)
 
     def around(role, time_s, before_s, after_s):
         at = round(time_s * RATE_HZ)
@@ -171,11 +178,14 @@ def test_a_long_stream_keeps_nothing_and_holds_its_level():
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_spoils_one_sensor_until_it_is_mended(fault):
-    spoiled, sound = Signals(), Signals()
+    spoiled = Signals()
+    sound = Signals()
     spoiled.set_fault("femoral", fault)
-    bad, good = spoiled.read(6000), sound.read(6000)
+    bad = spoiled.read(6000)
+    good = sound.read(6000)
     assert np.array_equal(np.delete(bad, 3, axis=1), np.delete(good, 3, axis=1))
-    bad, good = bad[:, 3], good[:, 3]
+    bad = bad[:, 3]
+    good = good[:, 3]
     assert {
         "off": 0 < np.ptp(bad) < 0.3 * np.ptp(good),
         "flat": np.ptp(bad) == 0,

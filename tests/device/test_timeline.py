@@ -89,7 +89,8 @@ def test_a_wrong_stated_rate_is_reported_and_noted(true_hz):
 def test_a_recording_is_cut_to_what_is_held_and_dated_by_its_first_sample():
     timeline = Timeline(LAYOUT, 10)
     timeline.add([np.ones((4000, 1))], 0)
-    whole, late = timeline.recording(-500, 9000), timeline.recording(3000, 4000)
+    whole = timeline.recording(-500, 9000)
+    late = timeline.recording(3000, 4000)
     assert not whole.rate_in_doubt
     assert (whole.duration_s, whole.source, whole.channel("ecg").name) == (4, "Bench", "a")
     assert (late.started_at - whole.started_at).total_seconds() == pytest.approx(3)

@@ -59,14 +59,16 @@ def published_tau_s(y, x, period_s, order=10, rate_hz=50):
 
 def baselines(analysis, site, start_s=0, end_s=np.inf):
     """The published chain, pulse pressure x rate and a constant, each before k."""
-    channel, feet_s = analysis.recording.channel(site), analysis.sites[site].foot_s
+    channel = analysis.recording.channel(site)
+    feet_s = analysis.sites[site].foot_s
     feet_s = feet_s[(feet_s >= start_s) & (feet_s < end_s)]
     if feet_s.size < 4:
         return np.nan, np.nan, 1
     edges = np.round(feet_s * channel.rate_hz).astype(int)
     wave = channel.samples[edges[0] : edges[-1]]
     if not channel.calibrated:
-        sbp, dbp = analysis.subject.sbp_mmhg, analysis.subject.dbp_mmhg
+        sbp = analysis.subject.sbp_mmhg
+        dbp = analysis.subject.dbp_mmhg
         wave = dbp + 0.4 * (sbp - dbp) * (wave - wave.min()) / (wave.mean() - wave.min())
     heights = [np.ptp(beat) for beat in np.split(wave, edges[1:-1] - edges[0])]
     times_s = np.arange(edges[0], edges[-1]) / channel.rate_hz
@@ -110,7 +112,8 @@ def print_header(*cells):
 
 def print_errors(name, rows, flow, *, absolute=False):
     """With `absolute`, our own two columns get no fitted scale."""
-    table, flow = np.array(rows, dtype=float).T, np.array(flow)
+    table = np.array(rows, dtype=float).T
+    flow = np.array(flow)
     errors = [
         percentage_error(column, flow, scaled=not absolute or number > 1)
         for number, column in enumerate(table)
@@ -132,7 +135,8 @@ def bench(folder):
 
 def virtual_subjects(folder):
     """Each subject's row, with 10 s of carotid and femoral pressure and what is known of them."""
-    waves, random = np.load(folder / "waves.npz"), np.random.default_rng(0)
+    waves = np.load(folder / "waves.npz")
+    random = np.random.default_rng(0)
     for row in read_rows(folder / "truth.csv"):
         if f"carotid_{row['subject']}" not in waves:
             continue
@@ -151,7 +155,8 @@ def virtual_subjects(folder):
 
 def virtual(folder):
     """Prints the errors; returns each group's results and true flows, and the contours by age."""
-    groups, contours = {}, {}
+    groups = {}
+    contours = {}
     for number, (row, recording, subject) in enumerate(virtual_subjects(folder)):
         flow = float(row["sv_ml"]) * float(row["hr_bpm"]) / 1000
         analysis = analyze(recording, subject)
@@ -176,7 +181,8 @@ def virtual(folder):
 
 
 def second_solver(folder):
-    rows, results = [], []
+    rows = []
+    results = []
     for case in read_rows(folder / "truth.csv"):
         waves = np.genfromtxt(folder / f"{case['case']}.csv", delimiter=",", names=True)
         sites = {site: np.tile(waves[site], 4) for site in ("carotid", "radial", "femoral")}
@@ -200,7 +206,8 @@ def surgery(folder, name, label):
     times_s, monitor = np.array(
         [(row["t"], row["value"]) for row in numerics if row["track"] == "EV1000/CO"], dtype=float
     ).T
-    rows, flow = [], []
+    rows = []
+    flow = []
     for point, stretch in zip(
         analysis.cardiac_output.trend, measure_stretches(analysis), strict=True
     ):
@@ -236,7 +243,8 @@ def simulated_box(count=100):
         ("Irregular", {"irregular": True}),
         ("Five times the noise and drift", {"noise": 5, "drift": 5}),
     ):
-        errors, apart = [], []
+        errors = []
+        apart = []
         for seed in range(count):
             dbp, pulse, bpm, age = random.uniform((60, 30, 45, 20), (95, 70, 110, 80))
             cuff = {"sbp_mmhg": dbp + pulse, "dbp_mmhg": dbp}
@@ -248,7 +256,8 @@ def simulated_box(count=100):
                 errors.append(output.l_min / person.cardiac_output_l_min - 1)
                 flows = [site.l_min for site in output.sites.values() if site.l_min]
                 apart.append(max(flows) / min(flows) - 1)
-        bias, worst = f"{np.mean(errors):+.0%}", f"{np.abs(errors).max():.0%}"
+        bias = f"{np.mean(errors):+.0%}"
+        worst = f"{np.abs(errors).max():.0%}"
         print_row(name, f"{len(errors)} of {count}", bias, worst, np.sum(np.less(apart, 0.15)))
 
 

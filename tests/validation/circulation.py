@@ -27,7 +27,8 @@ RESTING_S = 60
 UPRIGHT_S = (60, 90)  # after arriving, which is about when the model's answer is taken
 WARM_UP_BEATS = 30
 # Outside these, the line is being zeroed or flushed.
-POSSIBLE_VENOUS_MMHG, POSSIBLE_ARTERIAL_MMHG = (-5, 30), (20, 200)
+POSSIBLE_VENOUS_MMHG = (-5, 30)
+POSSIBLE_ARTERIAL_MMHG = (20, 200)
 AARHUS = ("sample_record", "sample_record2")
 
 
@@ -87,7 +88,8 @@ def on_grid(arrays, name):
 
 def next_beat_rows(name, series, outputs):
     """Both forecasts on the same beats: those that were measured, as was the one before."""
-    actual, before = series.vitals[WARM_UP_BEATS:], series.vitals[WARM_UP_BEATS - 1 : -1]
+    actual = series.vitals[WARM_UP_BEATS:]
+    before = series.vitals[WARM_UP_BEATS - 1 : -1]
     forecast = outputs[WARM_UP_BEATS:, layout.VITALS]
     for index, quantity in enumerate(("Systolic, mmHg", "Diastolic, mmHg", "Heart rate, bpm")):
         both = np.isfinite(actual[:, index] + before[:, index])
@@ -106,12 +108,15 @@ def line_row(name, series, modelled, samples, rate_hz, possible_mmhg):
             pairs.append((line.mean(), modelled[beats].mean()))
     measured, estimated = np.array(pairs).T
     spreads = (f"{v.mean():.1f} ({v.min():.1f} to {v.max():.1f})" for v in (measured, estimated))
-    bias, correlation = np.mean(estimated - measured), np.corrcoef(measured, estimated)[0, 1]
+    bias = np.mean(estimated - measured)
+    correlation = np.corrcoef(measured, estimated)[0, 1]
     return [name, f"{len(pairs)}", *spreads, f"{bias:+.1f}", f"{correlation:+.2f}"]
 
 
 def compare_surgery(folder):
-    forecasts, venous, means = [], [], []
+    forecasts = []
+    venous = []
+    means = []
     for name in AARHUS:
         with np.load(folder / f"{name}.npz") as arrays:
             ecg, arterial, central = (on_grid(arrays, key) for key in ("ECG_II", "ABP", "CVP"))

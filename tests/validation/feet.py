@@ -58,7 +58,8 @@ def plot(path, by_tier):
     figure = Figure((10, 3.2), layout="constrained")
     for axes, (tier, rows) in zip(figure.subplots(1, 3, sharey=True), by_tier.items(), strict=True):
         difference = rows[:, 1] - rows[:, 0]
-        bias, reach = difference.mean(), 1.96 * difference.std(ddof=1)
+        bias = difference.mean()
+        reach = 1.96 * difference.std(ddof=1)
         axes.plot(rows[:, :2].mean(axis=1), difference, ".", color="#0069ad")
         for level, style in ((bias, "-"), (bias - reach, "--"), (bias + reach, "--")):
             axes.axhline(level, color="0.3", linestyle=style, linewidth=1)
@@ -77,7 +78,8 @@ def main():
     parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
     sys.path.insert(0, str(options.cohort.parent))
-    cohort, default = importlib.import_module(options.cohort.stem), {}
+    cohort = importlib.import_module(options.cohort.stem)
+    default = {}
     print(f"| Tier | Method | {HEADINGS} |\n|---|---|{'--:|' * 7}")
     for tier in TIERS:
         cases = list(cohort.cases(options.data, tier, options.seed))

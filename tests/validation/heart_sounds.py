@@ -62,7 +62,8 @@ def simulated():
     for bpm in (30, 45, 66, 100, 140, 190):
         for age in (20, 50, 85):
             person = SimulatedPerson(heart_rate_bpm=bpm, age_years=age)
-            recording, known = simulate(person), truth(person)
+            recording = simulate(person)
+            known = truth(person)
             sounds = find_heart_sounds(recording.channel("pcg").samples, 2000, known.r_peaks_s)
             notch_s = find_notches(
                 recording.channel("carotid").samples, 2000, known.feet_s["carotid"]
@@ -86,7 +87,8 @@ def virtual_notches(folder):
             for row in csv.DictReader(table)
             if (key := f"carotid_{row['subject']}") in waves
         ]
-    rows, random = [], np.random.default_rng(0)
+    rows = []
+    random = np.random.default_rng(0)
     for noise in (0, 0.01, 0.04):
         errors_s = []
         for cycle, ejection_s in subjects:

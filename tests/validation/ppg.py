@@ -16,7 +16,7 @@ from core import analyze
 from core.detection.overflow import unwrapped
 from core.inputs.recording import Channel, Recording
 from core.inputs.settings import Settings
-from core.ppg import CuffReading, WindowStream, analyze_ppg, measure_windows
+from core.ppg import TimedCuff, WindowStream, analyze_ppg, measure_windows
 from core.support.arrays import nearest
 from tests.validation.r_peaks import AARHUS, bedside_recordings, print_table
 
@@ -86,8 +86,10 @@ def ecg_readable(ecg, peaks_s):
 
 
 def window_rows(name, recording):
-    channel, timing = recording.channel("ppg"), analyze(recording)
-    ppg, rate_hz = unwrapped(channel.samples, channel.rate_hz), channel.rate_hz
+    channel = recording.channel("ppg")
+    timing = analyze(recording)
+    ppg = unwrapped(channel.samples, channel.rate_hz)
+    rate_hz = channel.rate_hz
     pulses = good_beats(ppg, rate_hz)
     beats = pulses[ecg_readable(recording.channel("ecg"), pulses[:, 2] / rate_hz)]
     onset_s, lowest_s, peak_s = beats.T / rate_hz
@@ -100,7 +102,8 @@ def window_rows(name, recording):
             held(one.windows_s, onset_s, peak_s),
             held(one.windows_s, lowest_s, lowest_s),
         ]
-    delayed, recovered = [], 0
+    delayed = []
+    recovered = 0
     for number, delay_s in enumerate(ADDED_DELAYS_S):
         lag = round(delay_s * rate_hz)
         samples = (-1) ** number * np.r_[np.full(lag, ppg[0]), ppg]
@@ -140,7 +143,8 @@ def transit_cells(result, ppg, rate_hz, beats):
 
 def streamed(recording, result):
     """The share of the whole file's windows that a live stream, with its own R peaks, repeats."""
-    ecg, ppg = recording.channel("ecg"), recording.channel("ppg")
+    ecg = recording.channel("ecg")
+    ppg = recording.channel("ppg")
     stream = WindowStream({"ecg": ecg.rate_hz, "ppg": ppg.rate_hz})
     beats = stream.push({"ecg": ecg.samples, "ppg": unwrapped(ppg.samples, ppg.rate_hz)})
     live = {beat.window_s for beat in beats + stream.finish()}
@@ -149,7 +153,8 @@ def streamed(recording, result):
 
 def trend_rows(name, recording):
     """The arterial line stands in for the cuff, over the 40 s around each reading."""
-    line, windows = recording.channel("radial"), analyze(recording).ppg.windows
+    line = recording.channel("radial")
+    windows = analyze(recording).ppg.windows
     filled = np.nan_to_num(line.samples)
     peaks = find_peaks(filled, prominence=10, distance=0.4 * line.rate_hz)[0]
 
@@ -158,7 +163,7 @@ def trend_rows(name, recording):
 
     for label, every_s in (("at the start", line.duration_s), ("every 5 min", 300)):
         cuffs = [
-            CuffReading(time_s, systolic(time_s, 20))
+            TimedCuff(time_s, systolic(time_s, 20))
             for time_s in np.arange(20, line.duration_s, every_s)
         ]
         errors = []

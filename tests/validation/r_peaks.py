@@ -23,7 +23,9 @@ from core.support.arrays import nearest
 from core.support.filters import band_pass
 
 AARHUS = ("sample_record", "sample_record2")
-BEATS, CONDUCTED, PREMATURE = list("NLRBAaJSVrFejnE/fQ?"), list("NLR/"), list("VAaJS")
+BEATS = list("NLRBAaJSVrFejnE/fQ?")
+CONDUCTED = list("NLR/")
+PREMATURE = list("VAaJS")
 RATE_HZ = 360
 
 
@@ -56,7 +58,8 @@ def bedside_recordings(folder):
 
 def counts(notes, times_s):
     """Hits, misses and false marks within 150 ms, leaving out ventricular flutter."""
-    symbols, found = np.array(notes.symbol), np.rint(times_s * RATE_HZ).astype(int)
+    symbols = np.array(notes.symbol)
+    found = np.rint(times_s * RATE_HZ).astype(int)
     reference = notes.sample[np.isin(symbols, BEATS)]
     for start, end in zip(notes.sample[symbols == "["], notes.sample[symbols == "]"], strict=True):
         found = found[(found < start) | (found > end)]
@@ -70,14 +73,16 @@ def f1(total):
 
 def rhythm_cells(notes, peaks):
     """Judged ten seconds at a time, as in a measurement."""
-    out, irregular = [], []
+    out = []
+    irregular = []
     for start_s in np.arange(0, peaks.times_s[-1], 10):
         part = (peaks.times_s >= start_s) & (peaks.times_s < start_s + 10)
         rhythm = judge_rhythm(peaks.times_s[part], peaks.unusual[part], np.zeros(part.sum(), bool))
         out += [reason is not None for reason in rhythm.reasons]
         irregular.append(rhythm.irregular)
     beat = np.isin(notes.symbol, BEATS)
-    symbols, labelled_s = np.array(notes.symbol)[beat], notes.sample[beat] / RATE_HZ
+    symbols = np.array(notes.symbol)[beat]
+    labelled_s = notes.sample[beat] / RATE_HZ
     ours = nearest(peaks.times_s, labelled_s)
     found = np.abs(peaks.times_s[ours] - labelled_s) < 0.15
     left_out = np.array(out)[ours] | ~found
@@ -105,10 +110,12 @@ def arrhythmia(folder):
         kind: wfdb.rdrecord(str(folder / "nstdb" / kind)).p_signal[:, 0]
         for kind in ("bw", "ma", "em")
     }
-    rows, totals = [], {}
+    rows = []
+    totals = {}
     for header in sorted((folder / "mitdb").glob("*.hea")):
         record = str(header.with_suffix(""))
-        (ecg, second), notes = wfdb.rdrecord(record).p_signal.T, wfdb.rdann(record, "atr")
+        (ecg, second) = wfdb.rdrecord(record).p_signal.T
+        notes = wfdb.rdann(record, "atr")
         peaks = find_r_peaks(ecg, RATE_HZ)
         rows.append(
             [
@@ -154,7 +161,8 @@ def phonocardiograms(folder):
         ecg = wfdb.rdrecord(str(folder / "cinc2016" / name), sampfrom=6000, sampto=26000).p_signal[
             :, 1
         ]
-        reference_s, found_s = np.array(labelled_s) - 3, find_r_peaks(ecg, 2000).times_s
+        reference_s = np.array(labelled_s) - 3
+        found_s = find_r_peaks(ecg, 2000).times_s
         reference_s = reference_s[(reference_s > 0) & (reference_s < 10)]
         hits = np.sum(np.abs(found_s[nearest(found_s, reference_s)] - reference_s) < 0.05)
         total += [hits, reference_s.size - hits, found_s.size - hits]

@@ -28,7 +28,9 @@ STEP_SHARE, STEP_EVIDENCE = 0.8, -6.0  # as when an electrode is touched
 LARGE_SWING, LARGE_STEP_SHARE = 2.5, 0.55  # less will do for a jump far larger than the beats
 MODEL_LIKENESS = 0.95
 BORDER_LIKENESS = 0.93  # a complex that is partly missing cannot be timed
-FAIR_EVIDENCE, CLEAR_EVIDENCE, HOPELESS_EVIDENCE = 1.0, 4.0, -3.5
+FAIR_EVIDENCE = 1.0
+CLEAR_EVIDENCE = 4.0
+HOPELESS_EVIDENCE = -3.5
 
 SHORT_COST, LONG_COST = 2.5, 4.0  # for each factor of e from the usual interval
 LONGEST_RATIO = 3.0  # past this it is a pause, and a longer one is no less likely
@@ -37,7 +39,8 @@ SHADOW_COST = 3.0
 PREDECESSORS = 8  # bursts; any further back is a pause away
 
 PULSE_DELAYS_S = (0.03, 1.5)  # from the carotid's to that of a finger behind a slow monitor
-WITH_PULSE, WITHOUT_PULSE = 3.0, -5.0
+WITH_PULSE = 3.0
+WITHOUT_PULSE = -5.0
 VISIBLE_LIKENESS = 0.8  # a pulse speaks only for a burst that looks like a QRS complex
 
 
@@ -62,8 +65,10 @@ def choose(
 
     `guess` is from `likely`, and not empty. `likeness` is each burst's to the dominant shape.
     """
-    times_s, shadowed = bursts.times_s, _shadowed(bursts)
-    evidence, followed = _evidence(bursts, guess, likeness), np.zeros(times_s.size, bool)
+    times_s = bursts.times_s
+    shadowed = _shadowed(bursts)
+    evidence = _evidence(bursts, guess, likeness)
+    followed = np.zeros(times_s.size, bool)
     outright, clear = _outright(times_s, evidence, shadowed)
     if pulses_s is not None:
         followed, unfollowed = _pulse_check(times_s, times_s[outright], pulses_s)
@@ -75,10 +80,8 @@ def choose(
         return np.flatnonzero(outright), followed[outright]
     usual_s = np.interp(times_s, beats_s[1:], rolling_median(np.diff(beats_s), RHYTHM_BEATS))
     possible = np.flatnonzero(clear | _has_a_chance(times_s, evidence, usual_s, times_s[clear]))
-    table, chosen = (
-        np.column_stack([times_s, evidence, bursts.edge, usual_s])[possible],
-        clear[possible],
-    )
+    table = np.column_stack([times_s, evidence, bursts.edge, usual_s])[possible]
+    chosen = clear[possible]
     for start, stop in runs(~chosen).tolist():
         nodes: list[_Node | None] = [
             _Node(*row) for row in table[max(start - 1, 0) : stop + 1].tolist()
@@ -121,8 +124,10 @@ def _outright(times_s: Floats, evidence: Floats, shadowed: Flags) -> tuple[Flags
 
 def _has_a_chance(times_s: Floats, evidence: Floats, usual_s: Floats, clear_s: Floats) -> Flags:
     """Spares the search the P and T waves and the noise between clear beats that keep time."""
-    place, around_s = np.searchsorted(clear_s, times_s), np.r_[-np.inf, clear_s, np.inf]
-    since_s, until_s = times_s - around_s[place], around_s[place + 1] - times_s
+    place = np.searchsorted(clear_s, times_s)
+    around_s = np.r_[-np.inf, clear_s, np.inf]
+    since_s = times_s - around_s[place]
+    until_s = around_s[place + 1] - times_s
     needed = np.where(since_s + until_s < MISSED_RATIO * usual_s, FAIR_EVIDENCE, HOPELESS_EVIDENCE)
     return (evidence > needed) & (np.minimum(since_s, until_s) >= REFRACTORY_S)
 
@@ -134,13 +139,16 @@ def _shadowed(bursts: Bursts) -> Flags:
 
 def _best_path(nodes: list[_Node | None], start_s: float, end_s: float) -> list[int]:
     """The best beats between the first and last nodes: clear beats, or None for a signal's end."""
-    scores, sources = [0.0], [0]
+    scores = [0.0]
+    sources = [0]
     leader = 0  # the best of the nodes that are too far back to be tried one by one
     for here in range(1, len(nodes)):
         oldest = max(here - PREDECESSORS, 0)
         if scores[oldest] > scores[leader]:
             leader = oldest
-        node, best, source = nodes[here], -math.inf, 0
+        node = nodes[here]
+        best = -math.inf
+        source = 0
         for earlier in (leader, *range(oldest + 1, here)):
             before = nodes[earlier]
             if scores[earlier] > best:
@@ -150,10 +158,12 @@ def _best_path(nodes: list[_Node | None], start_s: float, end_s: float) -> list[
                     else _end_cost(before, node, start_s, end_s)
                 )
                 if scores[earlier] - cost > best:
-                    best, source = scores[earlier] - cost, earlier
+                    best = scores[earlier] - cost
+                    source = earlier
         scores.append(best + (node.evidence if node else 0.0))
         sources.append(source)
-    path, here = [], sources[-1]
+    path = []
+    here = sources[-1]
     while here:
         path.append(here - 1)
         here = sources[here]
@@ -189,7 +199,8 @@ def _pulse_check(times_s: Floats, beats_s: Floats, pulses_s: Floats) -> tuple[Fl
     if delay_s is None:
         return np.zeros(times_s.size, bool), np.zeros(times_s.size, bool)
     due_s = pulses_s - delay_s
-    miss_s, intervals_s = np.abs(due_s[nearest(due_s, times_s)] - times_s), np.diff(due_s)
+    miss_s = np.abs(due_s[nearest(due_s, times_s)] - times_s)
+    intervals_s = np.diff(due_s)
     # Where every other beat is too weak to feel, the pulses alone would look unbroken.
     usual_s = np.minimum(
         rolling_median(intervals_s, RHYTHM_BEATS), median(np.diff(beats_s)) * MISSED_RATIO

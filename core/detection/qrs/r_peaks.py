@@ -19,7 +19,8 @@ SAME_BEAT_S = 0.15
 END_S = 0.02  # a tip closer than this to an end of the signal may lie beyond it
 FIRST_WAVE_SHARE = 0.45  # R comes before S, so the first wave is taken unless it is much smaller
 ABSENT_WAVE_SHARE = 0.2
-GOOD_CLARITY, FAIR_CLARITY = 60.0, 36.0
+GOOD_CLARITY = 60.0
+FAIR_CLARITY = 36.0
 PAUSE_S = 3.0
 GOOD_COVER, FAIR_COVER = 0.85, 0.5  # the share of the time that lies outside pauses
 CLIPPED_S = 0.012  # at the very same value in the average beat; a true tip is briefer
@@ -94,15 +95,16 @@ def find_r_peaks(
 def _find(samples: Floats, rate_hz: float, polarity: int | None, pulses_s: Floats | None) -> RPeaks:
     duration_s = samples.size / rate_hz
     borders_s = np.linspace(0, duration_s, max(round(duration_s / BLOCK_S), 1) + 1)
-    blocks, live = [], False
+    blocks = []
+    live = False
     for start_s, end_s in pairwise(borders_s):
-        first, stop = (
-            max(round((start_s - MARGIN_S) * rate_hz), 0),
-            round((end_s + MARGIN_S) * rate_hz),
-        )
+        first = max(round((start_s - MARGIN_S) * rate_hz), 0)
+        stop = round((end_s + MARGIN_S) * rate_hz)
         if (trace := prepare(samples[first:stop], rate_hz)) is None:
             continue
-        live, zero_s, near_s = True, first / rate_hz, None
+        live = True
+        zero_s = first / rate_hz
+        near_s = None
         if pulses_s is not None:
             near_s = (
                 pulses_s[slice(*np.searchsorted(pulses_s, [zero_s, end_s + MARGIN_S]))] - zero_s
@@ -113,7 +115,8 @@ def _find(samples: Floats, rate_hz: float, polarity: int | None, pulses_s: Float
         return _nothing(NO_BEATS if live else FLAT)
     votes = sum(_own_polarity(block) * block.times_s.size for *_, block in blocks)
     sign = polarity or (1 if votes >= 0 else -1)
-    parts, last_s = [], -np.inf
+    parts = []
+    last_s = -np.inf
     for start_s, end_s, block in blocks:
         times_s = block.times_s + block.aligned * _tip_offset_s(block, sign, forced=bool(polarity))
         earliest_s = max(start_s - SAME_BEAT_S, last_s + SAME_BEAT_S, END_S)
@@ -148,7 +151,8 @@ def _grade(
         return Quality("poor", FEW_BEATS)
     duration_s = samples.size / rate_hz
     intervals_s = np.diff(times_s, prepend=0, append=duration_s)
-    cover, usual = 1 - intervals_s[intervals_s > PAUSE_S].sum() / duration_s, median(clarity)
+    cover = 1 - intervals_s[intervals_s > PAUSE_S].sum() / duration_s
+    usual = median(clarity)
     if usual < FAIR_CLARITY or cover < FAIR_COVER:
         return Quality("poor", NOISY if usual < FAIR_CLARITY else PATCHY)
     if usual < GOOD_CLARITY or cover < GOOD_COVER:

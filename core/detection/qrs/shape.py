@@ -39,7 +39,8 @@ def align(trace: Trace, index: Ints, shape: Floats) -> tuple[Floats, Floats]:
     """Where each burst best matches `shape`, in fractions of a sample, and how well (-1 to 1)."""
     shifted = _shifted(trace, index)
     match = np.einsum("ijk,k->ij", shifted, shape)
-    rows, best = np.arange(index.size), match[:, 1:-1].argmax(axis=1) + 1
+    rows = np.arange(index.size)
+    best = match[:, 1:-1].argmax(axis=1) + 1
     before, top, after = (match[rows, best + step] for step in (-1, 0, 1))
     # Near its peak the match follows a cosine more closely than a parabola.
     turn = np.arccos(np.clip((before + after) / np.maximum(2 * top, TINY), -0.99, 0.99))
@@ -74,7 +75,8 @@ def width_s(average: Floats) -> float:
 
 def tips(average: Floats) -> tuple[Floats, Floats]:
     """The upward and the downward tip: their offsets in seconds, and their sizes."""
-    centres_s, sizes = np.zeros(2), np.zeros(2)
+    centres_s = np.zeros(2)
+    sizes = np.zeros(2)
     for side, wave in enumerate((average, -average)):
         top = wave[BASELINE_STEPS:-BASELINE_STEPS].argmax() + BASELINE_STEPS
         above = wave - wave[top] + TIP_SHARE * np.ptp(wave)
@@ -89,7 +91,8 @@ def tips(average: Floats) -> tuple[Floats, Floats]:
 
 def own_tips(trace: Trace, index: Ints) -> Floats:
     """The position of each burst's largest deflection, for beats unlike the dominant one."""
-    half, reach = round(HALF_WIDTH_S * trace.rate_hz), round(LARGEST_SHIFT_S * trace.rate_hz)
+    half = round(HALF_WIDTH_S * trace.rate_hz)
+    reach = round(LARGEST_SHIFT_S * trace.rate_hz)
     rows = trace.smooth.take(index[:, None] + np.arange(-half, half + 1), mode="clip")
     rows = np.abs(rows - (rows[:, :1] + rows[:, -1:]) / 2)[:, half - reach - 1 : half + reach + 2]
     best = rows[:, 1:-1].argmax(axis=1) + 1
@@ -120,7 +123,8 @@ def _spread(values: np.ndarray) -> np.ndarray:
 
 def _shifted(trace: Trace, index: Ints) -> Floats:
     """The band-passed window around each burst at every shift: burst x shift x sample."""
-    half, shift = round(HALF_WIDTH_S * trace.rate_hz), round(LARGEST_SHIFT_S * trace.rate_hz) + 1
+    half = round(HALF_WIDTH_S * trace.rate_hz)
+    shift = round(LARGEST_SHIFT_S * trace.rate_hz) + 1
     rows = trace.band.take(index[:, None] + np.arange(-half - shift, half + shift + 1), mode="clip")
     return np.lib.stride_tricks.sliding_window_view(rows, 2 * half + 1, axis=1)
 
@@ -128,7 +132,8 @@ def _shifted(trace: Trace, index: Ints) -> Floats:
 def _between_samples(samples: Floats, position: Floats, steps: Ints) -> Floats:
     """Cubic (Catmull-Rom) interpolation at `position + steps`."""
     whole = np.floor(position)
-    part, index = position - whole, whole.astype(int) + steps
+    part = position - whole
+    index = whole.astype(int) + steps
     a, b, c, d = (samples.take(index + step, mode="clip") for step in (-1, 0, 1, 2))
     return b + part / 2 * (
         c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a))

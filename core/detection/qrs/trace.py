@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.support.arrays import Flags, Floats, Ints, median, runs
-from core.support.filters import band_pass, thin
+from core.support.filters import band_pass, decimate
 
 FINE_RATE_HZ = 500.0  # resolves the tip of an R wave, and tells a spike from one
 COARSE_RATE_HZ = 120.0  # carries the QRS band, at a fraction of the work
@@ -64,14 +64,14 @@ def prepare(samples: Floats, rate_hz: float) -> Trace | None:
     """Filter an ECG and scale it to a range of 1. None when it is nearly all flat or missing."""
     from scipy.ndimage import uniform_filter1d
 
-    fine, fine_rate_hz, fine_start_s = thin(samples, rate_hz, FINE_RATE_HZ)
+    fine, fine_rate_hz, fine_start_s = decimate(samples, rate_hz, FINE_RATE_HZ)
     dead = _bridge_dead_stretches(fine, fine_rate_hz)
     if np.count_nonzero(~dead) < SHORTEST_S * fine_rate_hz:
         return None
     fine -= fine[0]
     fine /= np.ptp(fine) or 1.0
     _remove_spikes(fine, fine_rate_hz)
-    coarse, coarse_hz, offset_s = thin(fine, fine_rate_hz, COARSE_RATE_HZ)
+    coarse, coarse_hz, offset_s = decimate(fine, fine_rate_hz, COARSE_RATE_HZ)
     smooth = band_pass(coarse, coarse_hz, None, SHAPE_HIGH_HZ, order=4)
     band = band_pass(smooth, coarse_hz, QRS_LOW_HZ, None)
     width = _odd(BURST_S * coarse_hz)
@@ -96,15 +96,22 @@ def find_bursts(trace: Trace) -> Bursts:
 
     centres, levels, floors = _levels(trace)
     index = find_peaks(trace.envelope, LEAST_HEIGHT * levels.min())[0]
-    size, level = trace.envelope[index], np.interp(index, centres, levels)
+    size = trace.envelope[index]
+    level = np.interp(index, centres, levels)
     keep = (size > LEAST_HEIGHT * level) & ~trace.dead[index]
-    index, size, level = index[keep], size[keep], level[keep]
+    index = index[keep]
+    size = size[keep]
+    level = level[keep]
     keep = size >= tallest_within(index / trace.rate_hz, size, BURST_SPACING_S, BURST_SPACING_S)
-    index, size, level = index[keep], size[keep], level[keep]
-    half, inner = round(AROUND_S * trace.rate_hz), round((AROUND_S - SWING_S) * trace.rate_hz)
+    index = index[keep]
+    size = size[keep]
+    level = level[keep]
+    half = round(AROUND_S * trace.rate_hz)
+    inner = round((AROUND_S - SWING_S) * trace.rate_hz)
     span = np.arange(-half, half + 1)[:, None] + index
     around = trace.smooth.take(span, mode="clip")
-    slopes, core = np.diff(around, axis=0), slice(inner, -inner)
+    slopes = np.diff(around, axis=0)
+    core = slice(inner, -inner)
     return Bursts(
         index,
         times_s=trace.start_s + index / trace.rate_hz,
@@ -123,7 +130,8 @@ def _levels(trace: Trace) -> tuple[Floats, Floats, Floats]:
     ranked = np.sort(_cells(np.where(trace.dead, np.inf, trace.envelope), cell), axis=1)
     counts = np.isfinite(ranked).sum(axis=1)
     live = np.flatnonzero(counts >= counts.max() / 2)
-    tops, floors = ranked[live, counts[live] - 1], ranked[live, counts[live] * 2 // 5]
+    tops = ranked[live, counts[live] - 1]
+    floors = ranked[live, counts[live] * 2 // 5]
     # Without noise, the filters' own rounding would be all that there is between rare bursts.
     least = max(LEAST_LEVEL_SHARE * float(median(tops)), 1e-4 * tops.max(), 1e-9)
     return (live + 0.5) * cell, np.maximum(rolling_median(tops, LEVEL_CELLS), least), floors
@@ -153,7 +161,8 @@ def rolling_median(values: Floats, count: int) -> Floats:
 def _bridge_dead_stretches(fine: Floats, rate_hz: float) -> Flags:
     """Draw a line across gaps and flat stretches, so that their edges do not ring like beats."""
     dead = ~np.isfinite(fine)
-    same, length = fine[1:] == fine[:-1], min(round(FLAT_S * rate_hz), fine.size - 1)
+    same = fine[1:] == fine[:-1]
+    length = min(round(FLAT_S * rate_hz), fine.size - 1)
     # Listing every run of equal samples is slow, so first look for half a flat stretch.
     if _cells(same, max(length // 2, 1)).all(axis=1).any():
         still = runs(same)
@@ -169,7 +178,8 @@ def _bridge_dead_stretches(fine: Floats, rate_hz: float) -> Flags:
 
 def _remove_spikes(fine: Floats, rate_hz: float) -> None:
     """Take the running median around samples far sharper than any QRS complex nearby."""
-    cell, reach = round(CELL_S * rate_hz), max(round(SPIKE_S * rate_hz), 1)
+    cell = round(CELL_S * rate_hz)
+    reach = max(round(SPIKE_S * rate_hz), 1)
     sharpness = _cells(np.abs(np.diff(fine, 2)), cell)
     tops = sharpness.max(axis=1)
     limits = SPIKE_SHARPNESS * rolling_median(tops, LEVEL_CELLS)

@@ -15,7 +15,8 @@ from core.formats.edf.description import Ladder, StoredChannel
 from core.inputs.recording import Channel
 from core.support.arrays import Floats, Ints
 
-LOWEST, HIGHEST = -32768, 32767
+LOWEST = -32768
+HIGHEST = 32767
 LEVELS = HIGHEST - LOWEST + 1
 MOST_LEVELS = 1 << 30  # with a remainder
 # The middle nine tenths of the samples must span this many steps, or a remainder is kept.
@@ -50,7 +51,8 @@ def scale(channel: Channel) -> Scaled:
     codes[~gaps] = np.rint((values - low) / step)
     top = int(codes.max(initial=0))
     split = math.ceil((top + 1) / (LEVELS - has_gaps))
-    base, top = LOWEST + has_gaps, max(top // split, 1)
+    base = LOWEST + has_gaps
+    top = max(top // split, 1)
     if step == split == 1 and low.is_integer() and base <= low <= HIGHEST - top:
         base = int(low)  # counts stay the counts that they were
     digital = (codes // split + base).astype(np.int16)
@@ -66,7 +68,8 @@ def scale(channel: Channel) -> Scaled:
 def _exact_ladder(low: float, step: float, codes: Ints, values: Floats) -> Ladder:
     """The form of the ladder that gives back the very bits, where one does."""
     zero = float(round(low / step))
-    by_divisor, by_factor = float(f"{1 / step:.12g}"), float(f"{step:.12g}")
+    by_divisor = float(f"{1 / step:.12g}")
+    by_factor = float(f"{step:.12g}")
     for ladder in (Ladder(zero, divisor=by_divisor), Ladder(zero, by_factor)):
         if np.array_equal(ladder.value(codes), values):
             return ladder
@@ -75,7 +78,8 @@ def _exact_ladder(low: float, step: float, codes: Ints, values: Floats) -> Ladde
 
 def _low_and_step(values: Floats, single: bool) -> tuple[float, float]:
     levels = np.unique(values)
-    low, span = float(levels[0]), float(levels[-1] - levels[0])
+    low = float(levels[0])
+    span = float(levels[-1] - levels[0])
     if span < 1 / LARGEST_VALUE or (span < MOST_LEVELS and (levels == np.rint(levels)).all()):
         return low, 1.0
     if levels.size < LEVELS and (step := _even_step(levels - low, single, np.abs(levels).max())):

@@ -110,7 +110,9 @@ def _signals(
     recording: Recording, counts: list[int], records: int
 ) -> tuple[list[SignalHeader], list[Ints], list[edf_description.StoredChannel]]:
     """A signal for each channel, then the remainders. Samples have a row for each record."""
-    signals, digital, stored = [], [], []
+    signals = []
+    digital = []
+    stored = []
     remainders: list[tuple[SignalHeader, Ints]] = []
     for number, (channel, count) in enumerate(zip(recording.channels, counts, strict=True), 1):
         scaled = scale(channel)
@@ -119,7 +121,8 @@ def _signals(
         digital.append(_in_records(scaled.digital, records, count, last))
         index = None
         if scaled.remainder is not None:
-            index, top = len(counts) + len(remainders), scaled.stored.split - 1
+            index = len(counts) + len(remainders)
+            top = scaled.stored.split - 1
             remark = f"What 16 bits could not hold of signal {number}"
             header = SignalHeader(f"Remainder {number}", "", "", 0, top, 0, top, remark, count)
             remainders.append((header, _in_records(scaled.remainder, records, count, 0)))

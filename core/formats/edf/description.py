@@ -110,7 +110,8 @@ def to_annotations(description: Description, crc: int) -> list[str]:
         "rate_in_doubt": description.rate_in_doubt,
     }
     if analysis := description.analysis:
-        stored["subject"], stored["settings"] = asdict(analysis.subject), asdict(analysis.settings)
+        stored["subject"] = asdict(analysis.subject)
+        stored["settings"] = asdict(analysis.settings)
         stored["corrections"] = [asdict(replace(c, who="")) for c in analysis.corrections]
     text = json.dumps(stored, separators=(",", ":"), default=lambda number: number.item())
     text = text.replace("\x7f", r"\u007f")
@@ -146,8 +147,10 @@ def _description(stored: dict[str, Any], header: Header, digital: list[Ints]) ->
     analysis = None
     if "subject" in stored:
         corrections = tuple(Correction(**correction) for correction in stored["corrections"])
-        subject, settings = Subject(**stored["subject"]), Settings(**stored["settings"])
+        subject = Subject(**stored["subject"])
+        settings = Settings(**stored["settings"])
         analysis = SavedAnalysis(subject, settings, corrections)
     started_at = datetime.fromisoformat(stored["started_at"]) if stored["started_at"] else None
-    notes, in_doubt = tuple(map(str, stored["notes"])), bool(stored.get("rate_in_doubt"))
+    notes = tuple(map(str, stored["notes"]))
+    in_doubt = bool(stored.get("rate_in_doubt"))
     return Description(channels, started_at, notes, in_doubt, analysis)

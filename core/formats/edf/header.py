@@ -15,7 +15,8 @@ from core.formats.limits import check_channels
 from core.formats.source import quoted
 from core.formats.text import decode
 
-EDF_MARK, BDF_MARK = b"0       ", b"\xffBIOSEMI"
+EDF_MARK = b"0       "
+BDF_MARK = b"\xffBIOSEMI"
 BLOCK_BYTES = 256  # the fixed part, and again for each signal
 ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
 # Version, patient, recording, date, time, header size, kind, records, their duration, signals.
@@ -87,7 +88,8 @@ def read_header(file: BinaryIO) -> Header:
 
 def encode_header(header: Header) -> bytes:
     """An EDF+C header that names no patient."""
-    start, date = header.started_at, "X"
+    start = header.started_at
+    date = "X"
     if start and FIRST_YEAR <= start.year < FIRST_YEAR + 100:
         date = f"{start.day:02}-{MONTHS.split()[start.month - 1]}-{start.year}"
     else:

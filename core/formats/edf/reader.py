@@ -37,7 +37,8 @@ class EdfFile:
 def read_edf(path: Path) -> Source:
     edf = load_edf(path)
     checkpoint(0.3)
-    header, description = edf.header, edf.description
+    header = edf.header
+    description = edf.description
     if description:
         own = tuple(_own_signal(edf, *numbered) for numbered in enumerate(description.channels))
         return Source(
@@ -53,7 +54,8 @@ def read_edf(path: Path) -> Source:
     signals = []
     for number, signal, digital in zip(edf.numbers, header.signals, edf.digital, strict=True):
         name, unit = split_unit(signal.label)
-        samples, unit = _physical(signal, digital), tidy_unit(signal.unit) or unit
+        samples = _physical(signal, digital)
+        unit = tidy_unit(signal.unit) or unit
         if not _is_scaled(signal):
             unit = ""
             edf.notes.append(f"{quoted(name)} has no valid scale and is read as plain counts.")
@@ -140,7 +142,8 @@ def _physical(signal: SignalHeader, digital: Ints) -> Floats:
 
 
 def _own_signal(edf: EdfFile, index: int, stored: StoredChannel) -> Signal:
-    digital, signal = edf.digital[index][: stored.size], edf.header.signals[index]
+    digital = edf.digital[index][: stored.size]
+    signal = edf.header.signals[index]
     samples: Floats = (digital.astype(float) - stored.base) * stored.split
     if stored.remainder is not None:
         samples += edf.digital[stored.remainder][: stored.size]

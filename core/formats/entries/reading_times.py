@@ -66,7 +66,8 @@ def _in_digits(cell: str) -> str:
     """`31 mar 2026 08:15` as `2026-3-31 08:15`."""
     for pattern in _NAMED_DATES:
         if match := pattern.match(cell):
-            year, month = f"20{match['year']}"[-4:], _MONTHS.index(match["month"]) + 1
+            year = f"20{match['year']}"[-4:]
+            month = _MONTHS.index(match["month"]) + 1
             return f"{year}-{month}-{match['day']}{cell[match.end() :]}"
     return cell
 
@@ -87,7 +88,8 @@ def _day_first(cells: Iterable[str]) -> bool:
 
 def _moment(row: int, cells: tuple[str, ...], day_first: bool) -> tuple[int | None, float]:
     """Days since 1970, where there is a date, and seconds since midnight."""
-    days, time_s = None, 0.0
+    days = None
+    time_s = 0.0
     for cell in filter(None, cells):
         try:
             if match := _DATE.match(cell):
@@ -105,7 +107,9 @@ def _moment(row: int, cells: tuple[str, ...], day_first: bool) -> tuple[int | No
 
 
 def _days(match: re.Match[str], day_first: bool) -> int:
-    first, second, third = int(match[1]), int(match[3]), int(match[4])
+    first = int(match[1])
+    second = int(match[3])
+    third = int(match[4])
     if len(match[1]) == 4:
         return (date(first, second, third) - _EPOCH).days
     month, day = (second, first) if day_first else (first, second)

@@ -85,12 +85,14 @@ def read_readings(path: Path, *, tilt_deg: float = 0.0) -> ReadingsTable:
 
 def _find_header(path: Path, *, head_only: bool) -> tuple[list[Row], int] | None:
     """The rows under the sheet or separator that shows the most known columns, and their header."""
-    best, most = None, 0
+    best = None
+    most = 0
     for rows in ways_to_read(path, head_only=head_only):
         for index, row in enumerate(rows[:HEADER_ROWS]):
             fields = {column.field for column in _columns(row)}
             if fields & {"sbp", "dbp", "both", "hr"} and len(fields) > most:
-                best, most = (rows, index), len(fields)
+                best = (rows, index)
+                most = len(fields)
     return best
 
 
@@ -102,7 +104,8 @@ def _parse(rows: list[Row], header_row: int, tilt_deg: float) -> ReadingsTable:
     header = rows[header_row]
     columns = by_field(_columns(header))
     time_header = columns["time"].header if "time" in columns else ""
-    values, stamps = {}, {}
+    values = {}
+    stamps = {}
     for row_number, row in enumerate(rows[header_row + 1 :], header_row + 2):
         cells = {field: column.cell(row) for field, column in columns.items()}
         if row_number == header_row + 2 and _holds_units(cells):
@@ -148,10 +151,12 @@ def _reading(
             )
         return found * UNITS[field][columns[field].unit]
 
-    sbp, dbp = value("sbp"), value("dbp")
+    sbp = value("sbp")
+    dbp = value("dbp")
     if sbp is dbp is None and cells.get("both"):
         high, _, low = cells["both"].partition("/")
-        sbp, dbp = value("both", high), value("both", low) if low else None
+        sbp = value("both", high)
+        dbp = value("both", low) if low else None
     posture = POSTURE_WORDS.get(cells.get("tilt", ""))
     tilt = POSTURES_DEG[posture] if posture else value("tilt")
     return Reading(sbp, dbp, value("hr"), tilt_deg if tilt is None else tilt, time_s)

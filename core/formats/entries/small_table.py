@@ -69,7 +69,8 @@ def named_columns(
     for index, cell in enumerate(header[:MAX_CHANNELS]):
         words = words_of(cell[:LONGEST_HEADER])
         for cut in range(len(words), 0, -1):
-            field, unit = fields.get("".join(words[:cut])), "".join(words[cut:])
+            field = fields.get("".join(words[:cut]))
+            unit = "".join(words[cut:])
             if field and (not unit or field not in units or unit in units[field]):
                 columns.append(Column(index, cell.strip(), field, unit))
                 break

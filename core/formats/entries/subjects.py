@@ -183,9 +183,11 @@ def read_subjects(path: Path | str, *, among: Iterable[Path | str] = ()) -> Subj
 def _value(column: Column, cell: str) -> float:
     """Nothing here reaches a thousand but millimetres, so a lone comma is a decimal one."""
     units = UNITS[column.field]
-    digits, unit = cell, column.unit
+    digits = cell
+    unit = column.unit
     if (match := re.fullmatch(r"(.*\d) ?([^\W\d]+)", cell[:100])) and match[2] in units:
-        digits, unit = match[1], match[2]
+        digits = match[1]
+        unit = match[2]
     value = number(digits)
     if value is None or not math.isfinite(value):
         raise InputError(f"{quoted(cell)} under '{column.header}' is not a number.")

@@ -24,8 +24,11 @@ Value = NDArray[Any] | list[str]
 Name = tuple[str, ...]  # a variable, then the fields that lead down to the value
 
 HEADER_BYTES = 128
-MATRIX, COMPRESSED = 14, 15
-CELL, STRUCT, CHAR = 1, 2, 4
+MATRIX = 14
+COMPRESSED = 15
+CELL = 1
+STRUCT = 2
+CHAR = 4
 NUMERIC_CLASSES = range(6, 16)
 COMPLEX_FLAG = 0x800
 TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}

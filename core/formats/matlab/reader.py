@@ -65,7 +65,8 @@ def _rate_hz(name: Name, plain: Variables) -> float | None:
         if isinstance(rate, np.ndarray):
             return float(rate.flat[0]) if rate.size and (rate == rate.flat[0]).all() else None
     # AcqKnowledge gives the interval between samples.
-    interval, unit = plain.get(("isi",)), plain.get(("isiunits",))
+    interval = plain.get(("isi",))
+    unit = plain.get(("isiunits",))
     if isinstance(interval, np.ndarray) and isinstance(unit, list) and unit:
         interval_s = float(interval.flat[0]) * names.SECONDS_IN.get(names.tidy_unit(unit[0]), 0)
         return float(f"{1 / interval_s:.12g}") if interval_s > 0 else None

@@ -106,7 +106,8 @@ class Body:
             blocks.append(values)
 
     def _kind(self, row: Row, index: int) -> Kind:
-        first, last = self.layout.value_columns[0], self.layout.value_columns[-1]
+        first = self.layout.value_columns[0]
+        last = self.layout.value_columns[-1]
         if not any(map(str.strip, row)):
             return Kind.EMPTY if len(row) > 1 else Kind.BLANK
         lead = row[min(first, len(row) - 1)].strip()
@@ -192,6 +193,7 @@ def _has_grouped_thousands(samples: Floats) -> bool:
     thousandths = 1000 * sizes[~whole & ~np.isnan(sizes)]
     if not thousandths.size or thousandths.min() < 1000:
         return False
-    low, high = np.minimum(sizes[1:], sizes[:-1]), np.maximum(sizes[1:], sizes[:-1])
+    low = np.minimum(sizes[1:], sizes[:-1])
+    high = np.maximum(sizes[1:], sizes[:-1])
     crosses = ((low >= 1) & (low < 2) & (high >= 100) & (high == np.rint(high))).any()
     return bool(crosses and np.allclose(thousandths, np.rint(thousandths), rtol=0, atol=1e-6))

@@ -183,7 +183,9 @@ def _anchors(
 def _lines(at: Ints, values: Floats, piece: Ints) -> tuple[float, Floats, Floats]:
     """Parallel lines, one through each piece: their slope, their origins and the residuals."""
     counts = np.bincount(piece)
-    mean_at, mean_value = np.bincount(piece, at) / counts, np.bincount(piece, values) / counts
-    across, up = at - mean_at[piece], values - mean_value[piece]
+    mean_at = np.bincount(piece, at) / counts
+    mean_value = np.bincount(piece, values) / counts
+    across = at - mean_at[piece]
+    up = values - mean_value[piece]
     slope = float(np.sum(across * up) / np.sum(across * across))
     return slope, mean_value - slope * mean_at, up - slope * across

@@ -87,7 +87,9 @@ def _find_data(
     rows: list[Row], filled: list[int], columns: tuple[int, ...]
 ) -> tuple[list[int], int]:
     """The rows of words above the data, and the first row of numbers."""
-    above, numeric, run = [], [], 0
+    above = []
+    numeric = []
+    run = 0
     for index in filled:
         cells = [rows[index][column] for column in columns if column < len(rows[index])]
         values = sum(map(is_value, cells))

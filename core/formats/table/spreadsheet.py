@@ -128,7 +128,8 @@ def _check_rows(archive: zipfile.ZipFile) -> None:
 
 
 def _tables(sheets: list[Sheet]) -> list[tuple[Sheet, Layout]]:
-    found, errors = [], []
+    found = []
+    errors = []
     for sheet in sheets:
         rows = sheet.rows()
         head = list(islice(rows, HEAD_ROWS))

@@ -95,7 +95,8 @@ def _is_even(column: Signal) -> bool:
 
 def _mostly_rises(column: Signal) -> bool:
     values = column.samples[np.isfinite(column.samples)]
-    rises, falls = np.sum(values[1:] > values[:-1]), np.sum(values[1:] < values[:-1])
+    rises = np.sum(values[1:] > values[:-1])
+    falls = np.sum(values[1:] < values[:-1])
     return bool(rises > 10 * falls)
 
 

@@ -65,7 +65,8 @@ def read_header(path: Path) -> Header:
         raise InputError(
             f"{path.name} promises {promised} lines after its first but has {len(lines)}."
         )
-    rate_hz, frames = float(record["rate"] or 0) or None, int(record["frames"] or 0) or None
+    rate_hz = float(record["rate"] or 0) or None
+    frames = int(record["frames"] or 0) or None
     if record["segments"]:
         matches = [_match(_SEGMENT, line, path) for line in lines]
         return Header(

@@ -145,7 +145,8 @@ def _join(
     joined: dict[Key, Floats] = {
         key: np.full(frames * line.per_frame, np.nan) for key, line in lines.items()
     }
-    done, started_at = 0, None
+    done = 0
+    started_at = None
     for part, length in parts:
         if part and length and part.signals:
             decoded, part_started_at = _decode(part, length)
@@ -160,7 +161,8 @@ def _join(
 def _decode(header: Header, frames: int) -> tuple[dict[Key, Floats], datetime | None]:
     if not header.path.with_suffix(".hea").is_file():
         raise InputError(f"Rename {header.path.name} so that it ends in .hea, in small letters.")
-    lines, wfdb = _keyed(header), import_wfdb()
+    lines = _keyed(header)
+    wfdb = import_wfdb()
     try:
         with np.errstate(all="raise"):
             record = wfdb.rdrecord(str(header.path.with_suffix("")), smooth_frames=False)

@@ -75,7 +75,8 @@ def test_average_beats_keep_the_transit_and_rise_from_their_feet():
 @given(st.integers(0, 17_999), st.integers(0, 17_999))
 def test_thinning_keeps_a_spike_and_a_gap(spike, gap):
     samples = np.zeros(20_000)
-    samples[spike], samples[gap] = 5, np.nan
+    samples[spike] = 5
+    samples[gap] = np.nan
     times_s, values = thinned(Channel("a", samples, 2000), (0, 10))
     assert values.size <= 3 * BUCKETS and (np.diff(times_s) >= 0).all()
     assert np.isnan(values).any()

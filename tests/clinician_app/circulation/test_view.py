@@ -18,7 +18,8 @@ from core.inputs.subject import Subject
 from core.records.model import CuffReading
 from device.simulator import SimulatedPerson, simulate
 
-LEFT, KEY = Qt.MouseButton.LeftButton, Qt.Key
+LEFT = Qt.MouseButton.LeftButton
+KEY = Qt.Key
 CUFF = [CuffReading(130, 82, 66)]
 PATIENCE_MS = 60_000
 
@@ -52,7 +53,8 @@ def settle(qtbot, view):
 @pytest.fixture
 def held(monkeypatch):
     """Fits wait at a quarter done until this event is set."""
-    release, fit = threading.Event(), Inputs.fit
+    release = threading.Event()
+    fit = Inputs.fit
 
     def slow(self, source, tilt_deg, progress):
         assert threading.current_thread() is not threading.main_thread()

@@ -68,7 +68,8 @@ def test_a_recording_is_followed_beat_by_beat(result, tmp_path):
 
 
 def test_a_baseline_builds_up_and_gives_the_index(run, result, tmp_path):
-    table, rested = tmp_path / "rest.csv", tmp_path / "rested.json"
+    table = tmp_path / "rest.csv"
+    rested = tmp_path / "rested.json"
     table.write_text("time,sbp,dbp,hr\n8:00,120,80,60\n8:02,120,80,60\n")
     status, out, err = run(table, "--save-baseline", rested)
     assert status == 0

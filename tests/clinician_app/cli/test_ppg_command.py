@@ -38,7 +38,8 @@ def ppg(capsys):
 
 
 def test_the_stored_windows_open_again_with_the_same_values(ppg, visit, tmp_path):
-    original, stored = visit.read_bytes(), tmp_path / "방문.ppg"
+    original = visit.read_bytes()
+    stored = tmp_path / "방문.ppg"
     status, [first], err = ppg(visit, "--json", "--sbp", 130, "--dbp", 80, "--output", stored)
     assert status == 0
     assert f"saves {1 - first['kept_share']:.0%}" in err

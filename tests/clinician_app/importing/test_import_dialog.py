@@ -126,7 +126,8 @@ def test_a_role_moves_between_channels_and_the_guess_can_be_restored(qtbot, open
 
 def test_the_wheel_changes_no_role(opened, tmp_path):
     dialog = opened(save(tmp_path, text()))
-    at, keys = QPointF(5, 5), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+    at = QPointF(5, 5)
+    keys = (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
     turn = QWheelEvent(
         at, at, QPoint(), QPoint(0, -120), *keys, Qt.ScrollPhase.NoScrollPhase, False
     )
@@ -155,7 +156,8 @@ def test_an_unreadable_file_says_why_in_full(qtbot, opened, tmp_path):
 
 
 def test_cancel_stops_the_reading(qtbot, opened, tmp_path, monkeypatch):
-    stopped, threads = threading.Event(), []
+    stopped = threading.Event()
+    threads = []
 
     def endless(path):
         threads.append(threading.current_thread())

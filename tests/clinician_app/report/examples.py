@@ -33,7 +33,8 @@ def only(whole, *roles):
 
 
 def noise(seconds=10.0):
-    generator, roles = np.random.default_rng(0), ("ecg", "pcg", "carotid", "femoral", "ppg")
+    generator = np.random.default_rng(0)
+    roles = ("ecg", "pcg", "carotid", "femoral", "ppg")
     return Recording(
         tuple(Channel(role, generator.normal(size=int(500 * seconds)), 500, role) for role in roles)
     )

@@ -68,7 +68,8 @@ def test_only_feet_that_the_reference_values_assume_get_a_verdict(own, other, ju
 
 
 def test_page_one_stands_alone():
-    found, patient = analysis(), replace(demo_patient(), record_number="A-17")
+    found = analysis()
+    patient = replace(demo_patient(), record_number="A-17")
     known = {"patient": patient, "visit": demo_visit(0), "clinic": "Demo Clinic"}
     first = pages(report_pdf(found, operator="Demo Zoë", **known))[0]
     low, high = found.cardiac_output.range_l_min
@@ -156,7 +157,8 @@ def test_the_longest_entries_stay_inside_the_margins(monkeypatch, families):
 
 
 def test_a_logo_is_printed_and_a_damaged_one_is_left_out():
-    image, buffer = QImage(60, 30, QImage.Format.Format_RGB32), QBuffer()
+    image = QImage(60, 30, QImage.Format.Format_RGB32)
+    buffer = QBuffer()
     image.fill(0)
     image.save(buffer, "PNG")
     plain, branded, damaged = (
@@ -216,7 +218,8 @@ def test_the_visit_median_is_judged_and_earlier_visits_are_weighed():
             records, patient, *map(recording, (9.0, 11.0, 11.0)), day=date(2022, 1, 1)
         )
         add_visit(records, patient, recording(7.0), day=date(2023, 3, 4))
-        result, own = records.visit_result(entries[0].visit_id), analysis(aortic_m_s=9.0)
+        result = records.visit_result(entries[0].visit_id)
+        own = analysis(aortic_m_s=9.0)
         known = {"visit": result.visit, "visit_result": result, "trend": records.trend(patient.id)}
     first, *rest = pages(report_pdf(own, **known))
     median = result.segments["aortic"].consensus.pwv_m_s

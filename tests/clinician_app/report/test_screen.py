@@ -173,7 +173,8 @@ def test_a_refused_circulation_page_is_told_and_dropped(
 
 
 def test_the_preview_is_painted_and_turns_by_keyboard(qtbot, screen):
-    preview, count = screen.draft.preview, screen.draft.report.page_count
+    preview = screen.draft.preview
+    count = screen.draft.report.page_count
     image = preview.viewport().grab().toImage()
     row = {image.pixel(x, y) for x in range(0, image.width(), 2) for y in range(40, 200, 5)}
     assert 0xFFFFFFFF in row and len(row) > 20

@@ -100,7 +100,8 @@ def enter_reference(qtbot, workspace, screen, text):
 
 def test_calibration_is_kept_for_the_patient_and_can_be_removed(qtbot, workspace, show):
     screen = show(recording())
-    tab, uncalibrated = screen.output, f"{workspace.analysis.cardiac_output.l_min:.1f}"
+    tab = screen.output
+    uncalibrated = f"{workspace.analysis.cardiac_output.l_min:.1f}"
     assert enter_reference(qtbot, workspace, screen, "6,4") is not None
     assert tab.figures.figures["Cardiac output"].value == "6.4"
     assert "reference cardiac output" in tab.notes.text()

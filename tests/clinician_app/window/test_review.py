@@ -19,8 +19,11 @@ def foot_s(desk, role, beat):
 def test_a_dragged_foot_lands_under_the_pointer_and_the_views_stay_put(desk):
     review = desk.review()
     review.overview.zoom(0.5)
-    plot, view = review.plots["radial"], (review.overview.start_s, review.overview.span_s)
-    at, window, before = plot.handles()["radial", "foot"], plot.window_s(), pixels(plot)
+    plot = review.plots["radial"]
+    view = (review.overview.start_s, review.overview.span_s)
+    at = plot.handles()["radial", "foot"]
+    window = plot.window_s()
+    before = pixels(plot)
     desk.drag(plot, at, -18)
     assert plot.handles()["radial", "foot"].x() == pytest.approx(at.x() - 18, abs=0.01)
     assert (plot.window_s(), (review.overview.start_s, review.overview.span_s)) == (window, view)
@@ -112,7 +115,8 @@ def test_r_peaks_are_removed_and_added_by_mouse_and_by_keys(desk):
 def test_a_moved_r_peak_keeps_its_beats_corrections(desk):
     review = desk.review()
     desk.key(Key.Key_Right, SHIFT)
-    moved_s, peak_s = foot_s(desk, "carotid", 0), review.editor.beat_s
+    moved_s = foot_s(desk, "carotid", 0)
+    peak_s = review.editor.beat_s
     desk.drag(review.heart, review.heart.handles()["ecg", "foot"], 8)
     assert review.editor.beat_s > peak_s + 0.005
     assert foot_s(desk, "carotid", 0) == moved_s

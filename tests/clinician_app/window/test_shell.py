@@ -38,7 +38,8 @@ def test_a_file_opens_in_review_and_finds_its_corrections_again(desk, edf):
 
 
 def test_a_dropped_file_is_previewed_and_filed_under_the_patient(desk, edf):
-    patient, dropped = desk.with_patient(), QMimeData()
+    patient = desk.with_patient()
+    dropped = QMimeData()
     dropped.setUrls([QUrl.fromLocalFile(str(edf))])
     desk.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, dropped, LEFT, PLAIN))
     desk.until(desk.dialog().import_button.isEnabled)
@@ -114,7 +115,8 @@ def test_settings_are_kept_and_the_theme_changes_at_once(desk, choose_file, tmp_
     desk.answer("Save")
     assert theme.colors() is theme.DARK
     desk.restart()
-    settings, preferences = desk.workspace.new_settings(), desk.records.preferences
+    settings = desk.workspace.new_settings()
+    preferences = desk.records.preferences
     assert (settings.mains_hz, settings.spo2_curve) == (60, (104, 17))
     assert (preferences.get("clinic_name"), preferences.get("paper")) == ("Demo clinic", "letter")
     assert QImage.fromData(preferences.get("logo")).width() == 900
@@ -169,7 +171,9 @@ def test_every_screen_fits_a_small_display_and_names_its_controls(desk):
 
 
 def test_a_cancelled_job_stops_and_its_result_is_never_shown(qtbot):
-    worker, shown, stopped = Worker(), [], threading.Event()
+    worker = Worker()
+    shown = []
+    stopped = threading.Event()
 
     def endless(progress):
         try:
@@ -213,7 +217,8 @@ def test_an_exported_edf_opens_with_its_corrected_pwv(desk, tmp_path):
 
 
 def test_files_are_written_in_order_whatever_the_user_turns_to(desk):
-    go, written = threading.Event(), []
+    go = threading.Event()
+    written = []
     desk.workspace.errand(lambda _: go.wait(30) and "first", written.append)
     desk.workspace.errand(lambda _: "second", written.append)
     desk.with_patient()
@@ -223,7 +228,8 @@ def test_files_are_written_in_order_whatever_the_user_turns_to(desk):
 
 
 def test_a_file_that_waited_its_turn_shows_progress_too(desk):
-    turns, written = [threading.Event(), threading.Event()], []
+    turns = [threading.Event(), threading.Event()]
+    written = []
     for turn in turns:
         desk.workspace.errand(lambda _, turn=turn: turn.wait(90), written.append)
     (bar,) = (each for each in desk.window.findChildren(BusyBar) if "Writing" in each.text.text())

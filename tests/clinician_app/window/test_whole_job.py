@@ -49,7 +49,8 @@ def test_the_report_holds_the_corrected_pwv_and_all_is_there_after_a_restart(
         desk.until(lambda: desk.workspace.analysis)
         desk.key(Qt.Key.Key_3, CTRL)
 
-    review, automatic = desk.screen("Review"), desk.workspace.analysis.segments["aortic"].pwv_m_s
+    review = desk.screen("Review")
+    automatic = desk.workspace.analysis.segments["aortic"].pwv_m_s
     desk.qtbot.wait(20)
     assert automatic == pytest.approx(8.2, abs=0.1)
     for role, plot in review.plots.items():

@@ -50,7 +50,8 @@ def test_every_order_matches_statsmodels():
     models = arx.fit_models(pulse)
     table, phases = arx.regressors(pulse, models[0].step_s)
     most_past = max(past for past, _ in arx.ORDERS)
-    change, impulses = table[:, -1], table[:, most_past:-1]
+    change = table[:, -1]
+    impulses = table[:, most_past:-1]
     ejecting = phases < arx.EJECTION_STEPS
     by_phase = np.equal.outer(phases[~ejecting], np.unique(phases[~ejecting])).astype(float)
     for ours, (past, count) in zip(models, arx.ORDERS, strict=True):
@@ -72,8 +73,10 @@ def test_a_plain_decay_takes_the_smallest_orders_and_a_reflection_takes_more():
 
 
 def test_the_smallest_stable_model_that_fits_is_chosen():
-    unstable, loose = model([1.01], residual=0.01, tau_s=None), model([0.9], residual=0.3)
-    small, large = model([0.9], residual=0.11), model([0.9, 0], tau_s=1.2)
+    unstable = model([1.01], residual=0.01, tau_s=None)
+    loose = model([0.9], residual=0.3)
+    small = model([0.9], residual=0.11)
+    large = model([0.9, 0], tau_s=1.2)
     assert arx.select_model([loose, small, large]) == (small, pytest.approx(np.log(1.2) / 2))
     chosen, spread = arx.select_model([unstable, small])
     assert chosen is small
@@ -95,7 +98,8 @@ def test_the_second_pass_leaves_out_the_ringing_and_the_tail():
     ring = 0.85 * np.exp(0.9j)
     poles = np.poly([np.exp(-0.04 / 1.3), ring, ring.conjugate()]).real
     response = impulse_response(model(-poles[1:], b=[1, -0.7], tau_s=1.3))
-    times_s, h = response.times_s, response.h
+    times_s = response.times_s
+    h = response.h
     assert h == pytest.approx(lfilter([1, -0.7], poles, 1.0 * (times_s == 0)))
     assert response.tau_s == pytest.approx(1.3, rel=0.01)
     assert 0.3 < response.b_start_s < response.b_end_s < times_s[-1]

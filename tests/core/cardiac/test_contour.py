@@ -30,7 +30,8 @@ def present(contour):
 
 @pytest.mark.parametrize("age_years", [20, 30, 45, 60, 80])
 def test_pressures_and_landmarks_of_the_simulated_person(age_years):
-    contour, true = box(age_years=age_years).contour, truth(SimulatedPerson(age_years=age_years))
+    contour = box(age_years=age_years).contour
+    true = truth(SimulatedPerson(age_years=age_years))
     assert present(contour) == set(CONTOUR_VALUES)
     assert (contour.diastolic_mmhg, contour.mean_mmhg) == pytest.approx((76, 96))
     assert contour.systolic_mmhg == pytest.approx(true.systolic_mmhg["carotid"], abs=1)
@@ -90,13 +91,15 @@ def test_beta_of_the_published_example():
 
 def test_viability_ratio_is_of_the_areas_and_follows_a_corrected_notch():
     analysis = box(calibrated=True, variability=0)
-    true, carotid = truth(SimulatedPerson(variability=0)), analysis.recording.channel("carotid")
+    true = truth(SimulatedPerson(variability=0))
+    carotid = analysis.recording.channel("carotid")
     feet_s = true.feet_s["carotid"]
     foot, notch, end = (round(500 * time_s) for time_s in (feet_s[3], true.notch_s[3], feet_s[4]))
     areas = carotid.samples[notch:end].sum() / carotid.samples[foot:notch].sum()
     assert analysis.contour.sevr_percent == pytest.approx(100 * areas, rel=0.03)
 
-    at_s, notch_s = analysis.beats.times_s[4], analysis.heart.marks_s["notch"][4]
+    at_s = analysis.beats.times_s[4]
+    notch_s = analysis.heart.marks_s["notch"][4]
     move = Correction("move", at_s, "notch", (notch_s + 0.06,))
     moved = analyze(analysis.recording, analysis.subject, corrections=[move]).contour
     later_s = moved.beat.landmarks["notch"].time_s - analysis.contour.beat.landmarks["notch"].time_s

@@ -79,7 +79,8 @@ def test_the_values_hold_together():
     ids=["large", "small", "upside down", "ramp", "wander", "changing gain"],
 )
 def test_a_tonometers_gain_offset_and_drift_do_not_count(changes, spoil):
-    clean, spoilt = box(**changes).cardiac_output, altered(box(**changes), spoil).cardiac_output
+    clean = box(**changes).cardiac_output
+    spoilt = altered(box(**changes), spoil).cardiac_output
     assert spoilt.l_min == pytest.approx(clean.l_min, rel=0.05)
     for site in BOX_SITES:
         assert spoilt.sites[site].l_min == pytest.approx(clean.sites[site].l_min, rel=0.05)
@@ -207,7 +208,8 @@ def test_too_few_beats(seconds):
 )
 def test_any_marks_and_gaps_give_a_number_or_a_reason(shifts_s, gap, unit):
     analysis = line(windkessel(), replace(K, sbp_mmhg=120, dbp_mmhg=75), unit=unit)
-    channel, site = analysis.recording.channels[0], analysis.sites["carotid"]
+    channel = analysis.recording.channels[0]
+    site = analysis.sites["carotid"]
     samples = channel.samples.copy()
     samples[gap[0] : sum(gap)] = np.nan
     feet_s = (site.foot_s + shifts_s[: site.foot_s.size]).clip(0)
@@ -216,7 +218,8 @@ def test_any_marks_and_gaps_give_a_number_or_a_reason(shifts_s, gap, unit):
         recording=Recording([replace(channel, samples=samples)]),
         sites={"carotid": replace(site, foot_s=feet_s)},
     )
-    output, contour = estimate_cardiac_output(timing), pulse_contour(timing)
+    output = estimate_cardiac_output(timing)
+    contour = pulse_contour(timing)
     assert (output.l_min is None) == bool(output.reason)
     assert (contour.beat is None) == bool(contour.reason)
     json.dumps([output.to_json(), contour.to_json()], allow_nan=False)

@@ -14,7 +14,9 @@ def measured_beats(stages, seed=0):
     """Noisy readings of a modelled person who goes through (parameters, seconds, tilt) stages."""
     random = np.random.default_rng(seed)
     state, _ = model.settle(np.array(stages[0][0], float), 0)
-    readings, time_s, tilt_deg = [], 0.0, 0.0
+    readings = []
+    time_s = 0.0
+    tilt_deg = 0.0
     for parameters, seconds, goal_deg in stages:
         end_s = time_s + seconds
         while time_s < end_s:

@@ -132,7 +132,8 @@ def test_any_cells_give_readings_or_a_refusal(tmp_path_factory, rows):
     "form", ["%d %b %Y %H:%M", "%d-%b-%y %H:%M:%S", "%B %d, %Y %I:%M %p", "%d. %B %Y, %H:%M"]
 )
 def test_a_month_by_name_keeps_the_days_apart(form, tmp_path):
-    first, second = datetime(2026, 3, 31, 8), datetime(2026, 4, 2, 20, 15)
+    first = datetime(2026, 3, 31, 8)
+    second = datetime(2026, 4, 2, 20, 15)
     path = saved(tmp_path, f"time;hr\n{first:{form}};60\n{second:{form}};70\n")
     assert apart_s(read_readings(path)) == (second - first).total_seconds()
 

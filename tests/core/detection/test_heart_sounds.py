@@ -23,7 +23,8 @@ def systole(start_s, end_s):
     return ((since_s > start_s) & (since_s < end_s)).any(axis=1)
 
 
-S1, S2 = sounds(R_S + 0.02, 50), 0.7 * sounds(S2_S)
+S1 = sounds(R_S + 0.02, 50)
+S2 = 0.7 * sounds(S2_S)
 EXTRAS = {
     "nothing": 0,
     "a murmur": 0.25 * NOISE * systole(0.09, 0.29),
@@ -47,7 +48,8 @@ def test_each_beat_is_timed_from_its_own_sounds(extra):
 )
 def test_the_simulated_onsets_come_back(bpm, rate_hz):
     person = SimulatedPerson(heart_rate_bpm=bpm)
-    known, pcg = truth(person), simulate(person, rate_hz=rate_hz).channel("pcg")
+    known = truth(person)
+    pcg = simulate(person, rate_hz=rate_hz).channel("pcg")
     found = find_heart_sounds(pcg.samples, rate_hz, known.r_peaks_s)
     assert found.s1_s[:-1] == pytest.approx(known.s1_s[:-1], abs=0.005)
     assert found.s2_s[:-1] == pytest.approx(known.s2_s[:-1], abs=0.003)

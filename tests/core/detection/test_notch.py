@@ -24,7 +24,8 @@ def pulses(notches_s):
 )
 def test_the_simulated_notch_comes_back(bpm, age, rate_hz):
     person = SimulatedPerson(heart_rate_bpm=bpm, age_years=age)
-    known, carotid = truth(person), simulate(person, rate_hz=rate_hz).channel("carotid")
+    known = truth(person)
+    carotid = simulate(person, rate_hz=rate_hz).channel("carotid")
     found_s = find_notches(carotid.samples, rate_hz, known.feet_s["carotid"])
     assert found_s[:-2] == pytest.approx(known.notch_s[:-2], abs=0.004)
 

@@ -179,7 +179,8 @@ def test_what_is_no_ecg_gives_no_peaks(name, pulses_s):
 
 @pytest.mark.parametrize("every", [2, 5])
 def test_wide_ventricular_beats_are_found_and_unusual(every):
-    wide, r_s = np.arange(R_S.size) % every == 1, R_S.copy()
+    wide = np.arange(R_S.size) % every == 1
+    r_s = R_S.copy()
     r_s[wide] -= 0.3
     samples = (
         ecg(r_s[~wide], t_wave=0.1)

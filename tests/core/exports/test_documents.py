@@ -50,7 +50,8 @@ def test_the_validator_can_fail(analysis):
 
 
 def test_the_bundle_holds_each_figure_under_its_code(analysis):
-    found, figures = validated(Document.of_analysis(analysis, PDF)), analysis.to_json()
+    found = validated(Document.of_analysis(analysis, PDF))
+    figures = analysis.to_json()
     velocities = [(segment["pwv_m_s"], "m/s") for segment in figures["segments"].values()]
     assert [value(each) for each in found["77196-4"]] == velocities
     sites = [each["bodySite"]["coding"][0]["code"] for each in found["77196-4"]]

@@ -51,7 +51,8 @@ def test_numbers_read_back_exactly(number):
 
 
 def test_the_beats_add_up_to_the_result_and_show_corrections(out, analysis):
-    beats_s, foot_s = analysis.beats.times_s, analysis.sites["femoral"].foot_s[4]
+    beats_s = analysis.beats.times_s
+    foot_s = analysis.sites["femoral"].foot_s[4]
     edits = [
         Correction("exclude", beats_s[3]),
         Correction("move", beats_s[4], "femoral", (foot_s + 0.002,)),

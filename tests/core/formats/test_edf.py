@@ -206,7 +206,8 @@ def corrected():
     subject = Subject(age_years=61, sex="f", sbp_mmhg=130, dbp_mmhg=80, paths_cm={"aortic": 50})
     settings = Settings(method="tangent", spo2_curve=(110, 25))
     automatic = analyze(recording, subject, settings)
-    beats_s, feet_s = automatic.beats.times_s, automatic.sites["femoral"].foot_s
+    beats_s = automatic.beats.times_s
+    feet_s = automatic.sites["femoral"].foot_s
     corrections = (
         Correction("move", beats_s[3], "femoral", (feet_s[3] + 0.002,), who="Demo Operator"),
         Correction("exclude", beats_s[5], "carotid"),
@@ -269,7 +270,8 @@ def test_a_file_from_a_newer_version_is_read_as_plain_edf(tmp_path, corrected, m
 
 
 def test_nothing_is_overwritten_unasked(tmp_path):
-    path, recording = save(tmp_path, "mine", "a.edf"), Recording((Channel("II", WAVE, 500, "ecg"),))
+    path = save(tmp_path, "mine", "a.edf")
+    recording = Recording((Channel("II", WAVE, 500, "ecg"),))
     with pytest.raises(InputError, match="already exists"):
         write_edf(path, recording)
     with pytest.raises(InputError, match="no samples"):

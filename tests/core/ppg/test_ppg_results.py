@@ -10,7 +10,7 @@ from core.inputs.corrections import Correction
 from core.inputs.recording import Recording
 from core.inputs.settings import Settings
 from core.inputs.subject import Subject
-from core.ppg import CuffReading, analyze_ppg
+from core.ppg import TimedCuff, analyze_ppg
 from core.ppg.trend import USUAL_SLOPE_MMHG_PER_MS, pressure_trend
 from device.simulator import SimulatedPerson, simulate, truth
 
@@ -34,11 +34,14 @@ def edited(recording, **changes):
 
 def whole_signal(recording, seconds=20, **person):
     """R peak, foot, top and halfway time of each beat, from the true feet and no windows."""
-    known, ppg = truth(SimulatedPerson(**person), seconds), recording.channel("ppg")
-    rows, feet_s = [], known.feet_s["ppg"]
+    known = truth(SimulatedPerson(**person), seconds)
+    ppg = recording.channel("ppg")
+    rows = []
+    feet_s = known.feet_s["ppg"]
     for r_s, foot_s, next_s in zip(known.r_peaks_s, feet_s, feet_s[1:], strict=False):
         if next_s < seconds:
-            first, stop = round((foot_s - 0.06) * ppg.rate_hz), round((next_s - 0.06) * ppg.rate_hz)
+            first = round((foot_s - 0.06) * ppg.rate_hz)
+            stop = round((next_s - 0.06) * ppg.rate_hz)
             top = first + ppg.samples[first:stop].argmax()
             low = first + ppg.samples[first:top].argmin()
             rise = np.maximum.accumulate(ppg.samples[low : top + 1])
@@ -63,13 +66,13 @@ def assert_apart(result):
     ],
 )
 def test_windows_hold_both_extremes_and_give_the_whole_signals_transit(bpm, delay_s, rate_hz):
-    recording, lag = recorded(rate_hz=rate_hz, heart_rate_bpm=bpm), round(delay_s * rate_hz)
+    recording = recorded(rate_hz=rate_hz, heart_rate_bpm=bpm)
+    lag = round(delay_s * rate_hz)
     late = dict.fromkeys(OPTICAL, lambda samples: np.r_[np.full(lag, samples[0]), samples])
-    result, marks_s = (
-        analyze(edited(recording, **late)).ppg,
-        whole_signal(recording, heart_rate_bpm=bpm),
-    )
-    r_s, (low_s, top_s, halfway_s) = marks_s[0], marks_s[1:] + lag / rate_hz
+    result = analyze(edited(recording, **late)).ppg
+    marks_s = whole_signal(recording, heart_rate_bpm=bpm)
+    r_s = marks_s[0]
+    (low_s, top_s, halfway_s) = marks_s[1:] + lag / rate_hz
     assert result.kept_share <= 2 / 3
     assert (result.windows_s[: r_s.size, 0] <= low_s).all()
     assert (result.windows_s[: r_s.size, 1] > top_s).all()
@@ -83,7 +86,8 @@ def test_the_window_runs_on_to_an_undershoot():
     time_s = np.arange(20 * RATE_HZ) / RATE_HZ
     dips = 0.9 * np.exp(-0.5 * ((time_s[:, None] - top_s - 0.25) / 0.09) ** 2).sum(axis=1)
     recording = edited(recorded(), ppg=lambda samples: samples - dips)
-    result, ppg = analyze(recording).ppg, recording.channel("ppg").samples
+    result = analyze(recording).ppg
+    ppg = recording.channel("ppg").samples
     for beat, first in zip(
         result.windows.beats, np.rint(top_s * RATE_HZ).astype(int), strict=False
     ):
@@ -92,7 +96,8 @@ def test_the_window_runs_on_to_an_undershoot():
 
 
 def test_a_late_sign_of_the_true_delay_mends_the_beats_before_it():
-    even, uneven = recorded(variability=0), recorded(variability=2)
+    even = recorded(variability=0)
+    uneven = recorded(variability=2)
     cut = round(truth(SimulatedPerson(variability=0), 20).r_peaks_s[-1] * RATE_HZ) - 100
     ecg, ppg = (
         np.r_[even.channel(role).samples[:cut], uneven.channel(role).samples]
@@ -153,7 +158,8 @@ def test_the_transit_time_does_not_depend_on_how_the_pulse_comes(changes):
 @pytest.mark.parametrize("percent", [70, 88, 97, 100])
 def test_spo2_is_the_simulated_one_and_that_of_the_whole_signal(percent):
     recording = recorded(spo2_percent=percent)
-    result, (_, low_s, top_s, _) = analyze(recording).ppg, whole_signal(recording)
+    result = analyze(recording).ppg
+    (_, low_s, top_s, _) = whole_signal(recording)
     index = np.rint(np.array([low_s, top_s]) * RATE_HZ).astype(int)
     red, infrared = (
         np.ptp(pair, axis=0) / pair.mean(axis=0)
@@ -276,18 +282,18 @@ TRANSIT_MS = np.where(TIMES_S < 150, 250.0, 220.0)
 
 @pytest.mark.parametrize("monitor_ms", [0, 400])
 def test_a_shorter_transit_means_a_higher_pressure_whatever_the_delay(monitor_ms):
-    trend, _ = pressure_trend(TIMES_S, TRANSIT_MS + monitor_ms, [CuffReading(0, 120)])
+    trend, _ = pressure_trend(TIMES_S, TRANSIT_MS + monitor_ms, [TimedCuff(0, 120)])
     assert trend.sbp_mmhg[[0, -1]] == pytest.approx([120, 120 - 30 * USUAL_SLOPE_MMHG_PER_MS])
     assert trend.sbp_mmhg[-1] > 130
     assert trend.dbp_mmhg is None
 
 
 def test_two_readings_give_the_persons_own_slope():
-    trend, _ = pressure_trend(TIMES_S, TRANSIT_MS, [CuffReading(50, 120), CuffReading(250, 156)])
+    trend, _ = pressure_trend(TIMES_S, TRANSIT_MS, [TimedCuff(50, 120), TimedCuff(250, 156)])
     assert trend.sbp_mmhg[[0, -1]] == pytest.approx([120, 156], abs=0.5)
 
 
 def test_the_trend_invents_nothing():
-    trend, _ = pressure_trend(TIMES_S, np.where(TIMES_S < 150, 250.0, 900), [CuffReading(0, 120)])
+    trend, _ = pressure_trend(TIMES_S, np.where(TIMES_S < 150, 250.0, 900), [TimedCuff(0, 120)])
     assert trend.times_s.max() < 150
-    assert pressure_trend(TIMES_S, TRANSIT_MS, [CuffReading(900, 120)])[0] is None
+    assert pressure_trend(TIMES_S, TRANSIT_MS, [TimedCuff(900, 120)])[0] is None

@@ -49,10 +49,8 @@ def test_the_file_gives_the_same_values(result, stored):
 
 def test_the_documented_layout_is_enough_to_read_it(result, stored):
     with zipfile.ZipFile(stored) as archive:
-        index, content = (
-            json.loads(archive.read("upstroke-ppg-windows.json")),
-            archive.read("red.bin"),
-        )
+        index = json.loads(archive.read("upstroke-ppg-windows.json"))
+        content = archive.read("red.bin")
     channel = index["channels"]["red"]
     samples = np.frombuffer(content, np.dtype(channel["type"]).newbyteorder("<"))
     start, stop = np.ceil(np.array(index["beats"][0][1]) * channel["rate_hz"] - 1e-6).astype(int)
@@ -95,7 +93,8 @@ def test_a_newer_version_is_refused(stored):
 
 @given(share=st.floats(0, 0.999), cut=st.booleans())
 def test_damage_is_refused_or_harmless(result, stored, share, cut):
-    content, path = bytearray(stored.read_bytes()), stored.with_name("damaged.ppg")
+    content = bytearray(stored.read_bytes())
+    path = stored.with_name("damaged.ppg")
     content[int(share * len(content))] ^= 0xFF
     path.write_bytes(content[: int(share * len(content))] if cut else content)
     with suppress(InputError):

@@ -33,7 +33,8 @@ def plain(beats):
 
 
 def streamed(sizes, window="adaptive", beats=None):
-    stream, out = WindowStream(RATES_HZ, Settings(ppg_window=window), beats=beats), []
+    stream = WindowStream(RATES_HZ, Settings(ppg_window=window), beats=beats)
+    out = []
     rest = dict(signals())
     for counts in cycle(sizes):
         chunks = {role: rest[role][:count].copy() for role, count in zip(rest, counts, strict=True)}
@@ -69,7 +70,8 @@ def test_given_its_r_peaks_the_stream_equals_the_whole_file(sizes):
 
 
 def test_finding_its_own_r_peaks_the_stream_cuts_the_same_windows():
-    live, whole = streamed([(100, 50)]), plain(whole_file().ppg.windows.beats)
+    live = streamed([(100, 50)])
+    whole = plain(whole_file().ppg.windows.beats)
     assert len(whole) > 35
     assert [beat[1:] for beat in live] == [beat[1:] for beat in whole]
     assert [beat[0] for beat in live] == pytest.approx([beat[0] for beat in whole], abs=0.001)
@@ -84,7 +86,9 @@ def test_beats_paired_with_another_r_peak_give_no_transit_time():
 
 
 def test_memory_stays_flat_and_beats_come_promptly():
-    stream, held, waits_s = WindowStream(RATES_HZ), [], []
+    stream = WindowStream(RATES_HZ)
+    held = []
+    waits_s = []
     for second in range(216):
         chunks = {role: s.reshape(36, -1)[second % 36] for role, s in signals().items()}
         waits_s += [second + 1 - beat.time_s for beat in stream.push(chunks)]

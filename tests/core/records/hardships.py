@@ -33,12 +33,15 @@ STEPS += [("correct", length) for length in (1, 3, 2)]
 
 def killed(folder):
     """Kill a busy writer again and again, and compare what is left with what it had confirmed."""
-    chance, phases, offers = random.Random(0), Counter(), 0
+    chance = random.Random(0)
+    phases = Counter()
+    offers = 0
     with Records(folder) as records:
         patient_id = records.patients.add(demo_patient()).id
     for _ in range(KILLS):
         reading, writing = os.pipe()
-        fatal_step, delay_s = chance.randrange(2 * len(STEPS)), chance.uniform(1e-5, 0.003)
+        fatal_step = chance.randrange(2 * len(STEPS))
+        delay_s = chance.uniform(1e-5, 0.003)
         if (child := os.fork()) == 0:
             try:
                 _work(folder, patient_id, writing, fatal_step, delay_s)
@@ -116,7 +119,8 @@ def no_room(folder):
 
 def read_only(parent):
     """Root may write anywhere, so it first becomes an ordinary user."""
-    folder, copy = parent / "records", parent / "copy"
+    folder = parent / "records"
+    copy = parent / "copy"
     with Records(folder) as records:
         records.patients.add(demo_patient())
     if os.geteuid() == 0:
