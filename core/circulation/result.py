@@ -106,7 +106,7 @@ class Curves:
 
 @dataclass(frozen=True)
 class Flag:
-    """Something to know before trusting the estimate. docs/circulation.md lists the codes."""
+    """Something to know before trusting the estimate. docs/methods/circulation.md lists the codes."""
 
     code: str
     text: str

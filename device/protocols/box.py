@@ -1,4 +1,4 @@
-"""The Upstroke wire protocol, version 1, as docs/protocol.md defines it."""
+"""The Upstroke wire protocol, version 1, as docs/clinic/protocol.md defines it."""
 
 import json
 import struct

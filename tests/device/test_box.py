@@ -14,7 +14,7 @@ from device.protocols import box
 from device.protocols.decoder import Gap
 from tests.device.streams import check_honest, decode
 
-PAGE = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "clinic" / "protocol.md").read_text(encoding="utf-8")
 DESCRIPTION = {"protocol": 1, "rate_hz": 2000, "channels": [{"role": "ecg"}, {}, {}]}
 HELLO = box.encode_description(DESCRIPTION)
 ROWS = np.arange(1500)[:, None] * 3 + np.arange(3) + 0x5AA5 - 300  # the sync word is among them
