@@ -15,7 +15,7 @@ from core.errors import InputError
 from core.records import Records
 
 ROOT = Path(__file__).parents[1]
-PACKAGED = ("clinician_app", "core", "device", "resources")
+PACKAGED = ("clinician_app", "core", "device", "resources", "upstroke")
 PATIENCE_S = 120
 
 

@@ -9,10 +9,11 @@ ROOT = Path(__file__).parents[1]
 QT = {"PySide6", "pyqtgraph", "shiboken6"}
 NETWORK = {"aiohttp", "http", "requests", "urllib"}
 FORBIDDEN = {
-    "resources": {"core", "device", "clinician_app", "serial", *QT},
-    "core": {"device", "clinician_app", "serial", "socket", *QT},
-    "device": {"clinician_app", *QT},
-    "clinician_app": {"serial", "socket"},
+    "upstroke": {"clinician_app", "serial", *QT},
+    "resources": {"upstroke", "core", "device", "clinician_app", "serial", *QT},
+    "core": {"upstroke", "device", "clinician_app", "serial", "socket", *QT},
+    "device": {"upstroke", "clinician_app", *QT},
+    "clinician_app": {"upstroke", "serial", "socket"},
 }
 
 
