@@ -1,5 +1,7 @@
 """The words and number formats that the window, the report and the terminal share."""
 
+from core.results.catalogue import Result
+
 ABSENT = "–"
 ROLE_NAMES = {
     "ecg": "ECG",
@@ -25,6 +27,17 @@ def number(value: float | None, digits: int = 1, unit: str = "") -> str:
     if value is None or value != value:
         return ABSENT
     return f"{round(value, digits) + 0.0:.{digits}f} {unit}".strip()
+
+
+def shown(result: Result, source: object, *, with_unit: bool = False) -> str:
+    """A result of `source`, to the decimals that the catalogue gives it."""
+    return number(result.value_in(source), result.digits, result.unit if with_unit else "")
+
+
+def heading(result: Result) -> str:
+    """The head of a result's column."""
+    name = result.heading or result.label
+    return f"{name}, {result.unit}" if result.unit else name
 
 
 def sentence(text: str | None) -> str:

@@ -58,7 +58,13 @@ class Analysis(Timing):
 
     def to_json(self) -> dict[str, Any]:
         """The object that `upstroke analyze --json` prints."""
-        return analysis_json(self)
+        built = {
+            "cardiac_output": self.cardiac_output.to_json(),
+            "contour": self.contour.to_json(),
+        }
+        if self.ppg is not None:
+            built["ppg"] = self.ppg.to_json()
+        return analysis_json(self, built)
 
 
 def analyze(

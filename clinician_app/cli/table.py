@@ -1,66 +1,83 @@
 """One analysis as text for a terminal, made from its JSON so that the two cannot differ."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, SIMULATED, number, sentence
+from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, SIMULATED, heading, number, sentence
+from core.results import catalogue
+from core.results.catalogue import ARRIVAL, CARDIAC_OUTPUT, HEART_RATE, SEGMENT, Group, Result
 
-HEART_TIMES = {
-    "heart_carotid_ms": "heart to carotid",
-    "heart_femoral_ms": "heart to femoral",
-    "ejection_ms": "ejection",
-    "pre_ejection_ms": "pre-ejection",
-}
+WITH_OWN_LAYOUT = (catalogue.RHYTHM, SEGMENT, catalogue.SITE, CARDIAC_OUTPUT)
+LINE_WIDTH = 100
 
 
 def readable(result: dict[str, Any]) -> str:
     lines = [
         f"{result['file']}  ({result['duration_s']:g} s, {result['method']} feet)",
         *([f"  {SIMULATED.upper()}"] if result["simulated"] else []),
-        f"  Heart rate {number(result['heart_rate_bpm'], 0, 'bpm')}",
+        f"  {HEART_RATE.label} {_with_unit(HEART_RATE, result)}",
         "",
         *_segments(result),
         "",
         *_channels(result),
         "",
-        *_heart(result),
+        _cardiac_output(result[CARDIAC_OUTPUT.key]),
+        *(line for group in catalogue.GROUPS for line in _listed(group, result)),
         *(f"  Note: {warning}" for warning in result["warnings"]),
     ]
     return "\n".join(line.rstrip() for line in lines)
 
 
 def _segments(result: dict[str, Any]) -> Iterator[str]:
-    yield "  Segment  Path cm  Transit ms  PWV m/s    SD  Beats  Quality"
+    headings = {each: heading(each) for each in SEGMENT.shown}
+    yield f"  Segment  {'  '.join(headings.values())}  Quality"
     for name, segment in result["segments"].items():
-        yield (
-            f"  {SEGMENT_NAMES[name]:<7}{number(segment['path_cm']):>9}"
-            f"{number(segment['transit_ms']):>12}{number(segment['pwv_m_s'], 2):>9}"
-            f"{number(segment['pwv_sd_m_s'], 2):>6}{segment['beats_used']:>7}  {_grade(segment)}"
-        )
+        cells = [
+            number(segment[each.name], each.digits).rjust(len(text))
+            for each, text in headings.items()
+        ]
+        yield f"  {SEGMENT_NAMES[name]:<7}  {'  '.join(cells)}  {_grade(segment)}"
 
 
 def _channels(result: dict[str, Any]) -> Iterator[str]:
-    yield "  Channel       R to foot ms  Quality"
+    yield f"  Channel      {heading(ARRIVAL):>13}  Quality"
     for role, channel in result["channels"].items():
         site = result["sites"].get(role)
-        arrival = number(site["arrival_ms"]) if site else ""
+        arrival = number(site[ARRIVAL.name], ARRIVAL.digits) if site else ""
         yield f"  {ROLE_NAMES[role]:<13}{arrival:>13}  {_grade(channel)}"
 
 
-def _heart(result: dict[str, Any]) -> Iterator[str]:
-    timing = result["heart_timing"]
-    output = result["cardiac_output"]
-    times = [f"{name} {timing[key]:.0f}" for key, name in HEART_TIMES.items() if timing[key]]
-    if times:
-        yield f"  Heart timing, ms: {', '.join(times)}"
-    if output["l_min"] is None:
-        yield f"  No cardiac output. {sentence(output['reason'])}"
-    else:
-        yield (
-            f"  Cardiac output, estimated: {output['l_min']:.1f} L/min "
-            f"(range {output['range_l_min'][0]:.1f} to {output['range_l_min'][1]:.1f}), "
-            f"tau {number(output['tau_s'], 2, 's')}"
-        )
+def _cardiac_output(output: dict[str, Any]) -> str:
+    flow = CARDIAC_OUTPUT["l_min"]
+    if output[flow.name] is None:
+        return f"  No cardiac output. {sentence(output['reason'])}"
+    low, high = (number(end, flow.digits) for end in output["range_l_min"])
+    return (
+        f"  {flow.label}, estimated: {_with_unit(flow, output)} (range {low} to {high}), "
+        f"tau {_with_unit(CARDIAC_OUTPUT['tau_s'], output)}"
+    )
+
+
+def _listed(group: Group, result: dict[str, Any]) -> list[str]:
+    """Those of a group's results that have a value."""
+    if group in WITH_OWN_LAYOUT or group.key not in result:
+        return []
+    figures = result[group.key]
+    parts = [
+        f"{each.label} {_with_unit(each, figures)}"
+        for each in group.shown
+        if figures[each.name] is not None
+    ]
+    if not parts:
+        return []
+    title = f"{group.label}, estimated" if group.method else group.label
+    text = f"{title}: {'; '.join(parts)}"
+    return textwrap.wrap(text, LINE_WIDTH, initial_indent="  ", subsequent_indent="    ")
+
+
+def _with_unit(result: Result, figures: dict[str, Any]) -> str:
+    return number(figures[result.name], result.digits, result.unit)
 
 
 def _grade(graded: dict[str, Any]) -> str:

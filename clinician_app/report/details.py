@@ -6,7 +6,18 @@ from clinician_app.charts import cardiac, series
 from clinician_app.charts.canvas import Chart
 from clinician_app.charts.traces import strips, traces_chart, windows_chart
 from clinician_app.charts.velocity import visits_chart
-from clinician_app.figures import values, velocity
+from clinician_app.figures import velocity
+from clinician_app.figures.cardiac import (
+    SITE_COLUMNS,
+    contour_note,
+    contour_values,
+    leading_site,
+    site_notes,
+    site_rows,
+    trend_note,
+)
+from clinician_app.figures.ppg import PPG_TREND, ppg_notes, ppg_values
+from clinician_app.figures.values import Value, absences, values_of
 from clinician_app.report.beat_table import beat_table
 from clinician_app.report.blocks import (
     SMALL,
@@ -24,6 +35,7 @@ from clinician_app.report.content import Content
 from clinician_app.report.summary import duration
 from clinician_app.wording import QUALITY_NAMES, ROLE_NAMES, sentence
 from core.analysis import Analysis
+from core.results.catalogue import HEART_TIMING
 
 LANE_MM = 15.0
 TRACE_FRAME_MM = 14.0
@@ -70,18 +82,18 @@ def _traces(analysis: Analysis) -> Iterator[Block]:
 def _heart(analysis: Analysis) -> Block | None:
     if "carotid" not in analysis.sites and analysis.recording.channel("pcg") is None:
         return None
-    timings = values.heart_values(analysis.heart)
+    timings = values_of(HEART_TIMING, analysis.heart)
     grid = None if all(each.absent for each in timings) else figures(timings, 4)
-    return section("Heart timing", grid, *map(note if grid else Text, values.absences(timings)))
+    return section("Heart timing", grid, *map(note if grid else Text, absences(timings)))
 
 
 def _response(analysis: Analysis) -> Block | None:
     output = analysis.cardiac_output
-    if (role := values.leading_site(output)) is None:
+    if (role := leading_site(output)) is None:
         return None
-    sites = table(values.SITE_COLUMNS, values.site_rows(output), (1.4, 1, 1, 1, 1.9), size=2.8)
+    sites = table(SITE_COLUMNS, site_rows(output), (1.4, 1, 1, 1, 1.9), size=2.8)
     chart = Stack([_picture(cardiac.response_chart(role, output.sites[role]))])
-    beside = Stack([sites, note(*values.site_notes(output))])
+    beside = Stack([sites, note(*site_notes(output))])
     return section(
         "How cardiac output was estimated",
         Columns([chart, beside], (1.25, 1), gap=8),
@@ -97,7 +109,7 @@ def _output_trend(analysis: Analysis) -> Block | None:
     output = analysis.cardiac_output
     if (picture := _picture(series.output_trend_chart(output), 42)) is None:
         return None
-    return section("Cardiac output trend, estimated", picture, note(values.trend_note(output)))
+    return section("Cardiac output trend, estimated", picture, note(trend_note(output)))
 
 
 def _contour(analysis: Analysis) -> Block | None:
@@ -107,11 +119,11 @@ def _contour(analysis: Analysis) -> Block | None:
     title = "Carotid pulse contour"
     if (picture := _picture(cardiac.contour_chart(contour.beat), 58)) is None:
         return section(title, Text(sentence(contour.reason)))
-    indices = values.contour_values(contour)
+    indices = contour_values(contour)
     return section(
         title,
         Columns([picture, figures(indices, 2)], (1.25, 1), gap=8),
-        note(values.contour_note(contour), *values.absences(indices)),
+        note(contour_note(contour), *absences(indices)),
     )
 
 
@@ -120,14 +132,14 @@ def _ppg(analysis: Analysis) -> Block | None:
         return None
     title = "Photoplethysmogram (PPG)"
     if not ppg.quality.usable:
-        return section(title, *map(Text, values.ppg_notes(ppg)))
-    grade = values.Value("Quality", QUALITY_NAMES[ppg.quality.level])
+        return section(title, *map(Text, ppg_notes(ppg)))
+    grade = Value("Quality", QUALITY_NAMES[ppg.quality.level])
     return section(
         title,
-        figures([*values.ppg_values(ppg), grade], 4),
+        figures([*ppg_values(ppg), grade], 4),
         _picture(windows_chart(analysis, ppg), 38),
         _picture(series.pressure_trend_chart(ppg), 42),
-        note(*values.ppg_notes(ppg), values.PPG_TREND if ppg.trend else sentence(ppg.trend_reason)),
+        note(*ppg_notes(ppg), PPG_TREND if ppg.trend else sentence(ppg.trend_reason)),
     )
 
 

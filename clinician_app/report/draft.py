@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 
+from clinician_app.circulation.choice import circulation_choice, circulation_work
 from clinician_app.following import Following
 from clinician_app.report import PAPERS_MM
 from clinician_app.report.content import Content
 from clinician_app.report.document import Report
 from clinician_app.report.preview import Preview
-from clinician_app.results.circulation_tab import circulation_choice, circulation_work
 from clinician_app.tasks import Worker
 from clinician_app.widgets.basics import (
     STRETCH,

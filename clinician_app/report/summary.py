@@ -6,7 +6,9 @@ from clinician_app.charts.beats import beats_chart
 from clinician_app.charts.canvas import RIGHT, Chart
 from clinician_app.charts.typeface import Typeface
 from clinician_app.charts.velocity import age_chart
-from clinician_app.figures import values, velocity
+from clinician_app.figures import velocity
+from clinician_app.figures.cardiac import output_notes, output_values
+from clinician_app.figures.ppg import ppg_notes, ppg_values
 from clinician_app.figures.values import Value
 from clinician_app.report.blocks import (
     BODY,
@@ -28,9 +30,18 @@ from clinician_app.report.blocks import (
     table,
 )
 from clinician_app.report.content import Content
-from clinician_app.wording import ABSENT, QUALITY_NAMES, SEGMENT_NAMES, number, sentence
+from clinician_app.wording import (
+    ABSENT,
+    QUALITY_NAMES,
+    SEGMENT_NAMES,
+    heading,
+    number,
+    sentence,
+    shown,
+)
 from core import clinical
 from core.exports.document import TITLE
+from core.results.catalogue import BEATS_USED, PWV, SEGMENT, Result
 
 BEATS_NOTE = "Dots mark the feet, at the times given. Each pulse has its own scale."
 LONE_CHART_MM = 50
@@ -84,14 +95,14 @@ class Summary:
         )
         if self._ages is None:
             tall_mm = min(tall_mm, LONE_CHART_MM)
-        shown = [
+        sections = [
             section(title, Picture(chart, tall_mm), note(caption))
             for title, chart, caption in charts
             if chart is not None
         ]
         banded = self._ages and clinical.pressure_class(subject.sbp_mmhg, subject.dbp_mmhg)
         source = Text(clinical.reference_source(), 2.2, INK.muted) if banded else None
-        return Stack([Columns(shown, gap=8), source], 0.4)
+        return Stack([Columns(sections, gap=8), source], 0.4)
 
 
 def signature() -> Block:
@@ -161,8 +172,8 @@ def duration(seconds: float) -> str:
 def _segments(content: Content) -> Block | None:
     analysis = content.analysis
     result = content.visit_result
-    headers = ["Segment", "Path, cm", "Transit, ms", "PWV, m/s", "SD, m/s", "Beats used", "Quality"]
-    shares = [3.1, 1, 1.2, 1.2, 1, 1.3, 1.1]
+    headers = ["Segment", *map(heading, SEGMENT.shown), "Quality"]
+    shares = [3.1, *(1.2 for _ in SEGMENT.shown), 1.1]
     if result is not None:
         headers = [*headers, "Visit median"]
         shares = [*shares, 1.4]
@@ -188,13 +199,13 @@ def _segment_row(content: Content, name: str) -> list[str | Block]:
     result = content.visit_result
     segment = analysis.segments[name]
     level = segment.quality.level
+    special: dict[Result, str | Block] = {
+        PWV: Text(shown(PWV, segment), BODY, bold=True, align=RIGHT),
+        BEATS_USED: velocity.beats_used(segment, analysis, name),
+    }
     cells: list[str | Block] = [
         f"{SEGMENT_NAMES[name]}, {velocity.route(name)}",
-        number(segment.path_cm),
-        number(segment.transit_ms),
-        Text(number(segment.pwv_m_s, 2), BODY, bold=True, align=RIGHT),
-        number(segment.pwv_sd_m_s, 2),
-        velocity.beats_used(segment, analysis, name),
+        *(special.get(each) or shown(each, segment) for each in SEGMENT.shown),
         Text(QUALITY_NAMES[level], BODY, INK.level(level), level in ("fair", "poor"), RIGHT),
     ]
     if result is not None:
@@ -207,15 +218,15 @@ def _cardiac_output(content: Content) -> Block:
     title = "Cardiac output, estimated"
     if output.l_min is None:
         return section(title, Text(f"No estimate. {sentence(output.reason)}"))
-    grid = figures(values.output_values(output), 6)
-    return section(title, grid, note(*values.output_notes(output)))
+    grid = figures(output_values(output), 6)
+    return section(title, grid, note(*output_notes(output)))
 
 
 def _ppg(content: Content) -> Block | None:
     """Where there is no PWV, this may be all that the recording gave."""
     if (ppg := content.analysis.ppg) is None or not ppg.quality.usable:
         return None
-    return section("PPG", figures(values.ppg_values(ppg)[:2], 6), note(*values.ppg_notes(ppg)))
+    return section("PPG", figures(ppg_values(ppg)[:2], 6), note(*ppg_notes(ppg)))
 
 
 def _warnings(content: Content) -> Block | None:

@@ -2,7 +2,8 @@
 
 from clinician_app.charts.cardiac import contour_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.figures import values
+from clinician_app.figures.cardiac import contour_note, contour_values
+from clinician_app.figures.values import absences
 from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets.basics import STRETCH, card, label, row, say
@@ -23,7 +24,7 @@ class ContourTab(Following):
     def show_outcome(self, outcome: Outcome) -> None:
         contour = outcome.analysis.contour
         self.chart.show_chart(contour_chart(contour.beat), sentence(contour.reason))
-        say(self._caption, values.contour_note(contour))
-        indices = values.contour_values(contour)
+        say(self._caption, contour_note(contour))
+        indices = contour_values(contour)
         self.figures.show_values(indices)
-        say_all(self.reasons, values.absences(indices))
+        say_all(self.reasons, absences(indices))

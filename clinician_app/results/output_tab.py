@@ -7,7 +7,15 @@ from PySide6.QtCore import Qt
 from clinician_app.charts.cardiac import REGIONS, response_chart
 from clinician_app.charts.series import output_trend_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.figures import values
+from clinician_app.figures.cardiac import (
+    SITE_COLUMNS,
+    leading_site,
+    output_notes,
+    output_values,
+    site_notes,
+    site_rows,
+    trend_note,
+)
 from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets import messages
@@ -54,7 +62,7 @@ class OutputTab(Following):
         self._trend_card = card((self.trend, 1), self._trend_note, title="Minute by minute")
         self.sites = Table("Cardiac output by site", ROW_PX)
         self.sites.set_columns(
-            dict(zip(values.SITE_COLUMNS, (76, 58, 58, 58, 90), strict=True)), (1, 2, 3, 4)
+            dict(zip(SITE_COLUMNS, (76, 58, 58, 58, 90), strict=True)), (1, 2, 3, 4)
         )
         self.sites.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.sites.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -63,22 +71,22 @@ class OutputTab(Following):
 
     def show_outcome(self, outcome: Outcome) -> None:
         output = outcome.analysis.cardiac_output
-        self.figures.show_values(values.output_values(output))
-        say_all(self.notes, values.output_notes(output) if output.l_min else ())
+        self.figures.show_values(output_values(output))
+        say_all(self.notes, output_notes(output) if output.l_min else ())
         say(self.refusal, "" if output.l_min else f"No estimate. {sentence(output.reason)}")
         self.site.clear()
         for role in output.sites:
             self.site.addItem(ROLE_NAMES[role], role)
-        choose(self.site, values.leading_site(output))
+        choose(self.site, leading_site(output))
         self.site.setVisible(bool(output.sites))
         self._show_response()
         self.trend.show_chart(output_trend_chart(output))
         self._trend_card.setVisible(self.trend.chart is not None)
-        say(self._trend_note, values.trend_note(output))
-        self.sites.set_texts(values.site_rows(output))
+        say(self._trend_note, trend_note(output))
+        self.sites.set_texts(site_rows(output))
         header_px = self.sites.horizontalHeader().sizeHint().height()
         self.sites.setFixedHeight(ROW_PX * len(output.sites) + header_px + 4)
-        say_all(self._site_notes, values.site_notes(output))
+        say_all(self._site_notes, site_notes(output))
         self._show_calibration(outcome.analysis)
 
     def _make_calibration(self) -> None:

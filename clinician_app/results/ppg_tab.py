@@ -5,7 +5,7 @@ from dataclasses import replace
 from clinician_app.charts.series import pressure_trend_chart, transit_chart
 from clinician_app.charts.traces import windows_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.figures import values
+from clinician_app.figures.ppg import PPG_TREND, ppg_notes, ppg_values
 from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets.basics import (
@@ -60,15 +60,15 @@ class PpgTab(Following):
     def show_outcome(self, outcome: Outcome) -> None:
         if (ppg := outcome.analysis.ppg) is None:
             return
-        self.figures.show_values(values.ppg_values(ppg))
-        say_all(self.notes, values.ppg_notes(ppg) if ppg.quality.usable else ())
+        self.figures.show_values(ppg_values(ppg))
+        say_all(self.notes, ppg_notes(ppg) if ppg.quality.usable else ())
         say(self.refusal, "" if ppg.quality.usable else sentence(ppg.quality.reason))
         self._show_window()
         self.save_button.setEnabled(bool(ppg.windows_s.size))
         self.windows.show_chart(windows_chart(outcome.analysis, ppg), "No window was kept.")
         self.transit.show_chart(transit_chart(ppg), "No transit time was measured.")
         self.trend.show_chart(pressure_trend_chart(ppg), sentence(ppg.trend_reason))
-        say(self._trend_note, values.PPG_TREND if ppg.trend else "")
+        say(self._trend_note, PPG_TREND if ppg.trend else "")
 
     def _show_window(self) -> None:
         if (analysis := self.workspace.analysis) is not None:

@@ -5,15 +5,17 @@ from PySide6.QtWidgets import QFrame
 from clinician_app.charts.beats import beats_chart
 from clinician_app.charts.velocity import age_chart
 from clinician_app.charts.view import ChartView
-from clinician_app.figures import values, velocity
+from clinician_app.figures import velocity
+from clinician_app.figures.values import absences, values_of
 from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets.basics import STRETCH, card, column, label, row, say, tooltip
 from clinician_app.widgets.figure import Figure
-from clinician_app.wording import SEGMENT_NAMES, number
+from clinician_app.wording import SEGMENT_NAMES, number, shown
 from clinician_app.workspace import Outcome, Workspace
 from core import clinical
 from core.inputs.recording import SEGMENTS
+from core.results.catalogue import HEART_TIMING, PATH, PWV, PWV_SD, TRANSIT
 
 LARGE_PX = 38
 
@@ -33,20 +35,18 @@ class SegmentCard:
         result = outcome.visit_result
         facts = []
         detail = []
-        if segment.pwv_sd_m_s is not None:
-            detail.append(f"SD {segment.pwv_sd_m_s:.2f}")
+        if PWV_SD.value_in(segment) is not None:
+            detail.append(f"SD {shown(PWV_SD, segment)}")
         if segment.transit_ms is not None:
             detail.append(f"{velocity.beats_used(segment, analysis, name)} beats")
-            facts.append(f"Transit {number(segment.transit_ms, 1, 'ms')}")
+            facts.append(f"Transit {shown(TRANSIT, segment, with_unit=True)}")
             if segment.path_cm is not None:
-                facts.append(f"path {number(segment.path_cm, 1, 'cm')}")
+                facts.append(f"path {shown(PATH, segment, with_unit=True)}")
         pooled = result.segments[name].consensus
         median = f"Visit median {number(pooled.pwv_m_s, 2, 'm/s')}"
-        shown = name != "aortic" and len(pooled.values_m_s) > 1
-        self.figure.show_value(
-            number(segment.pwv_m_s, 2), " · ".join(detail), segment.quality.level
-        )
-        say(self.facts, "\n".join(filter(None, (" · ".join(facts), median * shown))))
+        with_median = name != "aortic" and len(pooled.values_m_s) > 1
+        self.figure.show_value(shown(PWV, segment), " · ".join(detail), segment.quality.level)
+        say(self.facts, "\n".join(filter(None, (" · ".join(facts), median if with_median else ""))))
         poor = segment.quality.level == "poor"
         say(self.reason, velocity.segment_note(segment), "error" if poor else "caption")
 
@@ -95,9 +95,9 @@ class VelocityTab(Following):
         self.ages.show_chart(age_chart(headline.charted_m_s, analysis.subject), whom)
         say(self._whom, self.ages.chart and f"{whom} Dot: {headline.basis}.")
         self.beats.show_chart(beats_chart(analysis), "No pulse has usable feet.")
-        timings = values.heart_values(analysis.heart)
+        timings = values_of(HEART_TIMING, analysis.heart)
         self.heart.show_values(timings)
-        say_all(self._heart_note, values.absences(timings))
+        say_all(self._heart_note, absences(timings))
         paths = velocity.path_notes(analysis, result.visit.distances)
         say(self.notes, "\n".join([*velocity.channel_notes(analysis), *paths[:1]]))
         self.notes.setToolTip(tooltip(" ".join(paths)))

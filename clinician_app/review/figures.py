@@ -4,9 +4,20 @@ from PySide6.QtWidgets import QWidget
 
 from clinician_app.widgets.basics import row, tooltip
 from clinician_app.widgets.figure import Figure
-from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, number, sentence
+from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, sentence, shown
 from core.analysis import Analysis
 from core.inputs.recording import SEGMENTS
+from core.results.catalogue import (
+    ARRIVAL,
+    CARDIAC_OUTPUT,
+    HEART_RATE,
+    PWV,
+    PWV_SD,
+    TRANSIT,
+    TRANSIT_SD,
+)
+
+OUTPUT = CARDIAC_OUTPUT["l_min"]
 
 
 class Figures(QWidget):
@@ -15,7 +26,7 @@ class Figures(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.slots = [Figure("", size_px=26) for _ in SEGMENTS]
-        self.output = Figure("Cardiac output", "L/min", 26)
+        self.output = Figure(OUTPUT.label, OUTPUT.unit, 26)
         self.setLayout(row(*((each, 5) for each in self.slots), (self.output, 4), gap=6))
 
     def show_analysis(self, analysis: Analysis) -> None:
@@ -28,15 +39,15 @@ class Figures(QWidget):
             if name in SEGMENTS:
                 _show_segment(figure, analysis, name)
             elif name == "rate":
-                figure.rename("Heart rate", "bpm")
+                figure.rename(HEART_RATE.label, HEART_RATE.unit)
                 rhythm = "irregular" if analysis.beats.irregular else ""
-                figure.show_value(number(analysis.beats.heart_rate_bpm, 0), rhythm)
+                figure.show_value(shown(HEART_RATE, analysis.beats), rhythm)
                 figure.setToolTip("")
             else:
                 site = analysis.sites[name]
-                figure.rename(f"{ROLE_NAMES[name]}, R to foot", "ms")
+                figure.rename(f"{ROLE_NAMES[name]}, {ARRIVAL.label}", ARRIVAL.unit)
                 detail = f"{site.used.sum()} beats"
-                figure.show_value(number(site.arrival_ms), detail, site.quality.level)
+                figure.show_value(shown(ARRIVAL, site), detail, site.quality.level)
                 figure.setToolTip(tooltip(sentence(site.quality.reason) or detail))
 
     def show_output(self, finished: Analysis | None) -> None:
@@ -45,20 +56,20 @@ class Figures(QWidget):
             self.output.show_value("…", "estimate")
             return
         output = finished.cardiac_output
-        self.output.show_value(number(output.l_min), "estimate" if output.l_min else "see Results")
+        self.output.show_value(shown(OUTPUT, output), "estimate" if output.l_min else "see Results")
         self.output.setToolTip(tooltip(sentence(output.reason or output.basis)))
 
 
 def _show_segment(figure: Figure, analysis: Analysis, name: str) -> None:
     segment = analysis.segments[name]
     if segment.path_cm is None:
-        figure.rename(f"{SEGMENT_NAMES[name]} transit", "ms")
-        value = number(segment.transit_ms)
-        sd = number(segment.transit_sd_ms)
+        figure.rename(f"{SEGMENT_NAMES[name]} transit", TRANSIT.unit)
+        value = shown(TRANSIT, segment)
+        sd = shown(TRANSIT_SD, segment)
     else:
-        figure.rename(f"{SEGMENT_NAMES[name]} PWV", "m/s")
-        value = number(segment.pwv_m_s, 2)
-        sd = number(segment.pwv_sd_m_s, 2)
+        figure.rename(f"{SEGMENT_NAMES[name]} PWV", PWV.unit)
+        value = shown(PWV, segment)
+        sd = shown(PWV_SD, segment)
     detail = f"SD {sd}, n {segment.used.sum()}" if segment.transit_ms else ""
     figure.show_value(value, detail, segment.quality.level)
     figure.setToolTip(tooltip(sentence(segment.reason) or f"{segment.used.sum()} beats used"))

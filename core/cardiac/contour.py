@@ -19,8 +19,9 @@ from core.cardiac.pulse import (
     read_pulse,
     site_channel,
 )
-from core.cardiac.results import CONTOUR_VALUES, AverageBeat, Contour, Landmark
+from core.cardiac.results import AverageBeat, Contour, Landmark
 from core.cardiac.spans import Unmeasurable, usable_spans
+from core.results.catalogue import CONTOUR
 from core.results.timing import Timing
 
 RATE_HZ = 500.0
@@ -45,7 +46,8 @@ def pulse_contour(timing: Timing) -> Contour:
     sheet = _Sheet()
     with sheet.entering("beta"):
         sheet.values["beta"] = _beta(timing)
-    with sheet.entering("beat", *(name for name in CONTOUR_VALUES if name != "beta")):
+    from_beat = [result.name for result in CONTOUR.results if result.name != "beta"]
+    with sheet.entering("beat", *from_beat):
         _enter_carotid(sheet, timing)
     return Contour(**sheet.values, reason=sheet.reasons.pop("beat", None), reasons=sheet.reasons)
 

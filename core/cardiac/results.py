@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from core.results.catalogue import CARDIAC_OUTPUT, CONTOUR
 from core.support.arrays import Floats, rounded
 
 ComplianceSource = Literal["entered", "reference", "pwv", "age"]
@@ -14,19 +15,6 @@ SOURCE_LABELS: dict[ComplianceSource, str] = {
     "reference": "reference cardiac output",
     "pwv": "aortic PWV",
     "age": "age and body size",
-}
-# The contour's values, each with the decimals that JSON keeps.
-CONTOUR_VALUES = {
-    "systolic_mmhg": 1,
-    "diastolic_mmhg": 1,
-    "mean_mmhg": 1,
-    "pulse_pressure_mmhg": 1,
-    "augmentation_mmhg": 1,
-    "aix_percent": 1,
-    "aix75_percent": 1,
-    "sevr_percent": 1,
-    "amplification": 3,
-    "beta": 3,
 }
 
 
@@ -152,18 +140,16 @@ class CardiacOutput:
     trend: tuple[OutputMinute, ...] = ()
     trend_note: str | None = None
 
+    @property
+    def compliance_ml_per_mmhg(self) -> float | None:
+        return None if self.compliance is None else self.compliance.ml_per_mmhg
+
     def to_json(self) -> dict[str, Any]:
         compliance = self.compliance
         return {
-            "l_min": rounded(self.l_min, 3),
+            **CARDIAC_OUTPUT.json_in(self),
             "range_l_min": self.range_l_min and [rounded(end, 2) for end in self.range_l_min],
-            "index_l_min_m2": rounded(self.index_l_min_m2, 3),
             "index_reason": self.index_reason,
-            "stroke_volume_ml": rounded(self.stroke_volume_ml, 1),
-            "resistance_dyn_s_cm5": rounded(self.resistance_dyn_s_cm5, 0),
-            "mean_mmhg": rounded(self.mean_mmhg, 1),
-            "tau_s": rounded(self.tau_s, 3),
-            "compliance_ml_per_mmhg": compliance and rounded(compliance.ml_per_mmhg, 4),
             "compliance_source": compliance and compliance.source,
             "basis": self.basis,
             "notes": list(self.notes),
@@ -223,7 +209,7 @@ class Contour:
     def to_json(self) -> dict[str, Any]:
         landmarks = self.beat.landmarks if self.beat else {}
         return {
-            **{name: rounded(getattr(self, name), n) for name, n in CONTOUR_VALUES.items()},
+            **CONTOUR.json_in(self),
             "landmarks_ms": {name: rounded(1000 * at.time_s, 1) for name, at in landmarks.items()},
             "beats_used": self.beat.beats_used if self.beat else 0,
             "reasons": dict(self.reasons),

@@ -8,6 +8,7 @@ from typing import Any
 
 from core.exports.document import NOT_A_DEVICE, TITLE, Document, zoned
 from core.exports.observations import HL7_CODES, Json, loinc, observations
+from core.results.catalogue import PWV
 from core.support.files import atomic_write
 
 TEST_DATA = {"system": f"{HL7_CODES}/v3-ActReason", "code": "HTEST", "display": "test health data"}
@@ -78,7 +79,7 @@ def _report(document: Document, results: dict[str, Json], about: Json) -> Json:
     return {
         "resourceType": "DiagnosticReport",
         "status": "final" if final else "preliminary",
-        "code": loinc("pulse_wave_velocity", document.marked(TITLE)),
+        "code": loinc(PWV.loinc, document.marked(TITLE)),
         **about,
         "result": [_reference(document, part) for part in results],
         "conclusion": document.marked(remarks),

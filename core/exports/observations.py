@@ -1,4 +1,4 @@
-"""A report's figures as the coded parts of FHIR Observations. The codes are in `resources`."""
+"""A report's figures as the coded parts of FHIR Observations."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -6,15 +6,13 @@ from typing import Any
 from core.clinical.tables import table
 from core.exports.document import Document
 from core.inputs.recording import SEGMENTS
+from core.results.catalogue import GROUPS, HEART_RATE, PWV, SEGMENT, Group, Result
 
 Json = dict[str, Any]
 
 HL7_CODES = "http://terminology.hl7.org/CodeSystem"
-ESTIMATES = (
-    ("cardiac_output", "l_min", "reason"),
-    ("cardiac_index", "index_l_min_m2", "index_reason"),
-    ("stroke_volume", "stroke_volume_ml", "reason"),
-)
+# The catalogue's units that UCUM spells otherwise. Only counts of beats have none.
+UCUM = {"bpm": "/min", "L/min/m²": "L/min/m2", "mmHg": "mm[Hg]", "": "{beats}"}
 
 
 def observations(document: Document) -> Iterator[Json]:
@@ -22,27 +20,36 @@ def observations(document: Document) -> Iterator[Json]:
     figures = document.figures
     for name, segment in figures.get("segments", {}).items():
         yield _velocity(name, segment, document)
-    if figures.get("heart_rate_bpm") is not None:
+    if figures.get(HEART_RATE.name) is not None:
         yield {
             "category": _category("vital-signs"),
-            **_coded("heart_rate", "Heart rate", figures["heart_rate_bpm"]),
+            **_coded(HEART_RATE, HEART_RATE.label, figures[HEART_RATE.name]),
         }
     sbp_mmhg = document.visit.get("sbp_mmhg")
     dbp_mmhg = document.visit.get("dbp_mmhg")
     if sbp_mmhg is not None and dbp_mmhg is not None:
         yield {
             "category": _category("vital-signs"),
-            "code": loinc("blood_pressure", "Cuff blood pressure"),
+            "code": loinc(table("codes")["loinc"]["blood_pressure"], "Cuff blood pressure"),
             "component": [
-                _coded("systolic", "Systolic pressure", round(sbp_mmhg)),
-                _coded("diastolic", "Diastolic pressure", round(dbp_mmhg)),
+                _cuff("systolic", sbp_mmhg),
+                _cuff("diastolic", dbp_mmhg),
             ],
         }
-    yield from _estimates(figures)
+    for group in GROUPS:
+        if group.method:
+            yield from _estimates(group, figures)
 
 
-def loinc(name: str, text: str) -> Json:
-    return _concept("http://loinc.org", table("codes")["loinc"][name]["code"], text)
+def loinc(code: str, text: str) -> Json:
+    return _concept("http://loinc.org", code, text)
+
+
+def _cuff(name: str, pressure_mmhg: float) -> Json:
+    return {
+        "code": loinc(table("codes")["loinc"][name], f"{name.capitalize()} pressure"),
+        "valueQuantity": _quantity(round(pressure_mmhg), "mmHg"),
+    }
 
 
 def _velocity(name: str, segment: Mapping[str, Any], document: Document) -> Json:
@@ -60,58 +67,59 @@ def _velocity(name: str, segment: Mapping[str, Any], document: Document) -> Json
     provisional = bool(agreed and not agreed["complete"])
     if provisional:
         notes.append("The visit's procedure called for a further measurement.")
-    details = (
-        ("PWV of this recording", "pwv_m_s", "m/s"),
-        ("Beat-to-beat SD of PWV", "pwv_sd_m_s", "m/s"),
-        ("Transit time", "transit_ms", "ms"),
-        ("Effective path", "path_cm", "cm"),
-        ("Beats used", "beats_used", "{beats}"),
-    )
+    labels = {PWV: f"{PWV.label} of this recording"}
     text = f"{name.capitalize()} pulse wave velocity, {near} to {far}"
     site = table("codes")["snomed_sites"][far]
     return {
         "status": "preliminary" if quality == "poor" or provisional else "final",
         "category": _category("procedure"),
-        **_coded("pulse_wave_velocity", text, pwv_m_s, segment.get("reason")),
+        **_coded(PWV, text, pwv_m_s, segment.get("reason")),
         "bodySite": _concept("http://snomed.info/sct", site, f"{near.capitalize()} to {far}"),
         "method": {"text": method},
         "note": [{"text": note} for note in notes if note],
         "component": [
-            {"code": {"text": label}, "valueQuantity": _quantity(segment[key], unit)}
-            for label, key, unit in details
-            if segment.get(key)
+            {
+                "code": {"text": labels.get(result, result.label)},
+                "valueQuantity": _quantity(segment[result.name], result.unit),
+            }
+            for result in SEGMENT.shown
+            if segment.get(result.name)
         ],
     }
 
 
-def _estimates(figures: Mapping[str, Any]) -> Iterator[Json]:
-    output = figures.get("cardiac_output") or {}
+def _estimates(group: Group, figures: Mapping[str, Any]) -> Iterator[Json]:
+    output = figures.get(group.key) or {}
     notes = ["An estimate from the pulse's shape, not a measurement.", *output.get("notes", ())]
     if output.get("range_l_min"):
         notes.append(
             "Likely range of cardiac output: {} to {} L/min.".format(*output["range_l_min"])
         )
-    for name, key, reason_key in ESTIMATES:
-        reason = output.get(reason_key) or output.get("reason")
+    for result in group.results:
+        if not result.loinc:
+            continue
+        reason = output.get(result.reason_field) or output.get("reason")
+        text = f"Estimated {result.label.lower()}"
         yield {
             "status": "preliminary" if figures.get("irregular_rhythm") else "final",
             "category": _category("procedure"),
-            **_coded(name, f"Estimated {name.replace('_', ' ')}", output.get(key), reason),
-            "method": {"text": "Estimated by pulse contour analysis"},
+            **_coded(result, text, output.get(result.name), reason),
+            "method": {"text": group.method},
             "note": [{"text": note} for note in notes],
         }
 
 
-def _coded(name: str, text: str, value: float | None, reason: str | None = None) -> Json:
-    code = loinc(name, text)
+def _coded(result: Result, text: str, value: float | None, reason: str | None = None) -> Json:
+    code = loinc(result.loinc, text)
     if value is None:
         absent = _concept(f"{HL7_CODES}/data-absent-reason", "unknown", reason or "not measured")
         return {"code": code, "dataAbsentReason": absent}
-    return {"code": code, "valueQuantity": _quantity(value, table("codes")["loinc"][name]["unit"])}
+    return {"code": code, "valueQuantity": _quantity(value, result.unit)}
 
 
 def _quantity(value: float, unit: str) -> Json:
-    return {"value": value, "unit": unit, "system": "http://unitsofmeasure.org", "code": unit}
+    code = UCUM.get(unit, unit)
+    return {"value": value, "unit": code, "system": "http://unitsofmeasure.org", "code": code}
 
 
 def _category(code: str) -> list[Json]:

@@ -6,43 +6,33 @@ from pathlib import Path
 from typing import Any
 
 from core.exports.table import write_table
-from core.inputs.recording import PULSE_ROLES, SEGMENTS
+from core.results import catalogue
 
-_SEGMENT_FIELDS = (
-    "path_cm",
-    "transit_ms",
-    "pwv_m_s",
-    "pwv_sd_m_s",
-    "beats_used",
-    "quality",
-    "reason",
-)
-_HEART_FIELDS = ("heart_carotid_ms", "heart_femoral_ms", "ejection_ms", "pre_ejection_ms")
-# Each column, and where its value lies in the JSON of an analysis.
-COLUMNS: dict[str, tuple[str, ...]] = {
-    **{name: (name,) for name in ("file", "error", "simulated", "duration_s", "heart_rate_bpm")},
-    "irregular_rhythm": ("irregular_rhythm",),
-    **{
-        f"{segment}_{field}": ("segments", segment, field)
-        for segment in SEGMENTS
-        for field in _SEGMENT_FIELDS
-    },
-    "estimated_cardiac_output_l_min": ("cardiac_output", "l_min"),
-    "estimated_cardiac_index_l_min_m2": ("cardiac_output", "index_l_min_m2"),
-    "estimated_stroke_volume_ml": ("cardiac_output", "stroke_volume_ml"),
-    "tau_s": ("cardiac_output", "tau_s"),
-    "compliance_source": ("cardiac_output", "compliance_source"),
-    "cardiac_output_reason": ("cardiac_output", "reason"),
-    "carotid_systolic_mmhg": ("contour", "systolic_mmhg"),
-    "aix_percent": ("contour", "aix_percent"),
-    "aix75_percent": ("contour", "aix75_percent"),
-    **{f"{site}_arrival_ms": ("sites", site, "arrival_ms") for site in PULSE_ROLES},
-    **{name: ("heart_timing", name) for name in _HEART_FIELDS},
-    "ppg_transit_ms": ("ppg", "transit_ms"),
-    "spo2_percent": ("ppg", "spo2_percent"),
-    "spo2_calibrated": ("ppg", "spo2_calibrated"),
-    **{name: (name,) for name in ("corrections", "method", "version", "warnings")},
+Keys = tuple[str, ...]  # where a value lies in the JSON of an analysis
+LEADING = ("file", "error", "simulated", "duration_s")
+TRAILING = ("corrections", "method", "version", "warnings")
+# The words and flags that follow a group's numbers, by the group's key: column, then field.
+REMARKS = {
+    "": {"irregular_rhythm": "irregular_rhythm"},
+    "segments": {"quality": "quality", "reason": "reason"},
+    "cardiac_output": {"compliance_source": "compliance_source", "cardiac_output_reason": "reason"},
+    "ppg": {"spo2_calibrated": "spo2_calibrated"},
 }
+
+
+def _columns() -> dict[str, Keys]:
+    found: dict[str, Keys] = {name: (name,) for name in LEADING}
+    for group in catalogue.GROUPS:
+        for prefix, keys in group.places():
+            for result in group.results:
+                if result.in_summary:
+                    found[prefix + (result.column or result.name)] = (*keys, result.name)
+            for column, field in REMARKS.get(group.key, {}).items():
+                found[prefix + column] = (*keys, field)
+    return found | {name: (name,) for name in TRAILING}
+
+
+COLUMNS = _columns()
 
 
 def write_summary(
@@ -62,10 +52,9 @@ def is_summary(path: Path) -> bool:
 
 def summary_row(result: Mapping[str, Any]) -> dict[str, object]:
     """The main figures of an `Analysis.to_json()`, or the `error` of an unreadable file."""
-    return {column: _lookup(result, keys) for column, keys in COLUMNS.items()}
+    return {column: _cell(result, keys) for column, keys in COLUMNS.items()}
 
 
-def _lookup(value: Any, keys: tuple[str, ...]) -> object:
-    for key in keys:
-        value = (value or {}).get(key)
+def _cell(result: Mapping[str, Any], keys: Keys) -> object:
+    value = catalogue.look_up(result, keys)
     return " ".join(value) if isinstance(value, list) else value

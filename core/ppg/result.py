@@ -17,6 +17,7 @@ from core.ppg.gating import AT_EDGE, MISSHAPEN, NO_PULSE
 from core.ppg.stream import OUTSIDE, WindowStream
 from core.ppg.trend import PressureTrend, pressure_trend
 from core.ppg.windows import GatedBeat, PpgWindows, TimedCuff, leading_role
+from core.results.catalogue import PPG
 from core.results.quality import Level, Quality
 from core.results.timing import Beats, Reasons, Timing
 from core.support.arrays import Floats, robust_sd, rounded
@@ -73,11 +74,9 @@ class PpgResult:
             "window": self.windows.kind,
             "simulated": self.windows.simulated,
             "kept_share": rounded(self.kept_share, 4),
-            "transit_ms": rounded(self.transit_ms, 2),
-            "transit_sd_ms": rounded(self.transit_sd_ms, 2),
+            **PPG.json_in(self),
             "quality": self.quality.level,
             "reason": self.quality.reason,
-            "spo2_percent": rounded(self.spo2_percent, 1),
             "spo2_calibrated": self.spo2_calibrated,
             "spo2_reason": self.spo2_reason,
             "pressure_trend": self.trend and _trend_json(self.trend),

@@ -1,21 +1,21 @@
 """An analysis as JSON. Programs rely on these fields: add to them, never change one."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from core.results.timing import HeartTiming, Segment, Site
+from core.results import catalogue
+from core.results.timing import HeartTiming, Segment, Site, Timing
 from core.support.arrays import Floats, rounded
 from core.version import VERSION
-
-if TYPE_CHECKING:
-    from core.analysis import Analysis
 
 SCHEMA = 1
 NO_RATE = "the beats are too few or too uncertain for a heart rate"
 
 
-def analysis_json(analysis: "Analysis") -> dict[str, Any]:
+def analysis_json(analysis: Timing, built_on_it: Mapping[str, Any]) -> dict[str, Any]:
+    """`built_on_it` has the JSON of cardiac output and the like, by field."""
     beats = analysis.beats
     times_s = _listed(beats.times_s, 6)
     return {
@@ -26,7 +26,7 @@ def analysis_json(analysis: "Analysis") -> dict[str, Any]:
         "duration_s": rounded(analysis.recording.duration_s, 3),
         "method": analysis.settings.method,
         "corrections": len(analysis.corrections),
-        "heart_rate_bpm": rounded(beats.heart_rate_bpm, 1),
+        **catalogue.RHYTHM.json_in(beats),
         "reason": NO_RATE if beats.heart_rate_bpm is None else None,
         "irregular_rhythm": bool(beats.irregular),
         "ecg_polarity": beats.ecg_polarity,
@@ -40,9 +40,7 @@ def analysis_json(analysis: "Analysis") -> dict[str, Any]:
         },
         "segments": {name: _segment(each, times_s) for name, each in analysis.segments.items()},
         "heart_timing": _heart(analysis.heart, times_s),
-        "cardiac_output": analysis.cardiac_output.to_json(),
-        "contour": analysis.contour.to_json(),
-        **({} if analysis.ppg is None else {"ppg": analysis.ppg.to_json()}),
+        **built_on_it,
         "warnings": list(analysis.warnings),
     }
 
@@ -64,7 +62,7 @@ def _site(site: Site, times_s: list[float | None], from_ecg: bool) -> dict[str, 
     if reason is None and site.arrival_ms is None:
         reason = "too few usable beats" if from_ecg else "arrival time needs R peaks"
     return {
-        "arrival_ms": rounded(site.arrival_ms, 3),
+        **catalogue.SITE.json_in(site),
         "quality": site.quality.level,
         "reason": reason,
         "inverted": site.inverted,
@@ -88,12 +86,7 @@ def _segment(segment: Segment, times_s: list[float | None]) -> dict[str, Any]:
             reason=segment.reasons,
         )
     return {
-        "transit_ms": rounded(segment.transit_ms, 3),
-        "transit_sd_ms": rounded(segment.transit_sd_ms, 3),
-        "path_cm": rounded(segment.path_cm, 2),
-        "pwv_m_s": rounded(segment.pwv_m_s, 3),
-        "pwv_sd_m_s": rounded(segment.pwv_sd_m_s, 3),
-        "beats_used": int(segment.used.sum()),
+        **catalogue.SEGMENT.json_in(segment),
         "in_turn": segment.in_turn,
         "quality": segment.quality.level,
         "reason": segment.reason,
@@ -105,10 +98,7 @@ def _heart(heart: HeartTiming, times_s: list[float | None]) -> dict[str, Any]:
     marks = {f"{name}_s": _listed(marks_s, 5) for name, marks_s in heart.marks_s.items()}
     found = any(np.isfinite(marks_s).any() for marks_s in heart.marks_s.values())
     return {
-        "heart_carotid_ms": rounded(heart.heart_carotid_ms, 1),
-        "heart_femoral_ms": rounded(heart.heart_femoral_ms, 1),
-        "ejection_ms": rounded(heart.ejection_ms, 1),
-        "pre_ejection_ms": rounded(heart.pre_ejection_ms, 1),
+        **catalogue.HEART_TIMING.json_in(heart),
         "reason": heart.reason,
         "beats": _rows(time_s=times_s, **marks) if found else [],
     }

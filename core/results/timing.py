@@ -70,6 +70,10 @@ class Segment:
     quality: Quality
     reason: str | None  # of the quality, or else of a missing PWV
 
+    @property
+    def beats_used(self) -> int:
+        return int(self.used.sum())
+
 
 @dataclass(frozen=True, eq=False)
 class HeartTiming:

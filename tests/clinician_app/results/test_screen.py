@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
+from clinician_app.circulation.choice import circulation_work
 from clinician_app.report.screen import ReportScreen
-from clinician_app.results.circulation_tab import circulation_work
 from clinician_app.results.screen import ResultsScreen
 from clinician_app.widgets.messages import Message
 from core.analysis import Analysis

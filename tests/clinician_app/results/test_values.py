@@ -1,6 +1,6 @@
 import pytest
 
-from clinician_app.figures.values import LEANS_ON_PULSE, site_notes
+from clinician_app.figures.cardiac import LEANS_ON_PULSE, site_notes
 from core.cardiac import CardiacOutput, SiteOutput
 
 

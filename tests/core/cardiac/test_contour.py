@@ -7,11 +7,13 @@ import pytest
 from core.analysis import analyze
 from core.cardiac import pulse_contour
 from core.cardiac.landmarks import systolic_peaks
-from core.cardiac.results import CONTOUR_VALUES
 from core.cardiac.spans import Unmeasurable
 from core.inputs.corrections import Correction
+from core.results.catalogue import CONTOUR
 from device.simulator import SimulatedPerson, truth
 from tests.core.cardiac.examples import altered, box, entered, line, windkessel
+
+CONTOUR_VALUES = [result.name for result in CONTOUR.results]
 
 TIMES_S = np.arange(-0.06, 0.8, 0.002)
 

@@ -1,0 +1,88 @@
+"""What the screen and the report say of cardiac output and the pulse contour."""
+
+from collections import Counter
+from dataclasses import replace
+
+from clinician_app.figures.values import Value, absences, value_of, values_of
+from clinician_app.wording import ABSENT, ROLE_NAMES, counted, number, sentence
+from core.cardiac import CardiacOutput, Contour
+from core.results.catalogue import CARDIAC_OUTPUT, CONTOUR
+
+SITE_COLUMNS = ("Site", "L/min", "Tau, s", "Share", "Pressure scale")
+SHOWN_SHARE = 0.02  # the last digit that is printed of a usual cardiac output
+LEANS_ON_PULSE = "These come from the decay alone; the overall figures also use pulse pressure."
+
+
+def output_values(output: CardiacOutput) -> list[Value]:
+    flow, *others = values_of(CARDIAC_OUTPUT, output)
+    if output.range_l_min:
+        low, high = output.range_l_min
+        flow = replace(flow, detail=f"likely range {low:.1f}–{high:.1f}")
+    return [flow, *others]
+
+
+def output_notes(output: CardiacOutput) -> list[str]:
+    """What an estimate rests on."""
+    return [
+        "An estimate, not a measurement.",
+        f"Compliance k from {output.compliance.label}." if output.compliance else "",
+        sentence(output.basis),
+        *map(sentence, output.notes),
+        *absences(output_values(output)),
+    ]
+
+
+def site_rows(output: CardiacOutput) -> list[tuple[str, ...]]:
+    """The cells under `SITE_COLUMNS`."""
+    return [
+        (
+            ROLE_NAMES[role],
+            number(site.l_min),
+            number(site.tau_s, 2),
+            f"{site.weight:.0%}" if site.weight and output.l_min else ABSENT,
+            ABSENT if site.mean_mmhg is None else "Cuff" if site.from_cuff else "Own, mmHg",
+        )
+        for role, site in output.sites.items()
+    ]
+
+
+def site_notes(output: CardiacOutput) -> list[str]:
+    """Why a site has no figure, and why the estimate may differ from those that there are."""
+    differs = False
+    if output.mean_mmhg and output.tau_s:  # tau is shown even where there is no k for a flow
+        sites = output.sites.values()
+        pooled = sum(s.weight * s.mean_mmhg / s.tau_s for s in sites if s.mean_mmhg and s.tau_s)
+        differs = abs(pooled * output.tau_s / output.mean_mmhg - 1) >= SHOWN_SHARE
+    return [LEANS_ON_PULSE] * differs + [
+        f"{ROLE_NAMES[role]}: {sentence(site.reason)}"
+        for role, site in output.sites.items()
+        if site.reason and site.reason != output.reason
+    ]
+
+
+def trend_note(output: CardiacOutput) -> str:
+    """What the trend assumes, and the commonest reason for a minute without a value."""
+    gaps = Counter(point.reason for point in output.trend if point.l_min is None)
+    if not gaps:
+        return sentence(output.trend_note)
+    missing = f"No estimate in {gaps.total()} of {len(output.trend)} minutes."
+    return f"{sentence(output.trend_note)} {missing} {sentence(gaps.most_common(1)[0][0])}".strip()
+
+
+def leading_site(output: CardiacOutput) -> str | None:
+    """Of the sites that have an impulse response, the one with most say in the estimate."""
+    fitted = [role for role, site in output.sites.items() if site.response]
+    return max(fitted, key=lambda role: output.sites[role].weight, default=None)
+
+
+def contour_values(contour: Contour) -> list[Value]:
+    return [value_of(each, contour, contour.reasons.get(each.name)) for each in CONTOUR.shown]
+
+
+def contour_note(contour: Contour) -> str:
+    if contour.beat is None:
+        return ""
+    return (
+        f"Mean of {counted(contour.beat.beats_used, 'carotid beat')}. P1 and P2 are the first and "
+        "second systolic waves; a hollow mark is a shoulder, not a peak."
+    )
