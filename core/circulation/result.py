@@ -106,7 +106,7 @@ class Curves:
 
 @dataclass(frozen=True)
 class Flag:
-    """Something to know before trusting the estimate. docs/methods/circulation.md lists the codes."""
+    """What to know before trusting the estimate. The manual lists the codes."""
 
     code: str
     text: str
