@@ -6,7 +6,7 @@ import sys
 from clinician_app.cli import flags
 from clinician_app.cli.inputs import Inputs
 from clinician_app.preflight import require_qt
-from clinician_app.report import PAPERS_MM
+from clinician_app.report.paper import PAPERS_MM
 from core.errors import InputError
 from core.support.files import atomic_write
 

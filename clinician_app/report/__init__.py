@@ -7,8 +7,6 @@ from clinician_app.preflight import require_qt
 if TYPE_CHECKING:
     from core.analysis import Analysis
 
-PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
-
 
 def report_pdf(analysis: "Analysis", *, name: str = "", **known: Any) -> bytes:
     """The report as a PDF. Needs no display.

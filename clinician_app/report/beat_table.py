@@ -8,7 +8,7 @@ from core.inputs.recording import SEGMENTS
 from core.results.timing import Reasons, Timing
 from core.support.arrays import Flags, Floats, Ints
 
-MOST_BEATS = 30
+MOST_BEATS_LISTED = 30
 Column = tuple[str, Floats, int, Flags, Flags]  # header, values, decimals, used, corrected
 
 
@@ -43,9 +43,9 @@ def beat_table(timing: Timing) -> Block | None:
 
 def listed_beats(timing: Timing) -> Ints:
     corrected = np.any([timing.beats.added, *(site.moved for site in timing.sites.values())], 0)
-    first = np.flatnonzero(corrected)[:MOST_BEATS]
+    first = np.flatnonzero(corrected)[:MOST_BEATS_LISTED]
     rest = np.setdiff1d(np.arange(corrected.size), first)
-    places = np.linspace(0, rest.size - 1, min(rest.size, MOST_BEATS - first.size))
+    places = np.linspace(0, rest.size - 1, min(rest.size, MOST_BEATS_LISTED - first.size))
     return np.union1d(first, rest[np.rint(places).astype(int)])
 
 

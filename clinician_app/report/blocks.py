@@ -15,8 +15,10 @@ from clinician_app.theme import LIGHT
 
 INK = replace(LIGHT, text="#111820", muted="#47525f", line="#aeb7c2", grid="#dde2e8")
 SHADE = "#f0f4f6"
-BODY, SMALL, HEADING = 3.15, 2.6, 3.7  # about 9, 7.5 and 10.5 points
-LEADING = 1.36
+BODY = 3.15  # about 9 points
+SMALL = 2.6
+HEADING = 3.7
+LINE_SPACING = 1.36
 HAIRLINE = 0.15
 CHART_PX = 0.225  # the millimetres in one of a chart's pixels
 LONGEST_NOTE = 1500
@@ -39,12 +41,12 @@ class Text:
     align: float = LEFT
 
     def height(self, face: Typeface, width: float) -> float:
-        return len(self._lines(face, width)) * self.size * LEADING
+        return len(self._lines(face, width)) * self.size * LINE_SPACING
 
     def paint(self, canvas: Canvas, box: QRectF) -> None:
         x = box.left() + self.align * box.width()
         for index, line in enumerate(self._lines(canvas.face, box.width())):
-            y = box.top() + self.size * (1.02 + index * LEADING)
+            y = box.top() + self.size * (1.02 + index * LINE_SPACING)
             canvas.text(x, y, line, self.size, self.color, bold=self.bold, align=self.align)
 
     def _lines(self, face: Typeface, width: float) -> list[str]:
@@ -188,6 +190,10 @@ def note(*sentences: str) -> Text:
     return Text(" ".join(filter(None, sentences)), SMALL, INK.muted)
 
 
+def picture(chart: Chart | None, tall_mm: float) -> Picture | None:
+    return None if chart is None else Picture(chart, tall_mm)
+
+
 def section(title: str, *parts: Block | None) -> Stack:
     """A heading with its rule, and what belongs under it."""
     return Stack([Stack([Text(title, HEADING, INK.accent, bold=True), Rule()], 0.5), *parts], 1.8)
@@ -199,7 +205,9 @@ def figure(value: Value, size: float = 5.2) -> Stack:
 
 
 def figures(values: Sequence[Value], across: int) -> Stack:
-    cells: list[Block] = [*map(figure, values), *[Text("")] * (-len(values) % across)]
+    cells: list[Block] = [figure(value) for value in values]
+    while len(cells) % across:
+        cells.append(Text(""))
     rows = [Columns(cells[at : at + across], gap=2) for at in range(0, len(cells), across)]
     return Stack(rows, 2.5)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
-from clinician_app.report import PAPERS_MM
+from clinician_app.report.paper import PAPERS_MM
 from core.analysis import Analysis
 from core.clinical import Distances
 from core.errors import InputError

@@ -14,10 +14,10 @@ from PySide6.QtWidgets import QApplication
 from clinician_app.charts.canvas import MIDDLE, RIGHT, Canvas
 from clinician_app.charts.typeface import Typeface
 from clinician_app.figures.velocity import corrections_note
-from clinician_app.report import PAPERS_MM
 from clinician_app.report.blocks import HAIRLINE, INK, SMALL, Block, Stack
 from clinician_app.report.content import Content
 from clinician_app.report.details import details
+from clinician_app.report.paper import PAPERS_MM
 from clinician_app.report.summary import UNNAMED, Summary, signature
 from clinician_app.wording import NOT_CERTIFIED, SIMULATED
 from core.errors import InputError

@@ -6,9 +6,9 @@ from PySide6.QtCore import Signal
 
 from clinician_app.circulation.choice import circulation_choice, circulation_work
 from clinician_app.following import Following
-from clinician_app.report import PAPERS_MM
 from clinician_app.report.content import Content
 from clinician_app.report.document import Report
+from clinician_app.report.paper import PAPERS_MM
 from clinician_app.report.preview import Preview
 from clinician_app.tasks import Worker
 from clinician_app.widgets.basics import (
@@ -105,7 +105,7 @@ class Draft(Following):
 
     def _content(self, outcome: Outcome) -> Content:
         workspace = self.workspace
-        (clinic, logo, operator, paper) = self._letterhead()
+        clinic, logo, operator, paper = self._letterhead()
         assert workspace.entry is not None
         return Content(
             outcome.analysis,

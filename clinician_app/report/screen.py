@@ -16,7 +16,7 @@ from clinician_app.widgets.saving import ask_path
 from clinician_app.workspace import Workspace
 from core.records import RecordingEntry
 
-SIDE_PX = 330
+OUTPUTS_WIDTH_PX = 330
 Output = Callable[[Report, RecordingEntry], None]
 
 
@@ -68,7 +68,7 @@ class ReportScreen(QWidget):
         others = row((self.print_button, 1), (self.export_button, 1), gap=8)
         outputs = card(self.advice, self.save_button, others, self.with_model, title="This report")
         side = holder(column(outputs, (self.issued, 1)))
-        side.setFixedWidth(SIDE_PX)
+        side.setFixedWidth(OUTPUTS_WIDTH_PX)
         self.setLayout(row((self.draft, 1), side))
         draft = self.draft
         issued = self.issued

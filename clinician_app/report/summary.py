@@ -46,9 +46,9 @@ from core.results.catalogue import BEATS_USED, PWV, SEGMENT, Result
 BEATS_NOTE = "Dots mark the feet, at the times given. Each pulse has its own scale."
 LONE_CHART_MM = 50
 UNNAMED = "Name not given"
-SEXES = {"f": "Female", "m": "Male"}
+SEX_NAMES = {"f": "Female", "m": "Male"}
 LONG_NAME = 60  # characters; a longer name is set smaller
-MOST_WARNINGS = 6
+MOST_WARNINGS_PRINTED = 6
 
 
 class Summary:
@@ -136,7 +136,7 @@ def _patient(content: Content, font_warning: str) -> Block:
     fields = {
         "Record number": patient.record_number if patient else "",
         "Born": str(patient.birth_date or "") if patient else "",
-        "Age, sex": ", ".join(filter(None, (age, SEXES.get(subject.sex or "", "").lower()))),
+        "Age, sex": ", ".join(filter(None, (age, SEX_NAMES.get(subject.sex or "", "").lower()))),
         "Height, weight": ", ".join(f"{value:g} {unit}" for value, unit in body if value),
         "Cuff pressure": "" if cuff == ABSENT else f"{cuff} mmHg",
         when: content.recorded,
@@ -231,7 +231,10 @@ def _ppg(content: Content) -> Block | None:
 
 def _warnings(content: Content) -> Block | None:
     analysis = content.analysis
-    texts = [*map(sentence, analysis.warnings[:MOST_WARNINGS]), *velocity.channel_notes(analysis)]
-    if (more := len(analysis.warnings) - MOST_WARNINGS) > 0:
+    texts = [
+        *map(sentence, analysis.warnings[:MOST_WARNINGS_PRINTED]),
+        *velocity.channel_notes(analysis),
+    ]
+    if (more := len(analysis.warnings) - MOST_WARNINGS_PRINTED) > 0:
         texts.append(f"The exported results hold {more} more.")
     return section("Notes on the recording", Text(" ".join(texts), SMALL + 0.2)) if texts else None

@@ -10,7 +10,7 @@ from PySide6.QtGui import QFontDatabase, QImage, QPainter
 
 from clinician_app.demo_patient import demo_patient, demo_visit
 from clinician_app.report import document, report_pdf
-from clinician_app.report.beat_table import MOST_BEATS, listed_beats
+from clinician_app.report.beat_table import MOST_BEATS_LISTED, listed_beats
 from clinician_app.report.content import Content
 from clinician_app.report.document import Report
 from core.analysis import analyze
@@ -202,8 +202,8 @@ def test_a_long_recording_gives_trends_and_a_bounded_table():
     whole = analysis(seconds=125, ppg=True)
     found = analyze(whole.recording, SUBJECT, corrections=later_feet(whole, [77], 0.001))
     text = " ".join(pages(report_pdf(found)))
-    assert f"{MOST_BEATS} of the {found.beats.times_s.size} beats" in text
-    assert 77 in listed_beats(found) and listed_beats(found).size == MOST_BEATS
+    assert f"{MOST_BEATS_LISTED} of the {found.beats.times_s.size} beats" in text
+    assert 77 in listed_beats(found) and listed_beats(found).size == MOST_BEATS_LISTED
     for part in ("Cardiac output trend", "mmHg, estimated", "Kept window", "Fit, tau", "Notch"):
         assert part in text
     assert f"SpO2 {found.ppg.spo2_percent:.0f} % uncalibrated" in text
