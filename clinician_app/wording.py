@@ -1,6 +1,9 @@
 """The words and number formats that the window, the report and the terminal share."""
 
+import math
+
 from core.results.catalogue import Result
+from core.support.words import counted as counted
 
 ABSENT = "–"
 ROLE_NAMES = {
@@ -24,7 +27,7 @@ SIMULATED = "Simulated data, not from a patient"
 
 def number(value: float | None, digits: int = 1, unit: str = "") -> str:
     """A value with its unit, or a dash for one that is absent."""
-    if value is None or value != value:
+    if value is None or math.isnan(value):
         return ABSENT
     return f"{round(value, digits) + 0.0:.{digits}f} {unit}".strip()
 
@@ -45,7 +48,3 @@ def sentence(text: str | None) -> str:
     if not text:
         return ""
     return text[0].upper() + text[1:] + ("" if text[-1] in ".?!" else ".")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

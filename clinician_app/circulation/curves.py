@@ -12,7 +12,7 @@ from core.circulation import Estimate
 from core.circulation.result import REGION_NAMES
 from core.support.arrays import Floats
 
-SECONDS = 3.0  # fixed, so that a faster heart shows as more beats
+SHOWN_CURVE_S = 3.0  # fixed, so that a faster heart shows as more beats
 LEAST_SPAN_MMHG = 6.0  # a nearly steady vein should look steady
 AXIS_WIDTH_PX = 34
 
@@ -28,7 +28,7 @@ class CurvePlot(Plot):
         self.addItem(self.curve)
         self.getAxis("left").setWidth(AXIS_WIDTH_PX)
         self.getAxis("bottom").setTicks([[(second, f"{second} s") for second in range(1, 3)]])
-        self.setXRange(0, SECONDS, padding=0)
+        self.setXRange(0, SHOWN_CURVE_S, padding=0)
         self.setMinimumHeight(70)
         self.plotItem.layout.setContentsMargins(0, 7, 0, 0)  # room for a label on the top edge
         self.restyle()
@@ -68,8 +68,9 @@ class Curves(QWidget):
         pressures = curves.pressures_mmhg
         self.central.draw(curves.times_s, pressures["aorta"], pressures["left_ventricle"])
         region = next(region for region in estimate.regions if region.key == key)
-        pulse = pressures[key] - region.mean_mmhg if key in pressures else 0 * curves.times_s
-        self.regional.draw(curves.times_s, region.local_mmhg + pulse)
-        self.region_name.setText(
-            REGION_NAMES[key] + ": the model has only its mean" * region.in_head
+        pulse = (
+            pressures[key] - region.mean_mmhg if key in pressures else np.zeros_like(curves.times_s)
         )
+        self.regional.draw(curves.times_s, region.local_mmhg + pulse)
+        name = REGION_NAMES[key]
+        self.region_name.setText(f"{name}: the model has only its mean" if region.in_head else name)

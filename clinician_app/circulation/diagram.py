@@ -12,7 +12,7 @@ from core.circulation import Estimate
 from core.circulation.result import REGION_NAMES
 
 # The viewer's left column, then the right, each from the top and with its place on the body.
-COLUMNS = (
+REGION_PLACES = (
     {
         "intracranial": (46, 11),
         "upper_body": (33, 44),
@@ -32,8 +32,8 @@ COLUMNS = (
         "legs": (59, 150),
     },
 )
-ORDER = [key for side in COLUMNS for key in side]
-ROWS = len(COLUMNS[0])
+REGION_ORDER = [key for side in REGION_PLACES for key in side]
+ROWS = len(REGION_PLACES[0])
 KEY_STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1, Qt.Key.Key_Left: -ROWS, Qt.Key.Key_Right: ROWS}
 LABEL_HEIGHT_PX = 42
 DOT_REACH_PX = 10
@@ -65,7 +65,7 @@ class RegionDiagram(QWidget):
         self.update()
 
     def label_box(self, key: str) -> QRectF:
-        side, place = divmod(ORDER.index(key), ROWS)
+        side, place = divmod(REGION_ORDER.index(key), ROWS)
         width = self._label_width()
         # In a wide card the labels stay near the body.
         margin = max((self.width() - 2 * width - 0.62 * self.height()) / 2, 0) + 1
@@ -81,19 +81,19 @@ class RegionDiagram(QWidget):
             inside = self.label_box(key).contains(event.position())
             return 0 if inside else (self._dot(key) - event.position()).manhattanLength()
 
-        if distance(nearest := min(ORDER, key=distance)) <= DOT_REACH_PX:
+        if distance(nearest := min(REGION_ORDER, key=distance)) <= DOT_REACH_PX:
             self._choose(nearest)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if (step := KEY_STEPS.get(Qt.Key(event.key()))) is None:
             super().keyPressEvent(event)
         else:
-            self._choose(ORDER[(ORDER.index(self.region) + step) % len(ORDER)])
+            self._choose(REGION_ORDER[(REGION_ORDER.index(self.region) + step) % len(REGION_ORDER)])
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             body.paint_body(painter, body.fitted(self._body_box()))
-            for key in sorted(ORDER, key=lambda key: key == self.region):
+            for key in sorted(REGION_ORDER, key=lambda key: key == self.region):
                 self._paint_pointer(painter, key)
                 self._paint_label(painter, key)
 
@@ -109,7 +109,7 @@ class RegionDiagram(QWidget):
         return QRectF(self.rect()).adjusted(self._label_width(), 2, -self._label_width(), -2)
 
     def _dot(self, key: str) -> QPointF:
-        place = COLUMNS[ORDER.index(key) // ROWS][key]
+        place = REGION_PLACES[REGION_ORDER.index(key) // ROWS][key]
         return body.fitted(self._body_box()).map(QPointF(*place))
 
     def _is_marked(self, key: str) -> bool:
@@ -121,7 +121,7 @@ class RegionDiagram(QWidget):
         dot = self._dot(key)
         marked = self._is_marked(key)
         ink = QColor(look.accent if marked else look.muted if self._values else look.disabled)
-        edge = QPointF(box.left() if key in COLUMNS[1] else box.right(), box.center().y())
+        edge = QPointF(box.left() if key in REGION_PLACES[1] else box.right(), box.center().y())
         painter.setPen(QPen(ink, 1.6) if marked else QPen(theme.faded(look.muted, 0.45), 1))
         painter.drawLine(edge, dot)
         painter.setPen(QPen(QColor(look.card), 1))

@@ -31,15 +31,15 @@ from clinician_app.widgets.messages import tell
 from clinician_app.wording import SIMULATED
 from core.circulation import Baseline, Estimate, at_tilt
 from core.circulation.readings import POSTURES_DEG, describe_posture
-from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, LIMITS
+from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, MODEL_LIMITS
 from core.errors import InputError
 from core.records.model import CuffReading
 from core.results.timing import Timing
 
 SOURCE_NAMES = {CUFF: "Cuff readings", BEATS: "Recording, beat by beat"}
-EMPTY = "Nothing to fit yet. Enter a cuff reading for this visit, or make a recording."
-BUSY = "Fitting the model to this person.\nThe very first time takes up to half a minute."
-STOPPED = "The fit was stopped."
+NOTHING_TO_FIT = "Nothing to fit yet. Enter a cuff reading for this visit, or make a recording."
+FITTING = "Fitting the model to this person.\nThe very first time takes up to half a minute."
+FIT_STOPPED = "The fit was stopped."
 # These describe the measurement; every other flag casts doubt on the result.
 PLAIN_FLAGS = {"scaled_to_cuff", "simulated"}
 
@@ -150,7 +150,7 @@ class CirculationView(QWidget):
             (card((self._middle, 1), self.tilt, title="Modelled pressure curves, mmHg"), 1),
             side,
         )
-        footer = row((label(LIMITS[0], "caption", wrap=True), 1), self.limits)
+        footer = row((label(MODEL_LIMITS[0], "caption", wrap=True), 1), self.limits)
         self.setLayout(column(choices, self.notice, (cards, 1), footer, gap=8))
         order = [self.source, self.posture, self.busy.cancel, self.diagram, self.retry]
         order += [*self.tilt.postures.values(), self.tilt.slider]
@@ -186,7 +186,7 @@ class CirculationView(QWidget):
         self._due = bool(self._inputs.sources)
         self.worker.cancel()
         self._take(None)
-        self._wait(BUSY if self._due else EMPTY)
+        self._wait(FITTING if self._due else NOTHING_TO_FIT)
         if self._due and self.isVisible():
             self._start()
 
@@ -200,7 +200,7 @@ class CirculationView(QWidget):
     def _show_busy(self) -> None:
         """A fit that ends well, or is refused, replaces the word of stopping before it is drawn."""
         busy = self.worker.busy
-        self._wait(BUSY if busy else STOPPED, retry=not busy)
+        self._wait(FITTING if busy else FIT_STOPPED, retry=not busy)
 
     def _show_refusal(self, message: str) -> None:
         self._wait("")
@@ -213,7 +213,8 @@ class CirculationView(QWidget):
 
     def _take(self, fitted: Estimate | None) -> None:
         self._tilter.cancel()
-        self._fitted = self._shown = fitted
+        self._fitted = fitted
+        self._shown = fitted
         self.tilt.slider.setValue(round(self.posture.currentData()))
         if fitted is not None:
             self._wait(fitted.reason or "")
@@ -248,13 +249,14 @@ class CirculationView(QWidget):
         title = "Estimated mean pressure, mmHg"
         if shown is not None:
             self.curves.show_estimate(shown, self.diagram.region)
-            title += f", if {describe_posture(shown.tilt_deg)}" * shown.predicted
+            if shown.predicted:
+                title += f", if {describe_posture(shown.tilt_deg)}"
         self.diagram_title.setText(title)
         flags = fitted.flags if fitted else ()
         simulated = [f"{SIMULATED}." for flag in flags if flag.code == "simulated"]
         self.summary.setText(" ".join([f"{fitted.basis}.", *simulated]) if fitted else "")
         plain = " ".join(flag.text for flag in flags if flag.code in PLAIN_FLAGS)
-        self.summary.setToolTip(plain and tooltip(plain))
+        self.summary.setToolTip(tooltip(plain) if plain else "")
         say(self.notice, " ".join(flag.text for flag in flags if flag.code not in PLAIN_FLAGS))
 
     def _add_to_baseline(self) -> None:
@@ -271,5 +273,5 @@ class CirculationView(QWidget):
         self.baseline_changed.emit(baseline.to_json())
 
     def _tell_limits(self) -> None:
-        text = "\n\n".join([*LIMITS, f"{FATIGUE_NAME}: {FATIGUE_LIMITS}"])
+        text = "\n\n".join([*MODEL_LIMITS, f"{FATIGUE_NAME}: {FATIGUE_LIMITS}"])
         tell(self, "Limits of the circulation model", text)

@@ -18,7 +18,7 @@ from core.errors import InputError
 from core.inputs.subject import Subject
 from core.support.files import check_writable
 
-WIDTH = 96
+WRAP_COLUMNS = 96
 MOST_STEPS_SHOWN = 100  # a day of cuff readings; --json has them all
 
 
@@ -191,4 +191,4 @@ def _vitals(vitals: Vitals) -> str:
 
 
 def _wrapped(text: str) -> str:
-    return textwrap.fill(text, WIDTH)
+    return textwrap.fill(text, WRAP_COLUMNS)

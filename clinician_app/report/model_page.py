@@ -20,8 +20,8 @@ from clinician_app.wording import ABSENT, number, sentence
 from core.circulation import Estimate
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME
 
-TITLE = "Circulation model: estimates, not measurements"
-VITALS = {
+MODEL_TITLE = "Circulation model: estimates, not measurements"
+VITAL_LABELS = {
     "sbp_mmhg": "Systolic, mmHg",
     "dbp_mmhg": "Diastolic, mmHg",
     "heart_rate_bpm": "Heart rate, bpm",
@@ -35,7 +35,7 @@ def model_page(estimate: Estimate) -> Block:
     curves = Columns([Picture(chart, 44) for chart in charts], gap=8)
     flags = " ".join(flag.text for flag in estimate.flags)
     parts: list[Block | None] = [
-        Stack([Text(TITLE, 4.8, bold=True), Text(f"{estimate.summary} {flags}")]),
+        Stack([Text(MODEL_TITLE, 4.8, bold=True), Text(f"{estimate.summary} {flags}")]),
         Columns([_regions(estimate), Stack([_fit(estimate), _fatigue(estimate)], 5)], gap=8),
         section("Modelled pressure curves", curves) if charts else None,
         section("Limits", *(Text(limit, SMALL + 0.2) for limit in estimate.limits)),
@@ -61,7 +61,7 @@ def _regions(estimate: Estimate) -> Block:
 def _fit(estimate: Estimate) -> Block:
     rows = [
         (name, *(number(getattr(vitals, key), 0) for vitals in (estimate.measured, estimate.fit)))
-        for key, name in VITALS.items()
+        for key, name in VITAL_LABELS.items()
     ]
     grid = table(("", "Measured", "Fitted"), rows, (1.9, 1, 1), size=SMALL + 0.3)
     return section("What the model was fitted to", grid)

@@ -19,6 +19,7 @@ from core.circulation.result import (
     Vitals,
 )
 from core.circulation.series import Series
+from core.reasons.circulation import RATE_ALONE
 from core.support.arrays import Floats
 
 OUTPUT_OF_REGION = {
@@ -47,10 +48,6 @@ AT_LIMIT = 0.01  # beat mode bounces off a limit, so its mean lies just inside
 PARAMETER_WORDS = ("pressure level", "arterial compliance", "beat length")
 VITAL_WORDS = (("systolic pressure", "mmHg"), ("diastolic pressure", "mmHg"), ("heart rate", "bpm"))
 
-NO_PRESSURE = (
-    "Heart rate alone gives no estimated pressure: the model assumed an average adult's. "
-    "Add a cuff reading."
-)
 REFERENCE = Flag("reference", "Nothing was measured: these are nobody's own values.")
 NO_HEART_RATE = Flag(
     "no_heart_rate", "The last measurement has no heart rate; the model assumed one."
@@ -109,7 +106,7 @@ def _scene(
     """The fields of an Estimate that depend on the posture shown."""
     if not has_pressure:
         rate_alone = Vitals(heart_rate_bpm=float(outputs[layout.HR]))
-        return {"tilt_deg": tilt_deg, "shown": rate_alone, "reason": NO_PRESSURE}
+        return {"tilt_deg": tilt_deg, "shown": rate_alone, "reason": RATE_ALONE}
     sine = math.sin(math.radians(tilt_deg))
     local = outputs.copy()
     local[: layout.NODES] += vessels.COLUMN_MMHG * sine
@@ -129,7 +126,7 @@ def _scene(
         "head_arteries_mmhg": float(outputs[layout.SA] - gravity.HEAD_MMHG * sine),
         "leg_arteries_mmhg": float(outputs[layout.SA] + gravity.LEGS_MMHG * sine),
         "stroke_volume_ml": float(outputs[layout.STROKE_VOLUME]),
-        "cardiac_output_l_min": float(outputs[layout.CARDIAC_OUTPUT]),
+        "cardiac_output_l_min": float(outputs[layout.FLOW]),
         "brain_flow_ml_s": float(outputs[layout.BRAIN_FLOW]),
         "curves": Curves(times_s[::CURVE_STRIDE].copy(), curves),
     }
@@ -137,16 +134,20 @@ def _scene(
 
 def _doubts(series: Series, fitted: Fitted) -> list[Flag]:
     flags = []
-    margins = np.minimum(fitted.parameters - kalman.LOWEST, kalman.HIGHEST - fitted.parameters)
-    if clipped := [PARAMETER_WORDS[index] for index in np.flatnonzero(margins < AT_LIMIT)]:
+    margins = np.minimum(
+        fitted.parameters - kalman.LOWEST_PARAMETERS, kalman.HIGHEST_PARAMETERS - fitted.parameters
+    )
+    clipped = [PARAMETER_WORDS[index] for index in np.flatnonzero(margins < AT_LIMIT)]
+    if clipped:
         text = f"The model reached its limit for {_listed(clipped)}, so it may be far off."
         flags.append(Flag("clipped", text))
     misses = np.abs(fitted.outputs[layout.VITALS] - fitted.measured)
-    if missed := [
+    missed = [
         f"{name} by {miss:.0f} {unit}"
         for (name, unit), miss, most in zip(VITAL_WORDS, misses, POOR_FIT, strict=True)
         if miss > most
-    ]:
+    ]
+    if missed:
         flags.append(Flag("poor_fit", f"Poor fit: the model misses {_listed(missed)}."))
     if fitted.course[-1].measured.heart_rate_bpm is None:
         flags.append(NO_HEART_RATE)
@@ -156,4 +157,6 @@ def _doubts(series: Series, fitted: Fitted) -> list[Flag]:
 
 
 def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    if len(items) == 1:
+        return items[0]
+    return f"{', '.join(items[:-1])} and {items[-1]}"

@@ -17,10 +17,17 @@ from typing import Any, Self
 from core.circulation.readings import TILT_LIMITS_DEG, describe_posture
 from core.circulation.result import Estimate, Fatigue, Step
 from core.errors import InputError
+from core.reasons.circulation import (
+    BASELINE_IN_OTHER_POSTURE,
+    BASELINE_TOO_SMALL,
+    FATIGUE_OBSTACLES,
+    NO_RESTED_BASELINE,
+)
 from core.support.files import atomic_write
+from core.support.words import counted
 
-FORMAT = "upstroke-rested-baseline"
-VERSION = 1
+BASELINE_FORMAT = "upstroke-rested-baseline"
+BASELINE_VERSION = 1
 LEAST_READINGS = 3
 LEAST_BEATS_S = 180.0
 READING_WORTH_S = LEAST_BEATS_S / LEAST_READINGS
@@ -28,15 +35,6 @@ READING_WORTH_S = LEAST_BEATS_S / LEAST_READINGS
 LIKE_POSTURE_DEG = 10.0
 SCALE = 0.1  # a parameter's change that is worth z = 1
 LARGEST_FILE_BYTES = 50_000_000  # months of beats
-# By the code of the flag that rules out both an index and a place in the baseline.
-OBSTACLES = {
-    "reference": "Nothing was measured.",
-    "no_heart_rate": "The index needs a heart rate.",
-    "irregular": "An irregular rhythm makes the index meaningless.",
-    "poor_signal": "The signal is too poor.",
-    "clipped": "The measurement lies outside the model's range.",
-    "poor_fit": "The model does not match the measurement well enough.",
-}
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,15 @@ class Sample:
 
 @dataclass(frozen=True)
 class Baseline:
-    """Rested measurements, which may build up over visits."""
+    """Rested measurements, which may build up over visits. `Baseline()` is an empty one.
+
+    The fatigue index needs 3 readings or 3 minutes of beats in it, in a like posture.
+
+    >>> from upstroke.circulation import Baseline, Reading, from_readings
+    >>> baseline = Baseline().including(from_readings([Reading(120, 80, 60)] * 3))
+    >>> from_readings([Reading(133, 89, 67)], baseline=baseline).fatigue.index > 60
+    True
+    """
 
     samples: tuple[Sample, ...] = ()
 
@@ -71,17 +77,16 @@ class Baseline:
     def compare(self, estimate: Estimate) -> Estimate:
         """The estimate with its fatigue index against this baseline, or the reason for none."""
         reason = obstacle(estimate)
+        if reason:
+            course = tuple(replace(step, fatigue_index=None) for step in estimate.course)
+            return replace(estimate, course=course, fatigue=Fatigue(reason=reason))
         # Steps share a few postures, and a day of beats has thousands of steps and samples.
         postures = {round(step.tilt_deg) for step in estimate.course}
-        rested = {} if reason else {tilt: _Rested(self.samples, tilt) for tilt in postures}
+        rested = {tilt: _Rested(self.samples, tilt) for tilt in postures}
         course = tuple(
-            replace(
-                step, fatigue_index=None if reason else rested[round(step.tilt_deg)].index(step)
-            )
+            replace(step, fatigue_index=rested[round(step.tilt_deg)].index(step))
             for step in estimate.course
         )
-        if reason:
-            return replace(estimate, course=course, fatigue=Fatigue(reason=reason))
         last = course[-1]
         return replace(estimate, course=course, fatigue=rested[round(last.tilt_deg)].fatigue(last))
 
@@ -90,21 +95,23 @@ class Baseline:
         return _amount(self.samples)
 
     def to_json(self) -> dict[str, Any]:
+        """Plain values, with a format version."""
         samples = [asdict(sample) for sample in self.samples]
-        return {"format": FORMAT, "version": VERSION, "samples": samples}
+        return {"format": BASELINE_FORMAT, "version": BASELINE_VERSION, "samples": samples}
 
     @classmethod
     def from_json(cls, stored: object) -> Self:
         """From what `to_json` gave; None is an empty baseline."""
         if stored is None:
             return cls()
-        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+        if not isinstance(stored, dict) or stored.get("format") != BASELINE_FORMAT:
             raise InputError("This is not a rested baseline saved by Upstroke.")
-        if isinstance(version := stored.get("version"), int) and version > VERSION:
+        version = stored.get("version")
+        if isinstance(version, int) and version > BASELINE_VERSION:
             raise InputError("The rested baseline was saved by a newer Upstroke. Update to use it.")
         try:
             samples = tuple(Sample(**fields) for fields in stored["samples"])
-            if version == VERSION and all(map(_possible, samples)):
+            if version == BASELINE_VERSION and all(map(_possible, samples)):
                 return cls(samples)
         except (KeyError, TypeError):
             pass
@@ -112,6 +119,7 @@ class Baseline:
 
     @classmethod
     def read(cls, path: Path | str) -> Self:
+        """From a file that `write` made. Raises InputError for any other."""
         path = Path(path)
         try:
             small = path.stat().st_size <= LARGEST_FILE_BYTES
@@ -126,6 +134,7 @@ class Baseline:
             raise InputError(f"{path}: {error}") from error
 
     def write(self, path: Path | str, *, overwrite: bool = False) -> None:
+        """Store it as JSON, whole or not at all."""
         with atomic_write(Path(path), overwrite=overwrite) as scratch:
             scratch.write_text(json.dumps(self.to_json(), indent=1) + "\n", encoding="utf-8")
 
@@ -133,7 +142,7 @@ class Baseline:
 def obstacle(estimate: Estimate) -> str | None:
     """Why this estimate can neither get an index nor join a baseline, if anything."""
     codes = {flag.code for flag in estimate.flags}
-    return next((reason for code, reason in OBSTACLES.items() if code in codes), None)
+    return next((reason for code, reason in FATIGUE_OBSTACLES.items() if code in codes), None)
 
 
 class _Rested:
@@ -167,10 +176,10 @@ class _Rested:
     def _shortfall(self) -> str:
         needs = f"{LEAST_READINGS} cuff readings or {LEAST_BEATS_S / 60:g} minutes of beats"
         if not self._any:
-            return f"There is no rested baseline yet. It needs {needs}."
+            return NO_RESTED_BASELINE.filled(needs=needs)
         if not self._alike:
-            return f"The rested baseline is for another posture. It needs {needs}, {self._posture}."
-        return f"The rested baseline has {_amount(self._alike)} so far. It needs {needs}."
+            return BASELINE_IN_OTHER_POSTURE.filled(needs=needs, posture=self._posture)
+        return BASELINE_TOO_SMALL.filled(held=_amount(self._alike), needs=needs)
 
 
 def _samples(estimate: Estimate) -> list[Sample]:
@@ -196,10 +205,13 @@ def _mean(samples: Sequence[Sample], parameter: str) -> float | None:
 
 def _amount(samples: Sequence[Sample]) -> str:
     readings, beats_s = _totals(samples)
-    parts = [f"{readings} cuff reading{'s' * (readings > 1)}"] if readings else []
-    if beats_s:
-        long = beats_s >= LEAST_BEATS_S
-        parts.append(f"{beats_s / 60:.0f} min of beats" if long else f"{beats_s:.0f} s of beats")
+    parts = []
+    if readings:
+        parts.append(counted(readings, "cuff reading"))
+    if beats_s >= LEAST_BEATS_S:
+        parts.append(f"{beats_s / 60:.0f} min of beats")
+    elif beats_s:
+        parts.append(f"{beats_s:.0f} s of beats")
     return " and ".join(parts)
 
 

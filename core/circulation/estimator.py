@@ -1,7 +1,6 @@
 """The ways to get an Estimate. The first call loads numba, and compiles the model if need be.
 
-`progress` is called with the share done, from 0 to 1, and may raise to cancel. Input that cannot
-be used raises InputError before any slow work.
+Input that cannot be used raises InputError before any slow work.
 """
 
 from collections.abc import Callable, Sequence
@@ -20,7 +19,20 @@ def from_readings(
     baseline: Baseline | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Estimate:
-    """Fit the model to readings at rest. Readings a heartbeat apart are followed as beats."""
+    """Fit the model to readings at rest. Readings a heartbeat apart are followed as beats.
+
+    Args:
+        readings: One or more, all with a time or none.
+        baseline: The person's rested baseline, for the fatigue index.
+        progress: Called with the share done, from 0 to 1. It may raise to cancel.
+
+    Returns:
+        The circulation as the model has it after the last reading.
+
+    >>> from upstroke.circulation import Reading, from_readings
+    >>> from_readings([Reading(132, 84, 72)]).basis
+    '1 cuff reading'
+    """
     return _estimate(series_of_readings(readings), baseline, progress)
 
 
@@ -31,17 +43,43 @@ def from_analysis(
     baseline: Baseline | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Estimate:
-    """Follow a recording beat by beat. `tilt_deg` is the posture in which it was made.
+    """Follow a recording beat by beat.
 
     Pressure comes from a calibrated channel, or from a pulse scaled to the cuff reading in
     `analysis.subject`. With neither, only heart rate is fitted.
+
+    Args:
+        analysis: What `analyze` gave, with five or more usable beats.
+        tilt_deg: The posture in which it was recorded; 0 is lying.
+        baseline, progress: As for `from_readings`.
+
+    Returns:
+        The circulation as the model has it over the last 30 s.
+
+    >>> import upstroke
+    >>> subject = upstroke.Subject(sbp_mmhg=126, dbp_mmhg=76)
+    >>> upstroke.circulation.from_analysis(upstroke.analyze(upstroke.simulate(), subject)).source
+    'beats'
     """
     check_tilt(tilt_deg)
     return _estimate(series_of_beats(analysis, tilt_deg), baseline, progress)
 
 
 def at_tilt(estimate: Estimate, tilt_deg: float) -> Estimate:
-    """What the fitted person would show after 90 s at another tilt, without moving a muscle."""
+    """What the fitted person would show after 90 s at another tilt, without moving a muscle.
+
+    Args:
+        estimate: A fit, as `from_readings` or `from_analysis` gave it.
+        tilt_deg: From -10 to 90; 0 is lying.
+
+    Returns:
+        The same fit, with the pressures and flows of that posture.
+
+    >>> from upstroke.circulation import at_tilt, reference_adult
+    >>> lying = reference_adult()
+    >>> at_tilt(lying, 90).shown.heart_rate_bpm > lying.shown.heart_rate_bpm
+    True
+    """
     check_tilt(tilt_deg)
     if tilt_deg == estimate.tilt_deg:
         return estimate
@@ -51,7 +89,18 @@ def at_tilt(estimate: Estimate, tilt_deg: float) -> Estimate:
 
 
 def reference_adult(tilt_deg: float = 0.0) -> Estimate:
-    """The model as it is before it is fitted to anyone."""
+    """The model as it is before it is fitted to anyone.
+
+    Args:
+        tilt_deg: From -10 to 90; 0 is lying.
+
+    Returns:
+        An `Estimate` that is nobody's own.
+
+    >>> from upstroke.circulation import reference_adult
+    >>> reference_adult().source
+    'reference'
+    """
     check_tilt(tilt_deg)
     from core.circulation import assembly
 

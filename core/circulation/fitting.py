@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.circulation import layout, model
-from core.circulation.kalman import BeatFilter, Belief
+from core.circulation.kalman import BeatFilter, StateEstimate
 from core.circulation.result import Parameters, Step, Vitals
-from core.circulation.series import LEAST_BEATS, LONGEST_BEAT_ROW_S, Series
+from core.circulation.series import LEAST_MODEL_BEATS, LONGEST_BEAT_ROW_S, Series
 from core.support.arrays import Floats
 
 Progress = Callable[[float], object]
@@ -16,7 +16,7 @@ Progress = Callable[[float], object]
 # The filter remembers about three readings a minute apart, so their mean stands beside the fit.
 RECENT_READINGS = 3
 RECENT_S = 600.0
-STEP_S = 30.0  # six breaths, and three of the slow waves in pressure
+STRETCH_S = 30.0  # six breaths, and three of the slow waves in pressure
 SAME_POSTURE_DEG = 5.0
 BEATS_PER_PROGRESS = 25
 
@@ -44,51 +44,51 @@ def parameters_of(values: Floats, measured: Floats) -> Parameters:
 
 
 def fit_readings(series: Series, progress: Progress) -> Fitted:
-    belief = Belief(pressure=series.has_pressure)
+    estimate = StateEstimate(pressure=series.has_pressure)
     course = []
     for row, since_s in enumerate(series.intervals_s):
-        belief.drift(since_s)
-        belief.take_reading(series.vitals[row], series.tilts_deg[row])
-        state, outputs = model.settle(belief.parameters, series.tilts_deg[row])
-        course.append(_step(series, slice(row, row + 1), outputs, belief.parameters))
+        estimate.drift(since_s)
+        estimate.take_reading(series.vitals[row], series.tilts_deg[row])
+        state, outputs = model.settle(estimate.parameters, series.tilts_deg[row])
+        course.append(_step(series, slice(row, row + 1), outputs, estimate.parameters))
         progress((row + 1) / len(series.times_s))
     recent = next(_stretches(series, RECENT_S))
     return Fitted(
         measured=_mean_of_known(series.vitals[recent][-RECENT_READINGS:]),
         outputs=outputs,
-        parameters=belief.parameters,
-        sd=belief.sd,
+        parameters=estimate.parameters,
+        sd=estimate.sd,
         state=state,
         course=tuple(course),
     )
 
 
-def follow_beats(series: Series, progress: Progress) -> tuple[BeatFilter, Floats, Floats]:
+def filter_beats(series: Series, progress: Progress) -> tuple[BeatFilter, Floats, Floats]:
     """The filter, each beat's outputs as predicted before it came, and the parameters after it.
 
     The filter opens with a cuff-mode update on the first beats. Straight from the prior, its first
     linear step can give a negative pressure, and ten seconds of beats are too few to recover.
     """
-    belief = Belief(pressure=series.has_pressure)
-    known = [column[np.isfinite(column)][:LEAST_BEATS] for column in series.vitals.T]
+    estimate = StateEstimate(pressure=series.has_pressure)
+    known = [column[np.isfinite(column)][:LEAST_MODEL_BEATS] for column in series.vitals.T]
     opening = np.array([np.median(values) if values.size else np.nan for values in known])
-    belief.take_reading(opening, series.tilts_deg[0])
-    follower = BeatFilter(belief, series.tilts_deg[0])
+    estimate.take_reading(opening, series.tilts_deg[0])
+    beat_filter = BeatFilter(estimate, series.tilts_deg[0])
     beats = len(series.times_s)
     outputs = np.empty((beats, layout.OUTPUT_SIZE))
     parameters = np.empty((beats, 3))
     for beat, since_s in enumerate(series.intervals_s):
         if beat % BEATS_PER_PROGRESS == 0:
             progress(beat / beats)
-        outputs[beat] = follower.step(series.vitals[beat], series.tilts_deg[beat], since_s)
-        parameters[beat] = belief.parameters
+        outputs[beat] = beat_filter.step(series.vitals[beat], series.tilts_deg[beat], since_s)
+        parameters[beat] = estimate.parameters
     progress(1.0)
-    return follower, outputs, parameters
+    return beat_filter, outputs, parameters
 
 
 def fit_beats(series: Series, progress: Progress) -> Fitted:
-    follower, outputs, parameters = follow_beats(series, progress)
-    stretches = list(_stretches(series, STEP_S))[::-1]
+    beat_filter, outputs, parameters = filter_beats(series, progress)
+    stretches = list(_stretches(series, STRETCH_S))[::-1]
     course = tuple(
         _step(series, rows, outputs[rows].mean(axis=0), parameters[rows].mean(axis=0))
         for rows in stretches
@@ -98,8 +98,8 @@ def fit_beats(series: Series, progress: Progress) -> Fitted:
         measured=_mean_of_known(series.vitals[last]),
         outputs=outputs[last].mean(axis=0),
         parameters=parameters[last].mean(axis=0),
-        sd=follower.belief.sd,
-        state=follower.state,
+        sd=beat_filter.estimate.sd,
+        state=beat_filter.state,
         course=course,
     )
 
@@ -125,7 +125,7 @@ def _step(series: Series, rows: slice, outputs: Floats, parameters: Floats) -> S
         timed_s = series.intervals_s[rows][np.isfinite(series.vitals[rows, 2])]
         beats_s = float(np.minimum(timed_s, LONGEST_BEAT_ROW_S).sum())
         # Numbered from the end, so that correcting a beat leaves the stretch the same one.
-        key += f"-{round((series.times_s[-1] - series.times_s[last]) / STEP_S)}"
+        key += f"-{round((series.times_s[-1] - series.times_s[last]) / STRETCH_S)}"
     fit = outputs[layout.VITALS].copy()
     if not series.has_pressure:
         fit[:2] = np.nan

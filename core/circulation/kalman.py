@@ -13,13 +13,13 @@ from core.support.arrays import Floats
 PRIOR_SD = np.array([0.15, 0.35, 0.18])
 DRIFT_PER_ROOT_S = np.array([0.002, 0.001, 0.003])
 MEASUREMENT_SD = np.array([5.0, 4.0, 4.0])
-LOWEST = np.array([-0.5, -1.6, -0.8])
-HIGHEST = np.array([0.6, 0.7, 0.9])
+LOWEST_PARAMETERS = np.array([-0.5, -1.6, -0.8])
+HIGHEST_PARAMETERS = np.array([0.6, 0.7, 0.9])
 # The model is far from linear over the prior: a single pass can miss SBP by 25 mmHg.
 CUFF_PASSES = 3
 
 
-class Belief:
+class StateEstimate:
     """The mean and covariance of the parameters, starting from the reference adult.
 
     Without `pressure`, only the beat length is estimated, and the other two stay at 0.
@@ -45,7 +45,9 @@ class Belief:
         return whole
 
     def limited(self, free: Floats) -> Floats:
-        return np.minimum(np.maximum(free, LOWEST[self._free]), HIGHEST[self._free])
+        return np.minimum(
+            np.maximum(free, LOWEST_PARAMETERS[self._free]), HIGHEST_PARAMETERS[self._free]
+        )
 
     def drift(self, seconds: float) -> None:
         """People change, but we never know less about them than before the first reading."""
@@ -58,58 +60,66 @@ class Belief:
         present = np.isfinite(measured)
         noise = np.diag(MEASUREMENT_SD[present] ** 2)
         mean = self.mean
-        spread = self.covariance
+        covariance = self.covariance
         for _ in range(CUFF_PASSES):
-            offsets = _sigma_offsets(spread)
+            offsets = _sigma_offsets(covariance)
             settled = [model.settle(point, tilt_deg)[1] for point in self.complete(mean + offsets)]
             vitals = np.array(settled)[:, layout.VITALS][:, present]
-            scatter = vitals - _mean(vitals)
-            slope = _covariance(scatter, offsets) @ np.linalg.inv(spread)
-            curvature = _covariance(scatter, scatter) - slope @ spread @ slope.T
-            expected = slope @ self.covariance @ slope.T + curvature + noise
-            gain = self.covariance @ slope.T @ np.linalg.inv(expected)
-            surprise = measured[present] - _mean(vitals) - slope @ (self.mean - mean)
-            mean = self.limited(self.mean + gain @ surprise)
-            spread = _symmetric(self.covariance - gain @ expected @ gain.T)
+            deviations = vitals - _mean(vitals)
+            jacobian = _covariance(deviations, offsets) @ np.linalg.inv(covariance)
+            linearisation_error = (
+                _covariance(deviations, deviations) - jacobian @ covariance @ jacobian.T
+            )
+            innovation_covariance = (
+                jacobian @ self.covariance @ jacobian.T + linearisation_error + noise
+            )
+            gain = self.covariance @ jacobian.T @ np.linalg.inv(innovation_covariance)
+            innovation = measured[present] - _mean(vitals) - jacobian @ (self.mean - mean)
+            mean = self.limited(self.mean + gain @ innovation)
+            covariance = _symmetric(self.covariance - gain @ innovation_covariance @ gain.T)
         self.mean = mean
-        self.covariance = spread
+        self.covariance = covariance
 
 
 class BeatFilter:
     """Beat mode. It carries the model's mean state and how that depends on the parameters."""
 
-    def __init__(self, belief: Belief, tilt_deg: float) -> None:
-        self.belief = belief
-        offsets = _sigma_offsets(belief.covariance)
-        points = belief.complete(belief.mean + offsets)
+    def __init__(self, estimate: StateEstimate, tilt_deg: float) -> None:
+        self.estimate = estimate
+        offsets = _sigma_offsets(estimate.covariance)
+        points = estimate.complete(estimate.mean + offsets)
         self._summarise(np.array([model.settle(point, tilt_deg)[0] for point in points]), offsets)
 
     def step(self, measured: Floats, tilt_deg: float, since_s: float) -> Floats:
         """Run one beat, then learn from it. Returns the outputs as they were predicted."""
-        belief = self.belief
-        belief.drift(since_s)
-        offsets = _sigma_offsets(belief.covariance)
+        estimate = self.estimate
+        estimate.drift(since_s)
+        offsets = _sigma_offsets(estimate.covariance)
         states = self.state + offsets @ self._sensitivity.T
         model.keep_possible(states)
-        outputs = model.one_beat_each(states, belief.complete(belief.mean + offsets), tilt_deg)
+        outputs = model.one_beat_each(states, estimate.complete(estimate.mean + offsets), tilt_deg)
         self._summarise(states, offsets)
         predicted = _mean(outputs)
         present = np.isfinite(measured)
         if present.any():
-            scatter = (outputs - predicted)[:, layout.VITALS][:, present]
-            expected = _covariance(scatter, scatter) + np.diag(MEASUREMENT_SD[present] ** 2)
-            gain = _covariance(offsets, scatter) @ np.linalg.inv(expected)
-            surprise = (measured - predicted[layout.VITALS])[present]
-            mean = belief.limited(belief.mean + gain @ surprise)
-            self.state += self._sensitivity @ (mean - belief.mean)
-            belief.mean = mean
-            belief.covariance = _symmetric(belief.covariance - gain @ expected @ gain.T)
+            deviations = (outputs - predicted)[:, layout.VITALS][:, present]
+            innovation_covariance = _covariance(deviations, deviations) + np.diag(
+                MEASUREMENT_SD[present] ** 2
+            )
+            gain = _covariance(offsets, deviations) @ np.linalg.inv(innovation_covariance)
+            innovation = (measured - predicted[layout.VITALS])[present]
+            mean = estimate.limited(estimate.mean + gain @ innovation)
+            self.state += self._sensitivity @ (mean - estimate.mean)
+            estimate.mean = mean
+            estimate.covariance = _symmetric(
+                estimate.covariance - gain @ innovation_covariance @ gain.T
+            )
         return predicted
 
     def _summarise(self, states: Floats, offsets: Floats) -> None:
         self.state: Floats = _mean(states)
         self._sensitivity = _covariance(states - self.state, offsets) @ np.linalg.inv(
-            self.belief.covariance
+            self.estimate.covariance
         )
 
 

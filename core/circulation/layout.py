@@ -28,11 +28,12 @@ HR = 14
 VITALS = slice(SBP, HR + 1)
 LENGTH = 15  # s
 STROKE_VOLUME = 16  # mL
-CARDIAC_OUTPUT = 17  # L/min
+FLOW = 17  # cardiac output, L/min
 BRAIN_FLOW = 18  # mL/s
 PA_HIGH = 19
 PA_LOW = 20
-INTRACRANIAL, BRAIN_CAPILLARIES = 21, 22  # at the level of the head, mmHg
+INTRACRANIAL = 21  # at the level of the head, mmHg
+BRAIN_CAPILLARIES = 22  # likewise
 OUTPUT_SIZE = 23
 
 # The personal parameters, natural logarithms of ratios to the reference adult.

@@ -86,7 +86,7 @@ def run(
     reflexes_on: bool = True,
 ) -> Floats:
     """Advance `state` in place by whole beats until `seconds` have passed; one row a beat."""
-    outputs = np.zeros((int(seconds / reflexes.SHORTEST_BEAT_S) + 1, layout.OUTPUT_SIZE))
+    outputs = np.zeros((int(seconds / reflexes.SHORTEST_MODEL_BEAT_S) + 1, layout.OUTPUT_SIZE))
     posture = from_deg, tilt_deg, ramp_s
     beats = _run(state, parameters, seconds, *posture, breathing, reflexes_on, outputs, _NO_TRACE)
     return outputs[:beats]
@@ -127,9 +127,11 @@ def curves(
     pressures = []
     while (start_s := state[layout.CLOCK]) < seconds:
         outputs = np.zeros((1, layout.OUTPUT_SIZE))
-        trace = np.empty((math.ceil(reflexes.LONGEST_BEAT_S / vessels.STEP_S), layout.NODES))
+        trace = np.empty(
+            (math.ceil(reflexes.LONGEST_MODEL_BEAT_S / vessels.EULER_STEP_S), layout.NODES)
+        )
         _run(state, parameters, 0.0, tilt_deg, tilt_deg, 0.0, True, True, outputs, trace)
-        steps = math.ceil(outputs[0, layout.LENGTH] / vessels.STEP_S)
+        steps = math.ceil(outputs[0, layout.LENGTH] / vessels.EULER_STEP_S)
         times.append(np.linspace(start_s, state[layout.CLOCK], steps, endpoint=False))
         pressures.append(trace[:steps])
     return np.concatenate(times), np.concatenate(pressures)
@@ -140,6 +142,6 @@ def keep_possible(states: Floats) -> None:
     compliance = states[:, layout.BRAIN_COMPLIANCE]
     lengths = states[:, layout.PAST_LENGTHS : layout.PAST_ARTERIAL_ERRORS]
     compliance.clip(*brain.COMPLIANCE_LIMITS, out=compliance)
-    lengths.clip(reflexes.SHORTEST_BEAT_S, reflexes.LONGEST_BEAT_S, out=lengths)
+    lengths.clip(reflexes.SHORTEST_MODEL_BEAT_S, reflexes.LONGEST_MODEL_BEAT_S, out=lengths)
     for index, least in ((layout.SKULL_PRESSURE, 1.0), (layout.BRAIN_RESISTANCE, 0.5)):
         np.maximum(states[:, index], least, out=states[:, index])

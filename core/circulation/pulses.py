@@ -11,31 +11,34 @@ import numpy as np
 
 from core.circulation.readings import HEART_RATE_LIMITS_BPM
 from core.circulation.result import Flag
-from core.circulation.series import LEAST_BEATS, Series, digest
+from core.circulation.series import LEAST_MODEL_BEATS, Series, digest
 from core.errors import InputError
 from core.inputs.recording import Channel
 from core.results.quality import Quality
 from core.results.timing import Site, Timing
 from core.support.arrays import Floats
 from core.support.filters import band_pass, decimate
+from core.support.words import counted
 
 # The nearer to the cuff's artery or to the aorta, the better.
 PREFERRED_SITES = ("brachial", "carotid", "radial", "femoral", "pedal")
-WORKING_RATE_HZ = 250.0
+EXTREMES_RATE_HZ = 250.0
 PULSE_BAND_HZ = 25.0  # noise above it would raise every peak and lower every trough
 TROUGH_WINDOW_S = (-0.1, 0.02)  # about the foot
 PEAK_SHARE = 0.6  # of the beat after the foot
-NEIGHBOURS = 15  # beats, about three breaths
+NEIGHBOUR_BEATS = 15  # beats, about three breaths
 # Beyond these departures from its neighbours a beat is a missed or extra mark, or a flushed line.
-RATE_TOLERANCE = 0.3
+BEAT_RATE_TOLERANCE = 0.3
 PRESSURE_TOLERANCE = 0.3
 # Wider than for a typed reading: dropping the low beats of someone in shock would raise their mean.
 LINE_LIMITS_MMHG = ((20, 320), (5, 220))
 LEAST_PULSE_MMHG = 3
 IDENTITY_SAMPLES = 50_000
 
-IRREGULAR = Flag("irregular", "The rhythm is irregular, and the model's heart is always regular.")
-SIMULATED = Flag("simulated", "The recording is simulated.")
+IRREGULAR_FLAG = Flag(
+    "irregular", "The rhythm is irregular, and the model's heart is always regular."
+)
+SIMULATED_FLAG = Flag("simulated", "The recording is simulated.")
 SCALED = Flag(
     "scaled_to_cuff",
     "The pulse sensor is not calibrated: the pressure level is the cuff's, and only changes "
@@ -50,10 +53,10 @@ def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
     vitals = np.column_stack([pressures, rates])
     # The estimate is that of the last beats, so end where the measurements do.
     usable = np.flatnonzero(np.isfinite(vitals[:, 0] if origin else rates))
-    if usable.size < LEAST_BEATS:
+    if usable.size < LEAST_MODEL_BEATS:
         raise InputError(
-            f"The recording has {usable.size} usable beat{'s' * (usable.size != 1)} and the model "
-            f"needs {LEAST_BEATS}. Check the sensors and record again, or use cuff readings."
+            f"The recording has {counted(usable.size, 'usable beat')} and the model "
+            f"needs {LEAST_MODEL_BEATS}. Check the sensors and record again, or use cuff readings."
         )
     kept = slice(usable[0], usable[-1] + 1)
     starts = (channel.samples[:IDENTITY_SAMPLES].tobytes() for channel in timing.recording.channels)
@@ -71,8 +74,12 @@ def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
 def recording_flags(timing: Timing) -> tuple[Flag, ...]:
     """What to know about the recording's heart rate."""
     ecg = timing.channel_quality["ecg"] if timing.beats.from_ecg else Quality()
-    flags = (IRREGULAR,) * timing.beats.irregular + (SIMULATED,) * timing.recording.simulated
-    return _if_poor("ECG", ecg) + flags
+    flags = list(_if_poor("ECG", ecg))
+    if timing.beats.irregular:
+        flags.append(IRREGULAR_FLAG)
+    if timing.recording.simulated:
+        flags.append(SIMULATED_FLAG)
+    return tuple(flags)
 
 
 def _if_poor(name: str, quality: Quality) -> tuple[Flag, ...]:
@@ -90,7 +97,7 @@ def _heart_rates(timing: Timing) -> Floats:
         # There is no normal beat to prefer, and averaging single rates would overstate the rate.
         return 1 / _usual(1 / rates, np.mean)
     rates[[reason is not None for reason in beats.reasons]] = np.nan
-    rates[np.abs(rates / _usual(rates) - 1) > RATE_TOLERANCE] = np.nan
+    rates[np.abs(rates / _usual(rates) - 1) > BEAT_RATE_TOLERANCE] = np.nan
     return rates
 
 
@@ -115,7 +122,7 @@ def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...
     dbp = timing.subject.dbp_mmhg
     for role, channel in channels:
         site = timing.sites[role]
-        if site.used.sum() < LEAST_BEATS:
+        if site.used.sum() < LEAST_MODEL_BEATS:
             continue
         extremes = _extremes(channel, site, timing.beats.times_s)
         flags = _if_poor(role, site.quality)
@@ -128,7 +135,7 @@ def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...
 
 def _extremes(channel: Channel, site: Site, beats_s: Floats) -> Floats:
     """Each used beat's peak and the trough before it, with the pulse upright."""
-    wave, rate_hz, first_s = decimate(channel.samples, channel.rate_hz, WORKING_RATE_HZ)
+    wave, rate_hz, first_s = decimate(channel.samples, channel.rate_hz, EXTREMES_RATE_HZ)
     wave = band_pass(-wave if site.inverted else wave, rate_hz, None, PULSE_BAND_HZ)
     rise_s = PEAK_SHARE * float(np.median(np.diff(beats_s)))
     extremes = np.full((beats_s.size, 2), np.nan)
@@ -149,16 +156,16 @@ def _scaled(extremes: Floats, sbp_mmhg: float, dbp_mmhg: float) -> Floats:
 
 
 def _plausible(pressures: Floats) -> Floats:
-    sound = pressures[:, 0] - pressures[:, 1] >= LEAST_PULSE_MMHG
+    valid = pressures[:, 0] - pressures[:, 1] >= LEAST_PULSE_MMHG
     for column, (low, high) in zip(pressures.T, LINE_LIMITS_MMHG, strict=True):
         usual = _usual(column)
-        sound &= (low <= column) & (column <= high)
-        sound &= np.abs(column - usual) <= PRESSURE_TOLERANCE * usual
-    return np.where(sound[:, None], pressures, np.nan)
+        valid &= (low <= column) & (column <= high)
+        valid &= np.abs(column - usual) <= PRESSURE_TOLERANCE * usual
+    return np.where(valid[:, None], pressures, np.nan)
 
 
 def _enough(pressures: Floats) -> bool:
-    return bool(np.isfinite(pressures[:, 0]).sum() >= LEAST_BEATS)
+    return bool(np.isfinite(pressures[:, 0]).sum() >= LEAST_MODEL_BEATS)
 
 
 def _usual(values: Floats, average: Callable[..., Floats] = np.median) -> Floats:
@@ -166,7 +173,7 @@ def _usual(values: Floats, average: Callable[..., Floats] = np.median) -> Floats
     known = np.isfinite(values)
     usual = np.full(values.size, np.nan)
     if count := int(known.sum()):
-        width = min(NEIGHBOURS, count)
+        width = min(NEIGHBOUR_BEATS, count)
         averages = average(np.lib.stride_tricks.sliding_window_view(values[known], width), axis=1)
         usual[known] = averages[np.clip(np.arange(count) - width // 2, 0, count - width)]
     return usual

@@ -16,8 +16,15 @@ POSTURES_DEG = {"lying": 0.0, "sitting": 30.0, "standing": 90.0}
 class Reading:
     """Both pressures, a heart rate, or all three. Impossible values raise InputError.
 
-    `time_s` is on any clock that the readings share. Without it, readings are taken to be a
-    minute apart.
+    Args:
+        sbp_mmhg, dbp_mmhg: The cuff's systolic and diastolic pressure.
+        heart_rate_bpm: The pulse.
+        tilt_deg: The posture, from 0 for lying to 90 for standing.
+        time_s: On any clock that the readings share. Without it they are a minute apart.
+
+    >>> from upstroke.circulation import Reading
+    >>> Reading(132, 84, 72, tilt_deg=90).sbp_mmhg
+    132
     """
 
     sbp_mmhg: float | None = None

@@ -28,8 +28,8 @@ SYMPATHETIC_VEINS = (5.0, 7.0, 40.0)
 
 RESTING_BEAT_S = 60 / 70
 BEAT_S_PER_MMHG = 0.009
-SHORTEST_BEAT_S = 0.33
-LONGEST_BEAT_S = 2.0
+SHORTEST_MODEL_BEAT_S = 0.33
+LONGEST_MODEL_BEAT_S = 2.0
 
 
 class Drive(NamedTuple):
@@ -63,7 +63,10 @@ def _area_until(age_s: float, pathway: tuple[float, float, float]) -> float:
 @compiled
 def _signals(state: Floats, pathway: tuple[float, float, float]) -> tuple[float, float]:
     """The past arterial and venous errors as they now arrive along one pathway."""
-    arterial = venous = age_s = area = 0.0
+    arterial = 0.0
+    venous = 0.0
+    age_s = 0.0
+    area = 0.0
     for beat in range(layout.HISTORY):
         age_s += state[layout.PAST_LENGTHS + beat]
         weight = _area_until(age_s, pathway) - area
@@ -78,7 +81,12 @@ def _signals(state: Floats, pathway: tuple[float, float, float]) -> tuple[float,
 @compiled
 def drive(state: Floats, parameters: Floats, active: bool) -> Drive:
     """The coming beat's length, contractility and vessel tone."""
-    vagal = cardiac = arteriolar = arteriolar_filling = venous = venous_filling = 0.0
+    vagal = 0.0
+    cardiac = 0.0
+    arteriolar = 0.0
+    arteriolar_filling = 0.0
+    venous = 0.0
+    venous_filling = 0.0
     if active:
         vagal = _signals(state, VAGUS)[0]
         cardiac = _signals(state, SYMPATHETIC_HEART)[0]
@@ -89,7 +97,7 @@ def drive(state: Floats, parameters: Floats, active: bool) -> Drive:
     length_s = RESTING_BEAT_S + BEAT_S_PER_MMHG * gain * (vagal + cardiac)
     length_s *= math.exp(parameters[layout.BEAT_LENGTH])
     return Drive(
-        min(max(length_s, SHORTEST_BEAT_S), LONGEST_BEAT_S),
+        min(max(length_s, SHORTEST_MODEL_BEAT_S), LONGEST_MODEL_BEAT_S),
         level / max(0.4 + 0.007 * cardiac, 0.2),
         1 / max(1.2 + 0.021 * cardiac, 0.6),
         level * max(1 - 0.03 * arteriolar - 0.07 * arteriolar_filling, 0.3),

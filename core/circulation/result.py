@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
 from core.circulation.readings import describe_posture
+from core.reasons import reason_json
 from core.support.arrays import Floats, rounded
 
-SCHEMA = 1
+ESTIMATE_SCHEMA = 1
 # By the key that JSON uses, in the order of the blood's round.
 REGION_NAMES = {
     "left_ventricle": "Left ventricle",
@@ -25,7 +26,7 @@ REGION_NAMES = {
     "pulmonary_artery": "Pulmonary artery",
     "pulmonary_veins": "Pulmonary veins",
 }
-LIMITS = (
+MODEL_LIMITS = (
     "Only arterial pressure and heart rate are measured. Everything else is what a model of an "
     "average adult shows once it is set to those values. It is not validated on people, and is "
     "not for diagnosis.",
@@ -120,6 +121,9 @@ class Fatigue:
     reason: str | None = None
     basis: str | None = None
 
+    def to_json(self) -> dict[str, Any]:
+        return {"index": rounded(self.index, 1), **reason_json(self.reason), "basis": self.basis}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
@@ -151,10 +155,15 @@ class Estimate:
 
     `measured` and `fit` belong to the posture of the measurement. `shown` and all that follows
     it belong to `tilt_deg`, which is another posture when `predicted`. With heart rate alone
-    there is no pressure, flow or curve, and `reason` says so.
+    there is no pressure, flow or curve, and `reason` says so. Pressures are in mmHg.
+
+    >>> from upstroke.circulation import Reading, from_readings
+    >>> estimate = from_readings([Reading(120, 80, 70)])
+    >>> 10 < estimate.pressures_mmhg["pulmonary_artery"] < 20
+    True
     """
 
-    limits: ClassVar[tuple[str, ...]] = LIMITS
+    limits: ClassVar[tuple[str, ...]] = MODEL_LIMITS
 
     source: Literal["reference", "cuff", "beats"]
     basis: str  # such as "3 cuff readings"
@@ -193,12 +202,17 @@ class Estimate:
         if self.source == "reference":
             return f"The model's reference adult, {describe_posture(self.tilt_deg)}."
         text = f"Model fitted to {self.basis}, measured {describe_posture(self.measured_tilt_deg)}"
-        return text + (f"; shown as if {describe_posture(self.tilt_deg)}." * self.predicted or ".")
+        if self.predicted:
+            text += f"; shown as if {describe_posture(self.tilt_deg)}"
+        return text + "."
 
     def to_json(self, *, curves: bool = False) -> dict[str, Any]:
         """Plain values, never NaN. The curves are long, so they come only when asked for."""
+        limits = list(MODEL_LIMITS)
+        if self.fatigue.index is not None:
+            limits.append(FATIGUE_LIMITS)
         fields = {
-            "schema": SCHEMA,
+            "schema": ESTIMATE_SCHEMA,
             "model_estimate": True,
             "source": self.source,
             "basis": self.basis,
@@ -216,13 +230,15 @@ class Estimate:
             "stroke_volume_ml": rounded(self.stroke_volume_ml, 1),
             "cardiac_output_l_min": rounded(self.cardiac_output_l_min, 2),
             "brain_flow_ml_s": rounded(self.brain_flow_ml_s, 1),
-            "reason": self.reason,
-            "fatigue": {**vars(self.fatigue), "index": rounded(self.fatigue.index, 1)},
+            **reason_json(self.reason),
+            "fatigue": self.fatigue.to_json(),
             "flags": [dict(vars(flag)) for flag in self.flags],
             "course": [step.to_json() for step in self.course],
-            "limits": [*LIMITS, *([FATIGUE_LIMITS] if self.fatigue.index is not None else [])],
+            "limits": limits,
         }
-        return fields | ({"curves": self._curves_json()} if curves else {})
+        if curves:
+            fields["curves"] = self._curves_json()
+        return fields
 
     def _by_region(self, value: str) -> dict[str, float | None] | None:
         return {region.key: rounded(getattr(region, value), 1) for region in self.regions} or None

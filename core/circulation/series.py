@@ -11,11 +11,12 @@ from core.circulation.readings import Reading
 from core.circulation.result import Flag
 from core.errors import InputError
 from core.support.arrays import Floats
+from core.support.words import counted
 
 UNTIMED_INTERVAL_S = 60.0  # the usual wait between repeated cuff readings
 # No cuff repeats this quickly, so a run of such rows holds single beats.
 LONGEST_BEAT_ROW_S = 3.0
-LEAST_BEATS = 5
+LEAST_MODEL_BEATS = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,16 +60,18 @@ def series_of_readings(readings: Sequence[Reading]) -> Series:
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
     times_s = rows[:, 0] - rows[0, 0]
     vitals = rows[:, [1, 2, 4]]
-    beat_by_beat = len(rows) > LEAST_BEATS and 0 < np.median(np.diff(times_s)) <= LONGEST_BEAT_ROW_S
+    beat_by_beat = (
+        len(rows) > LEAST_MODEL_BEATS and 0 < np.median(np.diff(times_s)) <= LONGEST_BEAT_ROW_S
+    )
     has_pressure = np.isfinite(vitals[:, 0]).any()
-    kind = "beat" if beat_by_beat else "cuff reading" if has_pressure else "heart-rate reading"
+    kind = "cuff reading" if has_pressure else "heart-rate reading"
     return Series(
         times_s=times_s,
         vitals=vitals,
         tilts_deg=rows[:, 3],
         keys=_keys(rows, clocked=timed == {True}),
         beat_by_beat=bool(beat_by_beat),
-        basis=f"{len(rows)} {kind}{'s' * (len(rows) > 1)}",
+        basis=counted(len(rows), "beat" if beat_by_beat else kind),
     )
 
 

@@ -33,7 +33,7 @@ _NODES = {
     PA: (162, 90, 4.3, 0, 1, 0, 0),
     PV: (605, 490, 8.4, 0, 1, 0, 0),
 }
-START_ML, UNSTRESSED_ML, COMPLIANCE, CAPACITY_ML, CHEST_SHARE, COLUMN_MMHG, SLACK_SHARE = (
+START_ML, UNSTRESSED_ML, NODE_COMPLIANCE, CAPACITY_ML, CHEST_SHARE, COLUMN_MMHG, SLACK_SHARE = (
     np.array(column, dtype=float) for column in zip(*_NODES.values(), strict=True)
 )
 
@@ -60,7 +60,7 @@ CONDUCTANCE = 1 / RESISTANCE
 EDGES = len(_EDGES)
 AORTIC_VALVE = 0
 
-STEP_S = 0.001  # 0.2 or 2 ms moves the outputs by about 0.1
+EULER_STEP_S = 0.001  # 0.2 or 2 ms moves the outputs by about 0.1
 CHEST_MMHG = -5.0
 BREATH_MMHG = 1.0
 BREATH_S = 5.0
@@ -151,18 +151,20 @@ def beat(
 
     `trace` takes the pressures of as many steps as it has rows.
     """
-    steps = math.ceil(drive.length_s / STEP_S)
+    steps = math.ceil(drive.length_s / EULER_STEP_S)
     step_s = drive.length_s / steps
     systole_s = min(0.3 * math.sqrt(state[layout.PAST_LENGTHS]), 0.55 * drive.length_s)
     pressures = np.empty(NODES)
     elastances = np.empty(NODES)
     for node in range(NODES):
-        elastances[node] = 1 / COMPLIANCE[node]
+        elastances[node] = 1 / NODE_COMPLIANCE[node]
     elastances[SA] /= math.exp(parameters[layout.COMPLIANCE])
     left_relaxed = elastances[LV]
     right_relaxed = elastances[RV]
-    outputs[layout.SBP] = outputs[layout.PA_HIGH] = -math.inf
-    outputs[layout.DBP] = outputs[layout.PA_LOW] = math.inf
+    outputs[layout.SBP] = -math.inf
+    outputs[layout.PA_HIGH] = -math.inf
+    outputs[layout.DBP] = math.inf
+    outputs[layout.PA_LOW] = math.inf
     for step in range(steps):
         chest = CHEST_MMHG
         if breathing:
@@ -182,7 +184,7 @@ def beat(
     state[layout.CLOCK] += drive.length_s
     outputs[layout.LENGTH] = drive.length_s
     outputs[layout.HR] = 60 / drive.length_s
-    outputs[layout.CARDIAC_OUTPUT] = outputs[layout.STROKE_VOLUME] * outputs[layout.HR] / 1000
+    outputs[layout.FLOW] = outputs[layout.STROKE_VOLUME] * outputs[layout.HR] / 1000
     outputs[layout.BRAIN_FLOW] /= drive.length_s
 
 

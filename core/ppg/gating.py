@@ -9,26 +9,25 @@ from core.detection.qrs.pulses import TOLERANCE_S, steady_delay_s
 from core.detection.upstrokes import find_upstrokes, is_inverted
 from core.inputs.recording import Channel
 from core.ppg.windows import smoothing_width
+from core.reasons.ppg import DISTORTED_PULSE, NEAR_THE_END, NO_PPG_PULSE
 from core.support.arrays import Flags, Floats, nearest
 
 # From the R peak to the steepest rise. Nothing reaches even the ear sooner, and monitors add up
 # to a second or more.
 DELAYS_S = (0.12, 2.0)
 DELAY_CHANGE_S = 0.13  # an ectopic beat's pulse may be this far from the usual delay
-LONGEST_RISE_S = 0.45  # from the steepest point to the maximum
+LONGEST_CREST_S = 0.45  # from the steepest point to the maximum
 FOOT_S = 0.2  # a pulse starts within this before its steepest point
 FOOT_SHARE = 0.42  # of a beat; a low point any earlier belongs to the beat before
-LONGEST_RATIO = 1.3  # of the usual interval; past this an upstroke was missed
-MARGIN_S = 0.012  # beyond what smoothing needs, so that each extreme is seen to be one
+MISSED_PULSE_RATIO = 1.3  # of the usual interval; past this an upstroke was missed
+WINDOW_MARGIN_S = 0.012  # beyond what smoothing needs, so that each extreme is seen to be one
 MOST_SHARE = 2 / 3  # of a beat is kept, unless its rise alone takes longer
 SHAPE_S = (-0.2, 0.3)  # around the steepest point
-SAME_SHAPE = 0.8  # correlation of a pulse's slope with the typical one
-STEADY_SHAPE = 0.88  # the median of those; noise lined up on its own rises stays under it
+LEAST_SLOPE_CORRELATION = 0.8  # correlation of a pulse's slope with the typical one
+LEAST_MEDIAN_CORRELATION = (
+    0.88  # the median of those; noise lined up on its own rises stays under it
+)
 SIZE_RATIO = 3.0  # a pulse this much larger or smaller than the typical one is an artefact
-
-NO_PULSE = "no pulse found"
-MISSHAPEN = "pulse is distorted"
-AT_EDGE = "too near the end of the recording"
 
 
 @dataclass(frozen=True)
@@ -75,11 +74,11 @@ def find_rises(
         if beat not in wanted:
             continue
         if windows_s[row, 0] <= 0 or windows_s[row, 1] >= pulse.end_s:
-            rise = Rise(AT_EDGE)
+            rise = Rise(NEAR_THE_END)
         elif faults[row] == GAP:
             rise = Rise(GAP)
         else:
-            reason = faults[row] or (None if normal[beat] else MISSHAPEN)
+            reason = faults[row] or (None if normal[beat] else DISTORTED_PULSE)
             rise = Rise(reason, spans_s[row], windows_s[row])
         rises[beat - wanted.start] = rise
     return rises, Lock(delay_s, polarity)
@@ -90,7 +89,7 @@ def _no_rises(pulse: Pulse, due_s: Floats) -> list[Rise]:
     faults = pulse.fault_between(due_s - FOOT_S, due_s + FOOT_S)
     outside = due_s > pulse.end_s - FOOT_S
     return [
-        Rise(AT_EDGE if out else fault or NO_PULSE)
+        Rise(NEAR_THE_END if out else fault or NO_PPG_PULSE)
         for out, fault in zip(outside, faults, strict=True)
     ]
 
@@ -107,18 +106,17 @@ def _pair(pulse: Pulse, upstrokes_s: Floats, due_s: Floats) -> tuple[Floats, Fla
     return steepest_s, paired | normal, normal
 
 
-def _normal_shape(pulse: Pulse, steepest_s: Floats, models: Flags) -> Flags:
-    """Which pulses look like the typical one of `models`; none do if there is no typical one."""
+def _normal_shape(pulse: Pulse, steepest_s: Floats, references: Flags) -> Flags:
+    """Which pulses look like the typical one of `references`; none do if there is none."""
     slopes = pulse.slope[pulse.index(steepest_s[:, None] + np.arange(*SHAPE_S, 0.01))]
     slopes -= slopes.mean(axis=1, keepdims=True)
     sizes = np.linalg.norm(slopes, axis=1)
-    typical = np.median(slopes[models], axis=0)
-    likeness = slopes @ typical / (sizes * np.linalg.norm(typical) + 1e-300)
-    size = np.median(sizes[models])
-    steady = np.median(likeness[models]) >= STEADY_SHAPE
-    return (
-        steady & (likeness > SAME_SHAPE) & (sizes < SIZE_RATIO * size) & (sizes > size / SIZE_RATIO)
-    )
+    typical = np.median(slopes[references], axis=0)
+    correlation = slopes @ typical / (sizes * np.linalg.norm(typical) + 1e-300)
+    size = np.median(sizes[references])
+    steady = np.median(correlation[references]) >= LEAST_MEDIAN_CORRELATION
+    usual_size = (sizes < SIZE_RATIO * size) & (sizes > size / SIZE_RATIO)
+    return steady & (correlation > LEAST_SLOPE_CORRELATION) & usual_size
 
 
 def _spans(
@@ -133,16 +131,16 @@ def _spans(
     from scipy.ndimage import uniform_filter1d
 
     wave = uniform_filter1d(pulse.wave, smoothing_width(pulse.rate_hz))
-    longest_s = LONGEST_RATIO * interval_s
+    longest_s = MISSED_PULSE_RATIO * interval_s
     before_s = np.minimum(np.diff(steepest_s, prepend=-np.inf), longest_s)
     after_s = np.minimum(np.diff(steepest_s, append=np.inf), longest_s)
-    rise_s = np.minimum((1 - FOOT_SHARE) * after_s, LONGEST_RISE_S)
+    rise_s = np.minimum((1 - FOOT_SHARE) * after_s, LONGEST_CREST_S)
     top_s = _extreme(pulse, wave, steepest_s, steepest_s + rise_s)
     earliest_s = steepest_s - FOOT_SHARE * before_s
     foot_s = _extreme(pulse, -pulse.wave, steepest_s - 2 * FOOT_SHARE * before_s, steepest_s)
     nearer_s = _extreme(pulse, -pulse.wave, np.maximum(earliest_s, steepest_s - FOOT_S), steepest_s)
     foot_s = np.where(foot_s > earliest_s, foot_s, nearer_s)
-    margin_s = (smoothing_width(rate_hz) // 2 + 2) / rate_hz + MARGIN_S
+    margin_s = (smoothing_width(rate_hz) // 2 + 2) / rate_hz + WINDOW_MARGIN_S
 
     lowest_s = _extreme(pulse, -pulse.wave, top_s, steepest_s + after_s)
     spare_s = MOST_SHARE * after_s - (lowest_s - foot_s)

@@ -13,10 +13,31 @@ from core.detection.qrs.pulses import SAME_PAIRING_S
 from core.errors import InputError
 from core.inputs.recording import OPTICAL_ROLES, Channel
 from core.ppg import measures
-from core.ppg.gating import AT_EDGE, MISSHAPEN, NO_PULSE
-from core.ppg.stream import OUTSIDE, WindowStream
+from core.ppg.stream import WindowStream
 from core.ppg.trend import PressureTrend, pressure_trend
 from core.ppg.windows import GatedBeat, PpgWindows, TimedCuff, leading_role
+from core.reasons import Reason, reason_json
+from core.reasons.ppg import (
+    DISTORTED_PULSE,
+    NEAR_THE_END,
+    NO_PPG_CHANNEL,
+    NO_PPG_PULSE,
+    OUTSIDE_WINDOW,
+    PPG_CLIPPED,
+    PPG_DELAY_CHANGED,
+    PPG_DISTORTED,
+    PPG_FLAT,
+    PPG_GAPS,
+    PPG_NEEDS_ECG,
+    PPG_OUT_OF_STEP,
+    PPG_OUTSIDE_WINDOWS,
+    PPG_TOO_FEW_BEATS,
+    PPG_TRANSIT_OUTLIER,
+    SPO2_NEEDS_RAW_LIGHT,
+    SPO2_NEEDS_TWO_LIGHTS,
+    SPO2_OUT_OF_RANGE,
+    SPO2_UNSTEADY,
+)
 from core.results.catalogue import PPG
 from core.results.quality import Level, Quality
 from core.results.timing import Beats, Reasons, Timing
@@ -25,23 +46,22 @@ from core.support.progress import checkpoint
 from core.velocity.sites import LEFT_OUT
 
 CHUNK_S = 60
-LEAST_BEATS = 3
+LEAST_PPG_BEATS = 3
 # The least share of beats with a transit time for each grade. Below the last, the few beats
 # that pass are as likely to be chance.
 GRADES: tuple[tuple[Level, float], ...] = (("good", 0.8), ("fair", 0.5), ("poor", 0.1))
 SPO2_LIMITS_PERCENT = (50.0, 104.0)  # the line overshoots 100 a little in healthy people
 SPO2_SCATTER_PERCENT = 5.0
-STRAY = "transit time is far from the others"
-ADVICE = {
-    STRAY: "The PPG's delay changed: record again without changing the sensor or monitor.",
-    NO_PULSE: "The PPG shows no pulse in step with the ECG: reseat the sensor and warm the hand.",
-    MISSHAPEN: "The PPG pulses are distorted: keep the hand still and shade the sensor.",
-    OUTSIDE: "The pulse lies outside the fixed window: use adaptive windows.",
-    CLIPPED: "The PPG is clipped: lower its gain.",
-    FLAT: "The PPG is flat: check that the sensor is plugged in and on the finger.",
-    GAP: "The PPG has gaps: check the cable.",
+# What is said of the channel, by the commonest fault among its beats.
+PPG_ADVICE: dict[str, Reason] = {
+    PPG_TRANSIT_OUTLIER: PPG_DELAY_CHANGED,
+    NO_PPG_PULSE: PPG_OUT_OF_STEP,
+    DISTORTED_PULSE: PPG_DISTORTED,
+    OUTSIDE_WINDOW: PPG_OUTSIDE_WINDOWS,
+    CLIPPED: PPG_CLIPPED,
+    FLAT: PPG_FLAT,
+    GAP: PPG_GAPS,
 }
-TOO_FEW = "Too few regular beats for PPG results: record for longer."
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,18 +96,18 @@ class PpgResult:
             "kept_share": rounded(self.kept_share, 4),
             **PPG.json_in(self),
             "quality": self.quality.level,
-            "reason": self.quality.reason,
+            **reason_json(self.quality.reason),
             "spo2_calibrated": self.spo2_calibrated,
-            "spo2_reason": self.spo2_reason,
-            "pressure_trend": self.trend and _trend_json(self.trend),
-            "pressure_trend_reason": self.trend_reason,
+            **reason_json(self.spo2_reason, "spo2_reason"),
+            "pressure_trend": None if self.trend is None else _trend_json(self.trend),
+            **reason_json(self.trend_reason, "pressure_trend_reason"),
             "windows_s": self.windows_s.tolist(),
             "beats": [
                 {
                     "time_s": rounded(time_s, 4),
                     "transit_ms": rounded(ms, 2),
                     "used": why is None,
-                    "reason": why,
+                    **reason_json(why),
                 }
                 for time_s, ms, why in beats
             ],
@@ -112,15 +132,14 @@ def analyze_ppg(timing: Timing) -> PpgResult:
         simulated=timing.recording.simulated,
     )
     if not channels:
-        return measure_windows(replace(windows, reason="The recording has no PPG channel."))
+        return measure_windows(replace(windows, reason=NO_PPG_CHANNEL))
     if not timing.beats.from_ecg or not timing.beats.times_s.size:
-        reason = "PPG windows open at the R peaks, and this recording has no usable ECG."
-        return measure_windows(replace(windows, reason=reason))
+        return measure_windows(replace(windows, reason=PPG_NEEDS_ECG))
     start = partial(WindowStream, windows.rates_hz, timing.settings, beats=_with_exclusions(timing))
     try:
         stream = start()
     except InputError as error:
-        return measure_windows(replace(windows, reason=str(error)))
+        return measure_windows(replace(windows, reason=error.args[0]))
     beats = _gate_all(stream, channels, timing.beats.times_s)
     if stream.paired_anew:  # unlike a live stream, a file can go back and mend its beginning
         beats = _gate_all(start(delay_s=stream.delay_s), channels, timing.beats.times_s)
@@ -168,12 +187,12 @@ def _transits(windows: PpgWindows, role: str | None) -> tuple[Floats, Reasons]:
     for index, beat in enumerate(windows.beats):
         if role and beat.reason is None:
             transit_ms[index] = measures.transit_ms(beat, role, windows.rates_hz[role])
-            reasons[index] = NO_PULSE if np.isnan(transit_ms[index]) else None
+            reasons[index] = NO_PPG_PULSE if np.isnan(transit_ms[index]) else None
     if None in reasons:
         usual_ms = np.nanquantile(transit_ms, 0.5, method="higher")
-        for stray in np.flatnonzero(np.abs(transit_ms - usual_ms) > 1000 * SAME_PAIRING_S):
-            transit_ms[stray] = np.nan
-            reasons[stray] = STRAY
+        for outlier in np.flatnonzero(np.abs(transit_ms - usual_ms) > 1000 * SAME_PAIRING_S):
+            transit_ms[outlier] = np.nan
+            reasons[outlier] = PPG_TRANSIT_OUTLIER
     return transit_ms, tuple(reasons)
 
 
@@ -198,23 +217,22 @@ def _gate_all(
         checkpoint(start_s / end_s)
         chunks = {}
         for role, channel in channels.items():
-            first, stop = (
-                round(min(t, end_s) * channel.rate_hz) for t in (start_s, start_s + CHUNK_S)
-            )
+            first = round(start_s * channel.rate_hz)
+            stop = round(min(start_s + CHUNK_S, end_s) * channel.rate_hz)
             held = waves[role][first:stop]
-            chunks[role] = np.r_[held, np.full(stop - first - held.size, np.nan)]
+            chunks[role] = np.concatenate([held, np.full(stop - first - held.size, np.nan)])
         beats += stream.push(chunks)
     beats += stream.finish()
-    return (*beats, *(GatedBeat(float(time_s), AT_EDGE) for time_s in beats_s[len(beats) :]))
+    return (*beats, *(GatedBeat(float(time_s), NEAR_THE_END) for time_s in beats_s[len(beats) :]))
 
 
 def _grade(reasons: Reasons) -> Quality:
     """Judge the channel by the beats that the rhythm and the recording's ends leave it."""
     used = reasons.count(None)
-    faults = Counter(reason for reason in reasons if reason in ADVICE)
-    advice = ADVICE[faults.most_common(1)[0][0]] if faults else TOO_FEW
-    if used < LEAST_BEATS:
-        return Quality("none", advice if faults.total() >= LEAST_BEATS else TOO_FEW)
+    faults = Counter(reason for reason in reasons if reason in PPG_ADVICE)
+    advice = PPG_ADVICE[faults.most_common(1)[0][0]] if faults else PPG_TOO_FEW_BEATS
+    if used < LEAST_PPG_BEATS:
+        return Quality("none", advice if faults.total() >= LEAST_PPG_BEATS else PPG_TOO_FEW_BEATS)
     share = used / (used + faults.total())
     level: Level = next((level for level, least in GRADES if share >= least), "none")
     return Quality() if level == "good" else Quality(level, advice)
@@ -222,21 +240,18 @@ def _grade(reasons: Reasons) -> Quality:
 
 def _spo2(windows: PpgWindows) -> tuple[float | None, str | None]:
     if not {"red", "infrared"} <= windows.rates_hz.keys():
-        return None, "SpO2 needs both a red and an infrared channel."
-    sound = [beat for beat in windows.beats if beat.reason is None]
-    ratios = np.array([measures.ratio_of_ratios(beat, windows.rates_hz) for beat in sound])
+        return None, SPO2_NEEDS_TWO_LIGHTS
+    valid = [beat for beat in windows.beats if beat.reason is None]
+    ratios = np.array([measures.ratio_of_ratios(beat, windows.rates_hz) for beat in valid])
     ratios = ratios[np.isfinite(ratios)]
-    if ratios.size < max(LEAST_BEATS, len(sound) / 2):
-        return None, (
-            "SpO2 needs the same pulse in red and infrared, each as raw light with its steady "
-            "level. Check the sensor, and record them unfiltered."
-        )
+    if ratios.size < max(LEAST_PPG_BEATS, len(valid) / 2):
+        return None, SPO2_NEEDS_RAW_LIGHT
     intercept, slope = windows.spo2_curve or measures.TEXTBOOK_CURVE
     percent = intercept - slope * float(np.median(ratios))
     if not SPO2_LIMITS_PERCENT[0] <= percent <= SPO2_LIMITS_PERCENT[1]:
-        return None, "The SpO2 is out of range: check that red and infrared are not swapped."
+        return None, SPO2_OUT_OF_RANGE
     if slope * robust_sd(ratios) > SPO2_SCATTER_PERCENT:
-        return None, "The SpO2 varies too much from beat to beat: keep the hand still."
+        return None, SPO2_UNSTEADY
     return min(percent, 100.0), None
 
 

@@ -13,11 +13,11 @@ import numpy as np
 from core.errors import InputError
 from core.inputs.recording import OPTICAL_ROLES
 from core.inputs.settings import Settings
-from core.ppg.windows import LEAST_RATE_HZ, GatedBeat, PpgWindows, TimedCuff, sample_at
+from core.ppg.windows import LEAST_PPG_RATE_HZ, GatedBeat, PpgWindows, TimedCuff, sample_at
 from core.support.files import atomic_write
 
 INDEX = "upstroke-ppg-windows.json"
-VERSION = 1
+WINDOWS_FILE_VERSION = 1
 SAMPLE_TYPES = {"float32": "<f4", "float64": "<f8"}
 MOST_INDEX_BYTES = 64 * 2**20  # several days of beats
 MOST_SAMPLES = 2**27  # of one channel: over a day of windows at 2 kHz
@@ -89,7 +89,7 @@ def read_windows(path: Path) -> PpgWindows:
     try:
         with zipfile.ZipFile(path) as archive:
             index = json.loads(_member(archive, INDEX, MOST_INDEX_BYTES))
-            if index["version"] <= VERSION:
+            if index["version"] <= WINDOWS_FILE_VERSION:
                 return _windows(archive, index)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
@@ -102,7 +102,7 @@ def read_windows(path: Path) -> PpgWindows:
 
 def _index(windows: PpgWindows, channels: dict[str, Any]) -> dict[str, Any]:
     return {
-        "version": VERSION,
+        "version": WINDOWS_FILE_VERSION,
         "window": windows.kind,
         "simulated": windows.simulated,
         "spo2_curve": windows.spo2_curve,
@@ -148,7 +148,7 @@ def _samples(
     rate_hz = channel["rate_hz"]
     kind = np.dtype(SAMPLE_TYPES[channel["type"]])
     counts = [sample_at(end_s, rate_hz) - sample_at(start_s, rate_hz) for start_s, end_s in spans_s]
-    _require(rate_hz >= LEAST_RATE_HZ and sum(counts) <= MOST_SAMPLES)
+    _require(rate_hz >= LEAST_PPG_RATE_HZ and sum(counts) <= MOST_SAMPLES)
     samples = np.frombuffer(_member(archive, f"{role}.bin", sum(counts) * kind.itemsize), kind)
     _require(samples.size == sum(counts) and not np.isinf(samples).any())
     count = channel["sample_count"]

@@ -11,21 +11,24 @@ from core.detection.rhythm import judge_rhythm
 from core.errors import InputError
 from core.inputs.recording import OPTICAL_ROLES, Channel
 from core.inputs.settings import Settings
-from core.ppg.gating import AT_EDGE, Lock, Rise, find_rises
-from core.ppg.windows import LEAST_RATE_HZ, GatedBeat, leading_role, sample_at
+from core.ppg.gating import Lock, Rise, find_rises
+from core.ppg.windows import LEAST_PPG_RATE_HZ, GatedBeat, leading_role, sample_at
+from core.reasons.ppg import (
+    CROWDED_PULSE,
+    NEAR_THE_END,
+    NO_INTERVAL,
+    OUTSIDE_WINDOW,
+    PPG_RATE_TOO_LOW,
+)
 from core.results.timing import Beats
 from core.support.arrays import Floats
 
-STEP_S = 8.0
+STREAM_STEP_S = 8.0
 BEFORE_S = 8.0  # enough earlier beats to find the delay
 AFTER_S = 4.0  # the longest delay, that pulse's rise, and the next pulse
 MOST_LEAD_S = 120.0  # one channel may run this far ahead of another
-SAME_BEAT_S = 0.15  # an R peak on the border of two steps may be found in both
+BORDER_S = 0.15  # an R peak on the border of two steps may be found in both
 LONGEST_INTERVAL_S = 2.4  # a longer one spans a pause or missed beats
-
-NO_INTERVAL = "no interval before this beat"
-CROWDED = "pulse runs into the one before"
-OUTSIDE = "pulse lies outside the window"
 
 
 class WindowStream:
@@ -37,6 +40,22 @@ class WindowStream:
 
     While the rhythm is too even to show which R peak a pulse belongs to, the delay nearest to
     `delay_s` is assumed. `paired_anew` says that a later stretch has proved that wrong.
+
+    Args:
+        rates_hz: The sample rate of `ecg`, and of `ppg`, `red` or `infrared`; 20 Hz or more.
+        settings: The kind of window and the ECG's polarity.
+        delay_s: The delay to expect from the R peak to the pulse's steepest rise.
+
+    Each beat has its R peak's `time_s`, a `window_s`, its `samples` by role, the pulse's
+    `polarity`, and a `reason` if it gives no values.
+
+    >>> import upstroke
+    >>> recording = upstroke.simulate(seconds=20, rate_hz=500, ppg=True)
+    >>> stream = upstroke.WindowStream({"ecg": 500, "ppg": 500})
+    >>> beats = stream.push({role: recording.channel(role).samples for role in ("ecg", "ppg")})
+    >>> beats += stream.finish()
+    >>> sum(beat.window_s is not None for beat in beats) > 15
+    True
     """
 
     def __init__(
@@ -62,7 +81,8 @@ class WindowStream:
         self._step_s = 0.0
         self._last_beat_s = -np.inf
         self._last_end_s = 0.0
-        self._finished = self.paired_anew = False
+        self._finished = False
+        self.paired_anew = False
 
     @property
     def delay_s(self) -> float:
@@ -70,7 +90,7 @@ class WindowStream:
         return self._lock.delay_s
 
     def push(self, chunks: Mapping[str, Floats]) -> list[GatedBeat]:
-        """Add the next samples of any of the channels; other roles are ignored."""
+        """Add the next samples of any of the channels; returns the beats that they complete."""
         if self._finished:
             raise InputError("This PPG stream has finished. Start a new one.")
         arrays = {role: np.asarray(chunks.get(role, ()), float) for role in self._buffers}
@@ -87,7 +107,9 @@ class WindowStream:
         for role, samples in arrays.items():
             self._buffers[role].add(samples)
         gated = []
-        while all(b.reaches(self._step_s + STEP_S + AFTER_S) for b in self._buffers.values()):
+        while all(
+            b.reaches(self._step_s + STREAM_STEP_S + AFTER_S) for b in self._buffers.values()
+        ):
             gated += self._step()
         return gated
 
@@ -101,23 +123,22 @@ class WindowStream:
 
     def _step(self) -> list[GatedBeat]:
         start_s = max(self._step_s - BEFORE_S, 0)
-        end_s = self._step_s + STEP_S + AFTER_S
+        end_s = self._step_s + STREAM_STEP_S + AFTER_S
         times_s, reasons = self._r_peaks(start_s, end_s)
-        earliest_s = max(self._step_s - SAME_BEAT_S, self._last_beat_s + SAME_BEAT_S)
+        earliest_s = max(self._step_s - BORDER_S, self._last_beat_s + BORDER_S)
         if self._beats is not None:
             earliest_s = self._step_s
-        wanted = range(*np.searchsorted(times_s, [earliest_s, self._step_s + STEP_S]))
+        wanted = range(*np.searchsorted(times_s, [earliest_s, self._step_s + STREAM_STEP_S]))
         gated = []
         if wanted:
             channel, zero_s = self._buffers[self._leader].channel(start_s, end_s)
             rises, lock = find_rises(channel, times_s - zero_s, wanted, self._lock)
-            self.paired_anew |= (
-                self.delay_s > 0 and abs(lock.delay_s - self.delay_s) > SAME_PAIRING_S
-            )
+            if self.delay_s > 0 and abs(lock.delay_s - self.delay_s) > SAME_PAIRING_S:
+                self.paired_anew = True
             self._lock = lock
             for index, rise in zip(wanted, rises, strict=True):
                 gated.append(self._gate(float(times_s[index]), reasons[index], rise, zero_s))
-        self._step_s += STEP_S
+        self._step_s += STREAM_STEP_S
         for buffer in self._buffers.values():
             buffer.forget(self._step_s - BEFORE_S)
         return gated
@@ -153,7 +174,7 @@ class WindowStream:
         if rise.span_s is not None:
             foot_s, top_s = rise.span_s + zero_s
             if not start_s <= foot_s < top_s <= end_s:
-                reason = reason or (OUTSIDE if fixed else CROWDED)
+                reason = reason or (OUTSIDE_WINDOW if fixed else CROWDED_PULSE)
         return self._cut(time_s, (start_s, end_s), reason)
 
     def _cut(self, time_s: float, span_s: tuple[float, float], reason: str | None) -> GatedBeat:
@@ -166,7 +187,7 @@ class WindowStream:
             if role != "ecg"
         }
         if start_s >= end_s or not self._buffers[self._leader].reaches(end_s):
-            return GatedBeat(time_s, reason or AT_EDGE)
+            return GatedBeat(time_s, reason or NEAR_THE_END)
         if np.isnan(samples[self._leader]).any():
             return GatedBeat(time_s, reason or GAP)
         self._last_end_s = end_s
@@ -177,10 +198,9 @@ class _Buffer:
     """The samples of one channel from index `first` up to `stop`."""
 
     def __init__(self, role: str, rate_hz: float) -> None:
-        if not LEAST_RATE_HZ <= rate_hz < np.inf:
+        if not LEAST_PPG_RATE_HZ <= rate_hz < np.inf:
             raise InputError(
-                f"PPG windows need a rate of {LEAST_RATE_HZ:g} Hz or more; "
-                f"the {role} channel has {rate_hz:g} Hz."
+                PPG_RATE_TOO_LOW.filled(least_hz=LEAST_PPG_RATE_HZ, role=role, rate_hz=rate_hz)
             )
         self.rate_hz = rate_hz
         self.first = 0
@@ -197,13 +217,15 @@ class _Buffer:
 
     def cut(self, start_s: float, end_s: float) -> Floats:
         """A copy of the samples in this span, with NaN for those past the channel's end."""
-        first, stop = (sample_at(time_s, self.rate_hz) - self.first for time_s in (start_s, end_s))
+        first = sample_at(start_s, self.rate_hz) - self.first
+        stop = sample_at(end_s, self.rate_hz) - self.first
         held = self._joined()[first:stop]
         return np.concatenate([held, np.full(max(stop - first - held.size, 0), np.nan)])
 
     def channel(self, start_s: float, end_s: float) -> tuple[Channel, float]:
         """The samples that there are in this span, and the time of the first."""
-        first, stop = (sample_at(time_s, self.rate_hz) for time_s in (start_s, end_s))
+        first = sample_at(start_s, self.rate_hz)
+        stop = sample_at(end_s, self.rate_hz)
         samples = self._joined()[first - self.first : stop - self.first]
         return Channel("", samples, self.rate_hz), first / self.rate_hz
 

@@ -7,10 +7,16 @@ import numpy as np
 
 from core.inputs.subject import LIMITS
 from core.ppg.windows import TimedCuff
+from core.reasons.ppg import (
+    TREND_DRIFTED,
+    TREND_NEEDS_CUFF,
+    TREND_NO_PULSES_AT_CUFF,
+    TREND_TOO_SHORT,
+)
 from core.support.arrays import Floats
 
 POINT_S = 10.0  # spans a few breaths, which move the transit time too
-LEAST_BEATS = 3
+LEAST_POINT_BEATS = 3
 LEAST_POINTS = 3
 CUFF_REACH_S = 20.0  # a cuff takes about twice this to give its reading
 # If wall stiffness grows as exp(0.017 P), pressure changes by -2 / 0.017 mmHg for each factor of
@@ -43,16 +49,16 @@ def pressure_trend(
     pressure keeps its ratio to systolic.
     """
     if not readings:
-        return None, "A pressure trend needs a cuff reading."
+        return None, TREND_NEEDS_CUFF
     slots, starts, counts = np.unique(times_s // POINT_S, return_index=True, return_counts=True)
-    full = counts >= LEAST_BEATS
+    full = counts >= LEAST_POINT_BEATS
     if full.sum() < LEAST_POINTS:
-        return None, f"A pressure trend needs {LEAST_POINTS * POINT_S:g} s or more of good pulses."
+        return None, TREND_TOO_SHORT.filled(seconds=LEAST_POINTS * POINT_S)
     points_ms = np.array([np.median(part) for part in np.split(transit_ms, starts[1:])])[full]
     near = [(cuff, transit_ms[np.abs(times_s - cuff.time_s) < CUFF_REACH_S]) for cuff in readings]
-    anchors = [(cuff, np.median(part)) for cuff, part in near if part.size >= LEAST_BEATS]
+    anchors = [(cuff, np.median(part)) for cuff, part in near if part.size >= LEAST_POINT_BEATS]
     if not anchors:
-        return None, f"There are no good pulses within {CUFF_REACH_S:g} s of a cuff reading."
+        return None, TREND_NO_PULSES_AT_CUFF.filled(seconds=CUFF_REACH_S)
     cuff_mmhg, cuff_ms = np.array([(cuff.sbp_mmhg, at_ms) for cuff, at_ms in anchors]).T
     apart_ms = cuff_ms - cuff_ms.mean()
     weight = TELLING_CHANGE_MS**2 / 2
@@ -63,10 +69,10 @@ def pressure_trend(
     change_ms = points_ms - cuff_ms.mean()
     sbp_mmhg = cuff_mmhg.mean() + slope * change_ms
     low, high = LIMITS["sbp_mmhg"][1:3]
-    sound = (np.abs(change_ms) < LARGEST_CHANGE_MS) & (sbp_mmhg >= low) & (sbp_mmhg <= high)
-    if sound.sum() < LEAST_POINTS:
-        return None, "The transit time has moved too far from that at the cuff reading."
+    valid = (np.abs(change_ms) < LARGEST_CHANGE_MS) & (sbp_mmhg >= low) & (sbp_mmhg <= high)
+    if valid.sum() < LEAST_POINTS:
+        return None, TREND_DRIFTED
     ratios = [cuff.dbp_mmhg / cuff.sbp_mmhg for cuff, _ in anchors if cuff.dbp_mmhg is not None]
-    dbp_mmhg = sbp_mmhg[sound] * np.mean(ratios) if ratios else None
-    points_s = (slots[full][sound] + 0.5) * POINT_S
-    return PressureTrend(points_s, sbp_mmhg[sound], dbp_mmhg, slope, len(anchors)), None
+    dbp_mmhg = sbp_mmhg[valid] * np.mean(ratios) if ratios else None
+    points_s = (slots[full][valid] + 0.5) * POINT_S
+    return PressureTrend(points_s, sbp_mmhg[valid], dbp_mmhg, slope, len(anchors)), None

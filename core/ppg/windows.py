@@ -9,7 +9,7 @@ from core.inputs.subject import Subject
 from core.support.arrays import Floats
 
 LEADING_ROLES = ("ppg", "infrared", "red")  # the first that a recording has places the windows
-LEAST_RATE_HZ = 20.0  # an upstroke lasts little more than a tenth of a second
+LEAST_PPG_RATE_HZ = 20.0  # an upstroke lasts little more than a tenth of a second
 
 
 @dataclass(frozen=True, eq=False)

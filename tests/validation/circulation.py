@@ -12,7 +12,7 @@ import numpy as np
 
 from core.analysis import analyze
 from core.circulation import Reading, at_tilt, from_analysis, from_readings, layout
-from core.circulation.fitting import STEP_S, follow_beats
+from core.circulation.fitting import STRETCH_S, filter_beats
 from core.circulation.pulses import series_of_beats
 from core.inputs.recording import Channel, Recording
 
@@ -100,9 +100,11 @@ def next_beat_rows(name, series, outputs):
 def line_row(name, series, modelled, samples, rate_hz, possible_mmhg):
     """The model's beat means against a catheter's, over 30 s stretches."""
     pairs = []
-    for start_s in np.arange(series.times_s[WARM_UP_BEATS], series.times_s[-1] - STEP_S, STEP_S):
-        beats = (start_s <= series.times_s) & (series.times_s < start_s + STEP_S)
-        line = samples[round(start_s * rate_hz) : round((start_s + STEP_S) * rate_hz)]
+    for start_s in np.arange(
+        series.times_s[WARM_UP_BEATS], series.times_s[-1] - STRETCH_S, STRETCH_S
+    ):
+        beats = (start_s <= series.times_s) & (series.times_s < start_s + STRETCH_S)
+        line = samples[round(start_s * rate_hz) : round((start_s + STRETCH_S) * rate_hz)]
         low, high = possible_mmhg
         if beats.any() and ((low <= line) & (line <= high)).all():
             pairs.append((line.mean(), modelled[beats].mean()))
@@ -122,7 +124,7 @@ def compare_surgery(folder):
             ecg, arterial, central = (on_grid(arrays, key) for key in ("ECG_II", "ABP", "CVP"))
         channels = Channel("ECG", *ecg, "ecg"), Channel("ABP", *arterial, "radial", "mmHg")
         series = series_of_beats(analyze(Recording(channels)), 0)
-        _, outputs, _ = follow_beats(series, lambda share: None)
+        _, outputs, _ = filter_beats(series, lambda share: None)
         forecasts += next_beat_rows(name, series, outputs)
         venous.append(
             line_row(name, series, outputs[:, layout.SUP], *central, POSSIBLE_VENOUS_MMHG)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core.circulation import Baseline, Reading, from_readings, kalman, layout, model
-from core.circulation.fitting import follow_beats
+from core.circulation.fitting import filter_beats
 from core.circulation.series import series_of_readings
 
 NOISE_SD = (3, 2, 2)
@@ -30,7 +30,7 @@ def measured_beats(stages, seed=0):
 
 
 def followed(readings):
-    return follow_beats(series_of_readings(readings), lambda share: None)
+    return filter_beats(series_of_readings(readings), lambda share: None)
 
 
 def index_of(parameters, rested):
@@ -46,9 +46,9 @@ def test_one_cuff_reading_from_the_prior():
 
 @pytest.mark.parametrize("truth", [(0, 0, 0), (0.25, -0.6, -0.2), (-0.15, 0.2, 0.25)])
 def test_beat_mode_finds_the_true_parameters_and_conserves_blood(truth):
-    follower, _, parameters = followed(measured_beats([(truth, 300, 0)]))
+    beat_filter, _, parameters = followed(measured_beats([(truth, 300, 0)]))
     assert (np.abs(parameters[-100:].mean(axis=0) - truth) <= (0.01, 0.03, 0.02)).all()
-    assert follower.state[: layout.LEAKED + 1].sum() == pytest.approx(5700, abs=1e-6)
+    assert beat_filter.state[: layout.LEAKED + 1].sum() == pytest.approx(5700, abs=1e-6)
 
 
 def test_ten_beats_are_enough_for_someone_far_from_the_reference():
@@ -59,11 +59,11 @@ def test_ten_beats_are_enough_for_someone_far_from_the_reference():
 
 def test_tilting_the_reference_adult_leaves_the_index_near_50():
     readings = measured_beats([((0, 0, 0), 200, 0), ((0, 0, 0), 200, 70)])
-    follower, _, parameters = followed(readings)
+    beat_filter, _, parameters = followed(readings)
     lying = np.array([reading.tilt_deg == 0 for reading in readings])
     indexes = index_of(parameters[~lying], parameters[lying].mean(axis=0))
     assert 45 <= indexes.min() <= indexes.max() <= 55
-    assert follower.state[: layout.LEAKED + 1].sum() == pytest.approx(5700, abs=1e-6)
+    assert beat_filter.state[: layout.LEAKED + 1].sum() == pytest.approx(5700, abs=1e-6)
 
 
 def test_a_step_in_strain_reaches_73_within_60_beats():
@@ -86,16 +86,16 @@ def test_heart_rate_alone_moves_only_the_beat_length():
 
 
 def test_a_beat_without_measurements_changes_no_parameter():
-    follower = kalman.BeatFilter(kalman.Belief(), 0)
-    assert np.isfinite(follower.step(np.full(3, np.nan), 0, 1.0)).all()
-    assert (follower.belief.parameters == 0).all()
+    beat_filter = kalman.BeatFilter(kalman.StateEstimate(), 0)
+    assert np.isfinite(beat_filter.step(np.full(3, np.nan), 0, 1.0)).all()
+    assert (beat_filter.estimate.parameters == 0).all()
 
 
 def test_drift_never_passes_the_prior():
-    belief = kalman.Belief()
-    belief.take_reading(np.array([130.0, 80.0, 70.0]), 0)
-    after_reading = belief.sd
-    belief.drift(100)
-    assert belief.sd**2 - after_reading**2 == pytest.approx([4e-4, 1e-4, 9e-4])
-    belief.drift(1e9)
-    assert belief.sd == pytest.approx([0.15, 0.35, 0.18])
+    state_estimate = kalman.StateEstimate()
+    state_estimate.take_reading(np.array([130.0, 80.0, 70.0]), 0)
+    after_reading = state_estimate.sd
+    state_estimate.drift(100)
+    assert state_estimate.sd**2 - after_reading**2 == pytest.approx([4e-4, 1e-4, 9e-4])
+    state_estimate.drift(1e9)
+    assert state_estimate.sd == pytest.approx([0.15, 0.35, 0.18])

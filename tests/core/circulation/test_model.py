@@ -18,7 +18,7 @@ EXPECTED = {
     "map": (SA, 98.2, (75, 110), 100.1),
     "heart rate": (HR, 65.3, (59, 113), 88.5),
     "stroke volume": (layout.STROKE_VOLUME, 88.3, (60, 120), 50.4),
-    "cardiac output": (layout.CARDIAC_OUTPUT, 5.8, (4, 8), 4.5),
+    "cardiac output": (layout.FLOW, 5.8, (4, 8), 4.5),
     "pulmonary high": (layout.PA_HIGH, 25.4, (13, 30), 15.1),
     "pulmonary low": (layout.PA_LOW, 11.1, (3, 15), 7.0),
     "pulmonary veins": (PV, 10.1, (8, 15), 5.2),
@@ -81,7 +81,7 @@ def test_tilt_drains_the_chest_and_fills_the_legs_but_spares_the_brain(means):
     lying, tilted, _ = means
     falling = [layout.PA_HIGH, layout.PA_LOW, PV, INF, SUP, AB]
     assert (tilted[falling] < lying[falling]).all()
-    assert 0.10 <= 1 - tilted[layout.CARDIAC_OUTPUT] / lying[layout.CARDIAC_OUTPUT] <= 0.35
+    assert 0.10 <= 1 - tilted[layout.FLOW] / lying[layout.FLOW] <= 0.35
     assert 35 <= tilted[LL] + gravity.LEGS_MMHG * math.sin(math.radians(70)) <= 50
     assert tilted[layout.BRAIN_FLOW] == pytest.approx(lying[layout.BRAIN_FLOW], rel=0.1)
     assert -5.9 <= tilted[layout.INTRACRANIAL] <= 8.3
@@ -152,7 +152,9 @@ def test_the_brain_alone_autoregulates(arterial_mmhg, flow_ml_s, intracranial_mm
 
 @pytest.mark.parametrize("tilt_deg", [-10, 0, 90])
 def test_every_corner_of_the_limits_runs(tilt_deg):
-    for corner in itertools.product(*zip(kalman.LOWEST, kalman.HIGHEST, strict=True)):
+    for corner in itertools.product(
+        *zip(kalman.LOWEST_PARAMETERS, kalman.HIGHEST_PARAMETERS, strict=True)
+    ):
         state, outputs = model.settle(np.array(corner), tilt_deg)
         assert np.isfinite(outputs).all()
         assert (state[: layout.NODES] > 0).all()
