@@ -14,6 +14,7 @@ from core.errors import InputError
 from core.inputs.recording import OPTICAL_ROLES
 from core.inputs.settings import Settings
 from core.ppg.windows import LEAST_PPG_RATE_HZ, GatedBeat, PpgWindows, TimedCuff, sample_at
+from core.reasons.ppg import stored_reason
 from core.support.files import atomic_write
 
 INDEX = "upstroke-ppg-windows.json"
@@ -125,6 +126,7 @@ def _windows(archive: zipfile.ZipFile, index: dict[str, Any]) -> PpgWindows:
     for time_s, window_s, polarity, reason in index["beats"]:
         _require(last_s <= time_s < math.inf and polarity in (1, -1))
         _require(isinstance(reason, str) or (reason is None and bool(window_s)))
+        reason = stored_reason(reason)
         samples = {role: next(piece) for role, piece in pieces.items()} if window_s else {}
         beats.append(
             GatedBeat(time_s, reason, next(spans) if window_s else None, polarity, samples)

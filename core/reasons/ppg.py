@@ -81,3 +81,13 @@ TREND_NO_PULSES_AT_CUFF = Reason(
 TREND_DRIFTED = Reason(
     "delay_changed", "The transit time has moved too far from that at the cuff reading."
 )
+
+
+def stored_reason(text: str | None) -> str | None:
+    """The reason that a windows file holds as text, with its code again if it is known."""
+    return _BY_WORDING.get(text, text)
+
+
+_BY_WORDING: dict[str | None, Reason] = {
+    reason: reason for reason in list(globals().values()) if isinstance(reason, Reason)
+}
