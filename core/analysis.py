@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from core.detection.automatic import Automatic, detect
+from core.detection.preparation import prepare_signals
 from core.detection.pulse import overlaps
 from core.detection.replay import Corrected, replay
 from core.detection.rhythm import judge_rhythm
@@ -81,12 +82,9 @@ def analyze(
     settings = settings or Settings()
     corrections = (*corrections,)
     found = _automatic(recording, settings)
-    corrected = replay(recording, found, corrections)
+    corrected = replay(found.signals, found, corrections)
     beats = _beats(found, corrected)
-    sites = {
-        role: summarize_site(role, corrected, beats, finder)
-        for role, finder in found.finders.items()
-    }
+    sites = {role: summarize_site(role, found, corrected, beats) for role in found.finders}
     segments = measure_segments(sites, beats, corrected, subject.paths_cm)
     if recording.rate_in_doubt:
         segments = {name: with_rate_in_doubt(segment) for name, segment in segments.items()}
@@ -103,7 +101,9 @@ def analyze(
         segments=segments,
         heart=heart,
         channel_quality={role: quality[role] for role in ROLES if role in quality},
-        warnings=(*_warnings(recording, settings, beats, corrected), *recording.notes),
+        warnings=(*_warnings(recording, settings, beats, corrected), *found.signals.notes),
+        signals=found.signals,
+        joins_s=found.joins_s,
     )
 
 
@@ -111,7 +111,7 @@ def _automatic(recording: Recording, settings: Settings) -> Automatic:
     key = (settings.method, settings.mains_hz, settings.ecg_polarity)
     kept = _detected.get(recording)
     if kept is None or kept[0] != key:
-        kept = _detected[recording] = key, detect(recording, settings)
+        kept = _detected[recording] = key, detect(prepare_signals(recording), settings)
     return kept[1]
 
 
@@ -133,6 +133,7 @@ def _beats(found: Automatic, corrected: Corrected) -> Beats:
         heart_rate_bpm=None if unsure else rhythm.heart_rate_bpm,
         irregular=rhythm.irregular,
         ecg_polarity=found.ecg_polarity,
+        intervals_s=np.where(broken, np.nan, np.diff(times_s, prepend=np.nan)),
     )
 
 

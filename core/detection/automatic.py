@@ -8,7 +8,8 @@ import numpy as np
 from core.detection import upstrokes
 from core.detection.feet import BLOCK_BEATS, LEAST_BEATS, Feet, FootFinder, find_feet
 from core.detection.heart_marks import find_heart_marks
-from core.detection.pulse import GAP, Pulse, as_timed, gap_spans_s, prepare
+from core.detection.parts import find_joins_s, recorded_spans_s
+from core.detection.pulse import GAP, Pulse, gap_spans_s, prepare
 from core.detection.qrs.r_peaks import RPeaks, find_r_peaks
 from core.detection.regression import FOOT
 from core.inputs.recording import PULSE_ROLES, Recording
@@ -38,10 +39,13 @@ LOWEST_RATE_HZ = 50.0  # below this an upstroke is two or three samples long
 class Automatic:
     """The beats, and for each of them every site's foot and the heart marks."""
 
+    signals: Recording
     beats_s: Floats
     from_ecg: bool
     unusual: Flags
     gaps_s: Floats  # in the channel that gave the beats
+    joins_s: Floats
+    recorded_s: Mapping[str, tuple[float, float]]  # each site's first and last sample
     ecg_polarity: int | None
     feet: Mapping[str, Feet]
     finders: Mapping[str, FootFinder]
@@ -96,7 +100,22 @@ def detect(recording: Recording, settings: Settings) -> Automatic:
     if sounds is not None:
         quality["pcg"] = sounds
     polarity = peaks.polarity if from_ecg and peaks is not None else None
-    return Automatic(beats_s, from_ecg, unusual, gaps_s, polarity, feet, finders, heart_s, quality)
+    recorded_s = recorded_spans_s(recording)
+    joins_s = find_joins_s(gaps_s, recorded_s)
+    return Automatic(
+        recording,
+        beats_s,
+        from_ecg,
+        unusual,
+        gaps_s,
+        joins_s,
+        recorded_s,
+        polarity,
+        feet,
+        finders,
+        heart_s,
+        quality,
+    )
 
 
 def _pulses(
@@ -112,7 +131,7 @@ def _pulses(
             reason = f"sampled at {channel.rate_hz:g} Hz; timing needs {LOWEST_RATE_HZ:g} or more"
             refused[role] = Quality("none", reason)
             continue
-        pulse = prepare(as_timed(channel), settings.mains_hz)
+        pulse = prepare(channel, settings.mains_hz)
         # A calibrated pressure has a known sign; a tonometer or PPG may be wired either way.
         flip = not channel.calibrated and upstrokes.is_inverted(pulse)
         pulses[role] = pulse.flipped() if flip else pulse

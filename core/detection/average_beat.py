@@ -12,9 +12,12 @@ import numpy as np
 
 from core.detection.pulse import Pulse
 from core.support.arrays import Flags, Floats, median
+from core.support.averaging import average_beats
 
 STEP_S = 0.004
 TIMES_S = STEP_S * np.arange(-60, 61)  # of the average beat, from about its steepest point
+CYCLE_TIMES_S = STEP_S * np.arange(-90, 251)  # the same, with the rest of the cycle
+UPSTROKE_PART = slice(30, 30 + TIMES_S.size)
 FIT_REACH_S = 0.1  # shorter lets noise in; longer lets in wander and the venous wave
 CHECK_REACH_S = 0.16  # a movement shows beside the upstroke before it shows in the fit
 PROBE_BAND_HZ = 25.0
@@ -36,10 +39,15 @@ class Fits:
 
 @dataclass(frozen=True, eq=False)
 class AverageBeat:
-    """`wave` lies on `TIMES_S`; nothing outside `span_s` is looked at."""
+    """`cycle` lies on `CYCLE_TIMES_S`; a fit looks at nothing outside `span_s`."""
 
-    wave: Floats
+    cycle: Floats
     span_s: tuple[float, float]
+
+    @property
+    def wave(self) -> Floats:
+        """The part around the upstroke, on `TIMES_S`."""
+        return self.cycle[UPSTROKE_PART]
 
     def fit(self, pulse: Pulse, near_s: Floats) -> Fits:
         """Two Gauss-Newton steps from the times `near_s`."""
@@ -87,8 +95,7 @@ def learn(
     fits = AverageBeat(median(_beats(pulse, near_s)), span_s).fit(pulse, near_s)
     misfit = fits.misfit + 1e-9
     usual = float(median(misfit))
-    weight = np.minimum(usual / misfit, 1.0) ** 3
-    average = AverageBeat(weight @ _beats(pulse, fits.time_s) / weight.sum(), span_s)
+    average = AverageBeat(average_beats(_beats(pulse, fits.time_s), misfit), span_s)
     return average, fits.time_s, usual
 
 
@@ -101,8 +108,8 @@ def smoothing(cutoff_hz: float) -> Floats:
 
 
 def _beats(pulse: Pulse, times_s: Floats) -> Floats:
-    beats = pulse.at(times_s[:, None] + TIMES_S)
-    return beats - (beats @ _LEVEL)[:, None]
+    beats = pulse.at(times_s[:, None] + CYCLE_TIMES_S)
+    return beats - (beats[:, UPSTROKE_PART] @ _LEVEL)[:, None]
 
 
 def _columns(wave: Floats) -> Floats:

@@ -6,7 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from core.detection import upstrokes
-from core.detection.average_beat import CHECK_REACH_S, FIT_REACH_S, AverageBeat, learn
+from core.detection.average_beat import (
+    CHECK_REACH_S,
+    CYCLE_TIMES_S,
+    FIT_REACH_S,
+    AverageBeat,
+    learn,
+)
 from core.detection.published_feet import published_marks
 from core.detection.pulse import CLIPPED, Pulse
 from core.detection.regression import (
@@ -16,6 +22,7 @@ from core.detection.regression import (
     regression_marks,
     rise_before_foot,
 )
+from core.results.timing import SiteAverage
 from core.support.arrays import Flags, Floats, Texts, median
 
 BLOCK_BEATS = 60  # share one average, so that it follows the pulse through a long recording
@@ -66,6 +73,7 @@ class Block:
     average: AverageBeat
     usual_misfit: float
     clipped: bool
+    drawn: SiteAverage | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +174,14 @@ def _learn_block(finder: FootFinder, beats_s: Floats, delay_s: float) -> tuple[B
         return None
     average, near_s[sound], usual_misfit = learn(pulse, near_s[sound], span_s)
     block = Block(float(median(beats_s)), delay_s, pattern, average, usual_misfit, clipped)
-    return block, finder.time_block(block, beats_s, near_s, alike)
+    feet = finder.time_block(block, beats_s, near_s, alike)
+    foot_s = (feet.marks[:, FOOT] - near_s)[sound]
+    foot_s = foot_s[np.isfinite(foot_s)]
+    if not foot_s.size:
+        return block, feet
+    times_s = CYCLE_TIMES_S - median(foot_s)
+    drawn = SiteAverage(times_s, average.cycle, int(sound.sum()), near_s[0], near_s[-1])
+    return replace(block, drawn=drawn), feet
 
 
 def _unclipped_after_s(pulse: Pulse, upstrokes_s: Floats) -> float:

@@ -5,7 +5,7 @@ Times are seconds from the start of the recording. A value that is None has its 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from core.inputs.corrections import Correction
 from core.inputs.recording import Recording
@@ -28,6 +28,23 @@ class Beats:
     heart_rate_bpm: float | None
     irregular: bool
     ecg_polarity: int | None
+    intervals_s: Floats  # since the beat before; NaN for the first, and across a gap or a join
+    paced: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class SiteAverage:
+    """The average beat that gave the feet of the beats from `first_s` to `last_s`.
+
+    `wave` is upright, in the channel's unit about an arbitrary level, and lies on `times_s`, which
+    are seconds from its foot. They run from about -0.3 to 1 s, so it may show the next beat too.
+    """
+
+    times_s: Floats
+    wave: Floats
+    beat_count: int
+    first_s: float
+    last_s: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +69,15 @@ class Site:
     inverted: bool  # the channel's samples fall where the pulse rises
     clipped: bool  # the peaks are cut off: the feet hold, the heights do not
     quality: Quality
+    recorded: Flags  # False for the beats of other sites' parts, after sites in turn
+    averages: tuple[SiteAverage, ...]  # one for about every 60 beats; none without a pulse
+    from_slope: bool = False  # the sensor gave the slope, and `Timing.signals` has its integral
+    venous: bool = False  # the wave is a vein's
+
+    @property
+    def average(self) -> SiteAverage | None:
+        """The one of `averages` that was made of the most beats."""
+        return max(self.averages, key=lambda average: average.beat_count, default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +116,12 @@ class HeartTiming:
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """The marks of one recording after corrections, with what they were made from."""
+    """The marks of one recording after corrections, with what they were made from.
+
+    `recording` is exactly as received. `signals` is the same made ready for analysis: the marks
+    lie on it, and every later stage and plot reads it. Its channels may have other rates.
+    `joins_s` has a row of start and end for each pause between sites that were taken in turn.
+    """
 
     recording: Recording
     subject: Subject
@@ -103,3 +134,5 @@ class Timing:
     channel_quality: Mapping[str, Quality]  # by role
     warnings: tuple[str, ...]
     unapplied: tuple[Correction, ...] = ()  # the corrections that fit no mark
+    signals: Recording = field(kw_only=True)
+    joins_s: Floats = field(kw_only=True)

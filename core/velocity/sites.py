@@ -5,7 +5,9 @@ from collections import Counter
 import numpy as np
 
 from core.detection import feet as why
+from core.detection.automatic import Automatic
 from core.detection.feet import Feet, FootFinder
+from core.detection.parts import in_own_part
 from core.detection.pulse import CLIPPED, FLAT, GAP
 from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE
 from core.detection.replay import Corrected
@@ -29,8 +31,9 @@ ADVICE = {
 }
 
 
-def summarize_site(role: str, corrected: Corrected, beats: Beats, finder: FootFinder) -> Site:
+def summarize_site(role: str, found: Automatic, corrected: Corrected, beats: Beats) -> Site:
     """A moved foot is vouched for; a restored beat overrides its rhythm too."""
+    finder = found.finders[role]
     marks = corrected.marks[role]
     automatic = corrected.automatic[role]
     moved = corrected.moved[role]
@@ -62,6 +65,8 @@ def summarize_site(role: str, corrected: Corrected, beats: Beats, finder: FootFi
         inverted=finder.pulse.inverted,
         clipped=clipped,
         quality=_grade(role, automatic, moved | (used & (choice > 0)), finder, clipped),
+        recorded=in_own_part(beats.times_s, found.joins_s, found.recorded_s.get(role)),
+        averages=tuple(block.drawn for block in finder.blocks if block.drawn),
     )
 
 

@@ -1,0 +1,17 @@
+"""From a recording as it was received to the signals that every later stage reads."""
+
+from dataclasses import replace
+
+from core.detection.overflow import unwrapped
+from core.inputs.recording import Channel, Recording
+
+
+def prepare_signals(recording: Recording) -> Recording:
+    """The same channels on the same time axis, repaired. Each repair adds to `notes`."""
+    return replace(recording, channels=tuple(map(_repaired, recording.channels)))
+
+
+def _repaired(channel: Channel) -> Channel:
+    if channel.role != "ppg":
+        return channel
+    return replace(channel, samples=unwrapped(channel.samples, channel.rate_hz))
