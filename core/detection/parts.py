@@ -13,7 +13,7 @@ from core.support.arrays import Flags, Floats
 
 def recorded_spans_s(signals: Recording) -> dict[str, tuple[float, float]]:
     """For each pulse that has samples, the times of its first and its last."""
-    spans_s = {}
+    spans_s: dict[str, tuple[float, float]] = {}
     for role in PULSE_ROLES:
         channel = signals.channel(role)
         if channel is None:

@@ -1,11 +1,12 @@
 """Sites measured one after another with a single sensor."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from core.errors import InputError
-from core.inputs.recording import PULSE_ROLES, ROLES, Channel, Recording
+from core.inputs.recording import PULSE_ROLES, ROLES, SITES, Channel, Recording
 
 PAUSE_S = 0.9  # of gap at each join: longer than any arrival time, too short to seem a lost lead
 
@@ -35,6 +36,30 @@ def join_in_turn(parts: Sequence[Recording]) -> Recording:
         notes=(*notes, "The sites were recorded in turn; the pauses are not to scale."),
         rate_in_doubt=any(part.rate_in_doubt for part in parts),
     )
+
+
+def with_site(part: Recording, site: str) -> Recording:
+    """A part whose one pressure pulse is from `site`, whatever its header called it.
+
+    A part with several pulses keeps the one that has this role already; the others lose theirs.
+    """
+    if site not in PULSE_ROLES:
+        raise InputError(f"'{site}' is not a site. The sites are {', '.join(PULSE_ROLES)}.")
+    pulses = [channel for channel in part.channels if channel.role in SITES]
+    chosen = part.channel(site)
+    if chosen is None and len(pulses) == 1:
+        chosen = pulses[0]
+    if chosen is None:
+        name = part.source or "The recording"
+        raise InputError(f"Say which channel of {name} is the {site} pulse.")
+    channels = []
+    for channel in part.channels:
+        if channel is chosen:
+            channel = replace(channel, role=site)
+        elif channel.role in PULSE_ROLES:
+            channel = replace(channel, role=None)
+        channels.append(channel)
+    return replace(part, channels=tuple(channels))
 
 
 def _joined(role: str, parts: Sequence[Recording], starts_s: list[float]) -> Channel | None:
