@@ -7,9 +7,12 @@ from PySide6.QtWidgets import QApplication, QProgressBar, QStackedLayout, QWidge
 from clinician_app.widgets.basics import STRETCH, button, column, described, holder, label, row
 from clinician_app.workspace import Outcome, Workspace
 
-EMPTY = ("No recording is open", "Make one on Measure, or open an earlier one on Patient.")
-BUSY = ("Working out the results…", "")
-STOPPED = ("The results were not worked out", "The recording and its corrections are safe.")
+NO_RECORDING_WORDS = (
+    "No recording is open",
+    "Make one on Measure, or open an earlier one on Patient.",
+)
+WORKING_WORDS = ("Working out the results…", "")
+FAILED_WORDS = ("The results were not worked out", "The recording and its corrections are safe.")
 
 
 class Following(QWidget):
@@ -78,12 +81,18 @@ class Following(QWidget):
     def _wait(self) -> None:
         busy = self.workspace.finisher.busy
         empty = self.workspace.analysis is None
-        title, hint = EMPTY if empty else BUSY if busy else STOPPED
+        if empty:
+            title, hint = NO_RECORDING_WORDS
+        elif busy:
+            title, hint = WORKING_WORDS
+        else:
+            title, hint = FAILED_WORDS
         self.title.setText(title)
         self._hint.setText(hint)
         self._bar.setVisible(busy and not empty)
         self.retry.setVisible(not busy and not empty)
-        if self.current and (focused := QApplication.focusWidget()) and self.isAncestorOf(focused):
+        focused = QApplication.focusWidget()
+        if self.current and focused is not None and self.isAncestorOf(focused):
             self._focused = focused
         self._shown = None
         self._stack.setCurrentIndex(0)

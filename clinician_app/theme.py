@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 THEMES = ("system", "light", "dark")
-TEXT_PX = 14
+BODY_TEXT_PX = 14
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def colors() -> Colors:
 
 
 @cache
-def font(size_px: int = TEXT_PX, bold: bool = False) -> QFont:
+def font(size_px: int = BODY_TEXT_PX, bold: bool = False) -> QFont:
     """Shared, so that painting finds its glyphs ready: copy it to change it."""
     chosen = QApplication.font()
     chosen.setPixelSize(size_px)

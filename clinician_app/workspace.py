@@ -16,7 +16,7 @@ from core.inputs.settings import Settings
 from core.records import Patient, RecordingEntry, Records, TrendPoint, Visit, VisitResult
 
 Corrections = tuple[Correction, ...]
-CANNOT = {
+UNAPPLIED_NOTES = {
     "fit": "The pulse does not rise between those points, so no line was fitted.",
     "add_beat": "There is a beat there already.",
 }
@@ -59,6 +59,7 @@ class Workspace(QObject):
         self.errands = Worker(self)  # for files being written, which outlast a change of patient
         self.finisher = Worker(self)
         self._waiting_errands: list[tuple[Callable[[Progress], Any], Callable[[Any], object]]] = []
+        self._unlocked_id: int | None = None
         self._earlier: list[Corrections] = []
         self._later: list[Corrections] = []
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
@@ -101,7 +102,8 @@ class Workspace(QObject):
 
     def save_visit(self, visit: Visit) -> Visit:
         visits = self.records.visits
-        self.visit = saved = visits.update(visit) if visit.id else visits.add(visit)
+        saved = visits.update(visit) if visit.id else visits.add(visit)
+        self.visit = saved
         self._subject_changed()
         return saved
 
@@ -132,7 +134,8 @@ class Workspace(QObject):
 
     def adopt(self, entry: RecordingEntry, analysis: Analysis) -> None:
         """Show a stored recording that is already analysed."""
-        self.entry = entry = self.records.recordings.get(entry.id)
+        entry = self.records.recordings.get(entry.id)
+        self.entry = entry
         self.patient = self.records.patients.get(entry.patient_id)
         self.visit = self.records.visits.get(entry.visit_id)
         made = analysis.corrections
@@ -147,9 +150,25 @@ class Workspace(QObject):
     def set_counts(self, entry: RecordingEntry, counts: bool) -> None:
         """Take a recording into its visit's consensus, or leave it out."""
         self.records.recordings.set_counts(entry.id, counts)
-        self.entry = self.entry and self.records.recordings.get(self.entry.id)
+        if self.entry is not None:
+            self.entry = self.records.recordings.get(self.entry.id)
         self._show(self.analysis)
         self.filing_changed.emit()
+
+    @property
+    def visit_locked(self) -> bool:
+        """An earlier visit is only looked at, until `unlock_visit`."""
+        visit = self.visit
+        return visit is not None and visit.day < date.today() and visit.id != self._unlocked_id
+
+    def unlock_visit(self) -> None:
+        self._unlocked_id = self.saved_visit().id
+        self.filing_changed.emit()
+
+    def change_method(self, method: str) -> None:
+        """Find the feet by another method."""
+        if self.analysis is not None:
+            self.change_settings(replace(self.analysis.settings, method=method))
 
     def change_settings(self, settings: Settings) -> None:
         """Analyse the open recording anew, keeping the corrections that still hold."""
@@ -254,7 +273,7 @@ class Workspace(QObject):
         new = analyze(old.recording, old.subject, old.settings, corrections)
         failed = [each for each in new.unapplied if each not in old.unapplied]
         if failed and trail is self._earlier:
-            self.noted.emit(CANNOT.get(failed[0].kind, "There is no pulse there to mark."))
+            self.noted.emit(UNAPPLIED_NOTES.get(failed[0].kind, "There is no pulse there to mark."))
             return False
         try:
             self.records.corrections.save(self.entry.id, corrections)

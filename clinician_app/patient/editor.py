@@ -6,6 +6,7 @@ from datetime import date
 
 from PySide6.QtWidgets import QWidget
 
+from clinician_app.naming import identity
 from clinician_app.widgets.basics import button, choice, choose, label, row, say
 from clinician_app.widgets.fields import Entry, titled
 from clinician_app.widgets.messages import Dialog
@@ -14,18 +15,7 @@ from core.clinical import FieldError
 from core.errors import InputError
 from core.records import Patient
 
-SEXES = (("Not stated", None), ("Female", "f"), ("Male", "m"))
-
-
-def identity(patient: Patient, day: date | None = None) -> str:
-    """What tells two people of one name apart."""
-    age = patient.age_on(day or date.today())
-    parts = (
-        patient.record_number,
-        patient.birth_date and f"born {patient.birth_date} ({age} y)",
-        {"f": "female", "m": "male"}.get(patient.sex or ""),
-    )
-    return " · ".join(part for part in parts if part)
+SEX_CHOICES = (("Not stated", None), ("Female", "f"), ("Male", "m"))
 
 
 class PatientEditor(Dialog):
@@ -39,7 +29,7 @@ class PatientEditor(Dialog):
         self.name = Entry("name", "Name")
         self.number = Entry("record_number", "Record number", "The clinic's own number, if any")
         self.birth = Entry("birth_date", "Birth date", "Year, month, day", "YYYY-MM-DD")
-        self.sex = choice("Sex", SEXES)
+        self.sex = choice("Sex", SEX_CHOICES)
         self.problem = label(kind="problem", wrap=True)
         self.existing = button("Open that patient", "Use the existing record", self._open_existing)
         self.save = button("Save", "Save this patient", self._save, "primary")

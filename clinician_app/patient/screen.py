@@ -37,7 +37,6 @@ class PatientScreen(QWidget):
         super().__init__()
         self._workspace = workspace
         self._summaries = Worker(self)
-        self._unlocked: int | None = None
         self.finder = PatientFinder(workspace.records)
         self.new = button("New patient…", "Add a patient (Ctrl+N)", self.add_patient)
         side = card((self.finder, 1), self.new, title="Patients")
@@ -133,8 +132,7 @@ class PatientScreen(QWidget):
             self._refresh()
 
     def _unlock(self) -> None:
-        self._unlocked = self._workspace.visit.id if self._workspace.visit else None
-        self._refresh()
+        self._workspace.unlock_visit()
         self.form.height_entry.setFocus()
 
     def _refresh(self) -> None:
@@ -157,7 +155,7 @@ class PatientScreen(QWidget):
                 self.visits.addItem(f"Visit of {earlier.day}", earlier.id)
         choose(self.visits, visit.id)
         # Today's readings must not be typed over those of a visit that was only being looked at.
-        locked = visit.day != today.day and visit.id != self._unlocked
+        locked = self._workspace.visit_locked
         self.unlock.setVisible(locked)
         for part in (self.form.size_card, self.form.distance_card):
             part.setEnabled(not locked)

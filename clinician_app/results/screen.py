@@ -11,12 +11,12 @@ from clinician_app.results.parts import say_all
 from clinician_app.results.ppg_tab import PpgTab
 from clinician_app.results.velocity_tab import VelocityTab
 from clinician_app.results.visits_tab import VisitsTab
-from clinician_app.widgets.basics import column, holder, label, row, tooltip
+from clinician_app.widgets.basics import column, described, holder, label, row, tooltip
 from clinician_app.wording import number, sentence
 from clinician_app.workspace import Workspace
 from core.inputs.recording import OPTICAL_ROLES
 
-MOST_WARNINGS = 3  # the rest are in the tooltip
+MOST_WARNINGS_IN_VIEW = 3  # the rest are in the tooltip
 
 
 class ResultsScreen(QWidget):
@@ -26,7 +26,7 @@ class ResultsScreen(QWidget):
         super().__init__()
         self._workspace = workspace
         self.tabs = QTabWidget()
-        self.tabs.tabBar().setAccessibleName("Kind of result")
+        described(self.tabs.tabBar(), "Kind of result")
         self.velocity = VelocityTab(workspace)
         self.output = OutputTab(workspace)
         self.contour = ContourTab(workspace)
@@ -63,8 +63,11 @@ class ResultsScreen(QWidget):
             self.tabs.setCurrentWidget(self.velocity)
         self.tabs.setTabVisible(ppg, optical)
         warnings = [sentence(each) for each in analysis.warnings] if analysis else []
-        more = len(warnings) - MOST_WARNINGS
-        say_all(self.warnings, [*warnings[:MOST_WARNINGS], f"And {more} more." * (more > 0)])
+        more = len(warnings) - MOST_WARNINGS_IN_VIEW
+        in_view = warnings[:MOST_WARNINGS_IN_VIEW]
+        if more > 0:
+            in_view.append(f"And {more} more.")
+        say_all(self.warnings, in_view)
         self.warnings.setToolTip(tooltip(" ".join(warnings)))
         rate_bpm = analysis.beats.heart_rate_bpm if analysis else None
         rate = f"Heart rate {number(rate_bpm, 0, 'bpm')} · " if rate_bpm else ""

@@ -79,8 +79,9 @@ def collect_garbage_here(application: QApplication) -> None:
     def collect() -> None:
         counts = gc.get_count()
         limits = gc.get_threshold()
-        if counts[0] > limits[0]:
-            gc.collect(2 if counts[2] > limits[2] else 1 if counts[1] > limits[1] else 0)
+        due = [generation for generation, limit in enumerate(limits) if counts[generation] > limit]
+        if 0 in due:
+            gc.collect(max(due))
 
     gc.disable()
     timer = QTimer(application, interval=COLLECT_MS)

@@ -20,7 +20,8 @@ from core.inputs.recording import Recording
 from core.inputs.subject import Subject
 from core.records import CuffReading, Patient, RecordingEntry, Records, Visit
 
-KINDS = f"Recordings ({' '.join(f'*{suffix}' for suffix in sorted(SUFFIXES))});;All files (*)"
+RECORDING_PATTERNS = " ".join(f"*{suffix}" for suffix in sorted(SUFFIXES))
+RECORDING_FILES = f"Recordings ({RECORDING_PATTERNS});;All files (*)"
 
 
 class FileOpener:
@@ -30,11 +31,13 @@ class FileOpener:
         self._opened = opened
 
     def ask(self) -> None:
-        if path := messages.ask_open_path(self._window, "Open a recording", KINDS):
+        if path := messages.ask_open_path(self._window, "Open a recording", RECORDING_FILES):
             self.preview([path])
 
     def ask_in_turn(self) -> None:
-        if paths := messages.ask_open_paths(self._window, "Open one file for each site", KINDS):
+        if paths := messages.ask_open_paths(
+            self._window, "Open one file for each site", RECORDING_FILES
+        ):
             self.preview(paths)
 
     def open_directly(self, path: Path) -> None:

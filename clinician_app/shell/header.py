@@ -5,12 +5,11 @@ from collections.abc import Collection
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame
 
-from clinician_app.patient.editor import identity
+from clinician_app.naming import identity, visit_name
+from clinician_app.shell.steps import STEPS
 from clinician_app.widgets.basics import button, column, label, row
 from clinician_app.widgets.figure import Line
 from core.records import Patient, Visit
-
-STEPS = ("Patient", "Measure", "Review", "Results", "Report")
 
 
 class Header(QFrame):
@@ -42,6 +41,8 @@ class Header(QFrame):
 
     def show_patient(self, patient: Patient | None, visit: Visit | None, simulated: bool) -> None:
         self.name.show_text(patient.name if patient else "No patient chosen")
-        parts = (identity(patient, visit.day), f"visit {visit.day}") if patient and visit else ()
+        parts = []
+        if patient is not None and visit is not None:
+            parts = [identity(patient, visit.day), f"visit {visit_name(visit)}"]
         self.details.show_text(" · ".join(filter(None, parts)))
         self.badge.setVisible(simulated)

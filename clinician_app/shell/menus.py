@@ -1,23 +1,23 @@
-"""The menu bar."""
+"""The menu bar. A new entry is one `Command` in its menu's list."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow
 
 from clinician_app.shell import record_keeping
-from clinician_app.shell.header import STEPS
+from clinician_app.shell.file_opener import FileOpener
 from clinician_app.shell.settings_dialog import SettingsDialog
+from clinician_app.shell.steps import STEPS, Steps
 from clinician_app.widgets import messages
 from clinician_app.wording import NOT_CERTIFIED
+from clinician_app.workspace import Workspace
 from core.version import VERSION
 
-if TYPE_CHECKING:
-    from clinician_app.shell.window import MainWindow
-
-Entry = tuple[str, str, Callable[[], object]] | None  # text, key and action, or a separator
-KEYS = """Ctrl+1 to Ctrl+5: the five steps
+SEPARATOR = None
+KEYS_HELP = """Ctrl+1 to Ctrl+5: the five steps
 Space: keep a measurement
 
 In Review
@@ -29,56 +29,105 @@ A, Delete: add or remove an R peak
 Ctrl+Z, Ctrl+Y: undo, redo.  +, −, 0: zoom"""
 
 
-def add_menus(window: "MainWindow") -> None:
-    for title, entries in _menus(window).items():
-        menu = window.menuBar().addMenu(title)
-        for entry in entries:
-            if entry is None:
+@dataclass(frozen=True)
+class Command:
+    text: str
+    run: Callable[[], object]
+    key: str = ""
+    enabled: Callable[[], bool] = lambda: True
+
+
+Commands = list[Command | None]
+
+
+class Menus:
+    def __init__(
+        self, window: QMainWindow, workspace: Workspace, steps: Steps, files: FileOpener
+    ) -> None:
+        self._window = window
+        self._workspace = workspace
+        self._steps = steps
+        self._files = files
+        self._commands: dict[QAction, Command] = {}
+        self.actions_by_text: dict[str, QAction] = {}
+        self._add("&File", self._file())
+        self._add("&Go", self._go())
+        self._add("&Records", self._records())
+        self._add("&Settings", self._settings())
+        self._add("&Help", self._help())
+
+    def refresh(self) -> None:
+        for action, command in self._commands.items():
+            action.setEnabled(command.enabled())
+
+    def _file(self) -> Commands:
+        steps = self._steps
+        return [
+            Command("&New patient…", steps.add_patient, "Ctrl+N"),
+            Command("&Find a patient", steps.find_patient, "Ctrl+F"),
+            Command("&Open a file…", self._files.ask, "Ctrl+O"),
+            Command("Open sites recorded in &turn…", self._files.ask_in_turn),
+            SEPARATOR,
+            Command("&Save the report as PDF…", steps.save_report, "Ctrl+S", self._has_recording),
+            Command("&Print the report…", steps.print_report, "Ctrl+P", self._has_recording),
+            SEPARATOR,
+            Command("&Quit", self._window.close, "Ctrl+Q"),
+        ]
+
+    def _go(self) -> Commands:
+        steps = self._steps
+        turns = [
+            Command(step, partial(steps.go, step), f"Ctrl+{place}", partial(steps.offered, step))
+            for place, step in enumerate(STEPS, 1)
+        ]
+        return [
+            *turns,
+            SEPARATOR,
+            Command("Try the &simulated box", steps.start_demo),
+        ]
+
+    def _records(self) -> Commands:
+        return [
+            Command("&Export a table…", self._dialog(record_keeping.TablesDialog)),
+            Command("&Audit trail…", self._dialog(record_keeping.AuditDialog)),
+            SEPARATOR,
+            Command("&Back up…", self._task(record_keeping.back_up)),
+            Command("&Restore…", self._task(record_keeping.restore)),
+        ]
+
+    def _settings(self) -> Commands:
+        return [
+            Command("&Clinic and display…", self._dialog(SettingsDialog), "Ctrl+,"),
+            Command("&Device…", lambda: self._steps.screen_of("Measure").choose_device()),
+        ]
+
+    def _help(self) -> Commands:
+        window = self._window
+        about = f"{NOT_CERTIFIED}\n\nThe records are in {self._workspace.records.path.parent}"
+        return [
+            Command("&Keys", lambda: messages.tell(window, "Keys", KEYS_HELP), "F1"),
+            Command("&About Upstroke", lambda: messages.tell(window, f"Upstroke {VERSION}", about)),
+        ]
+
+    def _task(self, run: Callable[[QMainWindow, Workspace], object]) -> Callable[[], object]:
+        return partial(run, self._window, self._workspace)
+
+    def _dialog(
+        self, make: Callable[[QMainWindow, Workspace], messages.Dialog]
+    ) -> Callable[[], object]:
+        return lambda: make(self._window, self._workspace).open()
+
+    def _has_recording(self) -> bool:
+        return self._workspace.analysis is not None
+
+    def _add(self, title: str, commands: Commands) -> None:
+        menu = self._window.menuBar().addMenu(title)
+        for command in commands:
+            if command is None:
                 menu.addSeparator()
                 continue
-            text, key, run = entry
-            action = window.actions_by_text[text.replace("&", "")] = menu.addAction(text)
-            action.setShortcut(QKeySequence(key))
-            action.triggered.connect(lambda _=False, run=run: run())
-
-
-def _menus(window: "MainWindow") -> dict[str, tuple[Entry, ...]]:
-    workspace = window.workspace
-    about = f"{NOT_CERTIFIED}\n\nThe records are in {workspace.records.path.parent}"
-    return {
-        "&File": (
-            ("&New patient…", "Ctrl+N", window.add_patient),
-            ("&Find a patient", "Ctrl+F", window.find_patient),
-            ("&Open a file…", "Ctrl+O", window.files.ask),
-            ("Open sites recorded in &turn…", "", window.files.ask_in_turn),
-            None,
-            ("&Save the report as PDF…", "Ctrl+S", partial(window.with_report, "save_pdf")),
-            ("&Print the report…", "Ctrl+P", partial(window.with_report, "print_report")),
-            None,
-            ("&Quit", "Ctrl+Q", window.close),
-        ),
-        "&Go": (
-            *((name, f"Ctrl+{n}", partial(window.go, name)) for n, name in enumerate(STEPS, 1)),
-            None,
-            ("Try the &simulated box", "", window.start_demo),
-        ),
-        "&Records": (
-            ("&Export a table…", "", lambda: record_keeping.TablesDialog(window, workspace).open()),
-            ("&Audit trail…", "", lambda: record_keeping.AuditDialog(window, workspace).open()),
-            None,
-            ("&Back up…", "", lambda: record_keeping.back_up(window, workspace)),
-            (
-                "&Restore…",
-                "",
-                partial(record_keeping.restore, window, workspace),
-            ),
-        ),
-        "&Settings": (
-            ("&Clinic and display…", "Ctrl+,", lambda: SettingsDialog(window, workspace).open()),
-            ("&Device…", "", lambda: window.screen_of("Measure").choose_device()),
-        ),
-        "&Help": (
-            ("&Keys", "F1", lambda: messages.tell(window, "Keys", KEYS)),
-            ("&About Upstroke", "", lambda: messages.tell(window, f"Upstroke {VERSION}", about)),
-        ),
-    }
+            action = menu.addAction(command.text)
+            action.setShortcut(QKeySequence(command.key))
+            action.triggered.connect(lambda _=False, run=command.run: run())
+            self._commands[action] = command
+            self.actions_by_text[command.text.replace("&", "")] = action

@@ -94,7 +94,8 @@ class SettingsDialog(messages.Dialog):
         self._set_logo(bytes(png.data().data()))
 
     def _typed_curve(self) -> tuple[float, float] | None:
-        a, b = (entry.value() for entry in self.curve)
+        a = self.curve[0].value()
+        b = self.curve[1].value()
         if a is None and b is None:
             return None
         if a is None or b is None:

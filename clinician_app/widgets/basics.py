@@ -18,6 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from clinician_app.widgets.wheel import guard_from_wheel
+
 GAP = 10
 STRETCH = None  # in `row` and `column`: the space that is left over
 Part = QWidget | QLayout | None
@@ -51,7 +53,8 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
 
 
 def described(widget: Widget, name: str, tip: str = "") -> Widget:
-    """Give a control its name for screen readers, and its tooltip."""
+    """Give a control its name for screen readers and its tooltip, and guard it from the wheel."""
+    guard_from_wheel(widget)
     widget.setAccessibleName(name)
     widget.setToolTip(tooltip(tip or name))
     return widget
@@ -117,7 +120,8 @@ def _filled(layout: Box, items: Iterable[Item], gap: int, margin: int) -> Box:
     layout.setSpacing(gap)
     layout.setContentsMargins(margin, margin, margin, margin)
     for item in items:
-        part, share = item if isinstance(item, tuple) else (item, 0)
+        part = item[0] if isinstance(item, tuple) else item
+        share = item[1] if isinstance(item, tuple) else 0
         if part is None:
             layout.addStretch(1)
         elif isinstance(part, QLayout):

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QTransform
 
 from clinician_app import theme
 
-WIDTH = 100.0
-HEIGHT = 220.0
+BODY_WIDTH = 100.0
+BODY_HEIGHT = 220.0
 # On the person's right side, which is the viewer's left.
 LANDMARKS = {
     "carotid": QPointF(46.5, 32),
@@ -30,8 +30,8 @@ _HALF = (
 
 def fitted(box: QRectF) -> QTransform:
     """Maps body coordinates to the middle of `box`, keeping their proportions."""
-    scale = min(box.width() / WIDTH, box.height() / HEIGHT)
-    corner = box.center() - QPointF(WIDTH, HEIGHT) * scale / 2
+    scale = min(box.width() / BODY_WIDTH, box.height() / BODY_HEIGHT)
+    corner = box.center() - QPointF(BODY_WIDTH, BODY_HEIGHT) * scale / 2
     return QTransform(scale, 0, 0, scale, corner.x(), corner.y())
 
 
@@ -46,7 +46,7 @@ def paint_body(painter: QPainter, place: QTransform) -> None:
 @cache
 def outline() -> QPainterPath:
     points = [QPointF(x, y) for x, y in _HALF]
-    points += [QPointF(WIDTH - x, y) for x, y in reversed(_HALF)]
+    points += [QPointF(BODY_WIDTH - x, y) for x, y in reversed(_HALF)]
     path = QPainterPath((points[-1] + points[0]) / 2)
     for point, following in zip(points, points[1:] + points[:1], strict=True):
         path.quadTo(point, (point + following) / 2)

@@ -44,16 +44,20 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _TEXT) -> Any:
         if role == _TEXT and orientation == Qt.Orientation.Horizontal:
             return self.headers[section]
-        return (_RIGHT if section in self.numeric else _LEFT) if role == _ALIGNMENT else None
+        if role == _ALIGNMENT:
+            return _RIGHT if section in self.numeric else _LEFT
+        return None
 
     def data(self, index: Index, role: int = _TEXT) -> Any:
-        if role != _TEXT and role != _TIP:
-            return None
-        text = self.text(index)
-        return text if role == _TEXT else tooltip(text) if text else None
+        if role == _TEXT:
+            return self.text(index)
+        if role == _TIP and self.text(index):
+            return tooltip(self.text(index))
+        return None
 
     def text(self, index: Index) -> str:
-        if (row := index.row()) not in self.known:
+        row = index.row()
+        if row not in self.known:
             self.known[row] = self.cells(row)
         return self.known[row][index.column()]
 

@@ -38,16 +38,21 @@ TAPES = {
     "notch_radial_cm": Tape("Notch to radial", "notch", "radial", (33, 115), (0.28, 0.56)),
     "femoral_pedal_cm": Tape("Femoral to pedal", "femoral", "pedal", (40, 135), (0.33, 0.65)),
 }
+# The same limits for effective paths: 0.8 of the direct tape, and the arm's less a usual neck.
+PLAUSIBLE_PATHS_CM = {"aortic": (22.0, 80.0), "arm": (26.0, 106.0), "leg": (40.0, 135.0)}
+PLAUSIBLE_PATH_SHARES = {"aortic": (0.18, 0.41), "arm": (0.22, 0.52), "leg": (0.33, 0.65)}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Distances:
     """Tape measurements in cm (see `TAPES`), and the convention for the aortic path.
 
+    `convention` is a key of `CONVENTIONS`. `paths_cm` gives the effective paths, for a `Subject`.
     Any entry may be absent; a segment that needs it then has no path. An implausible entry
     raises `FieldError`, whose `field` is the entry's name. `stated_cm` holds effective paths that
     came with a file, each of which serves until its tapes are entered.
 
+    >>> from core.clinical import Distances
     >>> Distances(carotid_femoral_cm=60).paths_cm
     {'aortic': 48.0}
     """
@@ -128,6 +133,14 @@ class Distances:
                 f"not {length_cm:g}. Check both.",
                 field,
             )
+
+
+def path_limits_cm(segment: str, height_cm: float | None) -> tuple[float, float]:
+    """The effective paths that are plausible at this height, or for anyone if it is unknown."""
+    if height_cm is None:
+        return PLAUSIBLE_PATHS_CM[segment]
+    low, high = PLAUSIBLE_PATH_SHARES[segment]
+    return low * height_cm, high * height_cm
 
 
 def _label(field: str) -> str:

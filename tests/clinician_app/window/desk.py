@@ -103,7 +103,7 @@ class Desk:
         QTest.keyClick(box.view(), Qt.Key.Key_Return)
 
     def menu(self, text):
-        self.window.actions_by_text[text].trigger()
+        self.window.menus.actions_by_text[text].trigger()
 
     def drag(self, plot, start, across_px):
         start = start.toPoint()

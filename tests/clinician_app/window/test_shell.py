@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QSlider, QT
 from clinician_app import theme
 from clinician_app.shell.application import open_records
 from clinician_app.shell.errors import show_error
-from clinician_app.shell.header import STEPS
+from clinician_app.shell.steps import STEPS
 from clinician_app.tasks import Worker
 from clinician_app.widgets.busy import BusyBar
 from core import InputError

@@ -1,0 +1,33 @@
+"""How a patient and a visit are named, so that two people of one name are never confused."""
+
+from datetime import date
+
+from core.records import Patient, Visit
+
+SEX_WORDS = {"f": "female", "m": "male"}
+
+
+def named(patient: Patient) -> str:
+    """For every prompt and note, as in `Demo A (born 1970-05-06, no. H1001)`."""
+    facts = []
+    if patient.birth_date is not None:
+        facts.append(f"born {patient.birth_date}")
+    if patient.record_number:
+        facts.append(f"no. {patient.record_number}")
+    return f"{patient.name} ({', '.join(facts) or 'no birth date or number'})"
+
+
+def identity(patient: Patient, day: date | None = None) -> str:
+    """The line under a patient's name, with the age on `day`."""
+    facts = []
+    if patient.record_number:
+        facts.append(f"no. {patient.record_number}")
+    if patient.birth_date is not None:
+        facts.append(f"born {patient.birth_date} ({patient.age_on(day or date.today())} y)")
+    if patient.sex is not None:
+        facts.append(SEX_WORDS[patient.sex])
+    return " · ".join(facts)
+
+
+def visit_name(visit: Visit) -> str:
+    return str(visit.day)
