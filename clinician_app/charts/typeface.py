@@ -17,6 +17,7 @@ class Typeface:
         self.fonts = {bold: _font(families, bold) for bold in (False, True)}
         self._metrics = {bold: QFontMetricsF(font) for bold, font in self.fonts.items()}
         self.lines = cache(self._lines)
+        self._draws = cache(self._has_glyph)
 
     @property
     def draws_latin(self) -> bool:
@@ -33,20 +34,31 @@ class Typeface:
 
     def lacks(self, text: str) -> str:
         """The characters of `text` that no installed font can draw."""
-        return "".join(
-            each
-            for each in dict.fromkeys(text)
-            if each.isprintable()
-            and not each.isspace()
-            and any(0 in run.glyphIndexes() for run in self._layout(each, 1e4).glyphRuns())
-        )
+        return "".join(each for each in dict.fromkeys(text) if not self._draws(each))
+
+    def printable(self, text: str) -> str:
+        """With a question mark for each character that would be drawn as a bar or a box."""
+        if text.isascii():
+            return text
+        return "".join(each if self._draws(each) else "?" for each in text)
+
+    def _has_glyph(self, character: str) -> bool:
+        if character.isspace() or not character.isprintable():
+            return True
+        # For a script that needs shaping, such as Devanagari, Qt falls back on a font without a
+        # name, which claims every character and draws bars.
+        runs = self._layout(character, 1e4).glyphRuns()
+        return all(run.rawFont().familyName() and 0 not in run.glyphIndexes() for run in runs)
 
     def _lines(self, text: str, size: float, width: float, bold: bool = False) -> list[str]:
         layout = self._layout(text, width * SHAPED_PX / size, bold)
-        units = text.encode("utf-16-le")  # Qt counts in these
-        lines = (layout.lineAt(index) for index in range(layout.lineCount()))
-        spans = ((2 * line.textStart(), 2 * line.textLength()) for line in lines)
-        return [units[start : start + count].decode("utf-16-le").strip() for start, count in spans]
+        units = text.encode("utf-16-le")  # Qt counts in these, of two bytes each
+        lines = []
+        for index in range(layout.lineCount()):
+            line = layout.lineAt(index)
+            start = 2 * line.textStart()
+            lines.append(units[start : start + 2 * line.textLength()].decode("utf-16-le").strip())
+        return lines
 
     def _layout(self, text: str, width_px: float, bold: bool = False) -> QTextLayout:
         layout = QTextLayout(text, self.fonts[bold])

@@ -1,18 +1,20 @@
-"""What the screen and the report say of PWV. No Qt here."""
+"""What the screen and the report say of segments, corrections, the cuff and earlier visits."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import pairwise
 from statistics import fmean
 
+from clinician_app.figures.headline import HEADLINE_DIGITS
+from clinician_app.figures.measurements import Measurement, names_of
+from clinician_app.naming import visit_name
 from clinician_app.wording import ABSENT, ROLE_NAMES, SEGMENT_NAMES, counted, number, sentence
 from core import clinical
 from core.clinical import Consensus, Distances
-from core.clinical.reference import ADULT_YEARS
 from core.inputs.recording import SEGMENTS
-from core.inputs.settings import REFERENCE_METHODS, without_references
-from core.inputs.subject import Subject
-from core.records import TrendPoint, VisitResult
-from core.results.quality import Level
+from core.reasons import for_reader
+from core.reasons.timing import ECTOPIC
+from core.records import CuffReading, TrendPoint, Visit
+from core.results.catalogue import PWV
 from core.results.timing import Segment, Timing
 
 VARIATION = (
@@ -20,57 +22,10 @@ VARIATION = (
     "counts as a change. Blood pressure and heart rate on the day move it too."
 )
 VISIT_COLUMNS = ("Visit", "PWV, m/s", "Cuff, mmHg", "Rate, bpm", "Against the visit before")
-
-
-@dataclass(frozen=True)
-class Headline:
-    """The aortic PWV that is judged: the visit's median, or else this recording's own.
-
-    `charted_m_s` is that value again, unless its feet are not those of the reference values.
-    """
-
-    pwv_m_s: float | None
-    charted_m_s: float | None
-    basis: str
-    quality: Level
-    interpretation: str
-
-
-def headline(
-    timing: Timing, distances: Distances | None, result: VisitResult | None, counts: bool
-) -> Headline:
-    """`counts` says whether this recording is one of those behind `result`."""
-    own = timing.segments["aortic"]
-    pwv_m_s = own.pwv_m_s
-    quality = own.quality.level
-    irregular = timing.beats.irregular
-    basis = "this recording"
-    caveat = ""
-    methods: tuple[str, ...] = (timing.settings.method,)
-    if result is not None and not counts:
-        caveat = "This recording is left out of the visit's median."
-    elif result is not None and (pooled := result.segments["aortic"]).consensus.values_m_s:
-        pwv_m_s = pooled.consensus.pwv_m_s
-        quality = pooled.quality
-        irregular = pooled.irregular
-        methods = pooled.methods
-        taken = len(pooled.consensus.values_m_s)
-        if taken > 1 or own.pwv_m_s is None:
-            basis = f"median of {taken}" if taken > 1 else "another recording"
-        if not pooled.consensus.complete:
-            caveat = f"Provisional: {taken} of {pooled.consensus.needed} measurements taken."
-    text = clinical.interpret(
-        pwv_m_s,
-        timing.subject,
-        quality=quality,
-        irregular=irregular,
-        convention=distances.convention if distances and distances.taped("aortic") else None,
-        methods=methods,
-    )
-    reason = sentence(own.reason) if pwv_m_s is None else ""
-    charted_m_s = None if without_references(methods) else pwv_m_s
-    told = " ".join(filter(None, (text, reason, caveat)))
-    return Headline(pwv_m_s, charted_m_s, basis, quality, told)
+IN_TURN_NOTE = "Sites recorded in turn, timed from the R wave."
+# One ectopic beat in a short recording is chance. The share is about three a minute.
+LEAST_FREQUENT_ECTOPICS = 2
+FREQUENT_ECTOPIC_SHARE = 0.05
 
 
 def route(name: str) -> str:
@@ -87,74 +42,145 @@ def beats_used(segment: Segment, timing: Timing, name: str) -> str:
     return f"{segment.used.sum()} of {segment.used.size}"
 
 
-def segment_note(segment: Segment) -> str:
-    in_turn = "Sites recorded in turn, timed from the R wave." * segment.in_turn
-    return f"{sentence(segment.reason)} {in_turn}".strip()
+def segment_note(segment: Segment, *, reader: bool = False) -> str:
+    """`reader` words it for the report, without advice to the operator."""
+    text = sentence(for_reader(segment.reason) if reader else segment.reason)
+    return f"{text} {IN_TURN_NOTE}".strip() if segment.in_turn else text
+
+
+def path_note(name: str, path_cm: float, distances: Distances | None) -> str:
+    """How a path was found. The convention moves PWV by up to 30%, so it is always stated."""
+    if distances is None or not distances.taped(name):
+        return f"{SEGMENT_NAMES[name]} path: {path_cm:g} cm, used as given."
+    if name == "aortic":
+        convention = clinical.CONVENTIONS[distances.convention].lower()
+        return f"Aortic path ({convention}): {distances.describe(name)}."
+    return f"{SEGMENT_NAMES[name]} path: {distances.describe(name)}."
 
 
 def path_notes(timing: Timing, distances: Distances | None) -> list[str]:
-    """How each path was found. The convention moves PWV by up to 30%, so it is always stated."""
-    notes = []
-    for name, segment in timing.segments.items():
-        if segment.path_cm is None or segment.transit_ms is None:
-            continue
-        if distances is None or not distances.taped(name):
-            notes.append(f"{SEGMENT_NAMES[name]} path: {segment.path_cm:g} cm, used as given.")
-        else:
-            how = f" ({clinical.CONVENTIONS[distances.convention].lower()})" * (name == "aortic")
-            notes.append(f"{SEGMENT_NAMES[name]} path{how}: {distances.describe(name)}.")
-    return notes
-
-
-def measurements(consensus: Consensus) -> str:
-    return ", ".join(number(value, 2) for value in consensus.values_m_s)
-
-
-def age_chart_note(judged: Headline, subject: Subject) -> str:
-    """Whom the band describes, or why there is no band or no chart."""
-    if judged.pwv_m_s is None:
-        return "There is no aortic PWV to set against age."
-    if judged.charted_m_s is None:
-        return f"The age chart needs {' or '.join(REFERENCE_METHODS)} feet. Choose them in Review."
-    if subject.age_years is None:
-        return "The age chart needs the patient's age."
-    if subject.age_years < ADULT_YEARS:
-        return f"There are no reference values under {ADULT_YEARS} years of age."
-    if (name := clinical.pressure_class(subject.sbp_mmhg, subject.dbp_mmhg)) is None:
-        return "The percentile band needs a cuff pressure."
-    return f"European adults with {name} blood pressure."
-
-
-def channel_notes(timing: Timing) -> list[str]:
-    """What is wrong with each channel that is less than good."""
     return [
-        f"{ROLE_NAMES[role]}: {quality.reason.rstrip('.')}."
-        for role, quality in timing.channel_quality.items()
-        if quality.reason
+        path_note(name, segment.path_cm, distances)
+        for name, segment in timing.segments.items()
+        if segment.path_cm is not None and segment.transit_ms is not None
     ]
 
 
-def corrections_note(timing: Timing) -> str:
-    """What the operator changed. A mark counts once, however often it was nudged."""
-    moved = [*(site.moved for site in timing.sites.values()), *timing.heart.moved.values()]
-    marks = sum(int(flags.sum()) for flags in (*moved, timing.beats.added))
-    applied = [each for each in timing.corrections if each not in timing.unapplied]
-    marks += len({each.beat_s for each in applied if each.kind == "remove_beat"})
+def measurements(consensus: Consensus) -> str:
+    return ", ".join(number(value, PWV.digits) for value in consensus.values_m_s)
+
+
+def channel_notes(timing: Timing, *, reader: bool = False) -> list[str]:
+    """What is wrong with each channel that is less than good."""
+    notes = []
+    for role, quality in timing.channel_quality.items():
+        if reason := for_reader(quality.reason) if reader else quality.reason:
+            notes.append(f"{ROLE_NAMES[role]}: {reason.rstrip('.')}.")
+    return notes
+
+
+def marks_corrected(timing: Timing) -> int:
+    """A mark counts once, however often it was nudged."""
+    flags = [site.moved for site in timing.sites.values()]
+    flags += [*timing.heart.moved.values(), timing.beats.added]
+    removed = {
+        each.beat_s
+        for each in timing.corrections
+        if each.kind == "remove_beat" and each not in timing.unapplied
+    }
+    return sum(int(each.sum()) for each in flags) + len(removed)
+
+
+def beats_chosen(timing: Timing) -> int:
+    """How many beats the operator has left out or restored."""
     choices: set[tuple[float, str | None]] = set()
-    for each in applied:
+    for each in timing.corrections:
+        if each in timing.unapplied:
+            continue
         if each.kind in ("exclude", "restore"):
             choices.add((each.beat_s, each.target))
         elif each.kind in ("reset", "remove_beat"):
-            choices -= {c for c in choices if c[0] == each.beat_s and each.target in (None, c[1])}
-    chosen = {beat_s for beat_s, _ in choices}
-    text = f"{counted(marks, 'mark')} corrected"
-    return text + f", {counted(len(chosen), 'beat')} left out or restored" * bool(chosen)
+            choices -= {
+                (beat_s, target)
+                for beat_s, target in choices
+                if beat_s == each.beat_s and each.target in (None, target)
+            }
+    return len({beat_s for beat_s, _ in choices})
+
+
+def corrections_note(*timings: Timing) -> str:
+    """What the operator changed in all of these."""
+    text = f"{counted(sum(map(marks_corrected, timings)), 'mark')} corrected"
+    if chosen := sum(map(beats_chosen, timings)):
+        text += f", {counted(chosen, 'beat')} left out or restored"
+    return text
+
+
+def visit_corrections_note(visit: Sequence[Measurement]) -> str:
+    """What the operator changed in the measurements that count, and in which."""
+    counting = [each for each in visit if each.counts] or list(visit)
+    text = corrections_note(*(each.analysis for each in counting))
+    if len(visit) == 1:
+        return text
+    changed = [
+        each for each in counting if marks_corrected(each.analysis) or beats_chosen(each.analysis)
+    ]
+    return f"{text} in {names_of(changed or counting)}"
+
+
+def ectopics_note(visit: Sequence[Measurement]) -> str:
+    """Empty unless ectopic beats were frequent.
+
+    A measurement that they spoiled is left out of the PWV, so any with a good ECG is looked at too.
+    """
+    simulated = all(each.analysis.recording.simulated for each in visit)
+    judged = []
+    for each in visit:
+        ecg = each.analysis.channel_quality.get("ecg")
+        trusted = each.counts or (ecg is not None and ecg.level in ("good", "fair"))
+        if trusted and each.analysis.recording.simulated == simulated:
+            judged.append(each)
+    beats = sum(len(each.analysis.beats.reasons) for each in judged)
+    ectopic = sum(each.analysis.beats.reasons.count(ECTOPIC) for each in judged)
+    if ectopic < max(LEAST_FREQUENT_ECTOPICS, FREQUENT_ECTOPIC_SHARE * beats):
+        return ""
+    return (
+        f"Frequent ectopic beats: {ectopic} of {beats} beats came early, in {names_of(judged)}. "
+        "This is not a diagnostic ECG."
+    )
 
 
 def cuff_text(sbp_mmhg: float | None, dbp_mmhg: float | None) -> str:
     if sbp_mmhg is None and dbp_mmhg is None:
         return ABSENT
     return f"{number(sbp_mmhg, 0)}/{number(dbp_mmhg, 0)}"
+
+
+def mean_cuff_text(readings: Sequence[CuffReading]) -> str:
+    if not readings:
+        return ABSENT
+    systolic_mmhg = fmean(each.sbp_mmhg for each in readings)
+    diastolic_mmhg = fmean(each.dbp_mmhg for each in readings)
+    return cuff_text(systolic_mmhg, diastolic_mmhg)
+
+
+def cuff_note(visit: Visit) -> str:
+    """As "141/87 mmHg, the mean of 142/88 and 140/86"; empty without a reading."""
+    if not visit.cuff:
+        return ""
+    *others, last = [cuff_text(each.sbp_mmhg, each.dbp_mmhg) for each in visit.cuff]
+    if not others:
+        return f"{last} mmHg"
+    return f"{mean_cuff_text(visit.cuff)} mmHg, the mean of {', '.join(others)} and {last}"
+
+
+def change_note(trend: Sequence[TrendPoint], visit: Visit) -> str:
+    """This visit against the one before it; empty unless both have an aortic PWV."""
+    for earlier, point in pairwise(trend):
+        if point.result.visit.id == visit.id and point.change is not None:
+            value = number(earlier.pwv_m_s, HEADLINE_DIGITS, PWV.unit)
+            return f"Last visit, {visit_name(earlier.result.visit)}: {value}. {point.change.text}"
+    return ""
 
 
 def visit_rows(trend: Sequence[TrendPoint], timing: Timing) -> list[tuple[str, ...]]:
@@ -165,23 +191,27 @@ def visit_rows(trend: Sequence[TrendPoint], timing: Timing) -> list[tuple[str, .
 
 def _visit_row(point: TrendPoint, simulated: bool) -> tuple[str, ...]:
     result = point.result
-    change = point.change
-    cuff = result.visit.cuff
-    means = [fmean(each) for each in zip(*((c.sbp_mmhg, c.dbp_mmhg) for c in cuff), strict=True)]
-    if change is None:
-        verdict = "First visit"
-    elif change.exceeds_variation is None:
-        verdict = change.text.replace(" with the earlier visit", "").rstrip(".")
-    else:
-        word = "Up" if change.difference_m_s > 0 else "Down"
-        beyond = f"{word} {abs(change.difference_m_s):.1f} m/s: beyond variation"
-        verdict = beyond if change.exceeds_variation else "Within normal variation"
-    provisional = not result.segments["aortic"].consensus.complete
-    tags = ", ".join(["simulated"] * simulated + ["provisional"] * provisional)
+    tags = []
+    if simulated:
+        tags.append("simulated")
+    if not result.segments["aortic"].consensus.complete:
+        tags.append("provisional")
+    verdict = _brief_change(point.change)
     return (
-        str(result.visit.day),
-        number(point.pwv_m_s, 2),
-        cuff_text(*means) if means else ABSENT,
+        visit_name(result.visit),
+        number(point.pwv_m_s, HEADLINE_DIGITS),
+        mean_cuff_text(result.visit.cuff),
         number(result.heart_rate_bpm, 0),
-        verdict + f" ({tags})" * bool(tags),
+        f"{verdict} ({', '.join(tags)})" if tags else verdict,
     )
+
+
+def _brief_change(change: clinical.Change | None) -> str:
+    if change is None:
+        return "First visit"
+    if change.exceeds_variation is None:
+        return change.text.replace(" with the earlier visit", "").rstrip(".")
+    if not change.exceeds_variation:
+        return "Within normal variation"
+    word = "Up" if change.difference_m_s > 0 else "Down"
+    return f"{word} {abs(change.difference_m_s):.1f} m/s: beyond variation"

@@ -21,7 +21,7 @@ HEADING = 3.7
 LINE_SPACING = 1.36
 HAIRLINE = 0.15
 CHART_PX = 0.225  # the millimetres in one of a chart's pixels
-LONGEST_NOTE = 1500
+LONGEST_NOTE = 5000
 
 
 class Block(Protocol):
@@ -50,8 +50,11 @@ class Text:
             canvas.text(x, y, line, self.size, self.color, bold=self.bold, align=self.align)
 
     def _lines(self, face: Typeface, width: float) -> list[str]:
-        parts = filter(None, (one_line(part, LONGEST_NOTE) for part in self.text.split("\n")))
-        return [line for part in parts for line in face.lines(part, self.size, width, self.bold)]
+        lines = []
+        for paragraph in self.text.split("\n"):
+            if text := face.printable(one_line(paragraph, LONGEST_NOTE)):
+                lines += face.lines(text, self.size, width, self.bold)
+        return lines
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from clinician_app.charts.typeface import Typeface
 from clinician_app.charts.velocity import age_chart
 from clinician_app.figures import velocity
 from clinician_app.figures.cardiac import output_notes, output_values
+from clinician_app.figures.headline import age_chart_note, headline
+from clinician_app.figures.measurements import Measurement
 from clinician_app.figures.ppg import ppg_notes, ppg_values
 from clinician_app.figures.values import Value
 from clinician_app.report.blocks import (
@@ -58,10 +60,13 @@ class Summary:
         self._content = content
         self.font_warning = _font_warning(content, face)
         analysis = content.analysis
-        self._headline = velocity.headline(
-            analysis, content.distances, content.visit_result, content.counts
+        self._headline = headline(
+            [Measurement(analysis, counts=content.counts)],
+            content.visit_result,
+            clinical.published_reference(),
+            content.visit,
         )
-        self._ages = age_chart(self._headline.charted_m_s, analysis.subject)
+        self._ages = age_chart(self._headline.placing, analysis.subject.age_years)
         self._beats = beats_chart(analysis)
 
     def body(self, chart_mm: float) -> Block:
@@ -83,12 +88,12 @@ class Summary:
         words = Stack([note("Interpretation"), Text(headline.interpretation, BODY + 0.15)], 0.3)
         if headline.pwv_m_s is None:
             return Panel(words, fill=SHADE)
-        value = Value("Aortic PWV", number(headline.pwv_m_s, 2), "m/s", headline.basis)
+        value = Value("Aortic PWV", headline.text, "m/s", headline.basis)
         return Panel(Columns([figure(value, 9), words], (1, 3.9), align=0.5), fill=SHADE)
 
     def _charts(self, tall_mm: float) -> Block:
         subject = self._content.analysis.subject
-        whom = velocity.age_chart_note(self._headline, subject)
+        whom = sentence(age_chart_note(self._headline, clinical.published_reference()))
         charts: tuple[tuple[str, Chart | None, str], ...] = (
             ("Aortic PWV for age", self._ages, whom),
             ("Average beats", self._beats, BEATS_NOTE),
@@ -101,7 +106,7 @@ class Summary:
             if chart is not None
         ]
         banded = self._ages and clinical.pressure_class(subject.sbp_mmhg, subject.dbp_mmhg)
-        source = Text(clinical.reference_source(), 2.2, INK.muted) if banded else None
+        source = Text(clinical.published_reference().provenance, 2.2, INK.muted) if banded else None
         return Stack([Columns(sections, gap=8), source], 0.4)
 
 

@@ -4,14 +4,14 @@ from core.clinical.change import Change, compare_visits, variation_limits
 from core.clinical.consensus import Consensus, consensus
 from core.clinical.distances import CONVENTIONS, TAPES, Distances
 from core.clinical.fields import FieldError
-from core.clinical.interpretation import interpret
 from core.clinical.reference import (
     CUTOFF_M_S,
     Band,
-    age_chart,
+    ReferenceTable,
     pressure_class,
+    published_reference,
     reference_band,
-    reference_source,
+    reference_in,
 )
 
 __all__ = [
@@ -23,12 +23,12 @@ __all__ = [
     "Consensus",
     "Distances",
     "FieldError",
-    "age_chart",
+    "ReferenceTable",
     "compare_visits",
     "consensus",
-    "interpret",
     "pressure_class",
+    "published_reference",
     "reference_band",
-    "reference_source",
+    "reference_in",
     "variation_limits",
 ]

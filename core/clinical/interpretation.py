@@ -1,68 +1,110 @@
-"""A PWV in plain words."""
+"""Where an aortic PWV lies among the reference values, in figures and in plain words."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
-from core.clinical.reference import ADULT_YEARS, CUTOFF_M_S, Band, pressure_class, reference_band
-from core.inputs.settings import REFERENCE_METHODS, without_references
+from core.clinical.reference import ADULT_YEARS, CUTOFF_M_S, Band, PressureClass, ReferenceTable
+from core.inputs.settings import without_references
 from core.inputs.subject import Subject
+from core.reasons import Reason
+from core.reasons import clinical as why
 from core.results.quality import Level
 
+OTHER_PATHS = {"subtracted": "a subtracted distance", "height": "a path from height"}
 
-def interpret(
+
+@dataclass(frozen=True, kw_only=True)
+class Placing:
+    """`pwv_m_s` is the value as it is printed, to one decimal, and is judged so.
+
+    It is None where no reference value applies, not even the threshold. `people` is the patient's
+    pressure class, `pressures` its range, and `band` their age group in it. `reason` says why
+    there is no band.
+    """
+
+    pwv_m_s: float | None = None
+    people: PressureClass | None = None
+    pressures: str = ""
+    band: Band | None = None
+    reason: Reason | None = None
+
+    @property
+    def against_threshold(self) -> str:
+        """`above`, `at` or `below`; empty without a value."""
+        if self.pwv_m_s is None:
+            return ""
+        if self.pwv_m_s == CUTOFF_M_S:
+            return "at"
+        return "above" if self.pwv_m_s > CUTOFF_M_S else "below"
+
+    @property
+    def against_band(self) -> str:
+        """`above`, `within` or `below`; empty without a band."""
+        if self.pwv_m_s is None or self.band is None:
+            return ""
+        if self.pwv_m_s > self.band.p90_m_s:
+            return "above"
+        return "below" if self.pwv_m_s < self.band.p10_m_s else "within"
+
+
+def place(
     pwv_m_s: float | None,
     subject: Subject,
+    reference: ReferenceTable,
     *,
-    segment: str = "aortic",
-    quality: Level = "good",
-    irregular: bool = False,
-    convention: str | None = None,
     methods: Iterable[str] = (),
-) -> str:
-    """Say where a PWV lies, against the age band and the 10 m/s line, with any caveat.
-
-    The value is judged as it is printed, to one decimal. There is no verdict for arm or leg,
-    under 18 years, when the age is unknown, or when one of the foot `methods` behind the value
-    is not one that the reference values assume. `convention` is that of `Distances`, if known.
-    """
-    name = f"{segment.capitalize()} PWV"
-    if pwv_m_s is None or quality == "none":
-        return f"{name} could not be measured."
-    shown = round(pwv_m_s, 1)
-    verdict = _verdict(shown, subject, segment)
-    if others := " and ".join(without_references(methods)):
-        verdict = (
-            f". It uses {others} feet, to which reference values do not apply; "
-            f"for a comparison, use {REFERENCE_METHODS[0]} feet."
-        )
-    sentences = [f"{name} is {shown:.1f} m/s{verdict}"]
-    if irregular:
-        sentences.append("The rhythm was irregular, so this value may not be valid.")
-    if quality == "poor":
-        sentences.append("Signal quality was poor: repeat the measurement before relying on it.")
-    if segment == "aortic" and convention in ("subtracted", "height"):
-        path = "a subtracted distance" if convention == "subtracted" else "a path from height"
-        sentences.append(f"It uses {path}; reference values assume 0.8 × the direct distance.")
-    return " ".join(sentences)
-
-
-def _verdict(pwv_m_s: float, subject: Subject, segment: str) -> str:
-    if segment != "aortic":
-        return f". There are no agreed reference values for the {segment}."
+    cuff_in_doubt: bool = False,
+) -> Placing:
+    """Set an aortic PWV, found by the foot `methods`, among people of this age and pressure."""
+    if pwv_m_s is None:
+        return Placing(reason=why.NO_AORTIC_PWV)
+    if others := without_references(methods):
+        return Placing(reason=why.FEET_WITHOUT_REFERENCE.filled(methods=" and ".join(others)))
     if subject.age_years is None:
-        return ". Comparing it with reference values needs the age."
+        return Placing(reason=why.REFERENCE_NEEDS_AGE)
     if subject.age_years < ADULT_YEARS:
-        return f". Reference values do not apply under {ADULT_YEARS} years of age."
-    side = "above" if pwv_m_s > CUTOFF_M_S else "at" if pwv_m_s == CUTOFF_M_S else "below"
-    line = f"{side} the {CUTOFF_M_S:g} m/s threshold for raised aortic stiffness"
-    band = reference_band(subject.age_years, pressure_class(subject.sbp_mmhg, subject.dbp_mmhg))
+        return Placing(reason=why.REFERENCE_NOT_FOR_CHILDREN.filled(years=ADULT_YEARS))
+    placing = Placing(pwv_m_s=round(pwv_m_s, 1))
+    people = reference.class_of(subject.sbp_mmhg, subject.dbp_mmhg)
+    if people is None:
+        return replace(placing, reason=why.REFERENCE_NEEDS_CUFF)
+    if cuff_in_doubt and len(reference.classes) > 1:
+        return replace(placing, reason=why.REFERENCE_CUFF_IN_DOUBT)
+    band = people.band_at(subject.age_years)
     if band is None:
-        return f", {line}. Comparing it with others of this age needs a cuff pressure."
-    return f", {line}. {_against_band(pwv_m_s, band)}"
+        return replace(placing, reason=why.AGE_OUTSIDE_REFERENCE)
+    return replace(placing, people=people, pressures=reference.pressures_of(people), band=band)
 
 
-def _against_band(pwv_m_s: float, band: Band) -> str:
-    side = "above" if pwv_m_s > band.p90_m_s else "below" if pwv_m_s < band.p10_m_s else "within"
-    return (
-        f"It is {side} the usual range for ages {band.ages} with {band.pressure_class} blood "
-        f"pressure ({band.p10_m_s:.1f}–{band.p90_m_s:.1f} m/s, 10th to 90th percentile)."
+def verdict(pwv_m_s: float, placing: Placing) -> str:
+    """The value against the threshold and the age band, as far as they apply."""
+    text = f"Aortic PWV is {round(pwv_m_s, 1):.1f} m/s"
+    if placing.pwv_m_s is None:
+        return f"{text}."
+    text += (
+        f", {placing.against_threshold} the {CUTOFF_M_S:g} m/s threshold for raised aortic "
+        "stiffness."
     )
+    if (band := placing.band) is None:
+        return text
+    return (
+        f"{text} It is {placing.against_band} the usual range for ages {band.ages} at "
+        f"{placing.pressures} ({band.p10_m_s:.1f}–{band.p90_m_s:.1f} m/s, 10th to 90th percentile)."
+    )
+
+
+def doubts(quality: Level, irregular: bool) -> list[Reason]:
+    """Why the value itself may be wrong."""
+    found = []
+    if irregular:
+        found.append(why.PWV_OF_IRREGULAR_RHYTHM)
+    if quality == "poor":
+        found.append(why.PWV_OF_POOR_QUALITY)
+    return found
+
+
+def path_caveat(convention: str) -> Reason | None:
+    """`convention` is that of `Distances`."""
+    if convention not in OTHER_PATHS:
+        return None
+    return why.PATH_UNLIKE_REFERENCE.filled(path=OTHER_PATHS[convention])

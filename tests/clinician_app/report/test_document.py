@@ -223,7 +223,7 @@ def test_the_visit_median_is_judged_and_earlier_visits_are_weighed():
         known = {"visit": result.visit, "visit_result": result, "trend": records.trend(patient.id)}
     first, *rest = pages(report_pdf(own, **known))
     median = result.segments["aortic"].consensus.pwv_m_s
-    assert f"{median:.2f} m/s median of 3" in first and "above the 10 m/s" in first
+    assert f"{median:.1f} m/s median of 3" in first and "above the 10 m/s" in first
     assert f"{own.segments['aortic'].pwv_m_s:.2f}" in first
     later = " ".join(rest)
     assert later.count("Within normal variation") == later.count("beyond variation") == 1
