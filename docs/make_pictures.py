@@ -52,7 +52,7 @@ def photograph(window: MainWindow, folder: Path) -> None:
         window.statusBar().clearMessage()
         window.grab().save(str(folder / f"{name}.png"))
 
-    window.start_demo()
+    window.steps.start_demo()
     recorder = window.screen_of("Measure").recorder
     wait_until(lambda: window.workspace.entry and recorder.ready_s > 3)
     save("measure")
