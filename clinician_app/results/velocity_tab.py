@@ -6,12 +6,15 @@ from clinician_app.charts.beats import beats_chart
 from clinician_app.charts.velocity import age_chart
 from clinician_app.charts.view import ChartView
 from clinician_app.figures import velocity
+from clinician_app.figures.headline import age_chart_note
+from clinician_app.figures.headline import headline as visit_headline
+from clinician_app.figures.measurements import Measurement
 from clinician_app.figures.values import absences, values_of
 from clinician_app.following import Following
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets.basics import STRETCH, card, column, label, row, say, tooltip
 from clinician_app.widgets.figure import Figure
-from clinician_app.wording import SEGMENT_NAMES, number, shown
+from clinician_app.wording import SEGMENT_NAMES, number, sentence, shown
 from clinician_app.workspace import Outcome, Workspace
 from core import clinical
 from core.inputs.recording import SEGMENTS
@@ -61,7 +64,7 @@ class VelocityTab(Following):
         self.ages = ChartView("Aortic PWV for age")
         self.beats = ChartView("Average beats")
         self._whom, self._heart_note = (label("", "caption", wrap=True) for _ in range(2))
-        self._whom.setToolTip(tooltip(clinical.reference_source()))
+        self._whom.setToolTip(tooltip(clinical.published_reference().provenance))
         self.heart = Figures(2, 24)
         self.notes = label("", "caption", wrap=True)
         self._notes_card = card(self.notes, STRETCH, title="Notes", gap=4)
@@ -88,11 +91,12 @@ class VelocityTab(Following):
         self.median.setToolTip(tooltip(f"Measurements that count: {taken or 'none'}"))
         say(self.advice, pooled.advice)
         counts = entry is not None and entry.id in result.recording_ids
-        headline = velocity.headline(analysis, result.visit.distances, result, counts)
-        doubtful = headline.charted_m_s is None or headline.quality == "poor"
+        reference = clinical.reference_in(self.workspace.records.preferences)
+        headline = visit_headline([Measurement(analysis, counts=counts)], result, reference)
+        doubtful = headline.placing.pwv_m_s is None or headline.quality == "poor"
         say(self.interpretation, headline.interpretation, "warning" if doubtful else "info")
-        whom = velocity.age_chart_note(headline, analysis.subject)
-        self.ages.show_chart(age_chart(headline.charted_m_s, analysis.subject), whom)
+        whom = sentence(age_chart_note(headline, reference))
+        self.ages.show_chart(age_chart(headline.placing, analysis.subject.age_years), whom)
         say(self._whom, self.ages.chart and f"{whom} Dot: {headline.basis}.")
         self.beats.show_chart(beats_chart(analysis), "No pulse has usable feet.")
         timings = values_of(HEART_TIMING, analysis.heart)

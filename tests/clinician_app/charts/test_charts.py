@@ -15,6 +15,8 @@ from clinician_app.charts.typeface import Typeface
 from clinician_app.charts.velocity import age_chart
 from clinician_app.charts.view import ChartView
 from core.analysis import analyze
+from core.clinical import published_reference
+from core.clinical.interpretation import place
 from core.inputs.recording import Channel
 from tests.clinician_app.report.examples import SUBJECT, analysis, recording
 
@@ -44,18 +46,22 @@ def test_curves_are_painted_in_the_theme(qtbot, look):
         assert np.unique(columns).size > 250
 
 
+def chart_for(pwv_m_s, subject):
+    return age_chart(place(pwv_m_s, subject, published_reference()), subject.age_years)
+
+
 @pytest.mark.parametrize("pwv_m_s", [2.5, 9.0, 11.0, 28.0])
 def test_the_dot_lies_on_the_right_side_of_the_threshold(qtbot, pwv_m_s):
-    chart = age_chart(pwv_m_s, SUBJECT)
+    chart = chart_for(pwv_m_s, SUBJECT)
     line = np.median(places(qtbot, chart, theme.colors().poor)[0])
     dot = places(qtbot, chart, theme.colors().text)[0].max()  # its label stands above it
     assert (dot < line) == (pwv_m_s > 10)
 
 
 def test_there_is_no_age_chart_without_a_pwv_or_an_adult():
-    assert age_chart(None, SUBJECT) is None
-    assert age_chart(7.0, replace(SUBJECT, age_years=17)) is None
-    assert age_chart(7.0, replace(SUBJECT, age_years=None)) is None
+    assert chart_for(None, SUBJECT) is None
+    assert chart_for(7.0, replace(SUBJECT, age_years=17)) is None
+    assert chart_for(7.0, replace(SUBJECT, age_years=None)) is None
 
 
 def test_average_beats_keep_the_transit_and_rise_from_their_feet():
