@@ -7,14 +7,14 @@ from PySide6.QtCore import QRectF
 
 from clinician_app.charts.axes import Axes, Key, padded
 from clinician_app.charts.canvas import LEFT, MIDDLE, RIGHT, Canvas, Chart
-from core.cardiac import AverageBeat, ImpulseResponse, SiteOutput
+from core.cardiac import ImpulseResponse, PressureBeat, SiteOutput
 
 REGIONS = (
     "h(t) is the pressure that one beat adds. A: ejection and reflections. B: the decay to which "
     "the exponential is fitted. C: the spent tail."
 )
 # Each landmark's name, and where that stands: pixels right, pixels down, alignment.
-LANDMARKS = {
+LANDMARK_LABELS = {
     "foot": ("Foot", 10, 12, LEFT),
     "first_peak": ("P1", -9, -6, RIGHT),
     "second_peak": ("P2", 7, -8, LEFT),
@@ -26,7 +26,7 @@ def response_chart(role: str, site: SiteOutput) -> Chart | None:
     return partial(_draw_response, role, site.response) if site.response else None
 
 
-def contour_chart(beat: AverageBeat | None) -> Chart | None:
+def contour_chart(beat: PressureBeat | None) -> Chart | None:
     return partial(_draw_contour, beat) if beat else None
 
 
@@ -51,7 +51,7 @@ def _draw_response(role: str, response: ImpulseResponse, canvas: Canvas, box: QR
     axes.curve(times_s, np.where(fitted <= span[1], fitted, np.nan), look.text, 1.3, 5)
 
 
-def _draw_contour(beat: AverageBeat, canvas: Canvas, box: QRectF) -> None:
+def _draw_contour(beat: PressureBeat, canvas: Canvas, box: QRectF) -> None:
     look = canvas.look
     times_ms = 1000 * beat.times_s
     color = look.roles["carotid"]
@@ -68,7 +68,7 @@ def _draw_contour(beat: AverageBeat, canvas: Canvas, box: QRectF) -> None:
     axes.draw_grid("ms after the foot")
     axes.curve(times_ms, beat.pressure, color, 2.2)
     for key, mark in beat.landmarks.items():
-        name, right, down, align = LANDMARKS[key]
+        name, right, down, align = LANDMARK_LABELS[key]
         x = axes.x(1000 * mark.time_s)
         y = axes.y(mark.pressure)
         canvas.marker(x, y, "circle", look.text, 3.4, hollow=mark.shoulder)

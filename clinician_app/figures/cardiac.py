@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 
 from clinician_app.figures.values import Value, absences, value_of, values_of
-from clinician_app.wording import ABSENT, ROLE_NAMES, counted, number, sentence
-from core.cardiac import CardiacOutput, Contour
+from clinician_app.wording import ABSENT, ROLE_NAMES, counted, sentence, shown
+from core.cardiac import CardiacOutput, Contour, SiteOutput
 from core.results.catalogue import CARDIAC_OUTPUT, CONTOUR
 
 SITE_COLUMNS = ("Site", "L/min", "Tau, s", "Share", "Pressure scale")
@@ -37,13 +37,19 @@ def site_rows(output: CardiacOutput) -> list[tuple[str, ...]]:
     return [
         (
             ROLE_NAMES[role],
-            number(site.l_min),
-            number(site.tau_s, 2),
+            shown(CARDIAC_OUTPUT["l_min"], site),
+            shown(CARDIAC_OUTPUT["tau_s"], site),
             f"{site.weight:.0%}" if site.weight and output.l_min else ABSENT,
-            ABSENT if site.mean_mmhg is None else "Cuff" if site.from_cuff else "Own, mmHg",
+            _scale_name(site),
         )
         for role, site in output.sites.items()
     ]
+
+
+def _scale_name(site: SiteOutput) -> str:
+    if site.mean_mmhg is None:
+        return ABSENT
+    return "Cuff" if site.from_cuff else "Own, mmHg"
 
 
 def site_notes(output: CardiacOutput) -> list[str]:
@@ -53,11 +59,11 @@ def site_notes(output: CardiacOutput) -> list[str]:
         sites = output.sites.values()
         pooled = sum(s.weight * s.mean_mmhg / s.tau_s for s in sites if s.mean_mmhg and s.tau_s)
         differs = abs(pooled * output.tau_s / output.mean_mmhg - 1) >= SHOWN_SHARE
-    return [LEANS_ON_PULSE] * differs + [
-        f"{ROLE_NAMES[role]}: {sentence(site.reason)}"
-        for role, site in output.sites.items()
-        if site.reason and site.reason != output.reason
-    ]
+    notes = [LEANS_ON_PULSE] if differs else []
+    for role, site in output.sites.items():
+        if site.reason and site.reason != output.reason:
+            notes.append(f"{ROLE_NAMES[role]}: {sentence(site.reason)}")
+    return notes
 
 
 def trend_note(output: CardiacOutput) -> str:

@@ -32,14 +32,15 @@ from clinician_app.widgets.basics import (
 )
 from clinician_app.widgets.fields import NumberEntry
 from clinician_app.widgets.table import Table
-from clinician_app.wording import ROLE_NAMES, sentence
+from clinician_app.wording import ROLE_NAMES, sentence, shown
 from clinician_app.workspace import Outcome, Workspace
 from core.analysis import Analysis
 from core.errors import InputError
+from core.results.catalogue import CARDIAC_OUTPUT
 
-SIDE_PX = 390
+CALIBRATION_PX = 390
 ROW_PX = 24
-SIMULATED = "Simulated data cannot set a real patient's k. Try this on the Demo patient."
+SIMULATED_REFERENCE = "Simulated data cannot set a real patient's k. Try this on the Demo patient."
 UNCALIBRATED = (
     "Enter a cardiac output measured at the time of this recording, as by echo or thermodilution. "
     "It sets k for all of this patient's recordings."
@@ -58,7 +59,8 @@ class OutputTab(Following):
         self.site.activated.connect(self._show_response)
         self.response = ChartView("Impulse response")
         self.trend = ChartView("Cardiac output trend")
-        self._trend_note, self._site_notes = (label("", "caption", wrap=True) for _ in range(2))
+        self._trend_note = label("", "caption", wrap=True)
+        self._site_notes = label("", "caption", wrap=True)
         self._trend_card = card((self.trend, 1), self._trend_note, title="Minute by minute")
         self.sites = Table("Cardiac output by site", ROW_PX)
         self.sites.set_columns(
@@ -108,7 +110,7 @@ class OutputTab(Following):
             card(self.calibration, entry, self.fault, title="Calibration to a reference", gap=6),
         )
         for each in side:
-            each.setFixedWidth(SIDE_PX)
+            each.setFixedWidth(CALIBRATION_PX)
         lower = row((response, 1), (self._trend_card, 1), column((side[0], 1), side[1]))
         top = card(self.figures, self.notes, self.refusal, gap=6)
         self.hold(scrolling(column(top, (lower, 1)), "Cardiac output"))
@@ -127,8 +129,11 @@ class OutputTab(Following):
 
     def _show_calibration(self, analysis: Analysis) -> None:
         k = analysis.subject.compliance_ml_per_mmhg
-        kept = k and f"Calibrated: k is {k:.2f} mL/mmHg for all of this patient's recordings."
-        say(self.calibration, kept or UNCALIBRATED)
+        if k is None:
+            say(self.calibration, UNCALIBRATED)
+        else:
+            kept = shown(CARDIAC_OUTPUT["compliance_ml_per_mmhg"], analysis.subject, with_unit=True)
+            say(self.calibration, f"Calibrated: k is {kept} for all of this patient's recordings.")
         self.remove.setVisible(k is not None)
         self.reference.clear()
         self._show_fault("")
@@ -148,7 +153,7 @@ class OutputTab(Following):
             if (l_min := self.reference.value()) is None:
                 raise InputError("Enter the reference cardiac output first.")
             if analysis.recording.simulated and not patient.demo:
-                raise InputError(SIMULATED)
+                raise InputError(SIMULATED_REFERENCE)
         except InputError as error:
             self._show_fault(str(error))
             return

@@ -3,24 +3,24 @@
 from core.cardiac.contour import pulse_contour
 from core.cardiac.output import compliance_for_reference, estimate_cardiac_output
 from core.cardiac.results import (
-    AverageBeat,
     CardiacOutput,
     Compliance,
     Contour,
     ImpulseResponse,
     Landmark,
     OutputMinute,
+    PressureBeat,
     SiteOutput,
 )
 
 __all__ = [
-    "AverageBeat",
     "CardiacOutput",
     "Compliance",
     "Contour",
     "ImpulseResponse",
     "Landmark",
     "OutputMinute",
+    "PressureBeat",
     "SiteOutput",
     "compliance_for_reference",
     "estimate_cardiac_output",

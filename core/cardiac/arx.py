@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.cardiac.pulse import Pulse
+from core.cardiac.pulse import SiteWave
 from core.cardiac.spans import Unmeasurable
+from core.reasons.cardiac import UNSTABLE_FIT
 from core.support.arrays import Floats, Ints
 
 # Past pressures and impulse terms, smallest model first. The impulse terms have to span
@@ -34,8 +35,6 @@ WORST_RESIDUAL = 0.5  # above this the beats do not explain the wave
 UNSTABLE_SPREAD = 0.3  # an unstable order counts as if its log tau had differed by this much
 # From a failing circulation to the slowest decay that a few seconds of beats can show.
 TAU_LIMITS_S = (0.15, 6.0)
-
-UNSTABLE = "The fit of the pressure's decay is unstable. Record again with the sensor held still."
 
 _MOST_PAST, _MOST_IMPULSES = np.max(ORDERS, axis=0)
 _PAST_LAGS = np.arange(_MOST_PAST)
@@ -60,12 +59,12 @@ class Model:
     tau_s: float | None
 
 
-def fit_models(pulse: Pulse) -> list[Model]:
+def fit_models(pulse: SiteWave) -> list[Model]:
     """One model for each of `ORDERS`, all fitted to the same samples."""
     step_s = min(STEP_AT_60_BPM_S * pulse.period_s**0.5, pulse.period_s / FEWEST_STEPS_A_BEAT)
     table, phases = regressors(pulse, step_s)
     if len(table) < 2 * table.shape[1]:
-        raise Unmeasurable(UNSTABLE)
+        raise Unmeasurable(UNSTABLE_FIT)
     table /= np.sqrt(table[:, -1] @ table[:, -1])
     ejecting = phases < EJECTION_STEPS
     ejection = table[ejecting]
@@ -98,7 +97,7 @@ def select_model(models: list[Model]) -> tuple[Model, float]:
     """
     stable = [model for model in models if model.tau_s and model.residual < WORST_RESIDUAL]
     if not stable:
-        raise Unmeasurable(UNSTABLE)
+        raise Unmeasurable(UNSTABLE_FIT)
     residuals = np.hypot([model.residual for model in stable], NEGLIGIBLE_RESIDUAL)
     merits = np.interp(residuals / residuals.min(), ACCEPTABLE_RESIDUAL, (1, 0))
     logs = np.log(np.array([model.tau_s for model in stable]))
@@ -107,7 +106,8 @@ def select_model(models: list[Model]) -> tuple[Model, float]:
     chosen = int(merits.argmax())
     model = stable[chosen]
     for smaller, merit in zip(stable[:chosen][::-1], merits[:chosen][::-1], strict=True):
-        model = _mixed(smaller, model, merit) if merit else model
+        if merit:
+            model = _mixed(smaller, model, merit)
     return model, spread
 
 
@@ -120,7 +120,7 @@ def _mixed(smaller: Model, larger: Model, share: float) -> Model:
     return replace(larger, a=a, b=b, tau_s=tau_s) if tau_s else larger
 
 
-def regressors(pulse: Pulse, step_s: float) -> tuple[Floats, Ints]:
+def regressors(pulse: SiteWave, step_s: float) -> tuple[Floats, Ints]:
     """A row for each step of a used beat: last pressure, its changes, impulses, and next change.
 
     Also gives each row's phase, in steps from its beat's impulse. The model looks back less than

@@ -5,11 +5,12 @@ import math
 from core.cardiac.results import Compliance
 from core.cardiac.spans import Unmeasurable
 from core.inputs.subject import Subject
+from core.reasons import cardiac as reasons
 from core.results.timing import Timing
 
 BLOOD_KG_M3 = 1060.0
 PA_PER_MMHG = 133.322
-# These two are fitted to simulated adults (the Pulse Wave Database), who are taken to be of the
+# These two are fitted to simulated adults (the SiteWave Wave Database), who are taken to be of the
 # usual size. The aorta widens through adult life.
 ARTERIAL_VOLUME_ML = 624.0
 WIDENING_A_YEAR = 0.004
@@ -17,7 +18,7 @@ WIDENING_YEARS = (20, 80)
 USUAL_AGE_YEARS = 45
 USUAL_HEIGHT_CM = 175.0
 USUAL_WEIGHT_KG = 75.0
-ADULT_YEARS = 18
+GROWN_ARTERIES_YEARS = 18
 # Wesseling's aorta by sex: its largest area in cm2, and the pressure of greatest compliance at
 # birth in mmHg.
 WESSELING = {"m": (5.62, 76.0), "f": (4.12, 72.0), None: (4.87, 74.0)}
@@ -45,24 +46,18 @@ def find_compliance(timing: Timing, mean_mmhg: float | None) -> Compliance:
         if subject.compliance_from_reference:
             return Compliance(subject.compliance_ml_per_mmhg, "reference", REFERENCE_SD)
         return Compliance(subject.compliance_ml_per_mmhg, "entered", ENTERED_SD)
-    child = subject.age_years is not None and subject.age_years < ADULT_YEARS
+    child = subject.age_years is not None and subject.age_years < GROWN_ARTERIES_YEARS
     size_sd = 0.0 if body_surface_m2(subject) else UNKNOWN_SIZE_SD
     if aorta.pwv_m_s is not None:
         if child and subject.height_cm is None and subject.weight_kg is None:
-            raise Unmeasurable("Enter the child's height and weight, which set the arteries' size.")
+            raise Unmeasurable(reasons.NEEDS_CHILD_SIZE)
         pwv_sd = POOR_PWV_SD if aorta.quality.level == "poor" else 0.0
         value = _volume_ml(subject) * PA_PER_MMHG / (BLOOD_KG_M3 * aorta.pwv_m_s**2)
         return Compliance(value, "pwv", math.hypot(VOLUME_SD, size_sd, pwv_sd))
     if child:
-        raise Unmeasurable(
-            "A child's arterial compliance cannot be taken from age. Measure the aortic PWV, or "
-            "enter a compliance or a reference cardiac output."
-        )
+        raise Unmeasurable(reasons.NO_CHILD_COMPLIANCE)
     if subject.age_years is None or mean_mmhg is None:
-        raise Unmeasurable(
-            "Arterial compliance is unknown. Measure the aortic PWV with its path length, or "
-            "enter the age, a compliance or a reference cardiac output."
-        )
+        raise Unmeasurable(reasons.UNKNOWN_COMPLIANCE)
     value = _wesseling(subject, subject.age_years, mean_mmhg)
     return Compliance(value, "age", math.hypot(AGE_SD, size_sd))
 

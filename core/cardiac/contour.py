@@ -12,20 +12,20 @@ from core.cardiac.compliance import PA_PER_MMHG
 from core.cardiac.landmarks import systolic_peaks
 from core.cardiac.pulse import (
     CUFF_HOLDS_S,
-    NEEDS_CUFF,
-    Pulse,
+    SiteWave,
     cuff_mmhg,
     in_mmhg,
     read_pulse,
     site_channel,
 )
-from core.cardiac.results import AverageBeat, Contour, Landmark
+from core.cardiac.results import Contour, Landmark, PressureBeat
 from core.cardiac.spans import Unmeasurable, usable_spans
+from core.reasons import cardiac as reasons
 from core.results.catalogue import CONTOUR
 from core.results.timing import Timing
 
-RATE_HZ = 500.0
-SMOOTHING_S = 0.003  # keeps noise out of the extremes, and the notch sharp
+CONTOUR_RATE_HZ = 500.0
+CONTOUR_SMOOTHING_S = 0.003  # keeps noise out of the extremes, and the notch sharp
 NOTCH_SCATTER_S = 0.04  # an automatic notch this far from the others is a mistake
 EJECTION_LIMITS = (0.12, 0.8)  # as shares of the beat
 EJECTION_AT_60_BPM_S = 0.31  # without a notch, the peaks are sought within this
@@ -66,7 +66,7 @@ class _Sheet:
         except Unmeasurable as refusal:
             for name in names:
                 if name not in self.values:
-                    self.reasons.setdefault(name, str(refusal))
+                    self.reasons.setdefault(name, refusal.reason)
 
 
 def _enter_carotid(sheet: _Sheet, timing: Timing) -> None:
@@ -88,9 +88,9 @@ def _enter_carotid(sheet: _Sheet, timing: Timing) -> None:
             values["augmentation_mmhg"] = second.pressure - first.pressure
         values["aix75_percent"] = values["aix_percent"] + _to_75_bpm(timing, pulse)
     marks = dict(sorted(marks.items(), key=lambda item: item[1].time_s))
-    values["beat"] = AverageBeat(times_s, beat, scaled, pulse.heights.size, marks)
+    values["beat"] = PressureBeat(times_s, beat, scaled, pulse.heights.size, marks)
     if not scaled:
-        raise Unmeasurable(NEEDS_CUFF)
+        raise Unmeasurable(reasons.NEEDS_CUFF)
     pressures = (float(beat.max()), pulse.diastolic, pulse.mean, height)
     values.update(zip(PRESSURES, pressures, strict=True))
     if "notch" in marks:
@@ -100,21 +100,23 @@ def _enter_carotid(sheet: _Sheet, timing: Timing) -> None:
     values["amplification"] = (systolic - diastolic) / height
 
 
-def _average(timing: Timing, name: str) -> tuple[Pulse, bool]:
+def _average(timing: Timing, name: str) -> tuple[SiteWave, bool]:
     """The pulse with its average beat smoothed, and whether it is in mmHg or runs from 0 to 1."""
     from scipy.ndimage import gaussian_filter1d
 
     calibrated = site_channel(timing, name).calibrated
     spans = usable_spans(timing, name)
-    pulse = read_pulse(timing, name, spans.between(0, spans.starts_s[0] + CUFF_HOLDS_S), RATE_HZ)
-    smooth = gaussian_filter1d(pulse.beat, SMOOTHING_S * RATE_HZ, mode="nearest")
+    pulse = read_pulse(
+        timing, name, spans.between(0, spans.starts_s[0] + CUFF_HOLDS_S), CONTOUR_RATE_HZ
+    )
+    smooth = gaussian_filter1d(pulse.beat, CONTOUR_SMOOTHING_S * CONTOUR_RATE_HZ, mode="nearest")
     pulse = replace(pulse, beat=smooth)
     if calibrated or cuff_mmhg(timing.subject):
         return in_mmhg(pulse, timing, name), True
     return pulse.scaled(0, (pulse.mean - pulse.diastolic) / (smooth.max() - pulse.diastolic)), False
 
 
-def _ejection_s(timing: Timing, pulse: Pulse) -> float:
+def _ejection_s(timing: Timing, pulse: SiteWave) -> float:
     """From the foot to the notch. A mark that the operator placed always counts."""
     heart = timing.heart
     numbers = pulse.spans.numbers
@@ -127,16 +129,16 @@ def _ejection_s(timing: Timing, pulse: Pulse) -> float:
         ejection_s = float(times_s[moved | (np.abs(times_s - middle_s) < NOTCH_SCATTER_S)].mean())
         if EJECTION_LIMITS[0] < ejection_s / pulse.period_s < EJECTION_LIMITS[1]:
             return ejection_s
-    raise Unmeasurable("The dicrotic notch was not found. Mark it in Review.")
+    raise Unmeasurable(reasons.NO_DICROTIC_NOTCH)
 
 
-def _to_75_bpm(timing: Timing, pulse: Pulse) -> float:
+def _to_75_bpm(timing: Timing, pulse: SiteWave) -> float:
     rate_bpm = timing.beats.heart_rate_bpm
     if rate_bpm is None or timing.recording.duration_s > CUFF_HOLDS_S:
         rate_bpm = 60 / pulse.period_s
     low, high = AIX75_LIMITS_BPM
     if not low <= rate_bpm <= high:
-        raise Unmeasurable(f"AIx is corrected to 75 bpm only from {low} to {high} bpm.")
+        raise Unmeasurable(reasons.RATE_FAR_FROM_75.filled(low=low, high=high))
     return AIX_PERCENT_PER_BPM * (rate_bpm - 75)
 
 
@@ -150,13 +152,13 @@ def _arm_mmhg(timing: Timing, lines: tuple[str, ...]) -> tuple[float, float]:
                 pulse, _ = _average(timing, name)
                 if pulse.diastolic > 0:
                     return float(pulse.beat.max()), pulse.diastolic
-    raise Unmeasurable("Enter the cuff pressure.")
+    raise Unmeasurable(reasons.NEEDS_ARM_PRESSURE)
 
 
 def _beta(timing: Timing) -> float:
     pwv_m_s = timing.segments["aortic"].pwv_m_s
     if pwv_m_s is None:
-        raise Unmeasurable("Beta needs the aortic PWV, with its path length.")
+        raise Unmeasurable(reasons.BETA_NEEDS_PWV)
     systolic, diastolic = _arm_mmhg(timing, ("brachial", "radial", "carotid"))
     pulse_pa = PA_PER_MMHG * (systolic - diastolic)
     return 2 * BETA_BLOOD_KG_M3 * pwv_m_s**2 * math.log(systolic / diastolic) / pulse_pa

@@ -4,6 +4,7 @@ import numpy as np
 
 from core.cardiac.results import Landmark
 from core.cardiac.spans import Unmeasurable
+from core.reasons.cardiac import ONE_SYSTOLIC_WAVE
 from core.support.arrays import Floats, robust_sd
 
 # Times are shares of the ejection time.
@@ -33,7 +34,7 @@ def systolic_peaks(
     beat = _Systole(times_s, pressure, ejection_s)
     pair = beat.early_peak_and_late_wave() or beat.shoulder_and_peak()
     if pair is None:
-        raise Unmeasurable("The carotid pulse does not show two systolic waves.")
+        raise Unmeasurable(ONE_SYSTOLIC_WAVE.filled(site="carotid"))
     return pair
 
 
@@ -51,7 +52,8 @@ class _Systole:
         # Late diastole is nearly straight, so what bends there is noise.
         self.bend_noise = NOISE_MARGIN * robust_sd(self.bend[-pressure.size // 3 :])
         self.slope_noise = self.bend_noise * width
-        self.early, self.late = (self.index(share) for share in FIRST_BEND)
+        self.early = self.index(FIRST_BEND[0])
+        self.late = self.index(FIRST_BEND[1])
         self.end = self.index(CLEAR_OF_NOTCH)
 
     def index(self, share: float) -> int:

@@ -10,7 +10,6 @@ from core.cardiac.pulse import CUFF_HOLDS_S, site_channel
 from core.cardiac.results import CardiacOutput, Compliance, OutputMinute, SiteOutput
 from core.cardiac.runoff import (
     MINUTE_S,
-    STALE_CUFF,
     Runoff,
     Stretch,
     measure_stretches,
@@ -20,6 +19,8 @@ from core.cardiac.spans import Unmeasurable, mean_rate_bpm
 from core.errors import InputError, check_range
 from core.inputs.recording import OPTICAL_ROLES
 from core.inputs.subject import LIMITS
+from core.reasons import cardiac as reasons
+from core.reasons import code_of
 from core.results.timing import Timing
 
 L_MIN_PER_ML_S = 0.06
@@ -72,9 +73,9 @@ def estimate_cardiac_output(timing: Timing) -> CardiacOutput:
         result,
         l_min=l_min,
         range_l_min=(l_min / factor, l_min * factor),
-        index_l_min_m2=surface_m2 and l_min / surface_m2,
-        index_reason=None if surface_m2 else "Enter height and weight for the cardiac index.",
-        stroke_volume_ml=rate_bpm and 1000 * l_min / rate_bpm,
+        index_l_min_m2=l_min / surface_m2 if surface_m2 else None,
+        index_reason=None if surface_m2 else reasons.NEEDS_BODY_SIZE,
+        stroke_volume_ml=_stroke_volume_ml(l_min, rate_bpm),
         resistance_dyn_s_cm5=DYN_S_CM5_PER_WOOD_UNIT * mean_mmhg / l_min,
         basis=_basis(result, pool),
         notes=tuple(_notes(timing, result)),
@@ -143,7 +144,7 @@ class _Scale:
         try:
             return cls(find_compliance(timing, mean_mmhg), None, surface_m2)
         except Unmeasurable as refusal:
-            return cls(None, str(refusal), surface_m2)
+            return cls(None, refusal.reason, surface_m2)
 
     def limits_l_min(self, rate_bpm: float | None) -> tuple[float, float]:
         low, high = INDEX_LIMITS_L_MIN_M2
@@ -159,10 +160,8 @@ class _Scale:
         low, high = self.limits_l_min(rate_bpm)
         if low <= round(l_min, 6) <= high:
             return l_min, None
-        return None, (
-            f"The result is implausibly {'low' if l_min < low else 'high'}. Check the pressure, "
-            f"and the {self.compliance.label} that the compliance came from."
-        )
+        side = "low" if l_min < low else "high"
+        return None, reasons.IMPLAUSIBLE_OUTPUT.filled(side=side, source=self.compliance.label)
 
 
 def _site_output(
@@ -204,11 +203,17 @@ def _trend_point(timing: Timing, stretch: Stretch, scale: _Scale) -> OutputMinut
     return replace(
         point,
         l_min=l_min,
-        stroke_volume_ml=l_min and rate_bpm and 1000 * l_min / rate_bpm,
+        stroke_volume_ml=_stroke_volume_ml(l_min, rate_bpm),
         mean_mmhg=mean_mmhg,
         tau_s=mean_mmhg / pool.mmhg_s,
         reason=reason,
     )
+
+
+def _stroke_volume_ml(l_min: float | None, rate_bpm: float | None) -> float | None:
+    if l_min is None or rate_bpm is None:
+        return None
+    return 1000 * l_min / rate_bpm
 
 
 def _rate_bpm(timing: Timing, stretches: list[Stretch]) -> float | None:
@@ -220,14 +225,15 @@ def _rate_bpm(timing: Timing, stretches: list[Stretch]) -> float | None:
     return sum(known) / len(known) if known else None
 
 
-def _why_none(timing: Timing, reasons: Iterable[str]) -> str:
+def _why_none(timing: Timing, refusals: Iterable[str]) -> str:
     """The commonest reason; that the cuff reading has lapsed never explains a whole recording."""
-    counts = Counter(reasons)
+    counts = Counter(refusals)
     if counts:
-        return max(counts, key=lambda reason: (reason != STALE_CUFF, counts[reason]))
+        stale = reasons.STALE_CUFF.code
+        return max(counts, key=lambda reason: (code_of(reason) != stale, counts[reason]))
     if any(timing.recording.channel(role) for role in OPTICAL_ROLES):
-        return "A PPG is not a pressure. Cardiac output needs a pressure pulse from an artery."
-    return "Cardiac output needs a pressure pulse from an artery."
+        return reasons.PPG_IS_NO_PRESSURE
+    return reasons.NO_PRESSURE_PULSE
 
 
 def _signal_sd(result: CardiacOutput, pool: _Pool) -> float:

@@ -14,33 +14,32 @@ from core.cardiac.spans import (
 )
 from core.inputs.recording import Channel
 from core.inputs.subject import Subject
+from core.reasons import cardiac as reasons
 from core.results.timing import Timing
 from core.support.arrays import Floats, median
 from core.support.filters import decimate
 
 FORM_FACTOR = 0.4  # mean pressure lies this share of the cuff's pulse pressure above diastolic
 CUFF_HOLDS_S = 600.0  # about one visit; after that the reading says little about the pressure
-MARGIN_S = 0.6  # of wave kept on each side of the beats, which covers the ARX model's memory
+WAVE_MARGIN_S = 0.6  # of wave kept on each side of the beats, which covers the ARX model's memory
 UPSTROKE_REACH_S = 0.16  # every foot method puts its mark this near to the start of the upstroke
-LEAD_S = 0.06  # the lowest pressure comes less than this before the foot
+BEFORE_FOOT_S = 0.06  # the lowest pressure comes less than this before the foot
 TROUGH_S = np.array([-0.03, -0.02, -0.01, 0.0])  # from the foot; even steps that cancel hum
 # A beat that is this much longer or shorter than usual ends at another pressure than it began.
 LEVEL_BEAT_SHARE = 0.2
-# A beat is an artefact when it strays from the median beat by both of these: times the usual
+# A beat is an artefact when it differs from the median beat by both of these: times the usual
 # distance, and as a share of the pulse height.
-STRAY_TIMES_USUAL = 3.0
-STRAY_SHARE = 0.04
+OUTLIER_TIMES_USUAL = 3.0
+OUTLIER_HEIGHT_SHARE = 0.04
 SHAPELESS_SHARE = 0.35  # with the usual beat this far from the median beat, there is no one shape
 # Outside these, a channel that claims mmHg is open to air, being flushed, or wrongly scaled.
 MEAN_LIMITS_MMHG = (15, 220)
 PULSE_LIMITS_MMHG = (4, 200)
 
-NEEDS_CUFF = "Enter the cuff pressure: the pulse sensors have no scale of their own."
-
 
 @dataclass(frozen=True, eq=False)
-class Pulse:
-    """A stretch of wave with its sound beats, each one's height, and their average.
+class SiteWave:
+    """A stretch of wave with its valid beats, each one's height, and their average.
 
     The average `beat` lies on `beat_times_s`, which are seconds from its foot.
     """
@@ -62,9 +61,9 @@ class Pulse:
 
     @cached_property
     def diastolic(self) -> float:
-        return float(self.beat[self.beat_times_s < LEAD_S].min())
+        return float(self.beat[self.beat_times_s < BEFORE_FOOT_S].min())
 
-    def scaled(self, diastolic: float, mean: float) -> "Pulse":
+    def scaled(self, diastolic: float, mean: float) -> "SiteWave":
         gain = (mean - diastolic) / (self.mean - self.diastolic)
         offset = diastolic - gain * self.diastolic
         wave = offset + gain * self.wave
@@ -75,7 +74,7 @@ class Pulse:
 def site_channel(timing: Timing, name: str) -> Channel:
     channel = timing.recording.channel(name)
     if channel is None or name not in timing.sites:
-        raise Unmeasurable(f"The recording has no {name} pulse.")
+        raise Unmeasurable(reasons.NO_SITE.filled(site=name))
     return channel
 
 
@@ -86,22 +85,22 @@ def cuff_mmhg(subject: Subject) -> tuple[float, float] | None:
     return subject.sbp_mmhg, subject.dbp_mmhg
 
 
-def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) -> Pulse:
-    """A site's wave over `spans`, without the beats that touch a gap or stray in shape.
+def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) -> SiteWave:
+    """A site's wave over `spans`, without the beats that touch a gap or are outliers in shape.
 
     A channel in mmHg stays as it is. Any other has no zero, so a line from trough to trough is
     taken off it, and its drift with that. Refuses too few beats, and beats with no common shape.
     """
     channel = site_channel(timing, name)
     spans = _of_usual_length(spans, level=not channel.calibrated)
-    first = max(int((spans.starts_s[0] - MARGIN_S) * channel.rate_hz), 0)
-    last = int((spans.ends_s[-1] + MARGIN_S) * channel.rate_hz)
+    first = max(int((spans.starts_s[0] - WAVE_MARGIN_S) * channel.rate_hz), 0)
+    last = int((spans.ends_s[-1] + WAVE_MARGIN_S) * channel.rate_hz)
     wave, rate_hz, offset_s = decimate(channel.samples[first:last], channel.rate_hz, least_rate_hz)
     times_s = first / channel.rate_hz + offset_s + np.arange(wave.size) / rate_hz
     spans = spans.take(spans.starts_s < channel.duration_s - UPSTROKE_REACH_S)
     if timing.sites[name].inverted:
         if channel.calibrated:
-            raise Unmeasurable(f"The {name} pulse is upside down, so it cannot be in mmHg.")
+            raise Unmeasurable(reasons.PRESSURE_UPSIDE_DOWN.filled(site=name))
         wave = -wave
     shift_s = _onset_after_marks_s(times_s, wave, spans.starts_s)
     spans = Spans(spans.numbers, spans.starts_s + shift_s, spans.ends_s + shift_s)
@@ -111,17 +110,17 @@ def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) ->
     whole = np.isfinite(beats.sum(axis=1))
     spans = spans.take(whole)
     beats = beats[whole]
-    sound = _strays(beats) <= 1
-    spans = spans.take(sound)
-    beats = beats[sound]
-    heights = beats.max(axis=1) - beats[:, beat_times_s < LEAD_S].min(axis=1)
-    pulse = Pulse(times_s, wave, spans, heights, beat_times_s, beats.mean(axis=0))
+    valid = _outlier_scores(beats) <= 1
+    spans = spans.take(valid)
+    beats = beats[valid]
+    heights = beats.max(axis=1) - beats[:, beat_times_s < BEFORE_FOOT_S].min(axis=1)
+    pulse = SiteWave(times_s, wave, spans, heights, beat_times_s, beats.mean(axis=0))
     if not pulse.mean > pulse.diastolic:
-        raise Unmeasurable("The pulse does not rise from its feet. Check them in Review.")
+        raise Unmeasurable(reasons.NO_RISE_FROM_FEET)
     return pulse
 
 
-def in_mmhg(pulse: Pulse, timing: Timing, name: str) -> Pulse:
+def in_mmhg(pulse: SiteWave, timing: Timing, name: str) -> SiteWave:
     """Check a pressure line's own values, or scale a sensor's wave to the cuff.
 
     Diastolic and mean pressure are matched, since they change little between large arteries.
@@ -132,13 +131,10 @@ def in_mmhg(pulse: Pulse, timing: Timing, name: str) -> Pulse:
             MEAN_LIMITS_MMHG[0] <= pulse.mean <= MEAN_LIMITS_MMHG[1]
             and PULSE_LIMITS_MMHG[0] <= height <= PULSE_LIMITS_MMHG[1]
         ):
-            raise Unmeasurable(
-                f"The {name} channel does not read as an arterial pressure in mmHg. Check the "
-                "transducer's zero and the channel's unit."
-            )
+            raise Unmeasurable(reasons.NOT_ARTERIAL_MMHG.filled(site=name))
         return pulse
     if (cuff := cuff_mmhg(timing.subject)) is None:
-        raise Unmeasurable(NEEDS_CUFF)
+        raise Unmeasurable(reasons.NEEDS_CUFF)
     systolic, diastolic = cuff
     return pulse.scaled(diastolic, diastolic + FORM_FACTOR * (systolic - diastolic))
 
@@ -177,14 +173,14 @@ def _without_drift(times_s: Floats, wave: Floats, spans: Spans) -> Floats:
 def _aligned(times_s: Floats, wave: Floats, spans: Spans, step_s: float) -> tuple[Floats, Floats]:
     """One beat a row. Systole hardly changes with a beat's length, so only the rest stretches."""
     period_s = spans.lengths_s.mean()
-    steps = np.arange(-round(LEAD_S / step_s), round(period_s / step_s))
+    steps = np.arange(-round(BEFORE_FOOT_S / step_s), round(period_s / step_s))
     systole_s = min(0.55 * period_s, 0.8 * spans.lengths_s.min())
     stretch = ((step_s * steps - systole_s) / (period_s - systole_s)).clip(0)
     at_s = spans.starts_s[:, None] + step_s * steps + np.outer(spans.lengths_s - period_s, stretch)
     return step_s * steps, np.interp(at_s, times_s, wave, left=np.nan, right=np.nan)
 
 
-def _strays(beats: Floats) -> Floats:
+def _outlier_scores(beats: Floats) -> Floats:
     """Each beat's distance from the median beat, where 1 is the most that is allowed."""
     centred = beats - beats.mean(axis=1, keepdims=True)
     typical = median(centred)
@@ -192,5 +188,5 @@ def _strays(beats: Floats) -> Floats:
     usual = float(median(distances))
     height = float(np.ptp(typical))
     if not usual < SHAPELESS_SHARE * height:
-        raise Unmeasurable("The beats differ too much in shape. Hold the sensor still.")
-    return distances / max(STRAY_TIMES_USUAL * usual, STRAY_SHARE * height)
+        raise Unmeasurable(reasons.NO_COMMON_SHAPE)
+    return distances / max(OUTLIER_TIMES_USUAL * usual, OUTLIER_HEIGHT_SHARE * height)

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from core.cardiac.arx import TAU_LIMITS_S, UNSTABLE, Model
+from core.cardiac.arx import TAU_LIMITS_S, Model
 from core.cardiac.results import ImpulseResponse
 from core.cardiac.spans import Unmeasurable
+from core.reasons.cardiac import UNSTABLE_FIT
 from core.support.arrays import Floats
 
 # Both are shares of the peak of h.
@@ -20,7 +21,7 @@ FEWEST_POINTS = 4
 def impulse_response(model: Model) -> ImpulseResponse:
     """Run the model on a unit impulse and fit A exp(-t / tau), after Korean patent 10-1901398.
 
-    The second pass leaves out region A, where h strays from the first pass, and region C, where
+    The second pass leaves out region A, where h departs from the first pass, and region C, where
     it is nearly spent. The patent fits one heart period, over which reflections still swamp the
     decay at a limb; here both passes run from the end of the impulse terms to region C. Refuses a
     response that does not decay.
@@ -32,18 +33,19 @@ def impulse_response(model: Model) -> ImpulseResponse:
     impulse = np.zeros(steps)
     impulse[0] = 1
     h = lfilter(model.b, np.concatenate([[1], -model.a]), impulse)
-    if not (peak := h.max()) > 0:
-        raise Unmeasurable(UNSTABLE)
+    peak = h.max()
+    if not peak > 0:
+        raise Unmeasurable(UNSTABLE_FIT)
     ejected = model.b.size
     end = int(np.flatnonzero(h >= REGION_C_LEVEL * peak)[-1]) + 1
     amplitude, tau_s = _exponential(times_s[ejected:end], h[ejected:end])
-    misfit = np.abs(h[:end] - amplitude * np.exp(-times_s[:end] / tau_s))
-    strays = np.flatnonzero(misfit > REGION_A_TOLERANCE * peak)
+    residuals = np.abs(h[:end] - amplitude * np.exp(-times_s[:end] / tau_s))
+    outliers = np.flatnonzero(residuals > REGION_A_TOLERANCE * peak)
     # Region A holds the impulse terms, and leaves at least half of the rest to region B.
-    start = min(max(int(strays.max(initial=0)) + 1, ejected), (ejected + end) // 2)
+    start = min(max(int(outliers.max(initial=0)) + 1, ejected), (ejected + end) // 2)
     amplitude, tau_s = _exponential(times_s[start:end], h[start:end])
     if not TAU_LIMITS_S[0] <= tau_s <= TAU_LIMITS_S[1]:
-        raise Unmeasurable(UNSTABLE)
+        raise Unmeasurable(UNSTABLE_FIT)
     shown = slice(math.ceil((1 + REGION_C_SHOWN) * end))
     b_start_s = float(times_s[start])
     b_end_s = float(times_s[end - 1])
@@ -56,11 +58,11 @@ def _exponential(times_s: Floats, h: Floats) -> tuple[float, float]:
     times_s = times_s[h > 0]
     h = h[h > 0]
     if h.size < FEWEST_POINTS:
-        raise Unmeasurable(UNSTABLE)
+        raise Unmeasurable(UNSTABLE_FIT)
     weights = h**2 / (h @ h)
     logs = np.log(h)
     centre_s = weights @ times_s
     slope = (weights * (times_s - centre_s)) @ logs / (weights @ (times_s - centre_s) ** 2)
     if not -2 / TAU_LIMITS_S[0] < slope < 0:
-        raise Unmeasurable(UNSTABLE)
+        raise Unmeasurable(UNSTABLE_FIT)
     return float(np.exp(weights @ logs - slope * centre_s)), float(-1 / slope)

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from core.reasons import code_of, reason_json
 from core.results.catalogue import CARDIAC_OUTPUT, CONTOUR
 from core.support.arrays import Floats, rounded
 
@@ -75,7 +76,11 @@ class SiteOutput:
     reason: str | None = None
 
     def to_json(self) -> dict[str, Any]:
-        response = self.response
+        orders = None
+        region_b_s = None
+        if self.response is not None:
+            orders = list(self.response.orders)
+            region_b_s = [round(self.response.b_start_s, 3), round(self.response.b_end_s, 3)]
         return {
             "l_min": rounded(self.l_min, 3),
             "tau_s": rounded(self.tau_s, 3),
@@ -83,9 +88,9 @@ class SiteOutput:
             "from_cuff": self.from_cuff,
             "beats_used": self.beats_used,
             "weight": rounded(self.weight, 3),
-            "arx_orders": response and list(response.orders),
-            "region_b_s": response and [round(response.b_start_s, 3), round(response.b_end_s, 3)],
-            "reason": self.reason,
+            "arx_orders": orders,
+            "region_b_s": region_b_s,
+            **reason_json(self.reason),
         }
 
 
@@ -111,7 +116,7 @@ class OutputMinute:
             "heart_rate_bpm": rounded(self.heart_rate_bpm, 1),
             "mean_mmhg": rounded(self.mean_mmhg, 1),
             "tau_s": rounded(self.tau_s, 3),
-            "reason": self.reason,
+            **reason_json(self.reason),
         }
 
 
@@ -145,15 +150,17 @@ class CardiacOutput:
         return None if self.compliance is None else self.compliance.ml_per_mmhg
 
     def to_json(self) -> dict[str, Any]:
-        compliance = self.compliance
+        range_l_min = None
+        if self.range_l_min is not None:
+            range_l_min = [rounded(end, 2) for end in self.range_l_min]
         return {
             **CARDIAC_OUTPUT.json_in(self),
-            "range_l_min": self.range_l_min and [rounded(end, 2) for end in self.range_l_min],
-            "index_reason": self.index_reason,
-            "compliance_source": compliance and compliance.source,
+            "range_l_min": range_l_min,
+            **reason_json(self.index_reason, "index_reason"),
+            "compliance_source": self.compliance.source if self.compliance else None,
             "basis": self.basis,
             "notes": list(self.notes),
-            "reason": self.reason,
+            **reason_json(self.reason),
             "sites": {name: site.to_json() for name, site in self.sites.items()},
             "trend": [point.to_json() for point in self.trend],
             "trend_note": self.trend_note,
@@ -170,7 +177,7 @@ class Landmark:
 
 
 @dataclass(frozen=True, eq=False)
-class AverageBeat:
+class PressureBeat:
     """The mean carotid beat from a little before its foot, at time 0, to the next foot.
 
     `pressure` is in mmHg when `in_mmhg`, and otherwise runs from 0 to 1. `landmarks` holds those
@@ -192,7 +199,7 @@ class Contour:
     carotid's, and `beta` the pressure-independent stiffness of the aorta; neither has a unit.
     """
 
-    beat: AverageBeat | None = None
+    beat: PressureBeat | None = None
     systolic_mmhg: float | None = None
     diastolic_mmhg: float | None = None
     mean_mmhg: float | None = None
@@ -212,6 +219,7 @@ class Contour:
             **CONTOUR.json_in(self),
             "landmarks_ms": {name: rounded(1000 * at.time_s, 1) for name, at in landmarks.items()},
             "beats_used": self.beat.beats_used if self.beat else 0,
-            "reasons": dict(self.reasons),
-            "reason": self.reason,
+            "reasons": {name: str(reason) for name, reason in self.reasons.items()},
+            "reason_codes": {name: code_of(reason) for name, reason in self.reasons.items()},
+            **reason_json(self.reason),
         }

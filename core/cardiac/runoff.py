@@ -9,8 +9,7 @@ from core.cardiac.arx import fit_models, select_model
 from core.cardiac.pulse import (
     CUFF_HOLDS_S,
     FORM_FACTOR,
-    NEEDS_CUFF,
-    Pulse,
+    SiteWave,
     cuff_mmhg,
     in_mmhg,
     read_pulse,
@@ -19,20 +18,16 @@ from core.cardiac.pulse import (
 from core.cardiac.response import impulse_response
 from core.cardiac.results import ImpulseResponse
 from core.cardiac.spans import Spans, Unmeasurable, usable_spans
+from core.reasons.cardiac import NEEDS_CUFF, STALE_CUFF
 from core.results.timing import Timing
 
 MINUTE_S = 60.0
-WORKING_RATE_HZ = 100.0
+DECAY_RATE_HZ = 100.0
 # When tau varies this much between the model orders, it counts no more than the pulse pressure.
 EVEN_SPREAD = 0.08
 ARTERIAL_REACH = 0.75  # pulse heights beyond the average beat; further out, the line is at fault
 # Reflections grow, and mean pressure falls, away from the heart.
 SITE_TRUST = {"carotid": 1.0, "brachial": 0.5, "radial": 0.5, "femoral": 0.2, "pedal": 0.1}
-
-STALE_CUFF = (
-    f"The cuff reading calibrates a sensor for {CUFF_HOLDS_S / MINUTE_S:.0f} minutes only. "
-    "A longer trend needs a pressure in mmHg."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +93,7 @@ def measure_stretches(timing: Timing) -> list[Stretch]:
             _measure_site(timing, name, stretches)
         except Unmeasurable as refusal:
             for stretch in stretches:
-                stretch.reasons[name] = str(refusal)
+                stretch.reasons[name] = refusal.reason
     return stretches
 
 
@@ -109,17 +104,17 @@ def _measure_site(timing: Timing, name: str, stretches: list[Stretch]) -> None:
         raise Unmeasurable(NEEDS_CUFF)
     for stretch in stretches:
         if from_cuff and stretch.start_s + MINUTE_S / 2 > spans.starts_s[0] + CUFF_HOLDS_S:
-            stretch.reasons[name] = STALE_CUFF
+            stretch.reasons[name] = STALE_CUFF.filled(minutes=CUFF_HOLDS_S / MINUTE_S)
             continue
         try:
             within = spans.between(stretch.start_s, stretch.end_s)
             stretch.runoffs.append(_runoff(timing, name, within))
         except Unmeasurable as refusal:
-            stretch.reasons[name] = str(refusal)
+            stretch.reasons[name] = refusal.reason
 
 
 def _runoff(timing: Timing, name: str, spans: Spans) -> Runoff:
-    pulse = in_mmhg(read_pulse(timing, name, spans, WORKING_RATE_HZ), timing, name)
+    pulse = in_mmhg(read_pulse(timing, name, spans, DECAY_RATE_HZ), timing, name)
     model, spread = select_model(fit_models(pulse))
     response = impulse_response(model)
     pulse_mmhg_s = (pulse.mean - pulse.diastolic) / FORM_FACTOR / pulse.period_s
@@ -127,7 +122,7 @@ def _runoff(timing: Timing, name: str, spans: Spans) -> Runoff:
     return Runoff(name, pulse.spans, mean_mmhg, response, pulse_mmhg_s, spread)
 
 
-def _line_mean_mmhg(pulse: Pulse) -> float:
+def _line_mean_mmhg(pulse: SiteWave) -> float:
     """The mean over all beats, since those left out ejected blood too, but not over a flush."""
     first, last = pulse.times_s.searchsorted((pulse.spans.starts_s[0], pulse.spans.ends_s[-1]))
     wave = pulse.wave[first:last]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.reasons import cardiac as reasons
 from core.results.timing import Timing
 from core.support.arrays import Flags, Floats, Ints, median
 
@@ -13,7 +14,11 @@ LONGEST_BEAT_SHARE = 1.75  # of the usual interval; a longer one probably hides 
 
 
 class Unmeasurable(Exception):
-    """The signal does not allow a value. The message is the reason shown in its place."""
+    """The signal does not allow a value. `reason` is shown in its place."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,8 @@ class Spans:
         return Spans(numbers, self.starts_s[which], self.ends_s[which])
 
     def between(self, start_s: float, end_s: float) -> "Spans":
-        return self.take(slice(*self.starts_s.searchsorted((start_s, end_s))))
+        first, last = self.starts_s.searchsorted((start_s, end_s))
+        return self.take(slice(first, last))
 
 
 def usable_spans(timing: Timing, name: str) -> Spans:
@@ -43,9 +49,9 @@ def usable_spans(timing: Timing, name: str) -> Spans:
     site = timing.sites[name]
     beats_s = timing.beats.times_s
     if not site.quality.usable:
-        raise Unmeasurable(site.quality.reason or f"There is no usable {name} pulse.")
+        raise Unmeasurable(site.quality.reason or reasons.NO_USABLE_PULSE.filled(site=name))
     if site.clipped:
-        raise Unmeasurable(f"The peaks of the {name} pulse are cut off. Lower the sensor's gain.")
+        raise Unmeasurable(reasons.PEAKS_CUT_OFF.filled(site=name))
     used = site.used & np.isfinite(site.foot_s)
     numbers = np.flatnonzero(used[:-1])
     require_beats(numbers.size)
@@ -61,7 +67,8 @@ def usable_spans(timing: Timing, name: str) -> Spans:
 def mean_rate_bpm(timing: Timing, start_s: float, end_s: float) -> float | None:
     """The heart rate between two times. Every beat counts, used or not, since all eject blood."""
     beats_s = timing.beats.times_s
-    intervals_s = np.diff(beats_s[slice(*beats_s.searchsorted((start_s, end_s)))])
+    first, last = beats_s.searchsorted((start_s, end_s))
+    intervals_s = np.diff(beats_s[first:last])
     if not intervals_s.size:
         return None
     return float(60 / intervals_s[intervals_s < LONGEST_BEAT_SHARE * median(intervals_s)].mean())
@@ -69,6 +76,4 @@ def mean_rate_bpm(timing: Timing, start_s: float, end_s: float) -> float | None:
 
 def require_beats(count: int) -> None:
     if count < FEWEST_BEATS:
-        raise Unmeasurable(
-            f"Fewer than {FEWEST_BEATS} whole beats are usable. Record a longer, steady pulse."
-        )
+        raise Unmeasurable(reasons.TOO_FEW_WHOLE_BEATS.filled(count=FEWEST_BEATS))

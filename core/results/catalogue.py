@@ -238,7 +238,7 @@ GROUPS = (RHYTHM, SEGMENT, CARDIAC_OUTPUT, CONTOUR, SITE, HEART_TIMING, PPG)
 
 
 @dataclass(frozen=True)
-class Column:
+class ResultColumn:
     """One result's place in a table. `keys` lead to its value in the JSON."""
 
     name: str
@@ -246,11 +246,13 @@ class Column:
     result: Result
 
 
-def columns() -> Iterator[Column]:
+def columns() -> Iterator[ResultColumn]:
     for group in GROUPS:
         for prefix, keys in group.places():
             for result in group.results:
-                yield Column(prefix + (result.column or result.name), (*keys, result.name), result)
+                yield ResultColumn(
+                    prefix + (result.column or result.name), (*keys, result.name), result
+                )
 
 
 def all_values(figures: Mapping[str, Any]) -> dict[str, float | None]:
