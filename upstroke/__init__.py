@@ -20,6 +20,7 @@ from core import (
     read_recording,
 )
 from core.ppg import WindowStream
+from core.sensors.sensor import Sensor
 from core.version import VERSION as __version__
 from device.simulator import SimulatedPerson, simulate, truth
 from upstroke import circulation
@@ -30,6 +31,7 @@ __all__ = [
     "Correction",
     "InputError",
     "Recording",
+    "Sensor",
     "Settings",
     "SimulatedPerson",
     "Subject",

@@ -6,6 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from core.errors import InputError
+from core.sensors.sensor import Sensor
 from core.support.arrays import Floats
 
 SITES = ("carotid", "brachial", "radial", "femoral", "pedal")
@@ -33,6 +34,7 @@ class Channel:
     rate_hz: float
     role: str | None = None
     unit: str = ""
+    sensor: Sensor | None = None  # what is known of it; analysis undoes its filters and delay
 
     def __post_init__(self) -> None:
         if self.role is not None and self.role not in ROLES:
