@@ -17,11 +17,12 @@ from core.inputs.corrections import Correction
 from core.inputs.recording import OPTICAL_ROLES, ROLES, Recording
 from core.inputs.settings import Settings, without_references
 from core.inputs.subject import Subject
+from core.reasons.timing import BY_OPERATOR
 from core.results.as_json import analysis_json
 from core.results.timing import Beats, Timing
 from core.velocity.heart_timing import measure_heart
 from core.velocity.segments import measure_segments, with_rate_in_doubt
-from core.velocity.sites import LEFT_OUT, summarize_site
+from core.velocity.sites import summarize_site
 
 if TYPE_CHECKING:
     from core.cardiac import CardiacOutput, Contour
@@ -34,7 +35,24 @@ _detected: WeakKeyDictionary[Recording, tuple[tuple[Any, ...], Automatic]] = Wea
 
 @dataclass(frozen=True, eq=False)
 class Analysis(Timing):
-    """The timing, and what is built on it. The costlier parts are worked out on first use."""
+    """What `analyze` returns. A value that cannot be measured is None, with a reason beside it.
+
+    Attributes:
+        beats: The heartbeats, with `times_s` and `heart_rate_bpm`.
+        sites: By role, each pulse's `foot_s` for every beat, its `arrival_ms` and `quality`.
+        segments: For `aortic`, `arm` and `leg`, the `transit_ms`, `pwv_m_s` and `quality`.
+        heart: The heart sounds and the notch, and the intervals that they give in ms.
+        cardiac_output, contour, ppg: Built on the marks, and worked out on first use.
+        channel_quality: Each channel's grade and its reason, by role.
+        warnings: Sentences that belong with every result.
+        recording, subject, settings, corrections: The arguments, as they were given.
+        signals: The recording after repairs, such as wrapped counts joined up. The marks lie on it.
+
+    >>> import upstroke
+    >>> analysis = upstroke.analyze(upstroke.simulate())
+    >>> round(analysis.segments["aortic"].transit_ms)
+    71
+    """
 
     @cached_property
     def cardiac_output(self) -> "CardiacOutput":
@@ -76,11 +94,24 @@ def analyze(
 ) -> Analysis:
     """Analyse whatever roles the recording has. The same arguments give the same result.
 
-    Poor signal raises nothing: what cannot be measured is None, with a reason beside it.
+    Args:
+        recording: The signals, from `read_recording`, `simulate` or your own arrays.
+        subject: Paths in cm for PWV, and the cuff pressure and body size for the estimates.
+        settings: The foot method and other choices.
+        corrections: An operator's changes to the marks, applied in order.
+
+    Returns:
+        An `Analysis`. Poor signal raises nothing: what cannot be measured is None, with a reason.
+
+    >>> import upstroke
+    >>> subject = upstroke.Subject(paths_cm={"aortic": 50})
+    >>> aortic = upstroke.analyze(upstroke.simulate(), subject).segments["aortic"]
+    >>> round(aortic.pwv_m_s, 1), aortic.quality.level
+    (7.0, 'good')
     """
     subject = subject or Subject()
     settings = settings or Settings()
-    corrections = (*corrections,)
+    corrections = tuple(corrections)
     found = _automatic(recording, settings)
     corrected = replay(found.signals, found, corrections)
     beats = _beats(found, corrected)
@@ -111,7 +142,8 @@ def _automatic(recording: Recording, settings: Settings) -> Automatic:
     key = (settings.method, settings.mains_hz, settings.ecg_polarity)
     kept = _detected.get(recording)
     if kept is None or kept[0] != key:
-        kept = _detected[recording] = key, detect(prepare_signals(recording), settings)
+        kept = (key, detect(prepare_signals(recording), settings))
+        _detected[recording] = kept
     return kept[1]
 
 
@@ -124,7 +156,7 @@ def _beats(found: Automatic, corrected: Corrected) -> Beats:
     unsure &= not any(finder.blocks for finder in found.finders.values())
     reasons = list(rhythm.reasons)
     for index in np.flatnonzero(corrected.choice[None]):
-        reasons[index] = LEFT_OUT if corrected.choice[None][index] < 0 else None
+        reasons[index] = BY_OPERATOR if corrected.choice[None][index] < 0 else None
     return Beats(
         times_s=times_s,
         from_ecg=found.from_ecg,

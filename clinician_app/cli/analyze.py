@@ -49,7 +49,8 @@ def run(options: argparse.Namespace) -> int:
         with closing(analyze_all(groups, inputs, options.jobs)) as results:
             for done, result in enumerate(results, 1):
                 _clear_progress(len(groups))
-                failures += "error" in result
+                if "error" in result:
+                    failures += 1
                 _show(result, options, last=done == len(groups))
                 if options.summary is not None:
                     rows.append(summary_row(result))

@@ -153,7 +153,7 @@ class _Pairs(argparse.Action):
         values: Any,
         option_string: str | None = None,
     ) -> None:
-        (name, value) = values
+        name, value = values
         pairs = getattr(namespace, self.dest)
         if name in pairs and pairs[name] != value:
             raise argparse.ArgumentError(self, f"{name} is given twice, with different values")

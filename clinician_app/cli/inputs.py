@@ -74,7 +74,8 @@ class Inputs:
 def analyze_file(path: Path, options: argparse.Namespace, subject: Subject) -> Analysis:
     """An EDF+ file that we exported carries its own analysis, which the flags may override."""
     recording = _read(path, options)
-    if (saved := read_saved_analysis(path)) is None:
+    saved = read_saved_analysis(path)
+    if saved is None:
         return analyze(recording, subject, flags.settings_from(options))
     subject = _with(saved.subject, _stated(subject))
     if not options.channel or _roles(recording) == _roles(read_recording(path)):
@@ -105,7 +106,7 @@ def _analyze_in_turn(paths: list[Path], options: argparse.Namespace, subject: Su
 def _files_of(name: str, subjects: Path | None) -> list[str]:
     with suppress(InputError, OSError):  # said when its turn comes
         if Path(name).is_dir():
-            table = subjects and subjects.resolve()
+            table = subjects.resolve() if subjects else None
             found = recordings_in(name)
             files = [str(p) for p in found if p.resolve() != table and not is_summary(p)]
             return files or [name]

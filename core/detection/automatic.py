@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.detection import upstrokes
-from core.detection.feet import BLOCK_BEATS, LEAST_BEATS, Feet, FootFinder, find_feet
+from core.detection.feet import BLOCK_BEATS, LEAST_BEATS_TO_AVERAGE, Feet, FootFinder, find_feet
 from core.detection.heart_marks import find_heart_marks
 from core.detection.parts import find_joins_s, recorded_spans_s
-from core.detection.pulse import GAP, Pulse, gap_spans_s, prepare
+from core.detection.pulse import PulseTrace, gap_spans_s, prepare
 from core.detection.qrs.r_peaks import RPeaks, find_r_peaks
 from core.detection.regression import FOOT
 from core.inputs.recording import PULSE_ROLES, Recording
 from core.inputs.settings import Settings
+from core.reasons.timing import BEAT_IN_GAP, SITE_TOO_SLOW
 from core.results.quality import Quality
 from core.support.arrays import Flags, Floats, median
 from core.support.progress import checkpoint
@@ -32,7 +33,7 @@ EARLIEST_DELAY_S = 0.02
 LATEST_DELAY_S = 0.9  # bedside monitors pass a pulse on long after the ECG
 BETWEEN_SITES_S = 0.45
 FLAWLESS_SHARE = 0.98  # of the beats that the recording can hold; no other site could do better
-LOWEST_RATE_HZ = 50.0  # below this an upstroke is two or three samples long
+LEAST_PULSE_RATE_HZ = 50.0  # below this an upstroke is two or three samples long
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ def detect(recording: Recording, settings: Settings) -> Automatic:
     else:
         beats_s = lead_s
         unusual = np.zeros(lead_s.size, bool)
-        gaps_s = np.empty((0, 2)) if lead is None else pulses[lead].faults[GAP]
+        gaps_s = np.empty((0, 2)) if lead is None else pulses[lead].faults[BEAT_IN_GAP]
 
     feet = {}
     finders = {}
@@ -120,15 +121,15 @@ def detect(recording: Recording, settings: Settings) -> Automatic:
 
 def _pulses(
     recording: Recording, settings: Settings
-) -> tuple[dict[str, Pulse], dict[str, Quality]]:
+) -> tuple[dict[str, PulseTrace], dict[str, Quality]]:
     pulses = {}
     refused = {}
     for done, role in enumerate(PULSE_ROLES):
         checkpoint(0.25 * done / len(PULSE_ROLES))
         if (channel := recording.channel(role)) is None:
             continue
-        if channel.rate_hz < LOWEST_RATE_HZ:
-            reason = f"sampled at {channel.rate_hz:g} Hz; timing needs {LOWEST_RATE_HZ:g} or more"
+        if channel.rate_hz < LEAST_PULSE_RATE_HZ:
+            reason = SITE_TOO_SLOW.filled(rate_hz=channel.rate_hz, least_hz=LEAST_PULSE_RATE_HZ)
             refused[role] = Quality("none", reason)
             continue
         pulse = prepare(channel, settings.mains_hz)
@@ -138,22 +139,22 @@ def _pulses(
     return pulses, refused
 
 
-def _best_pulse(pulses: Mapping[str, Pulse]) -> tuple[str | None, Floats]:
+def _best_pulse(pulses: Mapping[str, PulseTrace]) -> tuple[str | None, Floats]:
     """The site with the most upstrokes that look alike, and all its upstrokes."""
     best = None
     best_score = 0.0
     best_s: Floats = np.empty(0)
     for role, pulse in pulses.items():
         times_s = upstrokes.find_upstrokes(pulse)
-        if times_s.size < LEAST_BEATS:
+        if times_s.size < LEAST_BEATS_TO_AVERAGE:
             continue
         beat_s = float(median(np.diff(times_s)))
         score = 0.0
         for part in np.array_split(times_s, max(times_s.size // BLOCK_BEATS, 1)):
-            alike = upstrokes.likeness(pulse, part, beat_s)
-            if upstrokes.is_pulse(pulse, part, alike, beat_s):
-                sure = alike > upstrokes.PULSE_LIKENESS
-                score += float(alike[sure].sum() * sure.mean())
+            correlation = upstrokes.correlations(pulse, part, beat_s)
+            if upstrokes.is_pulse(pulse, part, correlation, beat_s):
+                sure = correlation > upstrokes.PULSE_CORRELATION
+                score += float(correlation[sure].sum() * sure.mean())
         if score > best_score:
             best = role
             best_s = times_s
@@ -169,7 +170,7 @@ def _delays_s(
     """The earliest, latest and likeliest delay, given another site's as a `guide`."""
     if guide is None:
         # At least one whole beat, or an upstroke just outside would be caught by its flank.
-        beat_s = min(median(np.diff(beats_s)), upstrokes.LONGEST_BEAT_S) if beats_s.size > 1 else 0
+        beat_s = min(median(np.diff(beats_s)), upstrokes.SLOWEST_BEAT_S) if beats_s.size > 1 else 0
         latest_s = max(LATEST_DELAY_S, beat_s + 4 * EARLIEST_DELAY_S)
         return EARLIEST_DELAY_S, latest_s, LIKELY_DELAY_S[role]
     likely_s = guide[1] + LIKELY_DELAY_S[role] - LIKELY_DELAY_S[guide[0]]
@@ -182,7 +183,10 @@ def _to_first_foot_s(beats_s: Floats, feet: Mapping[str, Feet]) -> Floats:
     usual_s = np.inf
     for site in feet.values():
         offset_s = np.where(site.reasons == "", site.marks[:, FOOT] - beats_s, np.nan)
-        if np.isfinite(offset_s).any() and (median_s := np.nanmedian(offset_s)) < usual_s:
+        if np.isnan(offset_s).all():
+            continue
+        median_s = np.nanmedian(offset_s)
+        if median_s < usual_s:
             first_s = np.nan_to_num(offset_s, nan=median_s)
             usual_s = median_s
     return np.maximum(first_s, -beats_s)

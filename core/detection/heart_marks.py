@@ -6,10 +6,11 @@ from core.detection.heart_sounds import find_heart_sounds
 from core.detection.notch import find_notches
 from core.inputs.corrections import HEART_MARKS
 from core.inputs.recording import Channel, Recording
+from core.reasons.signals import SOUNDS_NEED_ECG
 from core.results.quality import Quality
 from core.support.arrays import Floats
 
-NEIGHBOURS = 5  # on each side of an added beat; the detectors learn from the beats around
+NEIGHBOURING_BEATS = 5  # on each side of an added beat; the detectors learn from the beats around
 
 
 def find_heart_marks(
@@ -23,7 +24,7 @@ def find_heart_marks(
     marks_s = {name: np.full(beats_s.size, np.nan) for name in HEART_MARKS}
     quality = None
     if (pcg := recording.channel("pcg")) is not None:
-        quality = Quality("none", "needs R peaks to be read; check the ECG")
+        quality = Quality("none", SOUNDS_NEED_ECG)
         if from_ecg and beats_s.size:
             samples, start_s = _around(pcg, beats_s)
             sounds = find_heart_sounds(samples, pcg.rate_hz, beats_s - start_s)
@@ -41,5 +42,6 @@ def find_heart_marks(
 
 
 def _around(channel: Channel, beats_s: Floats) -> tuple[Floats, float]:
-    first, last = (max(int(t * channel.rate_hz), 0) for t in (beats_s[0] - 2, beats_s[-1] + 2))
+    first = max(int((beats_s[0] - 2) * channel.rate_hz), 0)
+    last = max(int((beats_s[-1] + 2) * channel.rate_hz), 0)
     return channel.samples[first:last], first / channel.rate_hz

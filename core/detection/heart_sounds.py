@@ -5,32 +5,41 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.detection.gated import groups, shifts, side_by_side
+from core.reasons.signals import (
+    NO_SOUNDS,
+    S2_LOST,
+    SOUND_UNCLEAR,
+    SOUNDS_NEED_BEATS,
+    SOUNDS_TOO_SLOW,
+)
 from core.results.quality import Quality
 from core.support.arrays import Floats, Ints, median
 from core.support.filters import band_pass, decimate
 
-LEAST_RATE_HZ = 200.0  # most of a heart sound lies between 25 and 100 Hz
-LEAST_BEATS = 3
-WORKING_RATE_HZ = 1000.0
+LEAST_SOUND_RATE_HZ = 200.0  # most of a heart sound lies between 25 and 100 Hz
+LEAST_BEATS_FOR_SOUNDS = 3
+SOUND_RATE_HZ = 1000.0
 BAND_HZ = (30.0, 200.0)  # above chest movement, below most of a murmur
-SMOOTHING_S = 0.012  # twice over, this evens out the cycles within a sound
-BEAT_S = (-0.2, 0.7)  # from the R peak
+ENVELOPE_S = 0.012  # twice over, this evens out the cycles within a sound
+SOUND_WINDOW_S = (-0.2, 0.7)  # from the R peak
 S1_PEAK_S = (-0.01, 0.16)
-S2_PEAK_S, LATEST_S2_PEAK_S = 0.39, 0.48  # at 60 bpm, following the root of the interval
+# At 60 bpm, following the root of the interval.
+S2_PEAK_S = 0.39
+LATEST_S2_PEAK_S = 0.48
 S2_SPREAD = 0.2  # as a share of that; twice this is the most that is searched
 S2_AFTER_S1_S = 0.11  # between their peaks, at the least
 RISE_S = 0.08  # a sound peaks within this of its onset
 ONSET_SHARE = 0.25  # of the rise from the quiet before a sound to its peak
 # A sound's peak over the quiet before it. The median of a few beats of noise has bumps too, so
 # the second value, divided by the root of their number, is added.
-LEAST_CONTRAST = 1.5
+LEAST_SOUND_CONTRAST = 1.5
 CHANCE_CONTRAST = 1.6
 ALIGN_SHARE = 0.6  # of the rise; the louder parts of a split sound would draw the alignment
-SHIFT_S = 0.04  # how far one beat's sound may lie from the typical one
-LEAST_LIKENESS = 0.6
-GOOD_SHARE, FAIR_SHARE = 0.75, 0.5  # of the beats
-
-MOVE = "Move the microphone to the upper edge of the breastbone and keep the room quiet."
+SOUND_SHIFT_S = 0.04  # how far one beat's sound may lie from the typical one
+LEAST_SOUND_CORRELATION = 0.6
+# Of the beats.
+GOOD_HEARD_SHARE = 0.75
+FAIR_HEARD_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,35 +62,38 @@ def find_heart_sounds(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Hea
 
     A sound that does not stand out of the noise or of a murmur is absent.
     """
-    s1_s, s2_s = np.full((2, r_peaks_s.size), np.nan)
-    if rate_hz < LEAST_RATE_HZ:
-        reason = f"Heart sounds need a rate of {LEAST_RATE_HZ:g} Hz or more, not {rate_hz:g} Hz."
+    s1_s = np.full(r_peaks_s.size, np.nan)
+    s2_s = np.full(r_peaks_s.size, np.nan)
+    if rate_hz < LEAST_SOUND_RATE_HZ:
+        reason = SOUNDS_TOO_SLOW.filled(least_hz=LEAST_SOUND_RATE_HZ, rate_hz=rate_hz)
         return HeartSounds(s1_s, s2_s, Quality("none", reason))
-    if r_peaks_s.size < LEAST_BEATS:
-        reason = "Heart sounds are timed from the ECG, and need three R peaks or more."
-        return HeartSounds(s1_s, s2_s, Quality("none", reason))
+    if r_peaks_s.size < LEAST_BEATS_FOR_SOUNDS:
+        return HeartSounds(s1_s, s2_s, Quality("none", SOUNDS_NEED_BEATS))
     for group in groups(np.arange(r_peaks_s.size)):
         s1_s[group], s2_s[group] = _in_group(samples, rate_hz, r_peaks_s[group])
-    inside = (r_peaks_s > -BEAT_S[0]) & (r_peaks_s < samples.size / rate_hz - BEAT_S[1])
+    inside = (r_peaks_s > -SOUND_WINDOW_S[0]) & (
+        r_peaks_s < samples.size / rate_hz - SOUND_WINDOW_S[1]
+    )
     return HeartSounds(s1_s, s2_s, _grade(s1_s, s2_s, max(int(inside.sum()), 1)))
 
 
 def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Floats:
     """A row of S1 onsets and a row of S2 onsets."""
     onsets_s = np.full((2, r_peaks_s.size), np.nan)
-    first, stop = (max(round(t * rate_hz), 0) for t in (r_peaks_s[0] - 0.5, r_peaks_s[-1] + 1))
+    first = max(round((r_peaks_s[0] - 0.5) * rate_hz), 0)
+    stop = max(round((r_peaks_s[-1] + 1) * rate_hz), 0)
     if samples[first:stop].size < rate_hz:
         return onsets_s
     rectified, rate, start_s = _rectify(samples[first:stop], rate_hz)
     start_s += first / rate_hz
-    steps = np.arange(round(BEAT_S[0] * rate), round(BEAT_S[1] * rate))
+    steps = np.arange(round(SOUND_WINDOW_S[0] * rate), round(SOUND_WINDOW_S[1] * rate))
     origins = np.rint((r_peaks_s - start_s) * rate).astype(int)
     beats = side_by_side(_envelope(rectified, rate), origins, steps)
     whole = beats[np.isfinite(beats).all(axis=1)]
-    if len(whole) < LEAST_BEATS - 1:
+    if len(whole) < LEAST_BEATS_FOR_SOUNDS - 1:
         return onsets_s
     typical = median(whole)
-    contrast = LEAST_CONTRAST + CHANCE_CONTRAST / len(whole) ** 0.5
+    contrast = LEAST_SOUND_CONTRAST + CHANCE_CONTRAST / len(whole) ** 0.5
     interval_s = float(median(np.diff(r_peaks_s)))
     for row, peak in enumerate(_peaks(typical, steps / rate, interval_s)):
         if peak is not None:
@@ -92,10 +104,10 @@ def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Floats:
 
 def _rectify(samples: Floats, rate_hz: float) -> tuple[Floats, float, float]:
     """The size of the filtered sound, its rate, and the time of its first value."""
-    sound, rate, start_s = decimate(samples, rate_hz, WORKING_RATE_HZ)
+    sound, rate, start_s = decimate(samples, rate_hz, SOUND_RATE_HZ)
     rounding = 1e-9 * np.fmax.reduce(np.abs(sound))  # all that filtering leaves of a flat line
     sound = np.maximum(np.abs(band_pass(sound, rate, *BAND_HZ)), rounding)
-    sound, rate, offset_s = decimate(sound, rate, WORKING_RATE_HZ / 2)
+    sound, rate, offset_s = decimate(sound, rate, SOUND_RATE_HZ / 2)
     return sound, rate, start_s + offset_s
 
 
@@ -103,7 +115,7 @@ def _envelope(rectified: Floats, rate_hz: float) -> Floats:
     from scipy.ndimage import uniform_filter1d
 
     gap = np.isnan(rectified)
-    width = int(SMOOTHING_S * rate_hz) // 2 * 2 + 1
+    width = int(ENVELOPE_S * rate_hz) // 2 * 2 + 1
     envelope = uniform_filter1d(uniform_filter1d(np.where(gap, 0, rectified), width), width)
     envelope[gap] = np.nan
     return envelope
@@ -116,11 +128,12 @@ def _peaks(typical: Floats, times_s: Floats, interval_s: float) -> tuple[int | N
     at_s = times_s[index]
     expected_s = min(S2_PEAK_S * abs(interval_s) ** 0.5, LATEST_S2_PEAK_S)
     early = (at_s > S1_PEAK_S[0]) & (at_s < min(S1_PEAK_S[1], expected_s / 2))
-    s1 = _best(index, typical[index] * early)
+    s1 = _best(index, np.where(early, typical[index], 0))
     apart = (at_s - expected_s) / (S2_SPREAD * expected_s + 1e-9)
-    fits = (np.abs(apart) < 2) & (at_s < min(interval_s, BEAT_S[1] - 3 * SHIFT_S))
+    fits = (np.abs(apart) < 2) & (at_s < min(interval_s, SOUND_WINDOW_S[1] - 3 * SOUND_SHIFT_S))
     fits &= at_s > S2_AFTER_S1_S + (0 if s1 is None else times_s[s1])
-    return s1, _best(index, found["prominences"] * np.exp(-0.5 * np.minimum(apart**2, 4)) * fits)
+    scores = found["prominences"] * np.exp(-0.5 * np.minimum(apart**2, 4))
+    return s1, _best(index, np.where(fits, scores, 0))
 
 
 def _best(index: Ints, scores: Floats) -> int | None:
@@ -130,43 +143,47 @@ def _best(index: Ints, scores: Floats) -> int | None:
 def _rises(beats: Floats, typical: Floats, peak: int, contrast: float, rate_hz: float) -> Floats:
     """Where in each beat's row the sound starts that the typical beat has at `peak`."""
     rise = round(RISE_S * rate_hz)
-    reach = round(SHIFT_S * rate_hz)
+    reach = round(SOUND_SHIFT_S * rate_hz)
     lowest = peak - rise + int(typical[peak - rise : peak].argmin())
     quiet = float(median(typical[max(lowest - reach // 2, 0) : lowest + 1]))
     quiet = max(min(quiet, 1.2 * typical[lowest]), typical[lowest])
     if typical[peak] <= contrast * quiet:
         return np.full(len(beats), np.nan)
-    level, cap = (quiet + share * (typical[peak] - quiet) for share in (ONSET_SHARE, ALIGN_SHARE))
+    level = quiet + ONSET_SHARE * (typical[peak] - quiet)
+    cap = quiet + ALIGN_SHARE * (typical[peak] - quiet)
     above = lowest + int((typical[lowest : peak + 1] > level).argmax())
     onset = above - (typical[above] - level) / (typical[above] - typical[above - 1])
     part = slice(above - reach, above + reach)
     caps = cap / typical[peak] * beats[:, above : peak + reach].max(axis=1, keepdims=True)
     capped = np.minimum(beats, np.minimum(caps, cap))
-    return onset + shifts(capped, np.minimum(typical, cap), part, reach, LEAST_LIKENESS, rate_hz)
+    return onset + shifts(
+        capped, np.minimum(typical, cap), part, reach, LEAST_SOUND_CORRELATION, rate_hz
+    )
 
 
 def _blur(rectified: Floats, rises: Floats, rate_hz: float) -> float:
     """By how many samples smoothing has brought these rises forward; most where they are abrupt."""
     origins = np.rint(rises[np.isfinite(rises)]).astype(int)
-    rows = side_by_side(rectified, origins, np.arange(round(2.5 * SMOOTHING_S * rate_hz)))
+    rows = side_by_side(rectified, origins, np.arange(round(2.5 * ENVELOPE_S * rate_hz)))
     if not np.isfinite(rows).all() or not rows.size:
         return 0.0
     mean = rows.mean(axis=0)
     level = mean[0] + ONSET_SHARE * (mean.max() - mean[0])
     above = int((mean > level).argmax())
-    return (
-        float(np.interp(level, mean[above - 1 : above + 1], [above - 1, above])) if above else 0.0
-    )
+    if not above:
+        return 0.0
+    return float(np.interp(level, mean[above - 1 : above + 1], [above - 1, above]))
 
 
 def _grade(s1_s: Floats, s2_s: Floats, beats: int) -> Quality:
     """The intervals all come from S2, so it weighs more."""
-    first, second = (np.isfinite(marks).sum() / beats for marks in (s1_s, s2_s))
-    if min(first, second) >= GOOD_SHARE:
+    first = np.isfinite(s1_s).sum() / beats
+    second = np.isfinite(s2_s).sum() / beats
+    if min(first, second) >= GOOD_HEARD_SHARE:
         return Quality()
     if not first and not second:
-        return Quality("none", f"No heart sounds. {MOVE}")
-    if second < FAIR_SHARE:
-        return Quality("poor", f"The second heart sound is lost in noise or a murmur. {MOVE}")
+        return Quality("none", NO_SOUNDS)
+    if second < FAIR_HEARD_SHARE:
+        return Quality("poor", S2_LOST)
     which = "first" if first < second else "second"
-    return Quality("fair", f"The {which} heart sound is unclear in some beats. {MOVE}")
+    return Quality("fair", SOUND_UNCLEAR.filled(which=which))

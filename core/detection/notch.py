@@ -6,12 +6,14 @@ from core.detection.gated import groups, shifts, side_by_side
 from core.support.arrays import Floats, median, robust_sd
 from core.support.filters import band_pass, decimate
 
-LEAST_RATE_HZ = 50.0
-WORKING_RATE_HZ = 250.0
+LEAST_NOTCH_RATE_HZ = 50.0
+NOTCH_RATE_HZ = 250.0
 HIGH_HZ = 30.0  # keeps the notch's corner, and drops mains hum
-BEAT_S = 0.66
+NOTCH_SEARCH_S = 0.66
 USUAL_INTERVAL_S = 0.85  # for a lone beat
-EJECTION_S, LONGEST_EJECTION_S = 0.32, 0.38  # at 60 bpm, following the root of the interval
+# At 60 bpm, following the root of the interval.
+USUAL_EJECTION_S = 0.32
+LONGEST_EJECTION_S = 0.38
 EJECTION_SPREAD = 0.22  # as a share of that; twice this is the most that is searched
 BEND_S = 0.016  # the bend is measured over this on either side
 NOTCH_S = 0.08  # it is over within this on either side, unlike the curve of a smooth decay
@@ -21,8 +23,8 @@ LEAST_BEND = 0.004  # of the pulse's height
 LEAST_BEND_SDS = 4.0  # of the noise in the median beat's bend
 LEAST_RISE_SDS = 2.0  # beats that agree less on their rise are not pulses
 ALIGN_S = 0.06
-SHIFT_S = 0.04
-LEAST_LIKENESS = 0.5
+NOTCH_SHIFT_S = 0.04
+LEAST_NOTCH_CORRELATION = 0.5
 
 
 def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
@@ -34,13 +36,13 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
     is then aligned with the median's. A smooth decay has no notch, and nor has a noisy beat.
     """
     notch_s = np.full(foot_s.size, np.nan)
-    if rate_hz < LEAST_RATE_HZ or samples.size < rate_hz * BEAT_S:
+    if rate_hz < LEAST_NOTCH_RATE_HZ or samples.size < rate_hz * NOTCH_SEARCH_S:
         return notch_s
-    pulse, rate, start_s = decimate(samples, rate_hz, WORKING_RATE_HZ)
+    pulse, rate, start_s = decimate(samples, rate_hz, NOTCH_RATE_HZ)
     pulse = band_pass(pulse, rate, None, HIGH_HZ, order=4)
     for group in groups(np.flatnonzero(np.isfinite(foot_s))):
         origins = np.rint((foot_s[group] - start_s) * rate).astype(int)
-        beats = side_by_side(pulse, origins, np.arange(round(BEAT_S * rate)))
+        beats = side_by_side(pulse, origins, np.arange(round(NOTCH_SEARCH_S * rate)))
         slopes = np.diff(beats, axis=1)
         whole = slopes[np.isfinite(slopes).all(axis=1)]
         if not whole.size:
@@ -48,11 +50,12 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
         intervals_s = np.diff(foot_s[group]) / np.diff(group)
         interval_s = abs(float(median(intervals_s))) if group.size > 1 else USUAL_INTERVAL_S
         typical = _middle_mean(whole)
-        if (place := _notch(typical, whole, rate, interval_s)) is not None:
+        place = _notch(typical, whole, rate, interval_s)
+        if place is not None:
             half = round(ALIGN_S * rate)
             part = slice(round(place) - half, round(place) + half)
-            reach = round(SHIFT_S * rate)
-            shift = shifts(slopes, typical, part, reach, LEAST_LIKENESS, rate)
+            reach = round(NOTCH_SHIFT_S * rate)
+            shift = shifts(slopes, typical, part, reach, LEAST_NOTCH_CORRELATION, rate)
             notch_s[group] = start_s + (origins + place + shift) / rate
     return notch_s
 
@@ -70,10 +73,10 @@ def _notch(typical: Floats, slopes: Floats, rate_hz: float, interval_s: float) -
     reach = round(NOTCH_S * rate_hz)
     bend = np.zeros(wave.size)
     bend[step:-step] = wave[2 * step :] - 2 * wave[step:-step] + wave[: -2 * step]
-    expected_s = min(EJECTION_S * interval_s**0.5, LONGEST_EJECTION_S)
+    expected_s = min(USUAL_EJECTION_S * interval_s**0.5, LONGEST_EJECTION_S)
     index = np.flatnonzero((bend[1:-1] > bend[:-2]) & (bend[1:-1] >= bend[2:])) + 1
     apart = (index / rate_hz - expected_s) / (EJECTION_SPREAD * expected_s + 1e-9)
-    fits = (np.abs(apart) < 2) & (index > (ALIGN_S + SHIFT_S) * rate_hz + 2)
+    fits = (np.abs(apart) < 2) & (index > (ALIGN_S + NOTCH_SHIFT_S) * rate_hz + 2)
     fits &= (index < (interval_s - NOTCH_S) * rate_hz) & (wave[index] < wave[index - 2 * step])
     if not fits.any():
         return None
@@ -86,9 +89,9 @@ def _notch(typical: Floats, slopes: Floats, rate_hz: float, interval_s: float) -
     height = wave[:best].max()
     diastole = wave[best : round((interval_s - NOTCH_S) * rate_hz) + 1]
     rebounds = (diastole - np.minimum.accumulate(diastole)).max() > LEAST_REBOUND * height
-    if top <= max(
-        LEAST_BEND * height, LEAST_BEND_SDS * noise, 0 if rebounds else rest / LEAST_SHARPNESS
-    ):
+    if top <= max(LEAST_BEND * height, LEAST_BEND_SDS * noise):
+        return None
+    if not rebounds and top <= rest / LEAST_SHARPNESS:
         return None
     if height < LEAST_RISE_SDS * robust_sd(slopes[:, : best // 2].sum(axis=1)):
         return None

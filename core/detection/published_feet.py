@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.detection.pulse import Pulse
+from core.detection.pulse import PulseTrace
 from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE, no_marks
-from core.support.arrays import Floats, Ints
+from core.support.arrays import Floats, Ints, with_neighbours
 
-STEP_S = 0.001
+ROW_STEP_S = 0.001
 LEAD = 300  # samples of each row that come before its anchor
 REBOUND_SHARE = 0.01
 TANGENT_CORRELATION = 0.999
@@ -33,19 +33,21 @@ class Rows:
         return np.gradient(self.wave, axis=1)
 
     def time_s(self, column: Floats | Ints) -> Floats:
-        return self.anchor_s + (column - LEAD) * STEP_S
+        return self.anchor_s + (column - LEAD) * ROW_STEP_S
 
     def level(self, column: Ints) -> Floats:
         return self.wave[np.arange(len(self.wave)), column]
 
 
 def published_marks(
-    method: str, pulse: Pulse, upstrokes_s: Floats, r_peaks_s: Floats, beat_s: float
+    method: str, pulse: PulseTrace, upstrokes_s: Floats, r_peaks_s: Floats, beat_s: float
 ) -> Floats:
     """One row of marks for each beat. `pulse` is already low-passed."""
     anchor_s = r_peaks_s if method == "regression-2008" else upstrokes_s
-    rows = Rows(pulse.at(anchor_s[:, None] + STEP_S * np.arange(-LEAD, 402), curved=True), anchor_s)
-    back = round(min(0.25, 0.5 * beat_s) / STEP_S)
+    rows = Rows(
+        pulse.at(anchor_s[:, None] + ROW_STEP_S * np.arange(-LEAD, 402), curved=True), anchor_s
+    )
+    back = round(min(0.25, 0.5 * beat_s) / ROW_STEP_S)
     return RULES[method](rows, _trough(rows, LEAD - back))
 
 
@@ -111,7 +113,7 @@ def _highest(values: Floats, first: Ints | int, last: Ints | int) -> Ints:
 
 def _point(rows: Rows, values: Floats, column: Ints) -> Floats:
     """Marks for a foot at a maximum of `values`, placed between samples by a parabola."""
-    left, top, right = (values[np.arange(column.size), column + step] for step in (-1, 0, 1))
+    left, top, right = with_neighbours(values, column)
     between = (right - left) / np.maximum(2 * (2 * top - left - right), 1e-300)
     marks = no_marks(column.size)
     marks[:, FOOT] = rows.time_s(column + np.clip(between, -0.5, 0.5))
@@ -129,7 +131,7 @@ def _line(rows: Rows, first: Ints, last: Ints, baseline: Floats) -> Floats:
     marks = no_marks(first.size)
     marks[:, FOOT] = rows.time_s(middle + (baseline - level) / slope)
     marks[:, BASELINE] = baseline
-    marks[:, SLOPE] = slope / STEP_S
+    marks[:, SLOPE] = slope / ROW_STEP_S
     marks[:, FIT_START] = rows.time_s(first)
     marks[:, FIT_END] = rows.time_s(last)
     return marks

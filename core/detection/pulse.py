@@ -7,6 +7,7 @@ import numpy as np
 
 from core.detection.overflow import unwrapped
 from core.inputs.recording import Channel
+from core.reasons.timing import BEAT_CLIPPED, BEAT_FLAT, BEAT_IN_GAP
 from core.support.arrays import Flags, Floats, Ints, Texts, median, runs
 from core.support.filters import band_pass, decimate
 
@@ -15,19 +16,17 @@ WIDE_BAND_HZ = 70.0  # keeps the corner at the foot, which carries much of the t
 SLOPE_BAND_HZ = 10.0  # keeps the upstroke and little else, for finding it
 HUM_BLOCK_S = 1.0  # follows mains that is a tenth of a hertz off
 LOWEST_HUM_HZ = 20.0  # hum that a low rate folds below this cannot be told from the pulse
-FLAT_S = 0.4  # no living pulse holds one value for this long, even at 8 bits
+FLAT_PULSE_S = 0.4  # no living pulse holds one value for this long, even at 8 bits
 CLIP_S = 0.03
 CLIP_STEPS = 3.0  # a rail is met abruptly; a rounded extreme creeps up one step at a time
-RAIL_BAND, RAIL_SHARE = 0.005, 0.04  # of the range, either side of a rail; of the samples on it
+# Of the range, either side of a rail; of the samples on it.
+RAIL_BAND = 0.005
+RAIL_SHARE = 0.04
 _RAIL_EDGES = np.array([-1, 1, 1.5, 4, 8, 20])  # in bands from the rail
-
-GAP = "touches a gap in the signal"
-FLAT = "signal is flat"
-CLIPPED = "signal is clipped"
 
 
 @dataclass(frozen=True, eq=False)
-class Pulse:
+class PulseTrace:
     """`wave` and `slope` are bridged across gaps; `faults` says where not to trust them."""
 
     wave: Floats
@@ -41,10 +40,10 @@ class Pulse:
     def end_s(self) -> float:
         return self.start_s + (self.wave.size - 1) / self.rate_hz
 
-    def flipped(self) -> "Pulse":
+    def flipped(self) -> "PulseTrace":
         return replace(self, wave=-self.wave, slope=-self.slope, inverted=not self.inverted)
 
-    def smoothed(self, cutoff_hz: float) -> "Pulse":
+    def smoothed(self, cutoff_hz: float) -> "PulseTrace":
         return replace(self, wave=band_pass(self.wave, self.rate_hz, None, cutoff_hz, order=3))
 
     def at(self, times_s: Floats, *, curved: bool = False) -> Floats:
@@ -71,7 +70,9 @@ class Pulse:
 
     def alive_at(self, time_s: float) -> bool:
         at_s = np.array([time_s])
-        return not any(overlaps(self.faults[fault], at_s, at_s)[0] for fault in (GAP, FLAT))
+        return not any(
+            overlaps(self.faults[fault], at_s, at_s)[0] for fault in (BEAT_IN_GAP, BEAT_FLAT)
+        )
 
     def fault_between(self, start_s: Floats, end_s: Floats) -> Texts:
         """For each stretch of time, the fault that it touches, or an empty text."""
@@ -99,15 +100,15 @@ def as_timed(channel: Channel) -> Channel:
     return replace(channel, samples=unwrapped(channel.samples, channel.rate_hz))
 
 
-def prepare(channel: Channel, mains_hz: float | None = None) -> Pulse:
+def prepare(channel: Channel, mains_hz: float | None = None) -> PulseTrace:
     """Every site gets the same zero-phase filters, so none is delayed against another."""
     wave, rate_hz, start_s = decimate(channel.samples, channel.rate_hz, WORK_RATE_HZ)
     known = np.isfinite(wave)
-    faults = _stuck_spans(channel) | {GAP: start_s + gap_spans_s(~known, rate_hz)}
-    if known.sum() > 100 and (railed := _on_a_rail(wave, known)).any():
-        spans = runs(railed)
+    faults = _stuck_spans(channel) | {BEAT_IN_GAP: start_s + gap_spans_s(~known, rate_hz)}
+    spans = runs(_on_a_rail(wave, known))
+    if spans.size:
         spans_s = start_s + spans[spans[:, 1] - spans[:, 0] >= CLIP_S * rate_hz] / rate_hz
-        faults[CLIPPED] = _merged(np.vstack([faults[CLIPPED], spans_s]))
+        faults[BEAT_CLIPPED] = _merged(np.vstack([faults[BEAT_CLIPPED], spans_s]))
     if known.sum() < 4:
         wave = np.zeros(max(wave.size, 4))
     elif not known.all():
@@ -116,7 +117,7 @@ def prepare(channel: Channel, mains_hz: float | None = None) -> Pulse:
     for frequency_hz in (mains_hz,) if mains_hz else (50.0, 60.0):
         wave -= _hum(wave - slow, frequency_hz / rate_hz, round(HUM_BLOCK_S * rate_hz), rate_hz)
     wave = band_pass(wave, rate_hz, None, WIDE_BAND_HZ, order=4)
-    return Pulse(wave, np.gradient(slow) * rate_hz, rate_hz, start_s, faults)
+    return PulseTrace(wave, np.gradient(slow) * rate_hz, rate_hz, start_s, faults)
 
 
 def _hum(fast: Floats, cycles_per_sample: float, block: int, rate_hz: float) -> Floats | float:
@@ -151,20 +152,19 @@ def _on_a_rail(wave: Floats, known: Flags) -> Flags:
     A rail holds far more samples than the levels beside it, and those hold no more than levels
     further in: the wave meets it at full speed, where a natural extreme is neared ever more slowly.
     """
+    railed = np.zeros(wave.size, bool)
     some = wave[known]
-    ordered = np.sort(some[:: max(some.size // 20_000, 1 if some.size < 4000 else 4)])
+    if some.size <= 100:
+        return railed
+    stride = 1 if some.size < 4000 else max(some.size // 20_000, 4)
+    ordered = np.sort(some[::stride])
     edge = round(RAIL_SHARE / 2 * ordered.size)
     size = ordered[-1 - edge] - ordered[edge]
     noise = median(np.abs(np.diff(some[:500], 2))) / 1.65  # the SD, were it white
     band = min(max(RAIL_BAND * size, 2.5 * noise), 4 * RAIL_BAND * size)
-    railed = np.zeros(wave.size, bool)
     for extreme, inward in ((ordered[edge], band), (ordered[-1 - edge], -band)):
-        level = ordered[
-            min(
-                ordered.searchsorted(extreme + inward * np.array([-2, 2])).sum() // 2,
-                ordered.size - 1,
-            )
-        ]
+        middle = ordered.searchsorted(extreme + inward * np.array([-2, 2])).sum() // 2
+        level = ordered[min(middle, ordered.size - 1)]
         counts = np.abs(np.diff(ordered.searchsorted(level + inward * _RAIL_EDGES)))
         on, _, beside, _, further = counts / np.diff(_RAIL_EDGES)
         if counts[0] > RAIL_SHARE * ordered.size and on > 6 * beside and beside < 1.8 * further:
@@ -183,7 +183,7 @@ def _stuck_spans(channel: Channel) -> dict[str, Floats]:
     rate_hz = channel.rate_hz
     held = runs(samples[1:] == samples[:-1])
     held = held[held[:, 1] - held[:, 0] >= max(CLIP_S * rate_hz, 2)]
-    flat = held[:, 1] - held[:, 0] >= FLAT_S * rate_hz
+    flat = held[:, 1] - held[:, 0] >= FLAT_PULSE_S * rate_hz
     clipped = np.zeros(len(held), bool)
     if held.size:
         level = samples[held[:, 0]]
@@ -193,4 +193,10 @@ def _stuck_spans(channel: Channel) -> dict[str, Floats]:
         around = samples[np.clip(held + np.array([-reach, reach]), 0, samples.size - 1)]
         abrupt = (np.abs(around - level[:, None]) > CLIP_STEPS * step).any(axis=1)
         clipped = abrupt & ((level == np.nanmax(samples)) | (level == np.nanmin(samples)))
-    return {FLAT: held[flat & ~clipped] / rate_hz, CLIPPED: held[clipped] / rate_hz}
+    return {BEAT_FLAT: held[flat & ~clipped] / rate_hz, BEAT_CLIPPED: held[clipped] / rate_hz}
+
+
+GAP = BEAT_IN_GAP
+FLAT = BEAT_FLAT
+CLIPPED = BEAT_CLIPPED
+Pulse = PulseTrace

@@ -7,13 +7,15 @@ import numpy as np
 
 from core.detection.automatic import Automatic
 from core.detection.feet import Feet
-from core.detection.heart_marks import NEIGHBOURS, find_heart_marks
+from core.detection.heart_marks import NEIGHBOURING_BEATS, find_heart_marks
 from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE, refitted_marks
 from core.inputs.corrections import HEART_MARKS, Correction
 from core.inputs.recording import Recording
 from core.support.arrays import Flags, Floats, Ints
 
-SAME_BEAT_S = 0.12  # under half of the shortest beat; another method or polarity moves it less
+CORRECTION_REACH_S = (
+    0.12  # under half of the shortest beat; another method or polarity moves it less
+)
 MARK_WINDOW_S = (-0.5, 2.5)  # around its beat
 
 
@@ -58,7 +60,7 @@ def _beat_index(beats_s: Floats, time_s: float) -> int | None:
     index = min(int(beats_s.searchsorted(time_s)), beats_s.size - 1)
     if index and time_s - beats_s[index - 1] < beats_s[index] - time_s:
         index -= 1
-    return index if abs(beats_s[index] - time_s) <= SAME_BEAT_S else None
+    return index if abs(beats_s[index] - time_s) <= CORRECTION_REACH_S else None
 
 
 def _edit_beats(
@@ -74,7 +76,9 @@ def _edit_beats(
         if correction.kind == "add_beat" and index is None and time_s < recording.duration_s:
             beats_s = np.sort(np.append(beats_s, time_s))
         elif correction.kind == "remove_beat" and index is not None:
-            marking = [kept for kept in marking if abs(kept.beat_s - beats_s[index]) > SAME_BEAT_S]
+            marking = [
+                kept for kept in marking if abs(kept.beat_s - beats_s[index]) > CORRECTION_REACH_S
+            ]
             beats_s = beats_s[beats_s != beats_s[index]]
         elif correction.kind in ("add_beat", "remove_beat"):
             unapplied.append(correction)
@@ -112,8 +116,10 @@ def _marks_of_added(
     """Judged against the automatic beats around it, so that no other correction changes them."""
     feet = {role: finder.time_beat(beat_s) for role, finder in found.finders.items()}
     place = int(np.searchsorted(found.beats_s, beat_s))
-    around = np.arange(max(place - NEIGHBOURS, 0), min(place + NEIGHBOURS, found.beats_s.size))
-    around = around[np.abs(found.beats_s[around] - beat_s) > SAME_BEAT_S]
+    around = np.arange(
+        max(place - NEIGHBOURING_BEATS, 0), min(place + NEIGHBOURING_BEATS, found.beats_s.size)
+    )
+    around = around[np.abs(found.beats_s[around] - beat_s) > CORRECTION_REACH_S]
     own = int(np.sum(around < place))
     carotid_s = None
     inverted = False
@@ -186,3 +192,6 @@ def _corrected_row(
     if np.isnan(row[BASELINE]):
         row[BASELINE] = pulse.at(np.array([start_s]))[0]
     return row
+
+
+SAME_BEAT_S = CORRECTION_REACH_S

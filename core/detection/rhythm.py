@@ -5,15 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.detection.qrs.trace import rolling_median
+from core.reasons.timing import AFTER_ECTOPIC, AFTER_UNUSUAL_QRS, ECTOPIC, UNUSUAL_QRS
 from core.support.arrays import Flags, Floats
 
-ECTOPIC = "ectopic beat"
-AFTER_ECTOPIC = "follows an ectopic beat"
-UNUSUAL_SHAPE = "unusual QRS shape"
-AFTER_UNUSUAL = "follows an unusual QRS"
-
 USUAL_BEATS = 9
-MISSED_RATIO = 1.7  # of the usual interval; the pause after an ectopic beat is shorter
+MISSED_BEAT_RATIO = 1.7  # of the usual interval; the pause after an ectopic beat is shorter
 # Breathing shortens the interval over several beats and keeps it short. An ectopic beat comes
 # suddenly, and the next interval is long again.
 SUDDEN_RATIO = 0.84
@@ -23,7 +19,9 @@ VERY_EARLY_RATIO = 0.7  # ectopic whatever follows, as in a run of them
 UNUSUAL_RATIO = 0.93  # a beat of another shape needs to be only a little early
 IRREGULAR_CHANGE = 0.11  # the median change between intervals, as a share of the usual one
 BESIDE_ECTOPIC_CHANGE = 0.08  # lower, as fibrillation's largest changes pass for ectopic beats
-IRREGULAR_BEATS, IRREGULAR_SHARE = 31, 0.3  # a long recording counts if this much of it is so
+# A long recording counts if this much of it is so.
+IRREGULAR_BEATS = 31
+IRREGULAR_SHARE = 0.3
 FREQUENT_SHARE = 0.28  # ectopic beats: trigeminy or worse
 LEAST_INTERVALS = 5  # to call a rhythm irregular
 
@@ -46,8 +44,8 @@ def judge_rhythm(times_s: Floats, unusual: Flags, broken: Flags) -> Rhythm:
     """
     unusual = np.asarray(unusual, bool)
     reasons = np.full(times_s.size, None)
-    reasons[1:][unusual[:-1]] = AFTER_UNUSUAL  # it may have been ectopic without being early
-    reasons[unusual] = UNUSUAL_SHAPE
+    reasons[1:][unusual[:-1]] = AFTER_UNUSUAL_QRS  # it may have been ectopic without being early
+    reasons[unusual] = UNUSUAL_QRS
     intervals_s = times_s[1:] - times_s[:-1]
     known = np.flatnonzero(~np.asarray(broken, bool)[1:] & (intervals_s > 0))
     if not known.size:
@@ -55,7 +53,7 @@ def judge_rhythm(times_s: Floats, unusual: Flags, broken: Flags) -> Rhythm:
     # Each beat's interval before it, as a share of the usual one; NaN where it says nothing.
     ratios = np.full(times_s.size + 2, np.nan)
     ratios[known + 2] = intervals_s[known] / _usual_s(intervals_s[known])
-    ratios[ratios > MISSED_RATIO] = np.nan
+    ratios[ratios > MISSED_BEAT_RATIO] = np.nan
     ectopic = _ectopic(ratios[:-2], ratios[1:-1], ratios[2:], unusual)
     reasons[1:][ectopic[:-1]] = AFTER_ECTOPIC
     reasons[ectopic] = ECTOPIC

@@ -8,7 +8,7 @@ from core.inputs.recording import PULSE_ROLES
 
 HEART_MARKS = ("s1", "s2", "notch")
 # For each kind: the targets that it takes, and how many times `new_s` holds.
-KINDS: dict[str, tuple[tuple[str | None, ...], int]] = {
+CORRECTION_KINDS: dict[str, tuple[tuple[str | None, ...], int]] = {
     "move": ((*PULSE_ROLES, *HEART_MARKS), 1),
     "fit": (PULSE_ROLES, 2),
     "reset": ((None, *PULSE_ROLES, *HEART_MARKS), 0),
@@ -23,10 +23,21 @@ KINDS: dict[str, tuple[tuple[str | None, ...], int]] = {
 class Correction:
     """One change to the beat at `beat_s`. Times are seconds from the start of the recording.
 
-    `move` puts the target's mark at `new_s[0]`; `fit` refits its line between the two times of
-    `new_s`; `reset` returns to the automatic marks; `exclude` and `restore` leave a beat out and
-    take it back; `add_beat` and `remove_beat` do so with an R peak. A target of None means the
-    whole beat. `old_s`, `who` and `when` (ISO 8601) are for the audit trail alone.
+    Args:
+        kind: `move` puts the target's mark at `new_s[0]`; `fit` refits its line between the two
+            times of `new_s`; `reset` returns to the automatic marks; `exclude` and `restore` leave
+            a beat out and take it back; `add_beat` and `remove_beat` do so with an R peak.
+        beat_s: The beat's time, as in `Analysis.beats.times_s`.
+        target: A site, `s1`, `s2` or `notch`; None for the whole beat.
+        new_s: The new times, for `move` and `fit`.
+        old_s, who, when: For the audit trail alone. `when` is in ISO 8601.
+
+    >>> import upstroke
+    >>> recording = upstroke.simulate()
+    >>> beat_s = upstroke.analyze(recording).beats.times_s[3]
+    >>> correction = upstroke.Correction("exclude", beat_s)
+    >>> upstroke.analyze(recording, corrections=[correction]).beats.reasons[3]
+    'left out by the operator'
     """
 
     kind: str
@@ -38,9 +49,11 @@ class Correction:
     when: str = ""
 
     def __post_init__(self) -> None:
-        if self.kind not in KINDS:
-            raise InputError(f"A correction is one of {', '.join(KINDS)}, not '{self.kind}'.")
-        targets, count = KINDS[self.kind]
+        if self.kind not in CORRECTION_KINDS:
+            raise InputError(
+                f"A correction is one of {', '.join(CORRECTION_KINDS)}, not '{self.kind}'."
+            )
+        targets, count = CORRECTION_KINDS[self.kind]
         if self.target not in targets:
             raise InputError(f"'{self.kind}' cannot have the target '{self.target}'.")
         for name in ("new_s", "old_s"):

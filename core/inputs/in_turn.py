@@ -8,7 +8,7 @@ import numpy as np
 from core.errors import InputError
 from core.inputs.recording import PULSE_ROLES, ROLES, SITES, Channel, Recording
 
-PAUSE_S = 0.9  # of gap at each join: longer than any arrival time, too short to seem a lost lead
+JOIN_S = 0.9  # of gap at each join: longer than any arrival time, too short to seem a lost lead
 
 
 def join_in_turn(parts: Sequence[Recording]) -> Recording:
@@ -16,6 +16,24 @@ def join_in_turn(parts: Sequence[Recording]) -> Recording:
 
     A site is a gap wherever it was not recorded, and `analyze` then takes transit from the
     R-to-foot times. One analysis means that one point of the QRS serves every part.
+
+    Args:
+        parts: Two or more recordings, in the order in which they were taken.
+
+    Returns:
+        One recording, with a gap of 0.9 s at each join.
+
+    Raises:
+        InputError: A part has no ECG or no pulse, or a site is in two parts.
+
+    >>> import upstroke
+    >>> whole = upstroke.simulate()
+    >>> parts = [
+    ...     upstroke.Recording([whole.channel("ecg"), whole.channel(site)])
+    ...     for site in ("carotid", "femoral")
+    ... ]
+    >>> upstroke.analyze(upstroke.join_in_turn(parts)).segments["aortic"].in_turn
+    True
     """
     if len(parts) < 2:
         raise InputError("Sites in turn need at least two recordings, one for each site.")
@@ -25,7 +43,7 @@ def join_in_turn(parts: Sequence[Recording]) -> Recording:
             raise InputError(f"{name} has no ECG. Sites in turn are timed from the R wave.")
         if not any(part.channel(role) for role in PULSE_ROLES):
             raise InputError(f"{name} has no pulse channel with a role.")
-    starts_s = np.cumsum([0.0, *(part.duration_s + PAUSE_S for part in parts[:-1])])
+    starts_s = np.cumsum([0.0, *(part.duration_s + JOIN_S for part in parts[:-1])])
     channels = [_joined(role, parts, starts_s.tolist()) for role in ROLES]
     notes = dict.fromkeys(note for part in parts for note in part.notes)
     return Recording(

@@ -25,8 +25,18 @@ SEGMENTS = {
 class Channel:
     """One evenly sampled signal. Sample `i` lies at `i / rate_hz` seconds; NaN is a gap.
 
-    A channel whose `role` is None is kept but not analysed. The unit `mmHg` marks a pulse as
-    calibrated. The channel holds a read-only view of the array that it is given.
+    Args:
+        name: What the file or the device calls it.
+        samples: One row of numbers. The channel holds a read-only view of them.
+        rate_hz: Samples a second; it need not be a whole number.
+        role: `ecg`, `pcg`, `carotid`, `brachial`, `radial`, `femoral`, `pedal`, `ppg`, `red` or
+            `infrared`. A channel without one is kept but not analysed.
+        unit: Of the samples. `mmHg` marks a pulse as calibrated.
+
+    >>> import upstroke
+    >>> channel = upstroke.Channel("ABP", [80.0] * 250, 125, role="radial", unit="mmHg")
+    >>> channel.duration_s, channel.calibrated
+    (2.0, True)
     """
 
     name: str
@@ -46,7 +56,8 @@ class Channel:
             raise InputError(f"The samples of '{self.name}' must be one row of numbers.")
         if samples.dtype not in (np.float32, np.float64):
             samples = samples.astype(float)
-        if (infinite := np.isinf(samples)).any():
+        infinite = np.isinf(samples)
+        if infinite.any():
             samples = np.where(infinite, np.nan, samples)
         samples = samples.view()
         samples.flags.writeable = False
@@ -66,9 +77,19 @@ class Channel:
 class Recording:
     """Channels that start at the same instant, each at its own rate, one at most for a role.
 
-    `source` names the file or device. `notes` tell the user what was assumed or repaired on
-    the way in, and are shown with every result. `rate_in_doubt` says that the samples arrived at
-    another rate than the device stated.
+    Args:
+        channels: The signals.
+        source: The name of the file or device.
+        simulated: Marks every result as simulated.
+        started_at: When the first sample was taken.
+        notes: What was assumed or repaired on the way in; shown with every result.
+        rate_in_doubt: The samples arrived at another rate than the device stated.
+        ppg_windows_only: The optical channels hold only their ECG-gated windows, with NaN between.
+
+    >>> import upstroke
+    >>> recording = upstroke.Recording([upstroke.Channel("II", [0.0] * 500, 250, "ecg")])
+    >>> recording.duration_s, recording.channel("ecg").name
+    (2.0, 'II')
     """
 
     channels: tuple[Channel, ...]
@@ -77,6 +98,7 @@ class Recording:
     started_at: datetime | None = None
     notes: tuple[str, ...] = ()
     rate_in_doubt: bool = False
+    ppg_windows_only: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", tuple(self.channels))

@@ -21,10 +21,21 @@ SPO2_CURVE_LIMITS = {"first": (80, 160), "second": (5, 80)}
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`mains_hz` and `ecg_polarity` (+1 or -1) are found from the signal when None.
+    """How to analyse a recording.
 
-    `spo2_curve` is the sensor's own `(a, b)` in SpO2 = a - b R; None takes the textbook curve
-    and marks the result as uncalibrated.
+    Args:
+        method: The foot method: `regression`, or for comparison `regression-2008`, `tangent`,
+            `minimum`, `first-derivative` or `second-derivative`.
+        mains_hz: 50 or 60. With None, both kinds of hum are removed.
+        ecg_polarity: 1 marks the upward wave of the QRS and -1 the downward. None finds it.
+        ppg_window: `adaptive` or `fixed`.
+        spo2_curve: The sensor's own `(a, b)` in SpO2 = a - b R, in percent. None takes the
+            textbook curve and marks the result as uncalibrated.
+
+    >>> import upstroke
+    >>> settings = upstroke.Settings(method="tangent")
+    >>> upstroke.analyze(upstroke.simulate(), settings=settings).to_json()["method"]
+    'tangent'
     """
 
     method: str = "regression"

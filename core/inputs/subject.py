@@ -24,9 +24,20 @@ LEAST_PULSE_PRESSURE_MMHG = 10
 class Subject:
     """Any value may be absent; a result that needs it is then absent too, with the reason.
 
-    `paths_cm` maps a segment to its effective path, which is used as it is.
-    `compliance_ml_per_mmhg` sets k for cardiac output; `compliance_from_reference` says that it
-    came from a reference cardiac output and was not typed in.
+    Args:
+        age_years, height_cm, weight_kg: For reference values and cardiac output.
+        sex: `f` or `m`.
+        sbp_mmhg, dbp_mmhg: The cuff pressure, which gives uncalibrated pulses their scale.
+        paths_cm: The effective path of `aortic`, `arm` or `leg`, which is used as it is.
+        compliance_ml_per_mmhg: Sets k for cardiac output.
+        compliance_from_reference: That k came from a reference cardiac output.
+
+    Raises:
+        InputError: A value is not plausible, as when it is in another unit.
+
+    >>> import upstroke
+    >>> upstroke.Subject(age_years=60, paths_cm={"aortic": 48}).paths_cm
+    {'aortic': 48}
     """
 
     age_years: float | None = None

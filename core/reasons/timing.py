@@ -23,7 +23,9 @@ BEAT_OF_OTHER_SITE = Reason("other_site", "another site was being recorded")
 TRANSIT_OUTLIER = Reason("transit_outlier", "transit far from the other beats'")
 FEET_OUT_OF_ORDER = Reason("feet_out_of_order", "{far} foot is not after the {near} foot")
 
-NO_HEART_RATE = Reason("no_heart_rate", "the beats are too few or too uncertain for a heart rate")
+HEART_RATE_UNKNOWN = Reason(
+    "no_heart_rate", "the beats are too few or too uncertain for a heart rate"
+)
 
 # A site. The first six share their code with the beats' reason.
 SITE_HAS_GAPS = Reason("gap", "samples are missing; check the cable", "samples are missing")

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from core.reasons import Reason
+
 Level = Literal["good", "fair", "poor", "none"]
 LEVELS: tuple[Level, ...] = ("good", "fair", "poor", "none")
 
@@ -17,6 +19,16 @@ class Quality:
     @property
     def usable(self) -> bool:
         return self.level != "none"
+
+    def led_by(self, subject: str) -> "Quality":
+        """The same grade, with its reason as "femoral: no pulse"."""
+        if self.reason is None:
+            return self
+        return Quality(self.level, named_reason(subject, self.reason))
+
+
+def named_reason(subject: str, reason: str) -> str:
+    return reason.led_by(subject) if isinstance(reason, Reason) else f"{subject}: {reason}"
 
 
 def worst(*qualities: Quality) -> Quality:

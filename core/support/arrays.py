@@ -1,5 +1,6 @@
 """Array types and the small array operations that several algorithms share."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def median(values: Floats) -> Any:
     ordered = np.sort(values, axis=0)
     middle = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
     if ordered.ndim == 1:
-        return middle if ordered[-1] == ordered[-1] else ordered[-1]  # NaN sorts last
+        return np.nan if math.isnan(ordered[-1]) else middle  # NaN sorts last
     return np.where(np.isnan(ordered[-1]), np.nan, middle)
 
 
@@ -37,6 +38,11 @@ def robust_sd(values: Floats) -> float:
 def nearest(sorted_values: Floats, wanted: Floats) -> Ints:
     """For each wanted value, the index of the closest of `sorted_values` (not empty)."""
     return np.searchsorted((sorted_values[1:] + sorted_values[:-1]) / 2, wanted)
+
+
+def with_neighbours(rows: Floats, columns: Ints) -> Floats:
+    """Each row's value before, at and after its column, as three rows."""
+    return rows[np.arange(columns.size), columns + np.array([[-1], [0], [1]])]
 
 
 def rounded(value: float | None, digits: int) -> float | None:

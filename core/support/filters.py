@@ -61,7 +61,7 @@ def decimate(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Flo
     means = np.empty(len(blocks))
     for at in range(0, means.size, PIECE_SAMPLES):
         piece = means[at : at + PIECE_SAMPLES]
-        (first, *others) = blocks[at : at + PIECE_SAMPLES].T
+        first, *others = blocks[at : at + PIECE_SAMPLES].T
         piece[:] = first
         for other in others:
             piece += other
@@ -73,6 +73,8 @@ def decimate(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Flo
 def _design(rate_hz: float, low_hz: float | None, high_hz: float | None, order: int) -> Floats:
     from scipy.signal import butter
 
-    kind = "lowpass" if low_hz is None else "highpass" if high_hz is None else "bandpass"
-    edges_hz = [low_hz, high_hz] if kind == "bandpass" else low_hz or high_hz
-    return butter(order, edges_hz, kind, fs=rate_hz, output="sos")
+    if low_hz is None:
+        return butter(order, high_hz, "lowpass", fs=rate_hz, output="sos")
+    if high_hz is None:
+        return butter(order, low_hz, "highpass", fs=rate_hz, output="sos")
+    return butter(order, [low_hz, high_hz], "bandpass", fs=rate_hz, output="sos")

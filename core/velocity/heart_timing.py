@@ -6,12 +6,19 @@ import numpy as np
 
 from core.detection.replay import Corrected
 from core.inputs.corrections import HEART_MARKS
+from core.reasons.timing import (
+    HEART_MARKS_DISAGREE,
+    HEART_NEEDS_CAROTID,
+    HEART_NEEDS_NOTCH,
+    HEART_NEEDS_SOUNDS,
+    HEART_NEEDS_TRANSIT,
+)
 from core.results.quality import Quality
 from core.results.timing import Beats, HeartTiming, Segment, Site
 from core.support.arrays import Flags, Floats, median
 from core.velocity.sites import stands_out
 
-LEAST_BEATS = 3
+LEAST_BEATS_FOR_INTERVAL = 3
 HEART_CAROTID_LIMITS_MS = (3.0, 70.0)
 EJECTION_LIMITS_MS = (100.0, 450.0)
 PRE_EJECTION_LIMITS_MS = (10.0, 200.0)
@@ -29,8 +36,12 @@ def measure_heart(
     s2_s = corrected.heart_s["s2"]
     notch_s = corrected.heart_s["notch"]
     moved = {name: corrected.moved[name] for name in HEART_MARKS}
-    heart_carotid_ms = ejection_ms = pre_ejection_ms = heart_femoral_ms = None
-    if (carotid := sites.get("carotid")) is not None:
+    heart_carotid_ms = None
+    heart_femoral_ms = None
+    ejection_ms = None
+    pre_ejection_ms = None
+    carotid = sites.get("carotid")
+    if carotid is not None:
         used = carotid.used
         vouched = moved["s2"] | moved["notch"] | carotid.moved
         ejection_s = notch_s - carotid.foot_s
@@ -44,17 +55,17 @@ def measure_heart(
 
     reason: str | None
     if carotid is None or not carotid.quality.usable:
-        reason = "needs a carotid pulse"
+        reason = HEART_NEEDS_CAROTID
     elif ejection_ms is None:
-        reason = "no steady dicrotic notch in the carotid pulse"
+        reason = HEART_NEEDS_NOTCH
     elif sounds is None:
-        reason = "no heart sounds in the recording"
+        reason = HEART_NEEDS_SOUNDS
     elif heart_carotid_ms is None and not sounds.usable:
-        reason = f"heart sounds: {sounds.reason}"
+        reason = sounds.led_by("heart sounds").reason
     elif heart_carotid_ms is None or pre_ejection_ms is None:
-        reason = "S2 and the notch do not fit together; check both marks"
+        reason = HEART_MARKS_DISAGREE
     else:
-        reason = "needs the aortic transit time" if heart_femoral_ms is None else None
+        reason = HEART_NEEDS_TRANSIT if heart_femoral_ms is None else None
     return HeartTiming(
         corrected.heart_s,
         moved,
@@ -72,7 +83,7 @@ def _mean_ms(
     values_ms = 1000 * intervals_s
     known = used & np.isfinite(values_ms)
     values_ms = values_ms[known & (vouched | ~stands_out(values_ms, known, 3.0, 8.0))]
-    if values_ms.size < max(LEAST_BEATS, used.sum() / 4):
+    if values_ms.size < max(LEAST_BEATS_FOR_INTERVAL, used.sum() / 4):
         return None
     # Steps between beats, since a long recording may drift for real.
     if median(np.abs(np.diff(values_ms))) > LARGEST_SD_MS:

@@ -5,27 +5,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.detection.pulse import GAP
 from core.detection.replay import Corrected
 from core.inputs.recording import SEGMENTS
-from core.results.quality import Quality, worst
+from core.reasons import timing as why
+from core.results.quality import Quality, named_reason, worst
 from core.results.timing import Beats, Segment, Site
 from core.support.arrays import Flags, Floats, Texts, median
-from core.velocity.sites import LEAST_BEATS, as_reasons, stands_out
+from core.velocity.sites import LEAST_BEATS_FOR_PWV, as_reasons, stands_out
 
-FEW_BEATS = 8  # fewer hardly span one breath
-FAIR_SCATTER, POOR_SCATTER = 0.07, 0.10  # SD over mean; 10% is the usual clinical limit
+FEW_BEATS_FOR_PWV = 8  # fewer hardly span one breath
+# SD over mean; 10% is the usual clinical limit.
+FAIR_SCATTER = 0.07
+POOR_SCATTER = 0.10
 HOPELESS_SCATTER = 0.30
-STRAY_SDS, STRAY_SHARE = 5.0, 0.3  # no breath or posture moves one beat's transit this far
-NOISY_SDS, NOISY_SHARE = 4.0, 0.15  # enough where noise could have moved the beat
-NOISY_MISFIT = 0.015  # several times a quiet recording's, though on a rough one not unusual
-ODD_SDS, ODD_SHARE = 3.0, 0.08  # enough to leave out a beat whose fit is doubtful too
+# No breath or posture moves one beat's transit this far.
+OUTLIER_SDS = 5.0
+OUTLIER_TRANSIT_SHARE = 0.3
+# Enough where noise could have moved the beat.
+NOISY_SDS = 4.0
+NOISY_SHARE = 0.15
+NOISY_RESIDUAL = 0.015  # several times a quiet recording's, though on a rough one not unusual
+# Enough to leave out a beat whose fit is doubtful too.
+ODD_SDS = 3.0
+ODD_SHARE = 0.08
 TRANSIT_LIMITS_MS = (10.0, 300.0)
 PWV_LIMITS_M_S = (2.0, 30.0)
 USUAL_PWV_M_S = (3.5, 22.0)  # beyond these, a misplaced sensor is likelier than such an artery
 RATE_CHANGE_BPM = 5.0
 # The pulse reaches the first of each pair before the second in everyone.
-ORDER = (
+ARRIVAL_ORDER = (
     *SEGMENTS.values(),
     ("carotid", "brachial"),
     ("carotid", "pedal"),
@@ -42,11 +50,12 @@ def measure_segments(
     for name, pair in SEGMENTS.items():
         missing = [role for role in pair if role not in sites]
         if missing:
-            reason = f"no {' or '.join(missing)} pulse in the recording"
+            reason = why.SITE_MISSING.filled(sites=" or ".join(missing))
             segment = _absent(beats.times_s.size, reason)
         else:
             segment = _measure(pair, sites, beats, corrected)
-            if swapped := suspects.get(pair[0]) or suspects.get(pair[1]):
+            swapped = suspects.get(pair[0]) or suspects.get(pair[1])
+            if swapped:
                 segment = _refused(segment, swapped)
         segments[name] = _with_velocity(segment, name, paths_cm.get(name))
     return segments
@@ -56,7 +65,7 @@ def with_rate_in_doubt(segment: Segment) -> Segment:
     """Poor, however steady the beats. Not refused: a replay or a stalled computer looks alike."""
     if not segment.quality.usable:
         return segment
-    reason = "the samples came at another rate than stated, which scales PWV; check the rate"
+    reason = why.SAMPLE_RATE_IN_DOUBT
     return replace(segment, quality=Quality("poor", reason), reason=reason)
 
 
@@ -91,7 +100,9 @@ def _refused(segment: Segment, reason: str) -> Segment:
 def _in_turn(near: Site, far: Site, beats: Beats) -> bool:
     """Both sites have R-gated feet, and neither was recorded while the other was."""
     together = any(
-        GAP not in pair for pair in zip(near.reasons, far.reasons, strict=True) if None in pair
+        why.BEAT_IN_GAP not in pair
+        for pair in zip(near.reasons, far.reasons, strict=True)
+        if None in pair
     )
     return beats.from_ecg and not together and bool(near.used.any() and far.used.any())
 
@@ -105,15 +116,15 @@ def _beat_transit_ms(near: Site, far: Site, beats: Beats) -> Floats:
 def _out_of_order(sites: Mapping[str, Site], beats: Beats) -> dict[str, str]:
     """Sites that may be swapped. Every segment that touches one would be wrong, not only theirs."""
     reversed_ms = {}
-    for first, second in ORDER:
+    for first, second in ARRIVAL_ORDER:
         if first in sites and second in sites:
             transit_ms = _beat_transit_ms(sites[first], sites[second], beats)
             transit_ms = transit_ms[sites[second].used & np.isfinite(transit_ms)]
-            if transit_ms.size >= LEAST_BEATS and np.mean(transit_ms < 0) > 0.75:
+            if transit_ms.size >= LEAST_BEATS_FOR_PWV and np.mean(transit_ms < 0) > 0.75:
                 reversed_ms[first, second] = float(median(transit_ms))
     suspects: dict[str, str] = {}
     for first, second in sorted(reversed_ms, key=reversed_ms.__getitem__):
-        reason = f"the {second} pulse comes before the {first}; are the sensors swapped?"
+        reason = why.SITES_SWAPPED.filled(near=first, far=second)
         suspects = {first: reason, second: reason} | suspects
     return suspects
 
@@ -126,9 +137,10 @@ def _measure(
     in_turn = _in_turn(near, far, beats)
     transit_ms = _beat_transit_ms(near, far, beats)
     reasons = _site_reasons(pair[1:] if in_turn else pair, sites, beats)
-    if (sound := reasons == "").any():
-        reasons[_strays(transit_ms, sound, pair, corrected)] = "transit far from the other beats'"
-        reasons[sound & (transit_ms <= 0)] = f"{pair[1]} foot is not after the {pair[0]} foot"
+    valid = reasons == ""
+    if valid.any():
+        reasons[_outliers(transit_ms, valid, pair, corrected)] = why.TRANSIT_OUTLIER
+        reasons[valid & (transit_ms <= 0)] = why.FEET_OUT_OF_ORDER.filled(near=pair[0], far=pair[1])
     used = reasons == ""
     segment = replace(
         _absent(used.size, ""),
@@ -137,15 +149,17 @@ def _measure(
         reasons=as_reasons(reasons),
         in_turn=in_turn,
     )
-    channels = worst(*(_named(role, sites[role].quality) for role in pair))
+    channels = worst(*(sites[role].quality.led_by(role) for role in pair))
     count = int(min(used.sum(), near.used.sum()))
     if not channels.usable:
         return _refused(segment, channels.reason or "")
-    if sound.sum() >= LEAST_BEATS and abs(median(transit_ms[sound])) < TRANSIT_LIMITS_MS[0]:
-        return _refused(segment, f"{' and '.join(pair)} pulses come together; check the sensors")
-    if count < LEAST_BEATS:
-        reason = f"too few usable beats ({count}; {LEAST_BEATS} needed); record for longer"
-        return _refused(segment, "irregular rhythm; " + reason if beats.irregular else reason)
+    if valid.sum() >= LEAST_BEATS_FOR_PWV and abs(median(transit_ms[valid])) < TRANSIT_LIMITS_MS[0]:
+        return _refused(segment, why.PULSES_TOGETHER.filled(near=pair[0], far=pair[1]))
+    if count < LEAST_BEATS_FOR_PWV:
+        reason = why.TOO_FEW_FOR_PWV.filled(count=count, least=LEAST_BEATS_FOR_PWV)
+        if beats.irregular:
+            reason = why.TOO_IRREGULAR_FOR_PWV.filled(too_few=reason)
+        return _refused(segment, reason)
     mean_ms = float(transit_ms[used].mean())
     sd_ms = float(transit_ms[used].std(ddof=1))
     if in_turn:
@@ -160,54 +174,54 @@ def _measure(
     )
 
 
-def _strays(transit_ms: Floats, sound: Flags, pair: tuple[str, str], corrected: Corrected) -> Flags:
+def _outliers(
+    transit_ms: Floats, valid: Flags, pair: tuple[str, str], corrected: Corrected
+) -> Flags:
     """A well-fitted beat stays unless its transit is absurd, and one vouched for always stays."""
     vouched = np.any([corrected.moved[role] | (corrected.choice[role] > 0) for role in pair], 0)
-    misfitted = np.any([corrected.automatic[role].doubtful for role in pair], 0)
-    noisy = np.any([corrected.automatic[role].misfit > NOISY_MISFIT for role in pair], 0)
-    usual_ms = abs(float(median(transit_ms[sound])))
-    absurd = stands_out(transit_ms, sound, STRAY_SDS, STRAY_SHARE * usual_ms)
-    far = stands_out(transit_ms, sound, NOISY_SDS, NOISY_SHARE * usual_ms)
-    odd = stands_out(transit_ms, sound, ODD_SDS, ODD_SHARE * usual_ms)
-    return (absurd | (far & noisy) | (odd & misfitted)) & ~vouched
+    doubtful = np.any([corrected.automatic[role].doubtful for role in pair], 0)
+    noisy = np.any([corrected.automatic[role].residual > NOISY_RESIDUAL for role in pair], 0)
+    usual_ms = abs(float(median(transit_ms[valid])))
+    absurd = stands_out(transit_ms, valid, OUTLIER_SDS, OUTLIER_TRANSIT_SHARE * usual_ms)
+    far = stands_out(transit_ms, valid, NOISY_SDS, NOISY_SHARE * usual_ms)
+    odd = stands_out(transit_ms, valid, ODD_SDS, ODD_SHARE * usual_ms)
+    return (absurd | (far & noisy) | (odd & doubtful)) & ~vouched
 
 
 def _site_reasons(roles: tuple[str, ...], sites: Mapping[str, Site], beats: Beats) -> Texts:
     reasons = np.full(beats.times_s.size, "", dtype=object)
     for role in reversed(roles):
         for index in np.flatnonzero(~sites[role].used):
-            reason = sites[role].reasons[index]
-            reasons[index] = reason if reason == beats.reasons[index] else f"{role}: {reason}"
+            reason = sites[role].reasons[index] or ""
+            reasons[index] = (
+                reason if reason == beats.reasons[index] else named_reason(role, reason)
+            )
     return reasons
-
-
-def _named(role: str, quality: Quality) -> Quality:
-    return Quality(quality.level, quality.reason and f"{role}: {quality.reason}")
 
 
 def _grade(mean_ms: float, sd_ms: float, count: int, beats: Beats) -> Quality:
     scatter = sd_ms / mean_ms
-    unsteady = f"beats vary by {scatter:.0%}; check the feet, or hold still and measure again"
+    unsteady = why.TRANSIT_UNSTEADY.filled(scatter=scatter)
     if not TRANSIT_LIMITS_MS[0] <= mean_ms <= TRANSIT_LIMITS_MS[1]:
-        return Quality("none", f"a transit of {mean_ms:.0f} ms is impossible; check the sensors")
+        return Quality("none", why.TRANSIT_IMPOSSIBLE.filled(transit_ms=mean_ms))
     if scatter > HOPELESS_SCATTER:
         return Quality("none", unsteady)
     if beats.irregular:
-        return Quality("poor", "irregular rhythm; PWV is not reliable")
+        return Quality("poor", why.IRREGULAR_PWV)
     if scatter > FAIR_SCATTER:
         return Quality("poor" if scatter > POOR_SCATTER else "fair", unsteady)
-    if count < FEW_BEATS:
-        return Quality("fair", f"only {count} usable beats; record for longer")
+    if count < FEW_BEATS_FOR_PWV:
+        return Quality("fair", why.FEW_FOR_PWV.filled(count=count))
     return Quality()
 
 
 def _rate_change(near: Site, far: Site, beats: Beats) -> Quality:
     intervals_s = np.diff(beats.times_s)
-    near_bpm, far_bpm = (60 / np.median(intervals_s[site.used[1:]]) for site in (near, far))
+    near_bpm = 60 / np.median(intervals_s[near.used[1:]])
+    far_bpm = 60 / np.median(intervals_s[far.used[1:]])
     if abs(near_bpm - far_bpm) <= RATE_CHANGE_BPM:
         return Quality()
-    reason = f"heart rate went from {near_bpm:.0f} to {far_bpm:.0f} bpm between the sites"
-    return Quality("poor", f"{reason}; let it settle and measure again")
+    return Quality("poor", why.HEART_RATE_CHANGED.filled(near_bpm=near_bpm, far_bpm=far_bpm))
 
 
 def _with_velocity(segment: Segment, name: str, path_cm: float | None) -> Segment:
@@ -215,17 +229,19 @@ def _with_velocity(segment: Segment, name: str, path_cm: float | None) -> Segmen
     if segment.transit_ms is None or segment.transit_sd_ms is None:
         return segment
     if path_cm is None:
-        reasons = (segment.reason, f"no {name} path was given, so there is no PWV")
-        return replace(segment, reason="; ".join(filter(None, reasons)))
+        reason = why.NO_PATH.filled(segment=name)
+        if segment.reason:
+            reason = why.DOUBT_AND_NO_PATH.filled(doubt=segment.reason, no_path=reason)
+        return replace(segment, reason=reason)
     pwv_m_s = 10 * path_cm / segment.transit_ms
     if not PWV_LIMITS_M_S[0] <= pwv_m_s <= PWV_LIMITS_M_S[1]:
-        reason = f"a path of {path_cm:g} cm gives an impossible PWV; check it and the sensors"
+        reason = why.PWV_IMPOSSIBLE.filled(path_cm=path_cm)
         return replace(segment, quality=Quality("poor", reason), reason=reason)
     if segment.in_turn:
         sd_m_s = pwv_m_s * segment.transit_sd_ms / segment.transit_ms
     else:
         sd_m_s = float(np.std(10 * path_cm / segment.beat_transit_ms[segment.used], ddof=1))
     if not USUAL_PWV_M_S[0] <= pwv_m_s <= USUAL_PWV_M_S[1]:
-        reason = "hardly anyone has such a PWV; check the path and where the sensors are"
+        reason = why.PWV_UNLIKELY
         segment = replace(segment, quality=Quality("poor", reason), reason=reason)
     return replace(segment, pwv_m_s=pwv_m_s, pwv_sd_m_s=sd_m_s)

@@ -4,30 +4,34 @@ from collections import Counter
 
 import numpy as np
 
-from core.detection import feet as why
 from core.detection.automatic import Automatic
-from core.detection.feet import Feet, FootFinder
+from core.detection.feet import LEAST_BEATS_TO_AVERAGE, Feet, FootFinder
 from core.detection.parts import in_own_part
-from core.detection.pulse import CLIPPED, FLAT, GAP
 from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE
 from core.detection.replay import Corrected
+from core.reasons import timing as why
 from core.results.quality import Quality
 from core.results.timing import Beats, Reasons, Site
 from core.support.arrays import Flags, Floats, Texts, median, robust_sd
 
-LEFT_OUT = "left out by the operator"
-LEAST_BEATS = 4  # what ten seconds hold at 30 bpm
-POOR_SHARE, FAIR_SHARE = 0.5, 0.75  # of the beats that have a sound foot
-POOR_MISFIT, FAIR_MISFIT = 0.07, 0.035  # about 2 ms and 1 ms of error in a foot
+LEAST_BEATS_FOR_PWV = 4  # what ten seconds hold at 30 bpm
+# Of the beats that have a valid foot.
+POOR_VALID_SHARE = 0.5
+FAIR_VALID_SHARE = 0.75
+# About 2 ms and 1 ms of error in a foot.
+POOR_RESIDUAL = 0.07
+FAIR_RESIDUAL = 0.035
 VENOUS_SHARE = 0.07  # of the pulse; a rise this large just before the foot displaces it
-DOUBT_SDS, DOUBT_S = 4.0, 0.008  # an arrival this far from its neighbours' deserves a look
-ADVICE = {
-    GAP: "samples are missing; check the cable",
-    FLAT: "flat signal; check that the sensor is plugged in",
-    CLIPPED: "signal is clipped; press more lightly or lower the gain",
-    why.NO_PULSE: "no pulse; move the sensor",
-    why.MISFIT: "movement or noise; hold the sensor still",
-    why.TOO_FEW: "too few beats; record for longer",
+# An arrival this far from its neighbours' deserves a look.
+DOUBT_SDS = 4.0
+DOUBT_S = 0.008
+SITE_ADVICE: dict[str, str] = {
+    why.BEAT_IN_GAP: why.SITE_HAS_GAPS,
+    why.BEAT_FLAT: why.SITE_FLAT,
+    why.BEAT_CLIPPED: why.SITE_CLIPPED,
+    why.BEAT_WITHOUT_PULSE: why.SITE_WITHOUT_PULSE,
+    why.BEAT_DISTURBED: why.SITE_DISTURBED,
+    why.BEAT_AMONG_TOO_FEW: why.SITE_TOO_SHORT,
 }
 
 
@@ -43,13 +47,13 @@ def summarize_site(role: str, found: Automatic, corrected: Corrected, beats: Bea
     by_rhythm = np.array([reason or "" for reason in beats.reasons], dtype=object)
     reasons = np.where(by_rhythm == "", reasons, by_rhythm)
     reasons[choice > 0] = np.where(np.isnan(foot_s), automatic.reasons, "")[choice > 0]
-    reasons[choice < 0] = LEFT_OUT
+    reasons[choice < 0] = why.BY_OPERATOR
     used = reasons == ""
     arrivals_s = foot_s - beats.times_s
     doubtful = automatic.doubtful | (used & stands_out(arrivals_s, used, DOUBT_SDS, DOUBT_S))
     sign = -1 if finder.pulse.inverted else 1
     clipped = any(block.clipped for block in finder.blocks)
-    enough = beats.from_ecg and used.sum() >= why.LEAST_BEATS
+    enough = beats.from_ecg and used.sum() >= LEAST_BEATS_TO_AVERAGE
     return Site(
         foot_s=foot_s,
         automatic_foot_s=automatic.marks[:, FOOT],
@@ -71,7 +75,7 @@ def summarize_site(role: str, found: Automatic, corrected: Corrected, beats: Bea
 
 
 def as_reasons(texts: Texts) -> Reasons:
-    return tuple(np.where(texts == "", None, texts).tolist())  # type: ignore[call-overload]
+    return tuple(text or None for text in texts.tolist())
 
 
 def stands_out(values: Floats, among: Flags, sds: float, least: float) -> Flags:
@@ -80,41 +84,48 @@ def stands_out(values: Floats, among: Flags, sds: float, least: float) -> Flags:
 
     far = np.zeros(values.size, bool)
     kept = values[among]
-    if kept.size >= LEAST_BEATS and kept.max() - kept.min() > least:
+    if kept.size >= LEAST_BEATS_FOR_PWV and kept.max() - kept.min() > least:
         usual = median_filter(kept, 15, mode="mirror") if kept.size > 30 else median(kept)
         far[among] = np.abs(kept - usual) > max(sds * robust_sd(kept - usual), least)
     return far
 
 
 def _grade(role: str, feet: Feet, vouched: Flags, finder: FootFinder, clipped: bool) -> Quality:
-    sound = (feet.reasons == "") | vouched
-    lost = Counter(feet.reasons[~sound & (feet.reasons != why.EDGE)].tolist())
-    if sound.sum() < why.LEAST_BEATS:
-        return Quality("none", ADVICE[_main_fault(lost, finder)])
+    valid = (feet.reasons == "") | vouched
+    lost = Counter(feet.reasons[~valid & (feet.reasons != why.BEAT_AT_EDGE)].tolist())
+    if valid.sum() < LEAST_BEATS_TO_AVERAGE:
+        return Quality("none", SITE_ADVICE[_main_fault(lost, finder)])
     # A stretch that was not recorded, as with sites taken in turn, says nothing of the sensor.
-    del lost[GAP]
-    share = sound.sum() / (sound.sum() + lost.total())
-    misfits = feet.misfit[sound & np.isfinite(feet.misfit)]
-    misfit = median(misfits) if misfits.size else np.inf
+    del lost[why.BEAT_IN_GAP]
+    share = valid.sum() / (valid.sum() + lost.total())
+    residuals = feet.residual[valid & np.isfinite(feet.residual)]
+    residual = median(residuals) if residuals.size else np.inf
     if role == "carotid" and finder.early_rise > VENOUS_SHARE:
-        return Quality("poor", "a wave runs into the upstroke; move the sensor off the vein")
-    if share < FAIR_SHARE:
-        return Quality("poor" if share < POOR_SHARE else "fair", ADVICE[lost.most_common(1)[0][0]])
-    if misfit > FAIR_MISFIT:
-        level = "poor" if misfit > POOR_MISFIT else "fair"
-        return Quality(level, "weak or noisy pulse; centre the sensor on the artery")  # type: ignore[arg-type]
+        return Quality("poor", why.VEIN_IN_UPSTROKE)
+    if share < FAIR_VALID_SHARE:
+        return Quality(
+            "poor" if share < POOR_VALID_SHARE else "fair", SITE_ADVICE[lost.most_common(1)[0][0]]
+        )
+    if residual > FAIR_RESIDUAL:
+        return Quality("poor" if residual > POOR_RESIDUAL else "fair", why.SITE_WEAK)
     if clipped:
-        return Quality("fair", ADVICE[CLIPPED])
+        return Quality("fair", why.SITE_CLIPPED)
     if finder.pulse.inverted and role != "ppg":
-        return Quality("fair", "pulse is upside down and was turned over; check the sensor")
+        return Quality("fair", why.SITE_UPSIDE_DOWN)
     return Quality()
 
 
 def _main_fault(lost: Counter[str], finder: FootFinder) -> str:
     pulse = finder.pulse
     for fault, spans_s in pulse.faults.items():
-        if np.sum(spans_s[:, 1] - spans_s[:, 0]) > (0.9 if fault == GAP else 0.5) * pulse.end_s:
+        if (
+            np.sum(spans_s[:, 1] - spans_s[:, 0])
+            > (0.9 if fault == why.BEAT_IN_GAP else 0.5) * pulse.end_s
+        ):
             return fault
     if lost:
         return lost.most_common(1)[0][0]
-    return why.NO_PULSE if pulse.end_s > 5 else why.TOO_FEW
+    return why.BEAT_WITHOUT_PULSE if pulse.end_s > 5 else why.BEAT_AMONG_TOO_FEW
+
+
+LEFT_OUT = why.BY_OPERATOR

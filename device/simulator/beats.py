@@ -109,7 +109,20 @@ def heartbeats(person: SimulatedPerson) -> Iterator[Beat]:
 
 
 def truth(person: SimulatedPerson | None = None, seconds: float = 10) -> Truth:
-    """The true values behind `simulate(person, seconds)`."""
+    """The true values behind `simulate(person, seconds)`.
+
+    Args:
+        person: Who; the default is `simulate`'s.
+        seconds: How long.
+
+    Returns:
+        A `Truth`: each beat's R peak, feet, sounds and notch in seconds, and the pressures.
+
+    >>> import upstroke
+    >>> feet_s = upstroke.truth().feet_s
+    >>> round(1000 * float((feet_s["femoral"] - feet_s["carotid"]).mean()))
+    71
+    """
     person = person or SimulatedPerson()
     shapes = steady_shapes(person)
     delays = delays_s(person)

@@ -9,10 +9,10 @@ from core.inputs.subject import Subject
 
 DEFAULT_PWV_M_S = {"aortic": 7.0, "arm": 8.6, "leg": 9.4}
 DEFAULT_PATHS_CM = {"aortic": 50.0, "arm": 60.0, "leg": 85.0}
-PWV_LIMITS_M_S = (3, 25)
+SIMULATED_PWV_M_S = (3, 25)
 MEAN_PRESSURE_SHARE = 0.4  # of the cuff's pulse pressure, above diastolic
 HIGHEST_PRESSURE_RATIO = 4  # beyond it, no pulse of a human shape has that mean
-LIMITS = {
+PERSON_LIMITS = {
     "heart_rate_bpm": ("Heart rate", 30, 200, "bpm"),
     "cardiac_output_l_min": ("Cardiac output", 1, 25, "L/min"),
     "spo2_percent": ("SpO2", 60, 100, "%"),
@@ -28,17 +28,32 @@ LIMITS = {
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedPerson:
-    """The same values always give the same signals.
+    """Who `simulate` records. The same values always give the same signals.
 
-    Segments left out of `pwv_m_s` and `paths_cm` keep their defaults. The pressures and heart
-    rate fix the Windkessel's tau, and the cardiac output then fixes its compliance. For the
-    default person that compliance is the one that Bramwell and Hill give for the aortic PWV;
-    changing only one of these values parts the two.
+    The pressures and heart rate fix the Windkessel's tau, and the cardiac output then fixes its
+    compliance. For the default person that compliance is the one that Bramwell and Hill give for
+    the aortic PWV; changing only one of these values parts the two.
 
-    `variability` (of rate and stroke volume), `noise` (with mains hum) and `drift` are multiples
-    of a good bedside recording's; 0 turns each off. The R wave is 1 mV. `ectopic_every` makes
-    every nth beat a premature ventricular one. `calibrated` gives the pulses in mmHg, and not in
-    the volts of tonometers that each have their own gain and offset.
+    Args:
+        age_years, sex, height_cm, weight_kg, sbp_mmhg, dbp_mmhg: As in `Subject`.
+        heart_rate_bpm, cardiac_output_l_min, spo2_percent, breaths_per_min: The true values.
+        pwv_m_s, paths_cm: By segment; those left out keep their defaults.
+        variability: Of rate and stroke volume. This and the next two are multiples of a good
+            bedside recording's, and 0 turns each off.
+        noise: Hiss, and hum at `mains_hz`.
+        drift: Of each channel's baseline.
+        ecg_inverted, t_wave_mv: The ECG's shape. The R wave is 1 mV.
+        ectopic_every: Makes every nth beat a premature ventricular one.
+        irregular: A rhythm as in atrial fibrillation.
+        ppg_delay_s: A monitor's own delay of the PPG.
+        calibrated: Gives pulses in mmHg, not in the volts of tonometers with gains of their own.
+        seed: Of the random numbers.
+
+    >>> import upstroke
+    >>> person = upstroke.SimulatedPerson(age_years=70, pwv_m_s={"aortic": 12})
+    >>> analysis = upstroke.analyze(upstroke.simulate(person), person.subject())
+    >>> round(analysis.segments["aortic"].pwv_m_s)
+    12
     """
 
     age_years: float = 45
@@ -74,12 +89,12 @@ class SimulatedPerson:
                 f"A simulated systolic pressure is at most {HIGHEST_PRESSURE_RATIO} times the "
                 f"diastolic, not {self.sbp_mmhg:g}/{self.dbp_mmhg:g}."
             )
-        for attribute, (name, low, high, unit) in LIMITS.items():
+        for attribute, (name, low, high, unit) in PERSON_LIMITS.items():
             check_range(name, getattr(self, attribute), low, high, unit)
         for segment, pwv_m_s in self.pwv_m_s.items():
             if segment not in SEGMENTS:
                 raise InputError(f"'{segment}' is not a segment. Use {', '.join(SEGMENTS)}.")
-            check_range(f"The {segment} PWV", pwv_m_s, *PWV_LIMITS_M_S, "m/s")
+            check_range(f"The {segment} PWV", pwv_m_s, *SIMULATED_PWV_M_S, "m/s")
         if self.ectopic_every < 0 or self.ectopic_every == 1:
             raise InputError("Ectopic beats come every 2 or more beats, or never (0).")
         if self.seed < 0:

@@ -13,8 +13,10 @@ import numpy as np
 from core.support.arrays import Floats
 from device.simulator.person import SimulatedPerson
 
-POINTS = 8192  # a beat; about 0.1 ms apart, so that interpolation leaves no steps at 10 kHz
-EJECTION_S = 0.305  # at 60 bpm
+POINTS_PER_BEAT = (
+    8192  # a beat; about 0.1 ms apart, so that interpolation leaves no steps at 10 kHz
+)
+SIMULATED_EJECTION_S = 0.305  # at 60 bpm
 UPSTROKE_SD_S = 0.023  # of the Gaussian that rounds the upstroke, at 60 bpm
 FINGER_ROUNDING = 1.4  # small vessels round the pulse further
 ROUNDS = 8  # of adjusting a shape, which leaves its mean within 0.05 mmHg
@@ -61,10 +63,12 @@ class _Drawing:
     def __init__(self, person: SimulatedPerson) -> None:
         self.person = person
         self.ageing = float(np.clip((person.age_years - 20) / 60, 0, 1))
-        self.ejection_s = EJECTION_S * person.pace
+        self.ejection_s = SIMULATED_EJECTION_S * person.pace
         self.sd_s = UPSTROKE_SD_S * person.pace
         self.step_s = 1.25 * self.sd_s  # a rounded step's tangent foot lies this far before it
-        self.times_s = np.arange(POINTS) * person.period_s / POINTS - 4 * self.sd_s
+        self.times_s = (
+            np.arange(POINTS_PER_BEAT) * person.period_s / POINTS_PER_BEAT - 4 * self.sd_s
+        )
         self.floor_mmhg = float(person.dbp_mmhg)  # the decay's level at the next foot
         self.tau_s = 1.0
 
@@ -73,7 +77,9 @@ class _Drawing:
         person = self.person
         first = 1 - 0.4 * self.ageing
         second = 0.88 + 0.2 * self.ageing
-        first, second = first / max(first, second), second / max(first, second)
+        tallest = max(first, second)
+        first /= tallest
+        second /= tallest
         notch = 0.72 - 0.12 * self.ageing
         height = 0.8 * person.pulse_pressure_mmhg
         shoulder = min(first, 0.8 * first + 0.2 * second) - 0.02
@@ -97,7 +103,8 @@ class _Drawing:
         trough_at = 1 + (trough_at - 1) * room
         rejoin_at = 1 + (rejoin_at - 1) * room
         rounding = FINGER_ROUNDING if site == "ppg" else 1.0
-        peak_mmhg = height = peak * person.pulse_pressure_mmhg
+        peak_mmhg = peak * person.pulse_pressure_mmhg
+        height = peak_mmhg
         trough = 0.4 * height
         for _ in range(ROUNDS):
             fall = height - trough
@@ -124,7 +131,13 @@ class _Drawing:
             [0.92 * levels[0], *levels, np.interp(rejoin_s, times_s, decay) - self.floor_mmhg],
         )
         wave = np.select([times_s < self.step_s, times_s < rejoin_s], [before, systole], decay)
-        spread = 2 * np.pi * np.fft.rfftfreq(POINTS, period_s / POINTS) * self.sd_s * rounding
+        spread = (
+            2
+            * np.pi
+            * np.fft.rfftfreq(POINTS_PER_BEAT, period_s / POINTS_PER_BEAT)
+            * self.sd_s
+            * rounding
+        )
         return np.fft.irfft(np.fft.rfft(wave) * np.exp(-0.5 * np.minimum(spread, 30) ** 2))
 
     def _bump(self, at: float, width: float) -> Floats:

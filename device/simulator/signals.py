@@ -16,8 +16,10 @@ from device.simulator.shapes import steady_shapes
 from device.simulator.waves import AFTER_R_S, BEFORE_R_S, Artery, ecg_mv, heart_sounds
 
 FAULTS = ("off", "flat", "clipping", "motion")
-RATE_LIMITS_HZ = (50, 20_000)
-BLOCK_S = 1.0  # samples are made in fixed blocks, so that how they are read cannot change them
+SIMULATED_RATES_HZ = (50, 20_000)
+SIMULATED_BLOCK_S = (
+    1.0  # samples are made in fixed blocks, so that how they are read cannot change them
+)
 # Volts for the cuff's pulse pressure, and volts at the mean pressure.
 TONOMETERS = {
     "carotid": (1.0, 0.3),
@@ -51,8 +53,9 @@ class Signals:
     def __init__(
         self, person: SimulatedPerson | None = None, *, rate_hz: float = 2000, ppg: bool = False
     ) -> None:
-        check_range("The simulated rate", rate_hz, *RATE_LIMITS_HZ, "Hz")
-        self.person = person = person or SimulatedPerson()
+        check_range("The simulated rate", rate_hz, *SIMULATED_RATES_HZ, "Hz")
+        person = person or SimulatedPerson()
+        self.person = person
         self.rate_hz = rate_hz
         self.sensors = _sensors(person, ppg)
         self._shapes = steady_shapes(person)
@@ -68,9 +71,11 @@ class Signals:
         self._random = np.random.default_rng([person.seed, 1])
         self._phases = self._random.uniform(0, 2 * np.pi, (len(self.sensors), 3))
         self._faults: dict[str, str | None] = {sensor.role: None for sensor in self.sensors}
-        self._made = self._used = 0
+        self._made = 0
+        self._used = 0
         self._times_s: Floats = np.empty(0)
-        self._clean = self._noise = np.empty((len(self.sensors), 0))
+        self._clean = np.empty((len(self.sensors), 0))
+        self._noise = np.empty((len(self.sensors), 0))
 
     def set_fault(self, role: str, fault: str | None) -> None:
         """Spoil one sensor from the next sample read, or with None mend it. Any thread may."""
@@ -114,8 +119,9 @@ class Signals:
         return sensor.level + sensor.swing * wave
 
     def _make_block(self) -> None:
-        size = math.ceil(BLOCK_S * self.rate_hz)
-        self._times_s = times_s = np.arange(self._made, self._made + size) / self.rate_hz
+        size = math.ceil(SIMULATED_BLOCK_S * self.rate_hz)
+        times_s = np.arange(self._made, self._made + size) / self.rate_hz
+        self._times_s = times_s
         self._made += size
         self._used = 0
         while self._next.r_s < times_s[-1] + BEFORE_R_S:
@@ -139,7 +145,8 @@ class Signals:
             for site, artery in self._arteries.items()
         }
         if "ppg" in waves:
-            waves["red"] = waves["infrared"] = -waves["ppg"]  # more blood lets less light through
+            waves["red"] = -waves["ppg"]  # more blood lets less light through
+            waves["infrared"] = -waves["ppg"]
         waves["ecg"] = ecg_mv(person, self._beats, times_s)
         waves["pcg"] = heart_sounds(person, self._beats, self._shapes.ejection_s, times_s)
         return waves
@@ -149,9 +156,8 @@ class Signals:
         role = self.sensors[index].role
         times_s = self._times_s
         hum_phase, drift_phase, breath_phase = self._phases[index]
-        hiss = NOISE_SHARES.get(role, PULSE_NOISE_SHARE) * self._random.standard_normal(
-            times_s.size
-        )
+        share = NOISE_SHARES.get(role, PULSE_NOISE_SHARE)
+        hiss = share * self._random.standard_normal(times_s.size)
         if 0 < person.mains_hz < self.rate_hz / 2:
             hum = np.sin(2 * np.pi * person.mains_hz * times_s + hum_phase)
             hiss += HUM_SHARES.get(role, PULSE_HUM_SHARE) * hum
@@ -167,7 +173,22 @@ def simulate(
     ppg: bool = False,
     faults: Mapping[str, str] | None = None,
 ) -> Recording:
-    """A recording of the person. `faults` maps a role to one of `FAULTS`, for its whole length."""
+    """Record a simulated person.
+
+    Args:
+        person: Who; the default is a healthy man of 45.
+        seconds: How long.
+        rate_hz: Of every channel.
+        ppg: Adds the `ppg`, `red` and `infrared` channels.
+        faults: By role, `off`, `flat`, `clipping` or `motion`, for the whole length.
+
+    Returns:
+        A `Recording` of ECG, heart sounds and four pulses, marked as simulated.
+
+    >>> import upstroke
+    >>> [channel.role for channel in upstroke.simulate(seconds=5).channels]
+    ['ecg', 'pcg', 'carotid', 'femoral', 'radial', 'pedal']
+    """
     check_range("The simulated length", seconds, 0, 86_400, "s")
     signals = Signals(person, rate_hz=rate_hz, ppg=ppg)
     for role, fault in (faults or {}).items():

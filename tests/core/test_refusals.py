@@ -222,6 +222,8 @@ def test_any_input_gives_json_in_which_each_absent_value_has_a_reason(
         )
     result = analyze(recording, SUBJECT, Settings(method=method)).to_json()
     json.dumps(result, allow_nan=False)
+    for part in ("channels", "sites", "segments", "heart_timing"):
+        assert '"other"' not in json.dumps(result[part])
     assert all(each["pwv_m_s"] or each["reason"] for each in result["segments"].values())
     assert all(each["arrival_ms"] or each["reason"] for each in result["sites"].values())
     assert result["cardiac_output"]["l_min"] or result["cardiac_output"]["reason"]

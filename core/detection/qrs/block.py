@@ -13,24 +13,30 @@ CLEAR_CONTRAST = 5.0  # noise seldom reaches it, so such bursts make the best ex
 CLARITY_BEATS = 15
 # Clarity is contrast over the root of the mismatch with the dominant shape. A clean ECG has 100
 # or more, white noise about 7, and minutes of electrode noise 13, though seconds of it reach 30.
-NOISE_CLARITY, CHANCE_CLARITY = 15.0, 250.0  # the second is divided by the number of beats
-SURE_CLARITY, SURE_SHARE = 40.0, 0.25  # this share of clear beats redeems a noisy rest
+# The second is divided by the number of beats.
+NOISE_CLARITY = 15.0
+CHANCE_CLARITY = 250.0
+# This share of clear beats redeems a noisy rest.
+SURE_CLARITY = 40.0
+SURE_SHARE = 0.25
 RHYTHM_CLARITY_GAIN = 1.8  # noise seldom keeps a rhythm
 DOUBTFUL_CLARITY = 11.0  # enough for a noisy block, if another shows that this is an ECG
 LEAD_OFF_CLARITY = 7.5  # a stretch of a true ECG that falls under this is left without beats
-LONE_STEP = 0.35  # one or two bursts are only believed if they come right back to the baseline
-SELF_LIKENESS = 0.05  # the mismatch that one beat hides by being part of its own average
-LEAST_CONTRAST = 1.3  # hum and other steady tones have 1
+LONE_STEP = 0.35  # one or two bursts are only accepted if they come right back to the baseline
+SELF_CORRELATION = 0.05  # the mismatch that one beat hides by being part of its own average
+LEAST_BURST_CONTRAST = 1.3  # hum and other steady tones have 1
 STEADY_CHANGE = 0.07  # from one interval to the next
 NARROWEST_S = 0.007  # anything narrower, or one sample wide, is a spike or a converter's flicker
 WIDEST_S = 0.095  # a slow wave, with no complex in it
-UNUSUAL_MISMATCH, UNUSUAL_TIMES_USUAL = 0.1, 5.0  # an unusual outline is past both
-UNUSUAL_LIKENESS = 0.97  # above this in the QRS band, only the baseline differs
-ALIGNED_LIKENESS = 0.9  # above this, the dominant shape still places the mark best
+# An unusual outline is past both.
+UNUSUAL_MISMATCH = 0.1
+UNUSUAL_TIMES_USUAL = 5.0
+UNUSUAL_CORRELATION = 0.97  # above this in the QRS band, only the baseline differs
+ALIGNED_CORRELATION = 0.9  # above this, the dominant shape still places the mark best
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class QrsBlock:
     """`aligned` beats lie at the centre of the dominant shape, the others at their own tip.
 
     The tips' offsets from that centre and their sizes are given upward first, then downward.
@@ -45,7 +51,7 @@ class Block:
     tip_sizes: Floats
 
 
-def find_beats(trace: Trace, pulses_s: Floats | None) -> Block | None:
+def find_beats(trace: Trace, pulses_s: Floats | None) -> QrsBlock | None:
     """None when the trace holds nothing that repeats like a heartbeat."""
     bursts = find_bursts(trace)
     guess = qrs_choice.likely(bursts)
@@ -54,38 +60,39 @@ def find_beats(trace: Trace, pulses_s: Floats | None) -> Block | None:
     best_contrast = np.sort(bursts.contrast[guess])[guess.sum() * 9 // 10]
     examples = guess & (bursts.contrast >= min(CLEAR_CONTRAST, best_contrast / 2))
     shape = qrs_shape.dominant_shape(trace, bursts.index[examples])
-    position, likeness = qrs_shape.align(trace, bursts.index, shape)
-    beats, followed = qrs_choice.choose(bursts, guess, likeness, pulses_s)
+    position, correlation = qrs_shape.align(trace, bursts.index, shape)
+    beats, followed = qrs_choice.choose(bursts, guess, correlation, pulses_s)
     if not beats.size:
         return None
     outlines = qrs_shape.outlines(trace, position[beats])
-    clarity = _clarity(bursts.contrast[beats], likeness[beats])
+    clarity = _clarity(bursts.contrast[beats], correlation[beats])
     clarity *= np.where(_in_rhythm(bursts.times_s[beats], followed), RHYTHM_CLARITY_GAIN, 1)
     credible = _credible(clarity, bursts.step[beats])
     if not credible and median(clarity) < DOUBTFUL_CLARITY:
         return None
-    keep = (clarity >= LEAD_OFF_CLARITY) | (clarity > 0) & _repeats(outlines)
-    beats, position, likeness = beats[keep], position[beats[keep]], likeness[beats[keep]]
-    typical = likeness >= min(float(median(likeness)), UNUSUAL_LIKENESS)
+    keep = (clarity >= LEAD_OFF_CLARITY) | ((clarity > 0) & _repeats(outlines))
+    beats = beats[keep]
+    position = position[beats]
+    correlation = correlation[beats]
+    typical = correlation >= min(float(median(correlation)), UNUSUAL_CORRELATION)
     unusual = _unusual(outlines[keep], typical)
-    aligned = ~unusual | (likeness > ALIGNED_LIKENESS)
+    aligned = ~unusual | (correlation > ALIGNED_CORRELATION)
     position[~aligned] = qrs_shape.own_tips(trace, bursts.index[beats[~aligned]])
     times_s = trace.start_s + position / trace.rate_hz
     average = qrs_shape.average_complex(trace, times_s[typical])
     if not max(NARROWEST_S, 0.9 / trace.fine_rate_hz) < qrs_shape.width_s(average) < WIDEST_S:
         return None
-    return Block(times_s, aligned, unusual, clarity[keep], credible, *qrs_shape.tips(average))
+    return QrsBlock(times_s, aligned, unusual, clarity[keep], credible, *qrs_shape.tips(average))
 
 
-def _clarity(contrast: Floats, likeness: Floats) -> Floats:
+def _clarity(contrast: Floats, correlation: Floats) -> Floats:
     """How surely the bursts around each one are heartbeats."""
     contrast = rolling_median(contrast, CLARITY_BEATS)
     # Where beats stand well out, the better of two counts: bigeminy is no fault of the signal.
-    paired = np.maximum(
-        likeness, np.r_[likeness[1:], likeness[-1]] * (contrast > 2 * CLEAR_CONTRAST)
-    )
-    mismatch = rolling_median(1 - paired, CLARITY_BEATS) + SELF_LIKENESS / likeness.size**2
-    return contrast / np.sqrt(mismatch) * (contrast > LEAST_CONTRAST)
+    following = np.append(correlation[1:], correlation[-1])
+    paired = np.maximum(correlation, np.where(contrast > 2 * CLEAR_CONTRAST, following, 0))
+    mismatch = rolling_median(1 - paired, CLARITY_BEATS) + SELF_CORRELATION / correlation.size**2
+    return np.where(contrast > LEAST_BURST_CONTRAST, contrast / np.sqrt(mismatch), 0)
 
 
 def _credible(clarity: Floats, step: Floats) -> bool:
@@ -109,8 +116,8 @@ def _in_rhythm(times_s: Floats, followed: Flags) -> Flags:
 
 def _repeats(outlines: Floats) -> Flags:
     """Where beats look like their neighbours, as in a run of another shape than the dominant."""
-    alike = np.einsum("ij,ij->i", outlines, np.roll(outlines, 1, axis=0))
-    return rolling_median(alike, CLARITY_BEATS) > ALIGNED_LIKENESS
+    correlation = np.einsum("ij,ij->i", outlines, np.roll(outlines, 1, axis=0))
+    return rolling_median(correlation, CLARITY_BEATS) > ALIGNED_CORRELATION
 
 
 def _unusual(outlines: Floats, typical: Flags) -> Flags:

@@ -22,26 +22,37 @@ RHYTHM_BEATS = 9  # the usual interval and size are the medians of this many
 
 EVEN_HEIGHT = 0.27  # of the usual QRS: as likely a beat as not
 EVEN_CONTRAST = 2.2  # likewise; peaks of noise reach about this multiple of the background
-HEIGHT_WEIGHT, CONTRAST_WEIGHT = 3.0, 4.0  # evidence for each factor of e
-LIKENESS_EVIDENCE = ((0.5, 0.8, 0.97), (-1.0, 0.0, 2.5))  # by correlation with the dominant shape
-STEP_SHARE, STEP_EVIDENCE = 0.8, -6.0  # as when an electrode is touched
-LARGE_SWING, LARGE_STEP_SHARE = 2.5, 0.55  # less will do for a jump far larger than the beats
-MODEL_LIKENESS = 0.95
-BORDER_LIKENESS = 0.93  # a complex that is partly missing cannot be timed
+# Evidence for each factor of e.
+HEIGHT_WEIGHT = 3.0
+CONTRAST_WEIGHT = 4.0
+CORRELATION_EVIDENCE = (
+    (0.5, 0.8, 0.97),
+    (-1.0, 0.0, 2.5),
+)  # by correlation with the dominant shape
+# As when an electrode is touched.
+STEP_SHARE = 0.8
+STEP_EVIDENCE = -6.0
+# Less will do for a jump far larger than the beats.
+LARGE_SWING = 2.5
+LARGE_STEP_SHARE = 0.55
+MODEL_CORRELATION = 0.95
+BORDER_CORRELATION = 0.93  # a complex that is partly missing cannot be timed
 FAIR_EVIDENCE = 1.0
 CLEAR_EVIDENCE = 4.0
 HOPELESS_EVIDENCE = -3.5
 
-SHORT_COST, LONG_COST = 2.5, 4.0  # for each factor of e from the usual interval
-LONGEST_RATIO = 3.0  # past this it is a pause, and a longer one is no less likely
-MISSED_RATIO = 1.3  # a shorter interval has no room for a missed beat
+# For each factor of e from the usual interval.
+SHORT_COST = 2.5
+LONG_COST = 4.0
+PAUSE_RATIO = 3.0  # past this it is a pause, and a longer one is no less likely
+UNBROKEN_RATIO = 1.3  # a shorter interval has no room for a missed beat
 SHADOW_COST = 3.0
 PREDECESSORS = 8  # bursts; any further back is a pause away
 
 PULSE_DELAYS_S = (0.03, 1.5)  # from the carotid's to that of a finger behind a slow monitor
 WITH_PULSE = 3.0
 WITHOUT_PULSE = -5.0
-VISIBLE_LIKENESS = 0.8  # a pulse speaks only for a burst that looks like a QRS complex
+VISIBLE_CORRELATION = 0.8  # a pulse speaks only for a burst that looks like a QRS complex
 
 
 class _Node(NamedTuple):
@@ -59,21 +70,24 @@ def likely(bursts: Bursts) -> Flags:
 
 
 def choose(
-    bursts: Bursts, guess: Flags, likeness: Floats, pulses_s: Floats | None
+    bursts: Bursts, guess: Flags, correlation: Floats, pulses_s: Floats | None
 ) -> tuple[Ints, Flags]:
     """The indices of the bursts that are beats, and which of those a pulse follows.
 
-    `guess` is from `likely`, and not empty. `likeness` is each burst's to the dominant shape.
+    `guess` is from `likely`, and not empty. `correlation` is each burst's with the dominant shape.
     """
     times_s = bursts.times_s
     shadowed = _shadowed(bursts)
-    evidence = _evidence(bursts, guess, likeness)
+    evidence = _evidence(bursts, guess, correlation)
     followed = np.zeros(times_s.size, bool)
     outright, clear = _outright(times_s, evidence, shadowed)
     if pulses_s is not None:
         followed, unfollowed = _pulse_check(times_s, times_s[outright], pulses_s)
-        visible = (likeness > VISIBLE_LIKENESS) & (bursts.contrast > EVEN_CONTRAST) & ~shadowed
-        evidence += WITH_PULSE * (followed & visible) + WITHOUT_PULSE * unfollowed
+        visible = (
+            (correlation > VISIBLE_CORRELATION) & (bursts.contrast > EVEN_CONTRAST) & ~shadowed
+        )
+        evidence[followed & visible] += WITH_PULSE
+        evidence[unfollowed] += WITHOUT_PULSE
         outright, clear = _outright(times_s, evidence, shadowed)
     beats_s = times_s[outright]
     if beats_s.size < 3:
@@ -86,15 +100,18 @@ def choose(
         nodes: list[_Node | None] = [
             _Node(*row) for row in table[max(start - 1, 0) : stop + 1].tolist()
         ]
-        nodes = [None] * (start == 0) + nodes + [None] * (stop == chosen.size)
+        if start == 0:
+            nodes.insert(0, None)
+        if stop == chosen.size:
+            nodes.append(None)
         for pick in _best_path(nodes, float(times_s[0]), float(times_s[-1])):
             chosen[start + pick] = True
     return possible[chosen], followed[possible[chosen]]
 
 
-def _evidence(bursts: Bursts, guess: Flags, likeness: Floats) -> Floats:
+def _evidence(bursts: Bursts, guess: Flags, correlation: Floats) -> Floats:
     # Only complexes of the dominant shape set the usual size, not P waves in a pause.
-    models = guess & (likeness >= min(MODEL_LIKENESS, float(median(likeness[guess]))))
+    models = guess & (correlation >= min(MODEL_CORRELATION, float(median(correlation[guess]))))
 
     def share(sizes: Floats) -> Floats:
         usual = rolling_median(sizes[models], RHYTHM_BEATS)
@@ -105,10 +122,10 @@ def _evidence(bursts: Bursts, guess: Flags, likeness: Floats) -> Floats:
         HEIGHT_WEIGHT * np.log(height / EVEN_HEIGHT),
         CONTRAST_WEIGHT * np.log(bursts.contrast / EVEN_CONTRAST),
     )
-    evidence += np.interp(likeness, *LIKENESS_EVIDENCE)
+    evidence += np.interp(correlation, *CORRELATION_EVIDENCE)
     large = share(bursts.swing) > LARGE_SWING
-    evidence += STEP_EVIDENCE * (bursts.step > np.where(large, LARGE_STEP_SHARE, STEP_SHARE))
-    evidence[bursts.border & (likeness < BORDER_LIKENESS)] = -np.inf
+    evidence[bursts.step > np.where(large, LARGE_STEP_SHARE, STEP_SHARE)] += STEP_EVIDENCE
+    evidence[bursts.border & (correlation < BORDER_CORRELATION)] = -np.inf
     return evidence
 
 
@@ -116,9 +133,8 @@ def _outright(times_s: Floats, evidence: Floats, shadowed: Flags) -> tuple[Flags
     """The bursts that are beats on their own evidence, and those of them that are beyond doubt."""
     close = tallest_within(times_s, np.maximum(evidence, 0), REFRACTORY_S, REFRACTORY_S)
     rival = tallest_within(times_s, np.maximum(evidence, 0), P_WAVE_S, P_WAVE_S)
-    outright = (
-        evidence > np.maximum(np.maximum(close, rival - FAIR_EVIDENCE), FAIR_EVIDENCE)
-    ) & ~shadowed
+    needed = np.maximum(np.maximum(close, rival - FAIR_EVIDENCE), FAIR_EVIDENCE)
+    outright = (evidence > needed) & ~shadowed
     return outright, outright & (evidence > np.maximum(CLEAR_EVIDENCE, rival + 2 * FAIR_EVIDENCE))
 
 
@@ -128,7 +144,9 @@ def _has_a_chance(times_s: Floats, evidence: Floats, usual_s: Floats, clear_s: F
     around_s = np.r_[-np.inf, clear_s, np.inf]
     since_s = times_s - around_s[place]
     until_s = around_s[place + 1] - times_s
-    needed = np.where(since_s + until_s < MISSED_RATIO * usual_s, FAIR_EVIDENCE, HOPELESS_EVIDENCE)
+    needed = np.where(
+        since_s + until_s < UNBROKEN_RATIO * usual_s, FAIR_EVIDENCE, HOPELESS_EVIDENCE
+    )
     return (evidence > needed) & (np.minimum(since_s, until_s) >= REFRACTORY_S)
 
 
@@ -152,11 +170,10 @@ def _best_path(nodes: list[_Node | None], start_s: float, end_s: float) -> list[
         for earlier in (leader, *range(oldest + 1, here)):
             before = nodes[earlier]
             if scores[earlier] > best:
-                cost = (
-                    _cost(before, node)
-                    if before and node
-                    else _end_cost(before, node, start_s, end_s)
-                )
+                if before and node:
+                    cost = _cost(before, node)
+                else:
+                    cost = _end_cost(before, node, start_s, end_s)
                 if scores[earlier] - cost > best:
                     best = scores[earlier] - cost
                     source = earlier
@@ -177,20 +194,23 @@ def _cost(first: _Node, second: _Node) -> float:
         return math.inf
     ratio = interval_s / second.usual_s
     if ratio > 1:
-        return LONG_COST * math.log(min(ratio, LONGEST_RATIO))
+        return LONG_COST * math.log(min(ratio, PAUSE_RATIO))
     t_wave = interval_s < T_WAVE_S * second.usual_s**0.5 and second.edge < SHADOW_SHARE * first.edge
     p_wave = interval_s < P_WAVE_S and (first.edge < SHADOW_SHARE * second.edge or ratio < 0.4)
-    return SHADOW_COST * (ratio < 0.8 and (t_wave or p_wave)) - SHORT_COST * math.log(ratio)
+    cost = -SHORT_COST * math.log(ratio)
+    if ratio < 0.8 and (t_wave or p_wave):
+        cost += SHADOW_COST
+    return cost
 
 
 def _end_cost(last: _Node | None, first: _Node | None, start_s: float, end_s: float) -> float:
     """The price of having no beat after `last`, before `first`, or at all."""
-    ratio = LONGEST_RATIO
+    ratio = PAUSE_RATIO
     if first:
         ratio = (first.time_s - start_s) / first.usual_s
     elif last:
         ratio = (end_s - last.time_s) / last.usual_s
-    return LONG_COST * math.log(min(max(ratio, 1.0), LONGEST_RATIO))
+    return LONG_COST * math.log(min(max(ratio, 1.0), PAUSE_RATIO))
 
 
 def _pulse_check(times_s: Floats, beats_s: Floats, pulses_s: Floats) -> tuple[Flags, Flags]:
@@ -203,9 +223,8 @@ def _pulse_check(times_s: Floats, beats_s: Floats, pulses_s: Floats) -> tuple[Fl
     intervals_s = np.diff(due_s)
     # Where every other beat is too weak to feel, the pulses alone would look unbroken.
     usual_s = np.minimum(
-        rolling_median(intervals_s, RHYTHM_BEATS), median(np.diff(beats_s)) * MISSED_RATIO
+        rolling_median(intervals_s, RHYTHM_BEATS), median(np.diff(beats_s)) * UNBROKEN_RATIO
     )
-    unbroken = np.r_[False, intervals_s < MISSED_RATIO * usual_s, False]
-    return miss_s < TOLERANCE_S, (miss_s > 2 * TOLERANCE_S) & unbroken[
-        np.searchsorted(due_s, times_s)
-    ]
+    unbroken = np.r_[False, intervals_s < UNBROKEN_RATIO * usual_s, False]
+    unfollowed = (miss_s > 2 * TOLERANCE_S) & unbroken[np.searchsorted(due_s, times_s)]
+    return miss_s < TOLERANCE_S, unfollowed

@@ -8,11 +8,13 @@ TOLERANCE_S = 0.04  # breathing and an uneven rhythm move a pulse's arrival by l
 SAME_PAIRING_S = 0.14  # delays a whole beat apart differ by more, even at 200 bpm
 FOLLOWING_PULSES = 8
 LEAST_SHARE = 0.5  # of the beats or of the pulses, whichever are fewer, must keep the delay
-LEAST_BEATS = 3
-RIVAL_SHARE = 0.6
+LEAST_PAIRED_BEATS = 3
+RIVAL_VOTE_SHARE = 0.6
 # A wrong pairing inherits the beat-to-beat change of the rhythm. It shows once that is this large,
 # and another pairing is this much steadier. It takes more to unseat a pairing that is expected.
-TELLING_SCATTER_S, UNSEATING_SCATTER_S = 0.0015, 0.008  # the first for 20 beats or more
+# The first for 20 beats or more.
+TELLING_SCATTER_S = 0.0015
+UNSEATING_SCATTER_S = 0.008
 STEADIER_SHARE = 0.4
 
 
@@ -25,15 +27,14 @@ def steady_delay_s(
     `expected_s` is then taken, unless another is clearly steadier.
     """
     fewer = min(beats_s.size, pulses_s.size)
-    if fewer < LEAST_BEATS:
+    if fewer < LEAST_PAIRED_BEATS:
         return None
-    following = np.searchsorted(pulses_s, beats_s + span_s[0])[:, None] + np.arange(
-        FOLLOWING_PULSES
-    )
+    first = np.searchsorted(pulses_s, beats_s + span_s[0])
+    following = first[:, None] + np.arange(FOLLOWING_PULSES)
     delays_s = np.append(pulses_s, np.inf).take(following, mode="clip") - beats_s[:, None]
     delays_s = np.sort(delays_s[delays_s < span_s[1]])
     votes = np.searchsorted(delays_s, delays_s + 1.5 * TOLERANCE_S) - np.arange(delays_s.size)
-    needed = max(LEAST_BEATS, LEAST_SHARE * fewer, RIVAL_SHARE * votes.max(initial=0))
+    needed = max(LEAST_PAIRED_BEATS, LEAST_SHARE * fewer, RIVAL_VOTE_SHARE * votes.max(initial=0))
     rivals = []
     while votes.max(initial=0) >= needed:
         delay_s = float(delays_s[votes.argmax() + votes.max() // 2])

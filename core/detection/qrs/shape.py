@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 
 from core.detection.qrs.trace import Trace
-from core.support.arrays import Floats, Ints
+from core.support.arrays import Floats, Ints, with_neighbours
 
 HALF_WIDTH_S = 0.1  # holds a wide QRS complex
 LARGEST_SHIFT_S = 0.05  # between the envelope's peak and the best alignment
 EXAMPLES = 40  # beats that are enough for an average
-SAME_SHAPE = 0.85  # correlation
+SAME_QRS_CORRELATION = 0.85  # correlation
 TIP_SHARE = 0.05  # the mark is the centre of this much of the top, which a clipped wave has too
 TIP_STEP_S = 0.001
 OFFSETS_S = np.arange(-HALF_WIDTH_S, HALF_WIDTH_S + TIP_STEP_S / 2, TIP_STEP_S)
@@ -27,12 +27,14 @@ def dominant_shape(trace: Trace, index: Ints) -> Floats:
     shifted = _unit(_shifted(trace, _spread(index)))
     centred = shifted[:, shifted.shape[1] // 2]
     match = shifted @ centred.T
-    likeness = match.max(axis=1)
+    correlation = match.max(axis=1)
     narrowness = (np.diff(centred) ** 2).sum(axis=1)
-    votes = (np.maximum(likeness, 0) ** 8).sum(axis=0) - 0.9  # its own counts only in a tie
+    votes = (np.maximum(correlation, 0) ** 8).sum(axis=0) - 0.9  # its own counts only in a tie
     model = (votes * narrowness**1.5).argmax()
-    alike = np.flatnonzero(likeness[:, model] >= min(SAME_SHAPE, likeness[:, model].max()))
-    return _unit(shifted[alike, match[alike, :, model].argmax(axis=1)].mean(axis=0))
+    similar = np.flatnonzero(
+        correlation[:, model] >= min(SAME_QRS_CORRELATION, correlation[:, model].max())
+    )
+    return _unit(shifted[similar, match[similar, :, model].argmax(axis=1)].mean(axis=0))
 
 
 def align(trace: Trace, index: Ints, shape: Floats) -> tuple[Floats, Floats]:
@@ -41,13 +43,13 @@ def align(trace: Trace, index: Ints, shape: Floats) -> tuple[Floats, Floats]:
     match = np.einsum("ijk,k->ij", shifted, shape)
     rows = np.arange(index.size)
     best = match[:, 1:-1].argmax(axis=1) + 1
-    before, top, after = (match[rows, best + step] for step in (-1, 0, 1))
+    before, top, after = with_neighbours(match, best)
     # Near its peak the match follows a cosine more closely than a parabola.
     turn = np.arccos(np.clip((before + after) / np.maximum(2 * top, TINY), -0.99, 0.99))
     phase = np.clip(np.arctan2(after - before, 2 * top * np.sin(turn)), -turn, turn)
     length = np.linalg.norm(shifted[rows, best], axis=1)
-    likeness = top / np.maximum(np.cos(phase), 0.8) / np.maximum(length, TINY)
-    return index + best - match.shape[1] // 2 + phase / turn, np.minimum(likeness, 1)
+    correlation = top / np.maximum(np.cos(phase), 0.8) / np.maximum(length, TINY)
+    return index + best - match.shape[1] // 2 + phase / turn, np.minimum(correlation, 1)
 
 
 def outlines(trace: Trace, position: Floats) -> Floats:
@@ -81,9 +83,8 @@ def tips(average: Floats) -> tuple[Floats, Floats]:
         top = wave[BASELINE_STEPS:-BASELINE_STEPS].argmax() + BASELINE_STEPS
         above = wave - wave[top] + TIP_SHARE * np.ptp(wave)
         below = np.flatnonzero(above < 0)
-        tip = slice(
-            below[below < top].max(initial=-1) + 1, below[below > top].min(initial=wave.size)
-        )
+        first = below[below < top].max(initial=-1) + 1
+        tip = slice(first, below[below > top].min(initial=wave.size))
         centres_s[side] = OFFSETS_S[tip] @ above[tip] / max(above[tip].sum(), TINY)
         sizes[side] = wave[top]
     return centres_s, sizes
@@ -96,10 +97,9 @@ def own_tips(trace: Trace, index: Ints) -> Floats:
     rows = trace.smooth.take(index[:, None] + np.arange(-half, half + 1), mode="clip")
     rows = np.abs(rows - (rows[:, :1] + rows[:, -1:]) / 2)[:, half - reach - 1 : half + reach + 2]
     best = rows[:, 1:-1].argmax(axis=1) + 1
-    before, top, after = (rows[np.arange(index.size), best + step] for step in (-1, 0, 1))
-    fraction = (after - before) / np.maximum(
-        2 * (2 * top - before - after), np.abs(after - before) + TINY
-    )
+    before, top, after = with_neighbours(rows, best)
+    tilt = after - before
+    fraction = tilt / np.maximum(2 * (2 * top - before - after), np.abs(tilt) + TINY)
     return index + best - reach - 1 + fraction
 
 
@@ -134,10 +134,10 @@ def _between_samples(samples: Floats, position: Floats, steps: Ints) -> Floats:
     whole = np.floor(position)
     part = position - whole
     index = whole.astype(int) + steps
-    a, b, c, d = (samples.take(index + step, mode="clip") for step in (-1, 0, 1, 2))
-    return b + part / 2 * (
-        c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a))
-    )
+    before, here, after, last = samples.take(np.add.outer((-1, 0, 1, 2), index), mode="clip")
+    square = 2 * before - 5 * here + 4 * after - last
+    cube = 3 * (here - after) + last - before
+    return here + part / 2 * (after - before + part * (square + part * cube))
 
 
 def _unit(rows: Floats) -> Floats:

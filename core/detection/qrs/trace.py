@@ -25,7 +25,7 @@ NARROWEST_R_S = 0.004  # as the SD of a bell curve; a newborn's R wave is wider
 SPIKE_SHARE = 0.35  # of the range: no QRS complex turns by this much in a sample at a high rate
 SPIKE_S = 0.012  # a pacing or static spike is over by then
 SHORTEST_S = 0.4
-FLAT_S = 2.0  # a live ECG moves within a beat, however coarsely it is digitised
+FLAT_ECG_S = 2.0  # a live ECG moves within a beat, however coarsely it is digitised
 HARMLESS_GAP_S = 0.011  # a line across this little leaves a complex in shape
 
 
@@ -54,9 +54,7 @@ class Bursts:
     contrast: Floats  # of the envelope, as a multiple of the background nearby
     edge: Floats  # size weighted by sharpness, which sets a QRS above even a tall T wave
     swing: Floats  # lowest to highest, which a wide complex keeps although it is blunt
-    step: (
-        Floats  # net over total movement: 0 for a complex that comes back, 1 for a jump that stays
-    )
+    step: Floats  # net over total movement: 0 for a complex, 1 for a jump that stays
     border: Flags  # at an end of the signal or of a gap, where the filters ring
 
 
@@ -152,8 +150,7 @@ def tallest_within(times_s: Floats, sizes: Floats, before_s: float, after_s: flo
 def rolling_median(values: Floats, count: int) -> Floats:
     """The median of the `count` (odd) values nearest to each, or of all when there are fewer."""
     if values.size <= count:
-        ranked = np.sort(values)
-        return np.full(values.size, (ranked[values.size // 2] + ranked[~(values.size // 2)]) / 2)
+        return np.full(values.size, median(values))
     first = np.clip(np.arange(values.size) - count // 2, 0, values.size - count)
     return np.sort(values[first[:, None] + np.arange(count)], axis=1)[:, count // 2]
 
@@ -162,7 +159,7 @@ def _bridge_dead_stretches(fine: Floats, rate_hz: float) -> Flags:
     """Draw a line across gaps and flat stretches, so that their edges do not ring like beats."""
     dead = ~np.isfinite(fine)
     same = fine[1:] == fine[:-1]
-    length = min(round(FLAT_S * rate_hz), fine.size - 1)
+    length = min(round(FLAT_ECG_S * rate_hz), fine.size - 1)
     # Listing every run of equal samples is slow, so first look for half a flat stretch.
     if _cells(same, max(length // 2, 1)).all(axis=1).any():
         still = runs(same)

@@ -121,13 +121,13 @@ def test_disturbances_lose_and_add_nothing(name):
 def test_clipped_r_waves_are_marked_in_their_middle():
     peaks = find_r_peaks(np.minimum(ECG, 0.5), RATE_HZ)
     assert_marks(peaks, R_S)
-    assert peaks.quality.reason == qrs.CLIPPED
+    assert peaks.quality.reason == qrs.ECG_CLIPPED
 
 
 def test_an_ecg_that_wraps_round_its_range_is_found_but_graded_poor():
     peaks = find_r_peaks((6 * ecg(R_S, 250, t_wave=0.1, noise=0.002) + 1) % 2, 250)
     assert_marks(peaks, R_S, within_ms=25)
-    assert peaks.quality.reason == qrs.OVERFLOW
+    assert peaks.quality.reason == qrs.ECG_OVERFLOWS
 
 
 @pytest.mark.parametrize("filling", [np.nan, np.inf, 0.0, 40.0])
@@ -136,7 +136,7 @@ def test_gaps_and_flat_stretches_hold_no_beats(filling, span_s):
     samples = np.where((span_s[0] <= TIME_S) & (span_s[1] > TIME_S), filling, ECG)
     peaks = find_r_peaks(samples, RATE_HZ)
     assert_marks(peaks, R_S[(span_s[0] > R_S) | (span_s[1] < R_S)])
-    assert peaks.quality.reason == qrs.PATCHY
+    assert peaks.quality.reason == qrs.ECG_PATCHY
 
 
 def test_a_lead_that_comes_off_gives_no_beats_from_then_on():
@@ -250,7 +250,7 @@ def test_an_uneven_rhythm_tells_which_beat_a_late_pulse_belongs_to():
 
 
 def test_no_beat_is_lost_or_doubled_between_blocks(monkeypatch):
-    monkeypatch.setattr(qrs, "BLOCK_S", 10)
+    monkeypatch.setattr(qrs, "ECG_BLOCK_S", 10)
     r_s = np.arange(0.5, 60, 0.5)
     assert_marks(find_r_peaks(ecg(r_s, seconds=60), RATE_HZ), r_s)
 

@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.detection.rhythm import AFTER_ECTOPIC, AFTER_UNUSUAL, ECTOPIC, UNUSUAL_SHAPE, judge_rhythm
+from core.detection.rhythm import judge_rhythm
+from core.reasons.timing import AFTER_ECTOPIC, AFTER_UNUSUAL_QRS, ECTOPIC, UNUSUAL_QRS
 
 STEADY = [1.0] * 4
 
@@ -47,7 +48,10 @@ def test_another_shape_is_ectopic_when_a_little_early():
         5: ECTOPIC,
         6: AFTER_ECTOPIC,
     }
-    assert left_out(judge([*STEADY, *STEADY], unusual=[5])) == {5: UNUSUAL_SHAPE, 6: AFTER_UNUSUAL}
+    assert left_out(judge([*STEADY, *STEADY], unusual=[5])) == {
+        5: UNUSUAL_QRS,
+        6: AFTER_UNUSUAL_QRS,
+    }
 
 
 @pytest.mark.parametrize(("interval_s", "broken"), [(2.0, []), (9.0, []), (1.4, [5]), (0.5, [5])])

@@ -10,20 +10,24 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from core.detection.pulse import Pulse
+from core.detection.pulse import PulseTrace
 from core.support.arrays import Flags, Floats, median
 from core.support.averaging import average_beats
 
-STEP_S = 0.004
-TIMES_S = STEP_S * np.arange(-60, 61)  # of the average beat, from about its steepest point
-CYCLE_TIMES_S = STEP_S * np.arange(-90, 251)  # the same, with the rest of the cycle
-UPSTROKE_PART = slice(30, 30 + TIMES_S.size)
+TEMPLATE_STEP_S = 0.004
+TEMPLATE_TIMES_S = TEMPLATE_STEP_S * np.arange(
+    -60, 61
+)  # of the average beat, from about its steepest point
+CYCLE_TIMES_S = TEMPLATE_STEP_S * np.arange(-90, 251)  # the same, with the rest of the cycle
+UPSTROKE_PART = slice(30, 30 + TEMPLATE_TIMES_S.size)
 FIT_REACH_S = 0.1  # shorter lets noise in; longer lets in wander and the venous wave
 CHECK_REACH_S = 0.16  # a movement shows beside the upstroke before it shows in the fit
 PROBE_BAND_HZ = 25.0
 LARGEST_STEP_S = 0.012  # beyond this the slope no longer predicts the shifted wave
-LEAST_GAIN = 0.05
-_LEVEL = (np.abs(TIMES_S) < FIT_REACH_S) / np.sum(np.abs(TIMES_S) < FIT_REACH_S)  # a beat's mean
+GAIN_FLOOR = 0.05
+_LEVEL = (np.abs(TEMPLATE_TIMES_S) < FIT_REACH_S) / np.sum(
+    np.abs(TEMPLATE_TIMES_S) < FIT_REACH_S
+)  # a beat's mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +38,11 @@ class Fits:
     gain: Floats
     offset: Floats
     drift_per_s: Floats
-    misfit: Floats  # the residual's RMS as a share of the upstroke's height
+    residual: Floats  # the residual's RMS as a share of the upstroke's height
 
 
 @dataclass(frozen=True, eq=False)
-class AverageBeat:
+class Template:
     """`cycle` lies on `CYCLE_TIMES_S`; a fit looks at nothing outside `span_s`."""
 
     cycle: Floats
@@ -46,35 +50,37 @@ class AverageBeat:
 
     @property
     def wave(self) -> Floats:
-        """The part around the upstroke, on `TIMES_S`."""
+        """The part around the upstroke, on `TEMPLATE_TIMES_S`."""
         return self.cycle[UPSTROKE_PART]
 
-    def fit(self, pulse: Pulse, near_s: Floats) -> Fits:
+    def fit(self, pulse: PulseTrace, near_s: Floats) -> Fits:
         """Two Gauss-Newton steps from the times `near_s`."""
         times_s, model, fitted, solver = self._design
         size = self.wave.max() - self.wave.min()
         time_s = near_s + _shift_s(pulse.at(near_s[:, None] + times_s[fitted]) @ solver, size)
         beats = pulse.at(time_s[:, None] + times_s)
         solution = beats[:, fitted] @ solver
-        gain = np.maximum(solution[:, 0] / size, LEAST_GAIN)
+        gain = np.maximum(solution[:, 0] / size, GAIN_FLOOR)
         residual = beats - _solve(model.T @ model, (beats @ model).T).T @ model.T
         rms = np.sqrt((residual * residual).sum(axis=1) / times_s.size)
-        misfit = rms / (gain * size * (model[:, 0].max() - model[:, 0].min()))
-        return Fits(time_s + _shift_s(solution, size), gain, solution[:, 2], solution[:, 3], misfit)
+        residual = rms / (gain * size * (model[:, 0].max() - model[:, 0].min()))
+        return Fits(
+            time_s + _shift_s(solution, size), gain, solution[:, 2], solution[:, 3], residual
+        )
 
     @cached_property
     def _design(self) -> tuple[Floats, Floats, Flags, Floats]:
         """The times looked at, the model there, which of them are fitted, and the fit's matrix."""
-        checked = (self.span_s[0] <= TIMES_S) & (self.span_s[1] >= TIMES_S)
-        fitted = np.abs(TIMES_S[checked]) < FIT_REACH_S + STEP_S / 2
+        checked = (self.span_s[0] <= TEMPLATE_TIMES_S) & (self.span_s[1] >= TEMPLATE_TIMES_S)
+        fitted = np.abs(TEMPLATE_TIMES_S[checked]) < FIT_REACH_S + TEMPLATE_STEP_S / 2
         model = _columns(self.wave)[checked]
         # The average still holds some noise, so its smoothed copy weighs the samples.
         probe = _columns(smoothing(PROBE_BAND_HZ) @ self.wave)[checked][fitted]
-        return TIMES_S[checked], model, fitted, _solve(probe.T @ model[fitted], probe.T).T
+        return TEMPLATE_TIMES_S[checked], model, fitted, _solve(probe.T @ model[fitted], probe.T).T
 
 
 def _shift_s(solution: Floats, size: float) -> Floats:
-    shift_s = STEP_S * solution[:, 1] / np.maximum(solution[:, 0], LEAST_GAIN * size)
+    shift_s = TEMPLATE_STEP_S * solution[:, 1] / np.maximum(solution[:, 0], GAIN_FLOOR * size)
     return np.minimum(np.maximum(shift_s, -LARGEST_STEP_S), LARGEST_STEP_S)
 
 
@@ -86,28 +92,28 @@ def _solve(square: Floats, right: Floats) -> Floats:
 
 
 def learn(
-    pulse: Pulse, near_s: Floats, span_s: tuple[float, float]
-) -> tuple[AverageBeat, Floats, float]:
-    """Align these beats to their median, and average them, giving misfits little weight.
+    pulse: PulseTrace, near_s: Floats, span_s: tuple[float, float]
+) -> tuple[Template, Floats, float]:
+    """Align these beats to their median, and average them, giving bad fits little weight.
 
-    Returns the average, the aligned times and the median misfit.
+    Returns the average, the aligned times and the median residual.
     """
-    fits = AverageBeat(median(_beats(pulse, near_s)), span_s).fit(pulse, near_s)
-    misfit = fits.misfit + 1e-9
-    usual = float(median(misfit))
-    average = AverageBeat(average_beats(_beats(pulse, fits.time_s), misfit), span_s)
+    fits = Template(median(_beats(pulse, near_s)), span_s).fit(pulse, near_s)
+    residual = fits.residual + 1e-9
+    usual = float(median(residual))
+    average = Template(average_beats(_beats(pulse, fits.time_s), residual), span_s)
     return average, fits.time_s, usual
 
 
 @lru_cache(maxsize=8)
 def smoothing(cutoff_hz: float) -> Floats:
-    """A zero-phase low-pass for a wave on `TIMES_S`, as a matrix: quicker than a filter."""
-    bend = np.diff(np.eye(TIMES_S.size), 3, axis=0)
-    stiffness = (2 * np.sin(np.pi * cutoff_hz * STEP_S)) ** -6
-    return np.linalg.inv(np.eye(TIMES_S.size) + stiffness * bend.T @ bend)
+    """A zero-phase low-pass for a template, as a matrix: quicker than a filter."""
+    bend = np.diff(np.eye(TEMPLATE_TIMES_S.size), 3, axis=0)
+    stiffness = (2 * np.sin(np.pi * cutoff_hz * TEMPLATE_STEP_S)) ** -6
+    return np.linalg.inv(np.eye(TEMPLATE_TIMES_S.size) + stiffness * bend.T @ bend)
 
 
-def _beats(pulse: Pulse, times_s: Floats) -> Floats:
+def _beats(pulse: PulseTrace, times_s: Floats) -> Floats:
     beats = pulse.at(times_s[:, None] + CYCLE_TIMES_S)
     return beats - (beats[:, UPSTROKE_PART] @ _LEVEL)[:, None]
 
@@ -115,7 +121,8 @@ def _beats(pulse: Pulse, times_s: Floats) -> Floats:
 def _columns(wave: Floats) -> Floats:
     """Gain, shift, offset and drift, scaled alike so that the channel's units do not matter."""
     columns = np.ones((wave.size, 4))
-    columns[:, 0] = unit = wave / (wave.max() - wave.min())
+    unit = wave / (wave.max() - wave.min())
+    columns[:, 0] = unit
     columns[1:-1, 1] = (unit[:-2] - unit[2:]) / 2  # the ends are never fitted
-    columns[:, 3] = TIMES_S
+    columns[:, 3] = TEMPLATE_TIMES_S
     return columns
