@@ -2,6 +2,12 @@
 
 from core.reasons.reason import Reason
 
+IMPOSSIBLE_VALUE = Reason(
+    "impossible_value",
+    "The {result} came out as no living person's could. Check the sensors and the entries.",
+    "The {result} came out impossible, so the signal could not be relied on.",
+)
+
 # The wave
 NO_SITE = Reason("site_not_recorded", "The recording has no {site} pulse.")
 NO_USABLE_PULSE = Reason("no_usable_pulse", "There is no usable {site} pulse.")

@@ -5,6 +5,7 @@ this. To add a result, compute it as an attribute of its group's object and give
 Names and columns are released: add to them, never change one.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +21,8 @@ class Result:
     `digits` are the decimals that people see, and `json_digits` those that programs get; a count
     has None. `detail` is a few words on what it is, and `heading` a shorter label for a column.
     `column` names it in CSV where `name` would not do. `loinc` is its code, if it has one.
-    `reason_field` is where its reason for being absent lies, beside it.
+    `reason_field` is where its reason for being absent lies, beside it. `possible` spans what any
+    living person could have; `gate.gated` withholds a derived value that lies outside it.
     """
 
     name: str
@@ -35,6 +37,12 @@ class Result:
     reason_field: str = "reason"
     shown: bool = True  # among its group's figures, on screen and paper
     in_summary: bool = True  # in the one row that sums up a recording
+    possible: tuple[float, float] = (-math.inf, math.inf)
+    fails_alone: bool = False  # when impossible, it casts no doubt on the rest of its group
+
+    def allows(self, value: float) -> bool:
+        low, high = self.possible
+        return math.isfinite(value) and low <= value <= high
 
     def value_in(self, source: object) -> Any:
         return getattr(source, self.name)
@@ -77,6 +85,11 @@ class Group:
         return [("", (self.key,) if self.key else ())]
 
 
+POSSIBLE_SYSTOLIC_MMHG = (20, 300)
+POSSIBLE_DIASTOLIC_MMHG = (5, 200)
+POSSIBLE_MEAN_MMHG = (15, 220)
+POSSIBLE_PULSE_MMHG = (4, 200)
+
 HEART_RATE = Result("heart_rate_bpm", "Heart rate", "bpm", 0, 1, loinc="8867-4")
 ARRIVAL = Result("arrival_ms", "R to foot", "ms", 1, 3)
 PATH = Result("path_cm", "Effective path", "cm", 1, 2, heading="Path")
@@ -118,6 +131,7 @@ CARDIAC_OUTPUT = Group(
             3,
             column="estimated_cardiac_output_l_min",
             loinc="8741-1",
+            possible=(0.05, 40),
         ),
         Result(
             "index_l_min_m2",
@@ -128,6 +142,7 @@ CARDIAC_OUTPUT = Group(
             column="estimated_cardiac_index_l_min_m2",
             loinc="75919-1",
             reason_field="index_reason",
+            possible=(0.5, 10),  # from deep shock to hard exercise
         ),
         Result(
             "stroke_volume_ml",
@@ -137,68 +152,71 @@ CARDIAC_OUTPUT = Group(
             1,
             column="estimated_stroke_volume_ml",
             loinc="20562-5",
+            possible=(1, 300),
         ),
-        Result("resistance_dyn_s_cm5", "Vascular resistance", "dyn·s/cm⁵", 0, 0, in_summary=False),
+        Result(
+            "resistance_dyn_s_cm5",
+            "Vascular resistance",
+            "dyn·s/cm⁵",
+            0,
+            0,
+            in_summary=False,
+            possible=(80, 30_000),  # the top is a newborn's
+        ),
         Result("compliance_ml_per_mmhg", "Compliance k", "mL/mmHg", 2, 4, in_summary=False),
-        Result("tau_s", "Decay time tau", "s", 2, 3),
-        Result("mean_mmhg", "Mean pressure", "mmHg", 0, 1, shown=False, in_summary=False),
+        Result("tau_s", "Decay time tau", "s", 2, 3, possible=(0.1, 12)),
+        Result(
+            "mean_mmhg",
+            "Mean pressure",
+            "mmHg",
+            0,
+            1,
+            shown=False,
+            in_summary=False,
+            possible=POSSIBLE_MEAN_MMHG,
+        ),
     ),
     method="Estimated by pulse contour analysis",
+)
+
+
+def _pressure(artery: str, name: str, possible: tuple[float, float], **options: Any) -> Result:
+    label = f"{artery.capitalize()} {name.replace('_', ' ')}"
+    column = f"{artery}_{name}_mmhg"
+    return Result(f"{name}_mmhg", label, "mmHg", 0, 1, column=column, possible=possible, **options)
+
+
+SYSTOLIC_DETAIL = "peak of the beat"
+PULSE_DETAIL = "peak minus trough"
+AUGMENTATION = Result(
+    "augmentation_mmhg",
+    "Augmentation pressure",
+    "mmHg",
+    1,
+    1,
+    "P2 minus P1",
+    in_summary=False,
+    possible=(-60, 90),
+)
+AIX = Result(
+    "aix_percent", "Augmentation index", "%", 0, 1, "of pulse pressure", possible=(-70, 80)
+)
+AIX75 = Result(
+    "aix75_percent", "Index at 75 bpm", "%", 0, 1, "adjusted for heart rate", possible=(-85, 95)
 )
 CONTOUR = Group(
     "contour",
     "Carotid contour",
     (
-        Result(
-            "systolic_mmhg",
-            "Carotid systolic",
-            "mmHg",
-            0,
-            1,
-            "peak of the beat",
-            column="carotid_systolic_mmhg",
+        _pressure("carotid", "systolic", POSSIBLE_SYSTOLIC_MMHG, detail=SYSTOLIC_DETAIL),
+        _pressure("carotid", "diastolic", POSSIBLE_DIASTOLIC_MMHG, shown=False, in_summary=False),
+        _pressure("carotid", "mean", POSSIBLE_MEAN_MMHG, shown=False, in_summary=False),
+        _pressure(
+            "carotid", "pulse_pressure", POSSIBLE_PULSE_MMHG, detail=PULSE_DETAIL, in_summary=False
         ),
-        Result(
-            "diastolic_mmhg",
-            "Carotid diastolic",
-            "mmHg",
-            0,
-            1,
-            column="carotid_diastolic_mmhg",
-            shown=False,
-            in_summary=False,
-        ),
-        Result(
-            "mean_mmhg",
-            "Carotid mean",
-            "mmHg",
-            0,
-            1,
-            column="carotid_mean_mmhg",
-            shown=False,
-            in_summary=False,
-        ),
-        Result(
-            "pulse_pressure_mmhg",
-            "Carotid pulse pressure",
-            "mmHg",
-            0,
-            1,
-            "peak minus trough",
-            column="carotid_pulse_pressure_mmhg",
-            in_summary=False,
-        ),
-        Result(
-            "augmentation_mmhg",
-            "Augmentation pressure",
-            "mmHg",
-            1,
-            1,
-            "P2 minus P1",
-            in_summary=False,
-        ),
-        Result("aix_percent", "Augmentation index", "%", 0, 1, "of pulse pressure"),
-        Result("aix75_percent", "Index at 75 bpm", "%", 0, 1, "adjusted for heart rate"),
+        AUGMENTATION,
+        AIX,
+        AIX75,
         Result(
             "sevr_percent",
             "Subendocardial viability",
@@ -207,18 +225,47 @@ CONTOUR = Group(
             1,
             "diastolic over systolic area",
             in_summary=False,
+            possible=(15, 500),
+            fails_alone=True,  # it rests on the notch's mark
         ),
         Result(
-            "amplification", "Amplification", "", 2, 3, "arm over carotid pulse", in_summary=False
+            "amplification",
+            "Amplification",
+            "",
+            2,
+            3,
+            "arm over carotid pulse",
+            in_summary=False,
+            possible=(0.7, 2.5),
+            fails_alone=True,  # a cuff reading may not belong to a pressure line's time
         ),
-        Result("beta", "Stiffness index β", "", 1, 3, "independent of pressure", in_summary=False),
+        Result(
+            "beta",
+            "Stiffness index β",
+            "",
+            1,
+            3,
+            "independent of pressure",
+            in_summary=False,
+            possible=(1, 120),
+            fails_alone=True,  # it rests on the PWV
+        ),
     ),
 )
 PPG = Group(
     "ppg",
     "PPG",
     (
-        Result("transit_ms", "Transit time", "ms", 0, 2, column="ppg_transit_ms"),
+        Result(
+            "transit_ms",
+            "Transit time",
+            "ms",
+            0,
+            2,
+            column="ppg_transit_ms",
+            possible=(40, 2500),  # a bedside monitor adds its own delay
+            fails_alone=True,
+        ),
         Result(
             "transit_sd_ms",
             "SD of transit time",
@@ -229,7 +276,16 @@ PPG = Group(
             shown=False,
             in_summary=False,
         ),
-        Result("spo2_percent", "SpO2", "%", 0, 1, reason_field="spo2_reason"),
+        Result(
+            "spo2_percent",
+            "SpO2",
+            "%",
+            0,
+            1,
+            reason_field="spo2_reason",
+            possible=(30, 100),
+            fails_alone=True,
+        ),
     ),
 )
 
