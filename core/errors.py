@@ -2,7 +2,17 @@
 
 
 class InputError(ValueError):
-    """A file, value, port or database that cannot be used. The message names the cause."""
+    """A file, value, port or database that cannot be used. The message names the cause.
+
+    It is a ValueError. Poor signal never raises it: that is a result with a reason.
+
+    >>> import upstroke
+    >>> try:
+    ...     upstroke.Subject(height_cm=1.75)
+    ... except upstroke.InputError as error:
+    ...     print(error)
+    Height must be 40 to 250 cm, not 1.75.
+    """
 
 
 def check_range(name: str, value: float | None, low: float, high: float, unit: str) -> None:
