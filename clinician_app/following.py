@@ -39,6 +39,7 @@ class Following(QWidget):
         workspace.analysis_changed.connect(self._analysis_changed)
         workspace.outcome_ready.connect(self.refresh)
         workspace.finisher.busy_changed.connect(self.refresh)
+        workspace.worker.busy_changed.connect(self.refresh)
 
     @property
     def current(self) -> bool:
@@ -57,6 +58,11 @@ class Following(QWidget):
 
     def catch_up(self) -> None:
         self.workspace.finish()
+        self.refresh()
+
+    def show_again(self) -> None:
+        """For when something besides the outcome has changed."""
+        self._shown = None
         self.refresh()
 
     def refresh(self) -> None:
@@ -79,8 +85,8 @@ class Following(QWidget):
             self.catch_up()
 
     def _wait(self) -> None:
-        busy = self.workspace.finisher.busy
-        empty = self.workspace.analysis is None
+        busy = self.workspace.finisher.busy or self.workspace.worker.busy
+        empty = self.workspace.analysis is None and not busy
         if empty:
             title, hint = NO_RECORDING_WORDS
         elif busy:
@@ -89,7 +95,7 @@ class Following(QWidget):
             title, hint = FAILED_WORDS
         self.title.setText(title)
         self._hint.setText(hint)
-        self._bar.setVisible(busy and not empty)
+        self._bar.setVisible(busy)
         self.retry.setVisible(not busy and not empty)
         focused = QApplication.focusWidget()
         if self.current and focused is not None and self.isAncestorOf(focused):

@@ -2,19 +2,23 @@
 
 from datetime import date
 
-from core.records import Patient, Visit
+from core.records import Patient, RecordingEntry, Visit
 
 SEX_WORDS = {"f": "female", "m": "male"}
 
 
 def named(patient: Patient) -> str:
     """For every prompt and note, as in `Demo A (born 1970-05-06, no. H1001)`."""
+    return f"{patient.name} ({birth_and_number(patient)})"
+
+
+def birth_and_number(patient: Patient) -> str:
     facts = []
     if patient.birth_date is not None:
         facts.append(f"born {patient.birth_date}")
     if patient.record_number:
         facts.append(f"no. {patient.record_number}")
-    return f"{patient.name} ({', '.join(facts) or 'no birth date or number'})"
+    return ", ".join(facts) or "no birth date or number"
 
 
 def identity(patient: Patient, day: date | None = None) -> str:
@@ -31,3 +35,7 @@ def identity(patient: Patient, day: date | None = None) -> str:
 
 def visit_name(visit: Visit) -> str:
     return str(visit.day)
+
+
+def time_of(entry: RecordingEntry) -> str:
+    return f"{entry.started_at or entry.saved_at:%H:%M}"

@@ -1,13 +1,15 @@
 """What the screens share: the patient, the visit, the open recording and its one analysis."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from clinician_app.figures.measurements import Measurement, load_visit
+from clinician_app.queries import Query, open_queries
 from clinician_app.tasks import Progress, Worker
 from core.analysis import Analysis, analyze
 from core.errors import InputError
@@ -25,11 +27,13 @@ SETTLE_MS = 250  # lets a run of nudges end before cardiac output is fitted agai
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """An analysis whose costly parts are worked out, with its visit's consensus and the trend."""
+    """The open `analysis` among all its visit's `measurements`, their costly parts worked out."""
 
     analysis: Analysis
     visit_result: VisitResult
     trend: list[TrendPoint]
+    measurements: tuple[Measurement, ...]
+    queries: list[Query]
 
 
 class Workspace(QObject):
@@ -60,6 +64,7 @@ class Workspace(QObject):
         self.finisher = Worker(self)
         self._waiting_errands: list[tuple[Callable[[Progress], Any], Callable[[Any], object]]] = []
         self._unlocked_id: int | None = None
+        self._analyses: dict[int, Analysis] = {}  # the visit's, by recording; some may be outdated
         self._earlier: list[Corrections] = []
         self._later: list[Corrections] = []
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
@@ -87,9 +92,25 @@ class Workspace(QObject):
         self.worker.cancel()
         self.patient = patient
         self.entry = None
+        self._analyses = {}
         self.visit = (visit or self.todays_visit(patient)) if patient else None
         self._show(None)
         self.filing_changed.emit()
+
+    def open_patient(self, patient: Patient) -> None:
+        """Turn to today's visit if there is one, and else to the last that was measured."""
+        for visit in reversed(self.records.visits.of_patient(patient.id)):
+            if visit.day >= date.today() or self.records.recordings.of_visit(visit.id):
+                self.open_visit(visit)
+                return
+        self.show_patient(patient)
+
+    def open_visit(self, visit: Visit) -> None:
+        """Turn to a visit, and load its last measurement that counts."""
+        self.show_patient(self.records.patients.get(visit.patient_id), visit)
+        if entries := self.entries():
+            counting = [entry for entry in entries if entry.counts]
+            self.open((counting or entries)[-1])
 
     def turn_to_today(self) -> None:
         """A new measurement belongs to today's visit, whichever visit was being looked at."""
@@ -229,12 +250,13 @@ class Workspace(QObject):
         if analysis is None or entry is None or self.outcome is not None or self.finisher.busy:
             return
 
+        known = self._analyses | {entry.id: analysis}
+
         def work(_: object) -> Outcome:
-            _ = analysis.cardiac_output, analysis.contour, analysis.ppg
-            with suppress(InputError):  # a summary only saves time; a full disk loses nothing here
-                records.recordings.save_summary(entry.id, analysis)
-            result = records.visit_result(entry.visit_id)
-            return Outcome(analysis, result, records.trend(entry.patient_id))
+            measurements, result = load_visit(records, entry.visit_id, known)
+            trend = records.trend(entry.patient_id)
+            queries = open_queries(records, result.visit, result.heart_rate_bpm)
+            return Outcome(analysis, result, trend, measurements, queries)
 
         self.finisher.start(work, self._finished)
 
@@ -249,6 +271,9 @@ class Workspace(QObject):
 
     def _finished(self, outcome: Outcome) -> None:
         self.outcome = outcome
+        self._analyses = {
+            each.entry.id: each.analysis for each in outcome.measurements if each.entry is not None
+        }
         self.outcome_ready.emit()
 
     def todays_visit(self, patient: Patient) -> Visit:

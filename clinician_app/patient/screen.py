@@ -110,15 +110,14 @@ class PatientScreen(QWidget):
     def add_patient(self) -> None:
         if not self.may_leave():
             return
-        typed = self.finder.search.text()
-        editor = PatientEditor(self, self._workspace, None, "" if typed.isdigit() else typed)
+        editor = PatientEditor(self, self._workspace, None)
         editor.accepted.connect(self.finder.search.clear)
         editor.accepted.connect(self.form.height_entry.setFocus)
         editor.open()
 
     def _choose(self, patient: Patient) -> None:
         if self.may_leave():
-            self._workspace.show_patient(patient)
+            self._workspace.open_patient(patient)
         else:
             QTimer.singleShot(0, self, self._refresh)  # once the click that chose is over
 

@@ -1,12 +1,15 @@
 """Entry fields that show a mistake where it was typed."""
 
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from clinician_app.widgets.basics import column, described, label, restyle
 from core.clinical import FieldError
+from core.errors import InputError
 
 
 class Entry(QLineEdit):
@@ -38,6 +41,30 @@ class NumberEntry(Entry):
 
     def set_value(self, value: float | None) -> None:
         self.setText("" if value is None else f"{value:.10g}")
+
+
+class Problems:
+    """Gathers every wrong entry of a form, so that all are shown at once."""
+
+    def __init__(self) -> None:
+        self.errors: list[FieldError] = []
+
+    @contextmanager
+    def collected(self, field: str = "") -> Iterator[None]:
+        """Note an InputError in place of raising it, against `field` or else its own."""
+        try:
+            yield
+        except InputError as error:
+            self.errors.append(FieldError(str(error), field or getattr(error, "field", "")))
+
+    @property
+    def text(self) -> str:
+        return "\n".join(dict.fromkeys(str(error) for error in self.errors))
+
+    def mark(self, entries: Iterable[Entry]) -> None:
+        wrong = {error.field for error in self.errors}
+        for entry in entries:
+            entry.mark(entry.field in wrong)
 
 
 def titled(title: str, field: QWidget) -> QVBoxLayout:

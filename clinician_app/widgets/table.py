@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QPainter
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QAbstractItemView,
@@ -65,36 +65,49 @@ class _Model(QAbstractTableModel):
 class _Cell(QAbstractItemDelegate):
     """Qt's own delegate asks Python seven questions about each cell that it paints."""
 
-    def __init__(self, model: _Model) -> None:
+    def __init__(self, model: _Model, two_lines: bool) -> None:
         super().__init__(model)
         self._model = model
+        self._two_lines = two_lines
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
         look = theme.colors()
         box = option.rect.adjusted(CELL_MARGIN_PX, 0, -CELL_MARGIN_PX, 0)
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, QColor(look.accent_soft))
-        text = option.fontMetrics.elidedText(
-            self._model.text(index), Qt.TextElideMode.ElideRight, box.width()
-        )
-        painter.setFont(option.font)
-        painter.setPen(QColor(look.text))
-        painter.drawText(box, _RIGHT if index.column() in self._model.numeric else _LEFT, text)
+        text = self._model.text(index)
+        align = _RIGHT if index.column() in self._model.numeric else _LEFT
+        if self._two_lines:
+            text, _, caption = text.partition("\n")
+            lower = box.adjusted(0, box.height() // 2, 0, -CELL_MARGIN_PX)
+            _write(painter, lower, align, caption, theme.font(12), look.muted)
+            box = box.adjusted(0, CELL_MARGIN_PX, 0, -lower.height())
+        _write(painter, box, align, text, option.font, look.text)
 
     def sizeHint(self, option: Any, index: Index) -> QSize:
         size = option.fontMetrics.size(0, self._model.text(index))
         return QSize(size.width() + 2 * CELL_MARGIN_PX + 1, size.height())
 
 
-class Table(QTableView):
-    """Whole rows are selected. The last column takes the width that is left."""
+def _write(painter: QPainter, box: QRect, align: int, text: str, font: QFont, ink: str) -> None:
+    painter.setFont(font)
+    painter.setPen(QColor(ink))
+    fitting = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+    painter.drawText(box, align, fitting)
 
-    def __init__(self, name: str, row_px: int = 28) -> None:
+
+class Table(QTableView):
+    """Whole rows are selected. The last column takes the width that is left.
+
+    With `two_lines`, what follows a cell's line break is a caption under it.
+    """
+
+    def __init__(self, name: str, row_px: int = 28, *, two_lines: bool = False) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self.setTabKeyNavigation(False)
         self._model = _Model(self)
         self.setModel(self._model)
-        self.setItemDelegate(_Cell(self._model))
+        self.setItemDelegate(_Cell(self._model, two_lines))
         self.setAccessibleName(name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -157,3 +170,7 @@ class Table(QTableView):
     def chosen(self) -> int | None:
         rows = self.selectionModel().selectedRows()
         return rows[0].row() if rows else None
+
+    @property
+    def all_chosen(self) -> list[int]:
+        return sorted(index.row() for index in self.selectionModel().selectedRows())

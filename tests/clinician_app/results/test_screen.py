@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
 from clinician_app.circulation.choice import circulation_work
+from clinician_app.following import Following
 from clinician_app.report.screen import ReportScreen
 from clinician_app.results.screen import ResultsScreen
 from clinician_app.widgets.messages import Message
@@ -41,18 +42,44 @@ def show(qtbot, workspace):
     return show
 
 
-def test_this_recording_stands_beside_the_consensus(workspace, show):
-    tab = show(recording(7.0), recording(9.0)).velocity
-    assert float(tab.segments["aortic"].figure.value) == pytest.approx(7.0, abs=0.1)
-    assert float(tab.median.value) == pytest.approx(8.0, abs=0.1)
-    assert "Take a third" in tab.advice.text()
+def test_the_visit_leads_and_each_tab_says_what_it_rests_on(qtbot, workspace, show):
+    screen = show(recording(7.0), recording(9.0))
+    tab = screen.velocity
+    assert tab.aortic.figure.value == "8.0"
+    assert "measurements 1 and 2" in tab.aortic.basis.text()
+    assert "Take a third" in tab.aortic.basis.text()
     assert "8.0 m/s" in tab.interpretation.text() and "2 of 3" in tab.interpretation.text()
-    assert tab.heart.figures["Ejection time"].value == f"{workspace.analysis.heart.ejection_ms:.0f}"
+    assert not screen.measurement.isVisible()
+    screen.tabs.setCurrentWidget(screen.timing)
+    ejection = screen.timing.heart.figures["Ejection time"]
+    assert ejection.value == f"{workspace.analysis.heart.ejection_ms:.0f}"
+    assert screen.measurement.isVisible()
+    assert screen.measurement.currentText().startswith("Measurement 1 of 2")
+    qtbot.keyClick(screen.measurement, Qt.Key.Key_Down)
+    settle(qtbot, workspace)
+    assert screen.measurement.currentText().startswith("Measurement 2 of 2")
+    assert float(screen.timing.segments["aortic"].figure.value) == pytest.approx(9.0, abs=0.1)
+
+
+def test_a_correction_in_another_measurement_is_owned_up_to(qtbot, workspace, show):
+    screen = show(recording(), recording(seed=1))
+    workspace.correct(*later_feet(workspace.analysis, [2]))
+    open_entry(workspace, workspace.entries()[1])
+    settle(qtbot, workspace)
+    assert "1 mark corrected in measurement 1" in screen.velocity.notes.text()
+
+
+def test_a_failed_recording_does_not_hide_the_visits_value(workspace, show):
+    tab = show(replace(noise(), simulated=True), recording(), recording(seed=1)).velocity
+    assert tab.aortic.figure.value == "7.0"
+    assert "measurements 2 and 3" in tab.aortic.basis.text()
+    assert "could not be measured" not in tab.interpretation.text()
 
 
 def test_older_figures_are_never_in_view(qtbot, workspace, show):
     screen = show(recording())
-    figure = screen.velocity.segments["aortic"].figure
+    screen.tabs.setCurrentWidget(screen.timing)
+    figure = screen.timing.segments["aortic"].figure
     before = figure.value
     screen.hide()
     workspace.correct(*later_feet(workspace.analysis, range(2, 7)))
@@ -63,17 +90,17 @@ def test_older_figures_are_never_in_view(qtbot, workspace, show):
     assert figure.isVisible()
     assert before != figure.value == f"{workspace.analysis.segments['aortic'].pwv_m_s:.2f}"
     workspace.show_patient(None)
-    assert not figure.isVisible() and screen.velocity.title.text() == "No recording is open"
+    assert not figure.isVisible() and screen.timing.title.text() == "No recording is open"
 
 
 def test_a_hidden_screen_or_tab_does_nothing(qtbot, workspace, show):
     screen = show(recording())
     assert not screen.output.figures.figures and screen.circulation.view is None
-    before = screen.velocity.segments["aortic"].figure.value
+    before = screen.velocity.aortic.figure.value
     screen.hide()
     workspace.correct(*later_feet(workspace.analysis, range(2, 7)))
     settle(qtbot, workspace)
-    assert screen.velocity.segments["aortic"].figure.value == before
+    assert screen.velocity.aortic.figure.value == before
 
 
 def test_results_that_fail_can_be_tried_again(qtbot, workspace, show, monkeypatch):
@@ -172,7 +199,7 @@ def test_the_model_keeps_its_baseline_and_gives_the_report_its_posture(qtbot, wo
 @pytest.mark.parametrize("made", [noise, lambda: replace(recording(ppg=True), notes=("Note",) * 9)])
 def test_every_tab_paints_and_fits_a_small_window(show, made):
     screen = show(made())
-    for tab in (screen.velocity, screen.output, screen.contour, screen.ppg, screen.visits):
+    for tab in screen.findChildren(Following):
         screen.tabs.setCurrentWidget(tab)
         assert tab.current and screen.grab().size() / screen.devicePixelRatio() == screen.size()
         assert (screen.width(), screen.height()) == (1180, 540)

@@ -71,9 +71,9 @@ def test_a_new_day_keeps_the_tape_lengths_but_not_the_pressure(desk):
 def test_a_likely_duplicate_is_warned_of(desk, screen):
     desk.click(screen.new)
     desk.type(desk.dialog().name, "demo  가나다")
-    desk.type(desk.dialog().birth, "05/06/1970")
+    desk.type(desk.dialog().birth, "05/06/70")
     desk.answer("Save")
-    assert "year first" in desk.dialog().problem.text()
+    assert "not a date" in desk.dialog().problem.text()
     desk.type(desk.dialog().birth, "")
     desk.answer("Save")
     assert "record already" in desk.dialog().problem.text()
