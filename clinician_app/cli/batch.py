@@ -20,6 +20,7 @@ from core.results.as_json import error_json
 
 Result = dict[str, Any]
 WORTH_A_POOL_S = 6.0  # of work left; each new process spends a second or two on imports
+MOST_WORKERS_ON_WINDOWS = 61  # a process can wait on no more there
 AHEAD_PER_WORKER = 4  # bounds the finished results that wait behind a slow file
 
 # Handed to each worker once: a large subjects table is too slow to send with every file.
@@ -34,6 +35,8 @@ def analyze_all(
     """One result for each group of files: a single file, or several sites taken in turn."""
     waiting = deque(groups)
     workers = jobs or _cores()
+    if sys.platform == "win32":
+        workers = min(workers, MOST_WORKERS_ON_WINDOWS)
     timed: list[float] = []
     while waiting:
         # The first file's time is mostly imports, so it says nothing about the others.

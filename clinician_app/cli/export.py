@@ -13,7 +13,7 @@ from core.exports.dicom import write_dicom
 from core.exports.document import Document
 from core.exports.fhir import write_fhir
 
-SUFFIXES = {".edf": "edf", ".csv": "beats", ".json": "fhir", ".dcm": "dicom"}
+EXPORT_FORMATS = {".edf": "edf", ".csv": "beats", ".json": "fhir", ".dcm": "dicom"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--output", type=flags.file_path, required=True, metavar="OUT")
     parser.add_argument(
         "--format",
-        choices=list(SUFFIXES.values()),
-        help=f"otherwise by the output's suffix: {', '.join(SUFFIXES)}",
+        choices=list(EXPORT_FORMATS.values()),
+        help=f"otherwise by the output's suffix: {', '.join(EXPORT_FORMATS)}",
     )
     parser.add_argument(
         "--name", default="", metavar="TEXT", help="the patient, for fhir and dicom"
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     path = options.output
     overwrite = options.overwrite
-    kind = format_of(options, SUFFIXES)
+    kind = format_of(options, EXPORT_FORMATS)
     inputs = Inputs([options.file], options)
     if len(inputs.files) > 1:
         raise InputError(f"An export is of one recording. Give one file of {options.file}.")

@@ -9,24 +9,24 @@ from core.inputs.recording import PULSE_ROLES, SEGMENTS
 from core.results.timing import Timing
 from core.support.arrays import rounded
 
-SITE_FIELDS = ("foot_s", "corrected", "used", "reason")
-SEGMENT_FIELDS = ("transit_ms", "pwv_m_s", "used", "reason")
+BEAT_SITE_FIELDS = ("foot_s", "corrected", "used", "reason")
+BEAT_SEGMENT_FIELDS = ("transit_ms", "pwv_m_s", "used", "reason")
 # The same for every recording, so that tables can be stacked.
-COLUMNS = (
+BEAT_COLUMNS = (
     "simulated",
     "method",
     "beat",
     "time_s",
     "from_ecg",
-    *(f"{segment}_{field}" for segment in SEGMENTS for field in SEGMENT_FIELDS),
-    *(f"{site}_{field}" for site in PULSE_ROLES for field in SITE_FIELDS),
+    *(f"{segment}_{field}" for segment in SEGMENTS for field in BEAT_SEGMENT_FIELDS),
+    *(f"{site}_{field}" for site in PULSE_ROLES for field in BEAT_SITE_FIELDS),
     *(f"{mark}_s" for mark in HEART_MARKS),
 )
 
 
 def write_beats(path: Path, timing: Timing, *, overwrite: bool = False) -> int:
     """Write an analysis beat by beat, and return the number of beats."""
-    return write_table(path, COLUMNS, beat_rows(timing), overwrite=overwrite)
+    return write_table(path, BEAT_COLUMNS, beat_rows(timing), overwrite=overwrite)
 
 
 def beat_rows(timing: Timing) -> Iterator[dict[str, object]]:

@@ -20,8 +20,8 @@ Row = dict[str, object]
 OLDEST_EXACT_AGE = 90  # so few are older that an exact age could name them
 IDENTIFYING = ("name", "record_number", "birth_date", "date", "operator")
 WHO_COLUMNS = ("patient", "visit", *IDENTIFYING, "days_from_first_visit", "age", "sex", "demo")
-SEGMENT_FIELDS = ("path_cm", "pwv_m_s", "measurements", "complete", "quality", "method")
-VISIT_COLUMNS = (
+VISIT_SEGMENT_FIELDS = ("path_cm", "pwv_m_s", "measurements", "complete", "quality", "method")
+CLINIC_VISIT_COLUMNS = (
     *WHO_COLUMNS,
     "simulated",
     "height_cm",
@@ -32,10 +32,10 @@ VISIT_COLUMNS = (
     "heart_rate_bpm",
     "irregular_rhythm",
     "aortic_convention",
-    *(f"{segment}_{field}" for segment in SEGMENTS for field in SEGMENT_FIELDS),
+    *(f"{segment}_{field}" for segment in SEGMENTS for field in VISIT_SEGMENT_FIELDS),
     "estimated_cardiac_output_l_min",
 )
-BEAT_COLUMNS = (*WHO_COLUMNS, "recording", "in_consensus", *beats.COLUMNS)
+CLINIC_BEAT_COLUMNS = (*WHO_COLUMNS, "recording", "in_consensus", *beats.BEAT_COLUMNS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +59,7 @@ def write_visit_table(
     Returns the number of rows. Progress and cancelling go through `core.support.progress`.
     """
     rows = _rows(records, selection, lambda visit: [_visit_row(records, visit)])
-    return _write(path, records, selection, VISIT_COLUMNS, rows, overwrite)
+    return _write(path, records, selection, CLINIC_VISIT_COLUMNS, rows, overwrite)
 
 
 def write_beat_table(
@@ -67,7 +67,7 @@ def write_beat_table(
 ) -> int:
     """One row a beat, after corrections. Otherwise as `write_visit_table`."""
     rows = _rows(records, selection, lambda visit: _beat_rows(records, visit, selection))
-    return _write(path, records, selection, BEAT_COLUMNS, rows, overwrite)
+    return _write(path, records, selection, CLINIC_BEAT_COLUMNS, rows, overwrite)
 
 
 def _write(
@@ -170,5 +170,5 @@ def _visit_row(records: Records, visit: Visit) -> Row:
             segment.quality,
             " ".join(segment.methods),
         )
-        row |= {f"{name}_{f}": value for f, value in zip(SEGMENT_FIELDS, values, strict=True)}
+        row |= {f"{name}_{f}": value for f, value in zip(VISIT_SEGMENT_FIELDS, values, strict=True)}
     return row

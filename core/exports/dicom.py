@@ -3,11 +3,15 @@
 import re
 from datetime import date, datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from core.errors import InputError
 from core.exports.document import TITLE, Document, zoned
 from core.support.files import atomic_write
 from core.version import VERSION
+
+if TYPE_CHECKING:
+    from pydicom import Dataset
 
 ENCAPSULATED_PDF = "1.2.840.10008.5.1.4.1.1.104.1"
 LONGEST_BYTES = 64  # of a name or an identifier; some archives count bytes, not characters
@@ -15,7 +19,13 @@ _SEPARATORS = re.compile(r"[\\^=\x00-\x1f]")
 
 
 def write_dicom(path: Path, document: Document, *, overwrite: bool = False) -> None:
-    """Write the PDF as a study of its own, with text in UTF-8."""
+    dataset = dicom_dataset(document)
+    with atomic_write(path, overwrite=overwrite) as scratch:
+        dataset.save_as(scratch, enforce_file_format=True)
+
+
+def dicom_dataset(document: Document) -> "Dataset":
+    """The PDF as a study of its own, with text in UTF-8."""
     from pydicom import Dataset, FileMetaDataset
     from pydicom.uid import ExplicitVRLittleEndian
 
@@ -25,8 +35,7 @@ def write_dicom(path: Path, document: Document, *, overwrite: bool = False) -> N
     dataset.SpecificCharacterSet = "ISO_IR 192"
     for keyword, value in (_patient(document) | _study(document) | _content(document)).items():
         setattr(dataset, keyword, value)
-    with atomic_write(path, overwrite=overwrite) as scratch:
-        dataset.save_as(scratch, enforce_file_format=True)
+    return dataset
 
 
 def _patient(document: Document) -> dict[str, object]:

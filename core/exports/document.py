@@ -82,7 +82,7 @@ class Document:
     def uuid_of(self, part: str) -> uuid.UUID:
         """The same for every export of this report, so that a receiver can tell a repeat."""
         who = self.patient
-        identity = who and (who.name, who.record_number, str(who.birth_date), who.sex)
+        identity = (who.name, who.record_number, str(who.birth_date), who.sex) if who else None
         content = hashlib.sha256(self.pdf).hexdigest()
         return uuid.uuid5(uuid.NAMESPACE_OID, f"{content} {identity!a} {self.issued_at} {part}")
 

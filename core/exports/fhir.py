@@ -28,7 +28,7 @@ def fhir_bundle(document: Document) -> Json:
         measured = zoned(measured).replace(microsecond=0)
     about = {
         "subject": _reference(document, "patient"),
-        "effectiveDateTime": measured and measured.isoformat(),
+        "effectiveDateTime": measured.isoformat() if measured else None,
         "issued": _issued(document),
         "performer": [{"display": name} for name in (document.operator, document.clinic)],
     }
@@ -96,7 +96,7 @@ def _patient(document: Document) -> Json:
         "identifier": [{"value": patient.record_number}],
         "name": [{"text": patient.name}],  # which part is the family name is not known
         "gender": GENDERS[patient.sex],
-        "birthDate": patient.birth_date and patient.birth_date.isoformat(),
+        "birthDate": patient.birth_date.isoformat() if patient.birth_date else None,
     }
 
 

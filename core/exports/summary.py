@@ -9,8 +9,8 @@ from core.exports.table import write_table
 from core.results import catalogue
 
 Keys = tuple[str, ...]  # where a value lies in the JSON of an analysis
-LEADING = ("file", "error", "simulated", "duration_s")
-TRAILING = ("corrections", "method", "version", "warnings")
+LEADING_COLUMNS = ("file", "error", "simulated", "duration_s")
+TRAILING_COLUMNS = ("corrections", "method", "version", "warnings")
 # The words and flags that follow a group's numbers, by the group's key: column, then field.
 REMARKS = {
     "": {"irregular_rhythm": "irregular_rhythm"},
@@ -21,7 +21,7 @@ REMARKS = {
 
 
 def _columns() -> dict[str, Keys]:
-    found: dict[str, Keys] = {name: (name,) for name in LEADING}
+    found: dict[str, Keys] = {name: (name,) for name in LEADING_COLUMNS}
     for group in catalogue.GROUPS:
         for prefix, keys in group.places():
             for result in group.results:
@@ -29,22 +29,22 @@ def _columns() -> dict[str, Keys]:
                     found[prefix + (result.column or result.name)] = (*keys, result.name)
             for column, field in REMARKS.get(group.key, {}).items():
                 found[prefix + column] = (*keys, field)
-    return found | {name: (name,) for name in TRAILING}
+    return found | {name: (name,) for name in TRAILING_COLUMNS}
 
 
-COLUMNS = _columns()
+SUMMARY_COLUMNS = _columns()
 
 
 def write_summary(
     path: Path, rows: Iterable[Mapping[str, object]], *, overwrite: bool = False
 ) -> int:
     """Write the rows that `summary_row` made, and return how many."""
-    return write_table(path, list(COLUMNS), rows, overwrite=overwrite)
+    return write_table(path, list(SUMMARY_COLUMNS), rows, overwrite=overwrite)
 
 
 def is_summary(path: Path) -> bool:
     """Whether `write_summary` wrote this file, perhaps into the folder that it sums up."""
-    start = ",".join([*COLUMNS][:4]).encode()
+    start = ",".join(LEADING_COLUMNS).encode()
     with suppress(OSError), path.open("rb") as file:
         return start in file.read(2 * len(start)).replace(b";", b",")
     return False
@@ -52,7 +52,7 @@ def is_summary(path: Path) -> bool:
 
 def summary_row(result: Mapping[str, Any]) -> dict[str, object]:
     """The main figures of an `Analysis.to_json()`, or the `error` of an unreadable file."""
-    return {column: _cell(result, keys) for column, keys in COLUMNS.items()}
+    return {column: _cell(result, keys) for column, keys in SUMMARY_COLUMNS.items()}
 
 
 def _cell(result: Mapping[str, Any], keys: Keys) -> object:

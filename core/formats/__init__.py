@@ -1,9 +1,10 @@
 """Reading recordings from the files that people have.
 
-`core.read_recording` is offered to other programs. All else here is internal.
+`upstroke.read_recording` is offered to other programs. All else here is internal.
 """
 
-from core.formats.folder import SUFFIXES, recordings_in
+from core.formats.folder import recordings_in
 from core.formats.reader import read_recording, read_saved_analysis
+from core.formats.registry import SUFFIXES
 
 __all__ = ["SUFFIXES", "read_recording", "read_saved_analysis", "recordings_in"]

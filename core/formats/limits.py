@@ -8,8 +8,8 @@ MAX_CHANNELS = 512
 MAX_DURATION_S = 7 * 24 * 3600
 MAX_FILE_BYTES = 2_000_000_000
 # Below this a channel is a trend, not a waveform; above it, the unit of time is wrong.
-LOWEST_RATE_HZ = 20
-HIGHEST_RATE_HZ = 50_000
+LOWEST_WAVEFORM_HZ = 20
+HIGHEST_WAVEFORM_HZ = 50_000
 
 
 def check_samples(count: float) -> None:
@@ -37,12 +37,12 @@ def check_duration(duration_s: float) -> None:
 
 
 def is_waveform_rate(rate_hz: float) -> bool:
-    return LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ
+    return LOWEST_WAVEFORM_HZ <= rate_hz <= HIGHEST_WAVEFORM_HZ
 
 
 def check_rate(rate_hz: float, subject: str, remedy: str = "") -> None:
     if not is_waveform_rate(rate_hz):
         raise InputError(
-            f"{subject} {rate_hz:g} Hz, but a waveform needs {LOWEST_RATE_HZ} to "
-            f"{HIGHEST_RATE_HZ:,} Hz. {remedy}".strip()
+            f"{subject} {rate_hz:g} Hz, but a waveform needs {LOWEST_WAVEFORM_HZ} to "
+            f"{HIGHEST_WAVEFORM_HZ:,} Hz. {remedy}".strip()
         )

@@ -147,8 +147,10 @@ def is_time(name: str) -> bool:
 
 def time_unit(name: str, unit: str) -> str | None:
     """The unit of a time column, which may be its name, as in `seconds`."""
+    if unit == CLOCK_UNIT:
+        return "s"
     stated = [unit] if unit else [known_unit(word) for word in words_of(name)]
-    return "s" if unit == CLOCK_UNIT else next((u for u in stated if u in SECONDS_IN), None)
+    return next((u for u in stated if u in SECONDS_IN), None)
 
 
 def is_counter(name: str) -> bool:
@@ -167,8 +169,10 @@ def claim_of(name: str) -> Claim | None:
         return Claim("ecg", _LEADS.index(lead if lead in _LEADS else ""))
     if len(found) > 1:
         found -= {"ppg", "red"} if "infrared" in found else {"ppg"}  # as in `PPG red`
+    if len(found) > 1:
+        return None
     if found:
-        return Claim("infrared" if "infra" in words else found.pop()) if len(found) == 1 else None
+        return Claim("infrared" if "infra" in words else found.pop())
     if joined in _ABBREVIATIONS:
         return Claim(_ABBREVIATIONS[joined], rank=1)
     line = joined.removesuffix("pressure") if joined not in _ARTERIAL_LINES else joined

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from core.errors import InputError
+from core.formats.format import Format, OpenedFile
 from core.formats.limits import check_channels, check_rate, check_samples
 from core.formats.source import Signal, Source
 from core.formats.table.delimited import read_table
@@ -28,11 +29,11 @@ class _Device:
     started_at: datetime | None
 
 
-def is_opensignals(file: TextFile) -> bool:
-    return "opensignals text file format" in file.start[:80].lower()
+def _recognises(file: OpenedFile) -> bool:
+    return "opensignals text file format" in file.text.start[:80].lower()
 
 
-def read_opensignals(file: TextFile) -> Source:
+def _read(file: TextFile) -> Source:
     devices = _devices(file)
     headers = [name for device in devices for name in device.columns]
     check_channels(len(headers))
@@ -121,3 +122,6 @@ def _signals(device: _Device, columns: list[Signal], notes: list[str]) -> list[S
         f"{COUNTER} starts again after {turn:,} samples, so a gap may be longer than shown."
     )
     return [replace(s, samples=spread_out(s.samples[counted], indices)) for s in signals]
+
+
+OPENSIGNALS_TEXT = Format((".txt",), _recognises, lambda file: [_read(file.text)])

@@ -9,28 +9,15 @@ from pathlib import Path
 from core.errors import InputError
 from core.formats.assembly import assemble
 from core.formats.edf.description import SavedAnalysis
-from core.formats.edf.header import is_edf
-from core.formats.edf.reader import load_edf, read_edf
-from core.formats.folder import header_of
+from core.formats.edf.reader import EDF, load_edf
+from core.formats.format import SIGNATURE_BYTES, Format, OpenedFile
 from core.formats.limits import MAX_FILE_BYTES
-from core.formats.matlab.reader import read_matlab
-from core.formats.opensignals import is_opensignals, read_opensignals
-from core.formats.roles import choose_roles, listing
+from core.formats.registry import FILE_FORMATS
+from core.formats.roles import Roles, choose_roles, listing
 from core.formats.source import Source
-from core.formats.table.delimited import read_table
-from core.formats.table.spreadsheet import ZIP_MARK, read_workbook
-from core.formats.table.timeline import place_in_time
-from core.formats.text import TextFile
-from core.formats.wfdb.reader import read_wfdb
+from core.formats.unreadable import refuse_unreadable
+from core.formats.wfdb.header import header_of
 from core.inputs.recording import Recording
-
-# Files that people do try to open, by their first bytes.
-UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "It is an old .xls workbook, or has a password. Save it as xlsx or CSV.",
-    b"\x1f\x8b": "It is compressed with gzip. Unpack it first.",
-    b"%PDF": "It is a PDF, which holds no samples. Open the recording that it was made from.",
-    b"\x89HDF": "It is an HDF5 file. Export it as text, EDF or a MATLAB -v7 file.",
-}
 
 
 def read_recording(
@@ -39,31 +26,57 @@ def read_recording(
     rate_hz: float | None = None,
     channels: Mapping[str, str | int] | None = None,
 ) -> Recording:
-    """Read a recording in any format that we know, or raise InputError with the cause.
+    """Read a recording in any format that Upstroke knows, which it tells from the content.
 
-    `rate_hz` is for a file that states none, and must agree with one that does. `channels` maps
-    a role to a header, or to a column number from 1; other roles come from the headers.
+    Args:
+        path: The file. For a WFDB record, its header.
+        rate_hz: The sampling rate, for a file that states none. It must agree with one that does.
+        channels: For each role, a header or a column number from 1. The other roles come from
+            the headers.
+
+    Returns:
+        The signals with their roles, units and rates, and notes on whatever was assumed. The
+        subject and corrections in an exported EDF+ file are not part of it.
+
+    Raises:
+        InputError: The file cannot be read. The message names the cause.
+
+    >>> import pathlib, tempfile, upstroke
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "visit.csv")
+    ...     _ = path.write_text("neck,groin\\n81.5,78.0\\n82.5,78.5\\n")
+    ...     recording = upstroke.read_recording(path, rate_hz=500, channels={"carotid": "neck"})
+    >>> recording.channel("carotid").samples.tolist()
+    [81.5, 82.5]
     """
     path = Path(path)
     source = open_source(path)
     with reading(path):
         roles = choose_roles(source, channels)
-        for role, doubt in roles.doubts.items():
-            raise InputError(f"{doubt} Choose one, as in --channel {role}=NUMBER.")
-        if not roles.numbers and not source.states_roles:
-            also = f" {source.why_no_rate} Give it with --rate." if source.needs_rate else ""
-            raise InputError(
-                f"No channel's name tells what it is: {listing(source)}. Say which is which, as "
-                f"in --channel ecg={source.signals[0].number}.{also if rate_hz is None else ''}"
-            )
+        _check_roles(source, roles, rate_hz)
         return assemble(source, roles, rate_hz)
+
+
+def _check_roles(source: Source, roles: Roles, rate_hz: float | None) -> None:
+    for role, doubt in roles.doubts.items():
+        raise InputError(f"{doubt} Choose one, as in --channel {role}=NUMBER.")
+    if roles.numbers or source.states_roles:
+        return
+    message = (
+        f"No channel's name tells what it is: {listing(source)}. Say which is which, as in "
+        f"--channel ecg={source.signals[0].number}."
+    )
+    if source.needs_rate and rate_hz is None:
+        message += f" {source.why_no_rate} Give it with --rate."
+    raise InputError(message)
 
 
 def read_saved_analysis(path: Path | str) -> SavedAnalysis | None:
     """The subject, settings and corrections in an EDF+ file that we wrote with its marks."""
     path = Path(path)
     with reading(path):
-        if header_of(path) or not is_edf(first_bytes(path)):
+        file = open_file(header_of(path) or path)
+        if _format_of(file) is not EDF:
             return None
         description = load_edf(path).description
     return description.analysis if description else None
@@ -72,7 +85,8 @@ def read_saved_analysis(path: Path | str) -> SavedAnalysis | None:
 def open_source(path: Path) -> Source:
     """Everything in the file, for a caller that lets the user choose the roles and the rate."""
     with reading(path):
-        source = _read(path)
+        file = open_file(header_of(path) or path)
+        (source,) = _format_of(file).read(file)
         if not source.signals:
             raise InputError("It holds no signal.")
     return replace(source, name=path.name)
@@ -93,8 +107,8 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot read {path.name}. There is not enough free memory.") from error
 
 
-def first_bytes(path: Path) -> bytes:
-    """The start of an ordinary file of a size and kind that we might read."""
+def open_file(path: Path) -> OpenedFile:
+    """Refuses all but an ordinary file of a size and kind that we might read."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise InputError("It is a folder." if path.is_dir() else "It is not an ordinary file.")
@@ -103,31 +117,13 @@ def first_bytes(path: Path) -> bytes:
             f"It has {status.st_size / 1e9:.1f} GB, and the limit is {MAX_FILE_BYTES / 1e9:g}. "
             "Save a shorter stretch or fewer channels."
         )
-    with path.open("rb") as file:
-        start = file.read(128)
-    if not start:
+    with path.open("rb") as stream:
+        file = OpenedFile(path, stream.read(SIGNATURE_BYTES))
+    if not file.start:
         raise InputError("It is empty.")
-    for mark, message in UNREADABLE.items():
-        if start.startswith(mark):
-            raise InputError(message)
-    return start
+    refuse_unreadable(file)
+    return file
 
 
-def _read(path: Path) -> Source:
-    """The content decides where it can, since files get renamed."""
-    if header := header_of(path):
-        return read_wfdb(header)
-    start = first_bytes(path)
-    suffix = path.suffix.lower()
-    if is_edf(start):
-        return read_edf(path)
-    if start.startswith(ZIP_MARK):
-        return place_in_time(read_workbook(path))
-    if start.startswith((b"MATLAB 5.0", b"MATLAB 7.3")) or (suffix == ".mat" and b"\0" in start):
-        return read_matlab(path)
-    if suffix in (".edf", ".bdf"):
-        raise InputError("It does not begin as an EDF or BDF file does. It is damaged or misnamed.")
-    file = TextFile(path)
-    if is_opensignals(file):
-        return read_opensignals(file)
-    return place_in_time(read_table(file))
+def _format_of(file: OpenedFile) -> Format:
+    return next(each for each in FILE_FORMATS if each.recognises(file))

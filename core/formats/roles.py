@@ -12,10 +12,10 @@ from core.formats.source import Signal, Source, quoted
 from core.inputs.recording import ROLES, SITES
 
 # Two seconds hold a beat at any heart rate. Without a rate, this many samples stand in.
-BLOCK_S = 2
-BLOCK_WITHOUT_RATE = 2000
-# A better-named signal is passed over when it is alive for less than this share of another's time.
-LEAST_RELATIVE_LIFE = 0.9
+FLAT_TEST_S = 2
+FLAT_TEST_SAMPLES = 2000
+# A better-named signal is passed over when it moves for less than this share of another's time.
+LEAST_RELATIVE_COVERAGE = 0.9
 MOST_LISTED = 12
 
 
@@ -57,16 +57,18 @@ def _claim(source: Source, signal: Signal) -> Claim | None:
 
 
 def _settle(roles: Roles, role: str, rivals: list[tuple[Claim, Signal]]) -> None:
-    alive = rivals
+    usable = rivals
     if len(rivals) > 1:
-        lives = [_life(signal) for _, signal in rivals]
-        least = LEAST_RELATIVE_LIFE * max(lives)
-        alive = [rival for rival, life in zip(rivals, lives, strict=True) if life >= least]
-    claim, signal = alive[0]
+        coverages = [_coverage(signal) for _, signal in rivals]
+        least = LEAST_RELATIVE_COVERAGE * max(coverages)
+        usable = [
+            rival for rival, coverage in zip(rivals, coverages, strict=True) if coverage >= least
+        ]
+    claim, signal = usable[0]
     name = quoted(signal.name)
     # Any lead times a beat, but left and right arteries give different velocities.
-    if role in SITES and len(alive) > 1 and alive[1][0].rank == claim.rank:
-        other = alive[1][1]
+    if role in SITES and len(usable) > 1 and usable[1][0].rank == claim.rank:
+        other = usable[1][1]
         roles.doubts[role] = (
             f"Channels {signal.number} {name} and {other.number} {quoted(other.name)} "
             f"could both be the {role} pulse."
@@ -86,9 +88,9 @@ def _settle(roles: Roles, role: str, rivals: list[tuple[Claim, Signal]]) -> None
         roles.notes[role] = " ".join(said)
 
 
-def _life(signal: Signal) -> float:
+def _coverage(signal: Signal) -> float:
     """The share of the signal that is neither missing nor in a flat block."""
-    size = round(BLOCK_S * signal.rate_hz) if signal.rate_hz else BLOCK_WITHOUT_RATE
+    size = round(FLAT_TEST_S * signal.rate_hz) if signal.rate_hz else FLAT_TEST_SAMPLES
     size = min(size, signal.samples.size)
     if signal.problem or not size:
         return 0.0

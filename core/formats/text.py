@@ -11,7 +11,7 @@ from core.support.progress import checkpoint
 SNIFFED_BYTES = 1 << 20
 # Small enough that parsing one never holds up the window's thread for long.
 BLOCK_LETTERS = 1 << 18
-LONGEST_LINE = 1 << 20
+LONGEST_FILE_LINE = 1 << 20
 LEGACY_ENCODINGS = {"cp949": "Korean (cp949)", "cp1252": "Western European (cp1252)"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -74,10 +74,10 @@ class TextFile:
         with self._path.open("rb") as raw, io.TextIOWrapper(raw, self.encoding, "replace") as file:
             while block := file.read(BLOCK_LETTERS):
                 *lines, rest = (rest + block).replace("\ufeff", "").split("\n")
-                if len(rest) > LONGEST_LINE:
+                if len(rest) > LONGEST_FILE_LINE:
                     raise InputError(
-                        f"It has a line of over {LONGEST_LINE:,} characters. A table needs one "
-                        "column for each channel and one row for each sample."
+                        f"It has a line of over {LONGEST_FILE_LINE:,} characters. A table needs "
+                        "one column for each channel and one row for each sample."
                     )
                 checkpoint(min(raw.tell() / max(self.size, 1), 1))
                 if lines:
@@ -88,7 +88,8 @@ class TextFile:
 
     def count_lines(self) -> int:
         """Nearly the number of lines, found much faster than by reading them."""
-        feeds = returns = 0
+        feeds = 0
+        returns = 0
         with self._path.open("rb") as file:
             while block := file.read(SNIFFED_BYTES):
                 feeds += block.count(b"\n")

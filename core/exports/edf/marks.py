@@ -34,10 +34,13 @@ def marks(timing: Timing) -> Iterator[Annotation]:
         rows.append((HEART_NAMES[mark], times_s, timing.heart.moved[mark], left_out))
     for name, times_s, manual, unused in rows:
         for beat in np.flatnonzero(np.isfinite(times_s)):
-            states = ["manual"] * bool(manual[beat]) + ["left out"] * unused[beat]
-            yield Annotation(
-                float(times_s[beat]), f"{name} ({', '.join(states)})" if states else name
-            )
+            states = []
+            if manual[beat]:
+                states.append("manual")
+            if unused[beat]:
+                states.append("left out")
+            text = f"{name} ({', '.join(states)})" if states else name
+            yield Annotation(float(times_s[beat]), text)
 
 
 def gaps(channel: Channel, label: str, file_s: float) -> Iterator[Annotation]:

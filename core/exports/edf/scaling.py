@@ -11,13 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.errors import InputError
-from core.formats.edf.description import Ladder, StoredChannel
+from core.formats.edf.description import LinearScale, StoredChannel
 from core.inputs.recording import Channel
 from core.support.arrays import Floats, Ints
 
-LOWEST = -32768
-HIGHEST = 32767
-LEVELS = HIGHEST - LOWEST + 1
+DIGITAL_MIN = -32768
+DIGITAL_MAX = 32767
+DIGITAL_LEVELS = DIGITAL_MAX - DIGITAL_MIN + 1
 MOST_LEVELS = 1 << 30  # with a remainder
 # The middle nine tenths of the samples must span this many steps, or a remainder is kept.
 LEAST_USEFUL_LEVELS = 2048
@@ -50,10 +50,10 @@ def scale(channel: Channel) -> Scaled:
     codes = np.zeros(gaps.size, np.int32)
     codes[~gaps] = np.rint((values - low) / step)
     top = int(codes.max(initial=0))
-    split = math.ceil((top + 1) / (LEVELS - has_gaps))
-    base = LOWEST + has_gaps
+    split = math.ceil((top + 1) / (DIGITAL_LEVELS - has_gaps))
+    base = DIGITAL_MIN + has_gaps
     top = max(top // split, 1)
-    if step == split == 1 and low.is_integer() and base <= low <= HIGHEST - top:
+    if step == split == 1 and low.is_integer() and base <= low <= DIGITAL_MAX - top:
         base = int(low)  # counts stay the counts that they were
     digital = (codes // split + base).astype(np.int16)
     digital[gaps] = base - has_gaps
@@ -65,15 +65,15 @@ def scale(channel: Channel) -> Scaled:
     return Scaled(stored, digital, remainder, (base - has_gaps, base + top), has_gaps)
 
 
-def _exact_ladder(low: float, step: float, codes: Ints, values: Floats) -> Ladder:
+def _exact_ladder(low: float, step: float, codes: Ints, values: Floats) -> LinearScale:
     """The form of the ladder that gives back the very bits, where one does."""
     zero = float(round(low / step))
     by_divisor = float(f"{1 / step:.12g}")
     by_factor = float(f"{step:.12g}")
-    for ladder in (Ladder(zero, divisor=by_divisor), Ladder(zero, by_factor)):
+    for ladder in (LinearScale(zero, divisor=by_divisor), LinearScale(zero, by_factor)):
         if np.array_equal(ladder.value(codes), values):
             return ladder
-    return Ladder(low / step, step)
+    return LinearScale(low / step, step)
 
 
 def _low_and_step(values: Floats, single: bool) -> tuple[float, float]:
@@ -82,11 +82,13 @@ def _low_and_step(values: Floats, single: bool) -> tuple[float, float]:
     span = float(levels[-1] - levels[0])
     if span < 1 / LARGEST_VALUE or (span < MOST_LEVELS and (levels == np.rint(levels)).all()):
         return low, 1.0
-    if levels.size < LEVELS and (step := _even_step(levels - low, single, np.abs(levels).max())):
+    if levels.size < DIGITAL_LEVELS and (
+        step := _even_step(levels - low, single, np.abs(levels).max())
+    ):
         return low, step
     middle = float(np.ptp(np.percentile(values, [5, 95])))
-    fine_enough = middle / span * LEVELS >= LEAST_USEFUL_LEVELS
-    return low, span / (LEVELS - 2 if fine_enough else MOST_LEVELS)
+    fine_enough = middle / span * DIGITAL_LEVELS >= LEAST_USEFUL_LEVELS
+    return low, span / (DIGITAL_LEVELS - 2 if fine_enough else MOST_LEVELS)
 
 
 def _even_step(heights: Floats, single: bool, largest: float) -> float | None:
@@ -94,7 +96,7 @@ def _even_step(heights: Floats, single: bool, largest: float) -> float | None:
     rises = np.diff(heights)
     tolerance = 4 * largest * float(np.finfo("f4" if single else "f8").eps)
     for rungs in range(1, MOST_RUNGS_IN_A_RISE):
-        if rises.min() / rungs * LEVELS <= heights[-1]:
+        if rises.min() / rungs * DIGITAL_LEVELS <= heights[-1]:
             break
         rung = rises[rises < rises.min() * (1 + 0.5 / rungs)].mean() / rungs
         step = float(heights[-1] / np.rint(rises / rung).sum())

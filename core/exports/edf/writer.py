@@ -10,12 +10,12 @@ import numpy as np
 from core.errors import InputError
 from core.exports.edf import marks as edf_marks
 from core.exports.edf.marks import Annotation
-from core.exports.edf.scaling import HIGHEST, LOWEST, Scaled, scale
+from core.exports.edf.scaling import DIGITAL_MAX, DIGITAL_MIN, Scaled, scale
 from core.formats.edf import description as edf_description
 from core.formats.edf.description import GAP_REMARK, Description, SavedAnalysis
 from core.formats.edf.header import (
     ANNOTATION_LABELS,
-    Header,
+    EdfHeader,
     SignalHeader,
     encode_header,
     number_text,
@@ -31,7 +31,7 @@ LONGEST_RECORD_S = 60
 # Other readers take a rate from the header's 8 characters. This is 4 ms in an hour.
 RATE_PRECISION = 1e-6
 WORST_RATE_PRECISION = 5e-4
-BLOCK_BYTES = 1 << 22
+WRITTEN_AT_ONCE_BYTES = 1 << 22
 
 
 def write_edf(
@@ -50,7 +50,7 @@ def write_edf(
     sizes = zip(recording.channels, counts, strict=True)
     records = max(math.ceil(channel.samples.size / count) for channel, count in sizes)
     signals, digital, stored = _signals(recording, counts, records)
-    header = Header(tuple(signals), records, record_s, recording.started_at, recording.simulated)
+    header = EdfHeader(tuple(signals), records, record_s, recording.started_at, recording.simulated)
 
     analysis = None
     if timing is not None:
@@ -66,11 +66,13 @@ def write_edf(
     annotations += [Annotation(0, text) for text in texts]
     digital.append(_annotation_samples(annotations, header))
     signals.append(
-        SignalHeader(ANNOTATION_LABELS[0], "", "", -1, 1, LOWEST, HIGHEST, "", digital[-1].shape[1])
+        SignalHeader(
+            ANNOTATION_LABELS[0], "", "", -1, 1, DIGITAL_MIN, DIGITAL_MAX, "", digital[-1].shape[1]
+        )
     )
     header = replace(header, signals=tuple(signals))
 
-    at_once = BLOCK_BYTES // header.record_bytes + 1
+    at_once = WRITTEN_AT_ONCE_BYTES // header.record_bytes + 1
     with atomic_write(path, overwrite=overwrite) as scratch, scratch.open("wb") as file:
         file.write(encode_header(header))
         for first in range(0, records, at_once):
@@ -161,7 +163,7 @@ def _label(channel: Channel, number: int) -> str:
     return label if label and label not in ANNOTATION_LABELS else f"Signal {number}"
 
 
-def _annotation_samples(annotations: list[Annotation], header: Header) -> Ints:
+def _annotation_samples(annotations: list[Annotation], header: EdfHeader) -> Ints:
     """Every record has room for the fullest, so the annotations are spread evenly over them."""
     encoded = [annotation.encode() for annotation in annotations]
     lengths = np.array([len(text) for text in encoded])

@@ -12,14 +12,14 @@ from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from core.formats.edf.header import Header
+from core.formats.edf.header import EdfHeader
 from core.inputs.corrections import Correction
 from core.inputs.recording import ROLES
 from core.inputs.settings import Settings
 from core.inputs.subject import Subject
 from core.support.arrays import Ints
 
-VERSION = 1
+DESCRIPTION_VERSION = 1
 PIECE_LETTERS = 400  # EDFlib, and so pyEDFlib, cuts an annotation at 512
 GAP_REMARK = "The digital minimum marks a gap"
 _PIECE = re.compile(rb"\x14Upstroke data (\d{1,6})/(\d{1,6}) ([ -~]*)\x14")
@@ -33,7 +33,7 @@ class SavedAnalysis(NamedTuple):
     corrections: tuple[Correction, ...]
 
 
-class Ladder(NamedTuple):
+class LinearScale(NamedTuple):
     """Evenly spaced values. Both a factor and a divisor, so that either scaling is bit-exact."""
 
     zero: float
@@ -57,13 +57,13 @@ class StoredChannel:
     rate_hz: float
     size: int
     single: bool  # the samples were 32-bit floats
-    ladder: Ladder
+    ladder: LinearScale
     base: int
     split: int
     remainder: int | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "ladder", Ladder(*self.ladder))
+        object.__setattr__(self, "ladder", LinearScale(*self.ladder))
         for kind, values in (
             (str, (self.name, self.unit)),
             (int, (self.size, self.base, self.split, self.remainder or 0)),
@@ -90,7 +90,7 @@ class Description:
     analysis: SavedAnalysis | None
 
 
-def checksum(header: Header, digital: Iterable[Ints]) -> int:
+def checksum(header: EdfHeader, digital: Iterable[Ints]) -> int:
     """Of the labels, the timing and the samples of the ordinary signals."""
     total = zlib.crc32(f"{header.record_s:.6f}".encode())
     for signal, samples in zip(header.signals, digital, strict=False):
@@ -102,7 +102,7 @@ def checksum(header: Header, digital: Iterable[Ints]) -> int:
 
 def to_annotations(description: Description, crc: int) -> list[str]:
     stored: dict[str, Any] = {
-        "version": VERSION,
+        "version": DESCRIPTION_VERSION,
         "crc": crc,
         "channels": [asdict(channel) for channel in description.channels],
         "started_at": description.started_at and description.started_at.isoformat(),
@@ -120,7 +120,7 @@ def to_annotations(description: Description, crc: int) -> list[str]:
 
 
 def from_annotations(
-    raw: bytes, header: Header, digital: list[Ints]
+    raw: bytes, header: EdfHeader, digital: list[Ints]
 ) -> tuple[Description | None, str | None]:
     """The description in an annotation signal's bytes, or else why it cannot be used."""
     pieces = {int(match[1]): match[3] for match in _PIECE.finditer(raw)}
@@ -128,7 +128,7 @@ def from_annotations(
         return None, None
     try:
         stored = json.loads(b"".join(pieces[number] for number in sorted(pieces)))
-        if stored["version"] > VERSION:
+        if stored["version"] > DESCRIPTION_VERSION:
             return None, "It was saved by a newer version of Upstroke"
         if stored["crc"] == checksum(header, digital):
             return _description(stored, header, digital), None
@@ -137,7 +137,7 @@ def from_annotations(
     return None, "It was changed after Upstroke saved it"
 
 
-def _description(stored: dict[str, Any], header: Header, digital: list[Ints]) -> Description:
+def _description(stored: dict[str, Any], header: EdfHeader, digital: list[Ints]) -> Description:
     channels = tuple(StoredChannel(**channel) for channel in stored["channels"])
     for index, channel in enumerate(channels):
         rate_hz = header.signals[index].per_record / header.record_s

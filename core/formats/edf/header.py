@@ -17,14 +17,14 @@ from core.formats.text import decode
 
 EDF_MARK = b"0       "
 BDF_MARK = b"\xffBIOSEMI"
-BLOCK_BYTES = 256  # the fixed part, and again for each signal
+HEADER_PART_BYTES = 256  # the fixed part, and again for each signal
 ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
 # Version, patient, recording, date, time, header size, kind, records, their duration, signals.
 FILE_WIDTHS = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
 SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 FIRST_YEAR = 1985  # two-digit years run for a century from here
 MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
-SIMULATED = "Simulated"
+SIMULATED_WORD = "Simulated"
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class SignalHeader:
 
 
 @dataclass(frozen=True)
-class Header:
+class EdfHeader:
     signals: tuple[SignalHeader, ...]
     records: int  # -1 when the recorder never came back to fill it in
     record_s: float
@@ -54,7 +54,7 @@ class Header:
 
     @property
     def size(self) -> int:
-        return BLOCK_BYTES * (len(self.signals) + 1)
+        return HEADER_PART_BYTES * (len(self.signals) + 1)
 
     @property
     def record_bytes(self) -> int:
@@ -63,21 +63,24 @@ class Header:
 
 def is_edf(start: bytes) -> bool:
     """A column of numbers may begin like EDF, but then has a line break early on."""
-    return start.startswith((EDF_MARK, BDF_MARK)) and b"\n" not in start and b"\r" not in start
+    return start.startswith((EDF_MARK, BDF_MARK)) and not re.search(b"[\r\n]", start[:128])
 
 
-def read_header(file: BinaryIO) -> Header:
+def read_header(file: BinaryIO) -> EdfHeader:
+    if file.read(len(EDF_MARK)) not in (EDF_MARK, BDF_MARK):
+        raise InputError("It does not begin as an EDF or BDF file does. It is damaged or misnamed.")
+    file.seek(0)
     fields = [field for (field,) in _fields(file, FILE_WIDTHS, 1)]
     version, _, recording, date, time, size, kind, records, record_s, count = fields
     signal_count = _whole(count, "number of signals", 1)
     check_channels(signal_count)
     columns = _fields(file, SIGNAL_WIDTHS, signal_count)
-    header = Header(
+    header = EdfHeader(
         tuple(_signal(*signal[:-1]) for signal in zip(*columns, strict=True)),
         _whole(records, "number of records", -1),
         _number(record_s, "record duration"),
         _started_at(_text(recording), _text(date), _text(time)),
-        SIMULATED in _text(recording).split(),
+        SIMULATED_WORD in _text(recording).split(),
         3 if version == BDF_MARK else 2,
         kind[3:5] == b"+D",
     )
@@ -86,7 +89,7 @@ def read_header(file: BinaryIO) -> Header:
     return header
 
 
-def encode_header(header: Header) -> bytes:
+def encode_header(header: EdfHeader) -> bytes:
     """An EDF+C header that names no patient."""
     start = header.started_at
     date = "X"
@@ -94,7 +97,7 @@ def encode_header(header: Header) -> bytes:
         date = f"{start.day:02}-{MONTHS.split()[start.month - 1]}-{start.year}"
     else:
         start = datetime(FIRST_YEAR, 1, 1)
-    recording = f"Startdate {date} X X Upstroke {SIMULATED if header.simulated else ''}"
+    recording = f"Startdate {date} X X Upstroke {SIMULATED_WORD if header.simulated else ''}"
     fields = ["0", "X X X X", recording, f"{start:%d.%m.%y}", f"{start:%H.%M.%S}", header.size]
     fields += ["EDF+C", header.records, header.record_s, len(header.signals)]
     parts = [_field(value, width) for value, width in zip(fields, FILE_WIDTHS, strict=True)]

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from core.errors import InputError
 from core.formats.edf.description import GAP_REMARK, Description, StoredChannel, from_annotations
-from core.formats.edf.header import ANNOTATION_LABELS, Header, SignalHeader, read_header
-from core.formats.limits import LOWEST_RATE_HZ, check_duration, check_samples
+from core.formats.edf.header import ANNOTATION_LABELS, EdfHeader, SignalHeader, is_edf, read_header
+from core.formats.format import Format, OpenedFile
+from core.formats.limits import LOWEST_WAVEFORM_HZ, check_duration, check_samples
 from core.formats.names import split_unit, tidy_unit
 from core.formats.source import Signal, Source, counted, quoted
 from core.support.arrays import Floats, Ints
@@ -26,7 +27,7 @@ SHORTEST_RECORD_S = 1e-6
 class EdfFile:
     """`header.signals` are the ordinary signals alone, in the order of `digital`."""
 
-    header: Header
+    header: EdfHeader
     numbers: list[int]  # each signal's place in the file
     digital: list[Ints]
     annotations: NDArray[np.uint8] | None  # the first annotation signal, a row for each record
@@ -34,8 +35,12 @@ class EdfFile:
     notes: list[str]
 
 
-def read_edf(path: Path) -> Source:
-    edf = load_edf(path)
+def _recognises(file: OpenedFile) -> bool:
+    return is_edf(file.start) or file.suffix in (".edf", ".bdf")
+
+
+def _read(file: OpenedFile) -> Source:
+    edf = load_edf(file.path)
     checkpoint(0.3)
     header = edf.header
     description = edf.description
@@ -91,7 +96,7 @@ def load_edf(path: Path) -> EdfFile:
     return EdfFile(header, [i + 1 for i in ordinary], digital, annotations, description, notes)
 
 
-def _count_records(header: Header, file_bytes: int, notes: list[str]) -> int:
+def _count_records(header: EdfHeader, file_bytes: int, notes: list[str]) -> int:
     if all(signal.label in ANNOTATION_LABELS for signal in header.signals):
         raise InputError("It holds annotations but no signal.")
     if header.record_s < SHORTEST_RECORD_S:
@@ -179,7 +184,7 @@ def _record_starts(edf: EdfFile) -> Floats | None:
             f"Its data record {(pauses < 0).argmax() + 2} starts before the last ends."
         )
     # A gap must be whole samples of every waveform, or it would shift one against another.
-    waveforms = [count for count in counts if count / header.record_s >= LOWEST_RATE_HZ]
+    waveforms = [count for count in counts if count / header.record_s >= LOWEST_WAVEFORM_HZ]
     parts = math.gcd(*(waveforms or counts))
     rounded = np.where(pauses > 0, np.maximum(np.rint(pauses * parts), 1), 0) / parts
     if (moved_s := np.abs(np.cumsum(rounded - pauses)).max() * header.record_s) > 1e-4:
@@ -196,3 +201,6 @@ def _with_gaps(samples: Floats, starts: Floats, per_record: int) -> Floats:
     spread = np.full(firsts[-1] + per_record, np.nan)
     spread[(firsts[:, None] + np.arange(per_record)).ravel()] = samples
     return spread
+
+
+EDF = Format((".edf", ".bdf", ".rec"), _recognises, lambda file: [_read(file)])

@@ -112,5 +112,7 @@ def _days(match: re.Match[str], day_first: bool) -> int:
     third = int(match[4])
     if len(match[1]) == 4:
         return (date(first, second, third) - _EPOCH).days
-    month, day = (second, first) if day_first else (first, second)
-    return (date(third + 2000 * (third < 100), month, day) - _EPOCH).days
+    year = third + 2000 if third < 100 else third
+    if day_first:
+        return (date(year, second, first) - _EPOCH).days
+    return (date(year, first, second) - _EPOCH).days

@@ -10,7 +10,7 @@ from core.errors import InputError
 from core.formats.entries.reading_times import times_of
 from core.formats.entries.small_table import (
     HEADER_ROWS,
-    Column,
+    FieldColumn,
     by_field,
     named_columns,
     overflows,
@@ -23,7 +23,7 @@ from core.formats.source import quoted
 from core.formats.table.cells import number
 from core.formats.table.layout import Row
 
-FIELDS = by_spelling(
+READING_FIELDS = by_spelling(
     {
         "sbp": "sbp sys systolic systolicbp systolicpressure systolicbloodpressure systole "
         "수축기 수축기혈압 최고혈압",
@@ -39,7 +39,7 @@ FIELDS = by_spelling(
 )
 _PRESSURE_UNITS = {"": 1, "mmhg": 1, "kpa": 7.50062}
 # What may follow each field's name, and what it is worth in the field's own unit.
-UNITS: dict[str, dict[str, float]] = {
+READING_UNITS: dict[str, dict[str, float]] = {
     **dict.fromkeys(("sbp", "dbp", "both"), _PRESSURE_UNITS),
     "hr": dict.fromkeys(("", "bpm", "min", "1min", "permin", "beatsmin", "beatsperminute"), 1),
     "tilt": dict.fromkeys(("", "deg", "degrees"), 1),
@@ -71,7 +71,9 @@ def holds_readings(path: Path) -> bool:
         return False
     header = found[0][found[1]]
     # Beside waveforms, a monitor's export may hold its numerics; a lone `pulse` may be a waveform.
-    named = {words_of(column.header)[0] for column in _columns(header) if column.field in UNITS}
+    named = {
+        words_of(column.header)[0] for column in _columns(header) if column.field in READING_UNITS
+    }
     return named != {"pulse"} and named != {"bp"} and not any(map(claim_of, header))
 
 
@@ -96,8 +98,8 @@ def _find_header(path: Path, *, head_only: bool) -> tuple[list[Row], int] | None
     return best
 
 
-def _columns(header: Row) -> list[Column]:
-    return named_columns(header, FIELDS, UNITS)
+def _columns(header: Row) -> list[FieldColumn]:
+    return named_columns(header, READING_FIELDS, READING_UNITS)
 
 
 def _parse(rows: list[Row], header_row: int, tilt_deg: float) -> ReadingsTable:
@@ -133,12 +135,14 @@ def _parse(rows: list[Row], header_row: int, tilt_deg: float) -> ReadingsTable:
 
 def _holds_units(cells: dict[str, str]) -> bool:
     """Only the units that need no conversion: a row of any others is refused as words."""
-    units = ((field, "".join(words_of(cell))) for field, cell in cells.items() if field in UNITS)
-    return all(UNITS[field].get(unit) == 1 for field, unit in units)
+    units = (
+        (field, "".join(words_of(cell))) for field, cell in cells.items() if field in READING_UNITS
+    )
+    return all(READING_UNITS[field].get(unit) == 1 for field, unit in units)
 
 
 def _reading(
-    cells: dict[str, str], columns: dict[str, Column], tilt_deg: float, time_s: float | None
+    cells: dict[str, str], columns: dict[str, FieldColumn], tilt_deg: float, time_s: float | None
 ) -> Reading:
     def value(field: str, text: str | None = None) -> float | None:
         if not (text := text or cells.get(field)):
@@ -149,11 +153,11 @@ def _reading(
             raise InputError(
                 f"{quoted(text)} under {quoted(columns[field].header)} is not {wanted}."
             )
-        return found * UNITS[field][columns[field].unit]
+        return found * READING_UNITS[field][columns[field].unit]
 
     sbp = value("sbp")
     dbp = value("dbp")
-    if sbp is dbp is None and cells.get("both"):
+    if sbp is None and dbp is None and cells.get("both"):
         high, _, low = cells["both"].partition("/")
         sbp = value("both", high)
         dbp = value("both", low) if low else None

@@ -9,21 +9,21 @@ from pathlib import Path
 from core.errors import InputError
 from core.formats.limits import MAX_CHANNELS
 from core.formats.names import LONGEST_HEADER, folded, words_of
-from core.formats.reader import first_bytes
+from core.formats.reader import open_file
 from core.formats.source import quoted
 from core.formats.table.cells import MISSING, split_line
 from core.formats.table.delimited import SEPARATORS, rejoined
 from core.formats.table.layout import Row
-from core.formats.table.spreadsheet import ZIP_MARK, open_sheets
+from core.formats.table.spreadsheet import is_workbook, open_sheets
 from core.formats.text import TextFile
 
-MAX_ROWS = 200_000  # over a day of beats
+MAX_ENTRY_ROWS = 200_000  # over a day of beats
 MAX_TEXT_BYTES = 50_000_000
 HEADER_ROWS = 50  # the header lies among the first of these
 
 
 @dataclass(frozen=True)
-class Column:
+class FieldColumn:
     index: int
     header: str
     field: str
@@ -37,8 +37,8 @@ class Column:
 
 def ways_to_read(path: Path, *, head_only: bool = False) -> Iterator[list[Row]]:
     """The rows of each sheet, or of the text under each separator."""
-    most = HEADER_ROWS if head_only else MAX_ROWS + 1
-    if first_bytes(path).startswith(ZIP_MARK):
+    most = HEADER_ROWS if head_only else MAX_ENTRY_ROWS + 1
+    if is_workbook(open_file(path)):
         tables = []
         with open_sheets(path) as sheets:
             for sheet in sheets:
@@ -60,7 +60,7 @@ def ways_to_read(path: Path, *, head_only: bool = False) -> Iterator[list[Row]]:
 
 def named_columns(
     header: Row, fields: Mapping[str, str], units: Mapping[str, Container[str]]
-) -> list[Column]:
+) -> list[FieldColumn]:
     """The columns headed by a spelling in `fields`, and then by one of its `units` or nothing.
 
     Any words may follow a field that `units` does not list.
@@ -72,14 +72,14 @@ def named_columns(
             field = fields.get("".join(words[:cut]))
             unit = "".join(words[cut:])
             if field and (not unit or field not in units or unit in units[field]):
-                columns.append(Column(index, cell.strip(), field, unit))
+                columns.append(FieldColumn(index, cell.strip(), field, unit))
                 break
     return columns
 
 
-def by_field(columns: list[Column]) -> dict[str, Column]:
+def by_field(columns: list[FieldColumn]) -> dict[str, FieldColumn]:
     """Refuses two columns for one value."""
-    found: dict[str, Column] = {}
+    found: dict[str, FieldColumn] = {}
     for column in columns:
         if (other := found.setdefault(column.field, column)) is not column:
             raise InputError(
@@ -89,7 +89,7 @@ def by_field(columns: list[Column]) -> dict[str, Column]:
     return found
 
 
-def unused_headers(header: Row, columns: Mapping[str, Column]) -> str:
+def unused_headers(header: Row, columns: Mapping[str, FieldColumn]) -> str:
     """The other headers, listed for a note, so that a misspelt one does not go unseen."""
     used = {column.index for column in columns.values()}
     return ", ".join(
@@ -104,5 +104,5 @@ def overflows(row: Row, header: Row) -> bool:
 
 
 def _check_length(rows: int) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(f"It has over {MAX_ROWS:,} rows. Split the table.")
+    if rows > MAX_ENTRY_ROWS:
+        raise InputError(f"It has over {MAX_ENTRY_ROWS:,} rows. Split the table.")

@@ -12,14 +12,14 @@ from typing import Any
 from core.errors import InputError
 from core.formats.entries.small_table import (
     HEADER_ROWS,
-    Column,
+    FieldColumn,
     by_field,
     named_columns,
     overflows,
     unused_headers,
     ways_to_read,
 )
-from core.formats.folder import DOUBTFUL_SUFFIXES, SUFFIXES
+from core.formats.folder import LISTED_SUFFIXES
 from core.formats.names import by_spelling, folded, words_of
 from core.formats.reader import reading
 from core.formats.source import quoted
@@ -28,7 +28,7 @@ from core.formats.table.layout import Row
 from core.inputs.recording import SEGMENTS
 from core.inputs.subject import Subject
 
-FIELDS = by_spelling(
+SUBJECT_FIELDS = by_spelling(
     {
         "file": "file filename recording record 파일 파일명 파일이름",
         "age_years": "age 나이 연령",
@@ -40,10 +40,10 @@ FIELDS = by_spelling(
         **{segment: f"path{segment} {segment}path" for segment in SEGMENTS},
     }
 )
-SEXES = by_spelling({"f": "f female woman w 여 여자 여성", "m": "m male man 남 남자 남성"})
+SEX_SPELLINGS = by_spelling({"f": "f female woman w 여 여자 여성", "m": "m male man 남 남자 남성"})
 _LENGTHS = {"cm": 1, "m": 100, "mm": 0.1, "in": 2.54}
 # For each field, its units and what each is worth in the field's own.
-UNITS: dict[str, dict[str, float]] = {
+SUBJECT_UNITS: dict[str, dict[str, float]] = {
     "age_years": dict.fromkeys(("years", "year", "yrs", "yr", "y", "세"), 1),
     "height_cm": _LENGTHS,
     "weight_kg": {"kg": 1, "lb": 0.45359237, "lbs": 0.45359237},
@@ -52,7 +52,7 @@ UNITS: dict[str, dict[str, float]] = {
     **dict.fromkeys(SEGMENTS, _LENGTHS),
 }
 # What may follow each field's name in a header. `file_size` is not the file.
-_ENDINGS: dict[str, Container[str]] = {**UNITS, "file": (), "sex": ("mf", "fm")}
+_ENDINGS: dict[str, Container[str]] = {**SUBJECT_UNITS, "file": (), "sex": ("mf", "fm")}
 
 
 class SubjectTable:
@@ -65,10 +65,11 @@ class SubjectTable:
         self._folder = path.parent
         self._rows = rows
         self._header = rows[header_row]
-        self._columns = by_field(named_columns(self._header, FIELDS, _ENDINGS))
+        self._columns = by_field(named_columns(self._header, SUBJECT_FIELDS, _ENDINGS))
         unused = unused_headers(self._header, self._columns)
         self.notes = (f"These columns of {path.name} are not used: {unused}.",) if unused else ()
-        self._file_column = file_column = self._columns["file"].index
+        file_column = self._columns["file"].index
+        self._file_column = file_column
         self._by_name: dict[str, list[tuple[int, tuple[str, ...]]]] = {}
         for index, row in enumerate(rows[header_row + 1 :], header_row + 1):
             if file_column < len(row) and (parts := _parts(row[file_column])):
@@ -121,7 +122,7 @@ class SubjectTable:
     def _candidates(self, path: Path) -> dict[int, int]:
         """Each row with this file's name, and how many of its folders are the file's."""
         *folders, name = _parts(os.path.abspath(path)) or ("",)
-        stem = Path(name).stem if Path(name).suffix in SUFFIXES + DOUBTFUL_SUFFIXES else name
+        stem = Path(name).stem if Path(name).suffix in LISTED_SUFFIXES else name
         # A spreadsheet drops the leading zeros of a record's number.
         spellings = (name, stem, stem.lstrip("0") if stem.isdigit() else stem)
         found = next((self._by_name[key] for key in spellings if key in self._by_name), [])
@@ -146,7 +147,7 @@ class SubjectTable:
             return
         for field, column in self._columns.items():
             unit = "".join(words_of(row[column.index])) if column.index < len(row) else ""
-            if not column.unit and unit in UNITS.get(field, ()):
+            if not column.unit and unit in SUBJECT_UNITS.get(field, ()):
                 self._columns[field] = replace(column, unit=unit)
 
     def _subject(self, index: int) -> Subject:
@@ -155,9 +156,9 @@ class SubjectTable:
             if overflows(row, self._header):
                 raise InputError("It has more cells than the header. Quote any that hold a comma.")
             given = {f: cell for f, column in self._columns.items() if (cell := column.cell(row))}
-            sex = SEXES.get(given["sex"], given["sex"]) if "sex" in given else None
+            sex = SEX_SPELLINGS.get(given["sex"], given["sex"]) if "sex" in given else None
             values: dict[str, Any] = {
-                f: _value(self._columns[f], cell) for f, cell in given.items() if f in UNITS
+                f: _value(self._columns[f], cell) for f, cell in given.items() if f in SUBJECT_UNITS
             }
             paths_cm = {segment: values.pop(segment) for segment in SEGMENTS if segment in values}
             return Subject(sex=sex, paths_cm=paths_cm, **values)
@@ -171,7 +172,7 @@ def read_subjects(path: Path | str, *, among: Iterable[Path | str] = ()) -> Subj
     with reading(path):
         for rows in ways_to_read(path):
             for index, row in enumerate(rows[:HEADER_ROWS]):
-                fields = {column.field for column in named_columns(row, FIELDS, _ENDINGS)}
+                fields = {column.field for column in named_columns(row, SUBJECT_FIELDS, _ENDINGS)}
                 if "file" in fields and len(fields) > 1:
                     return SubjectTable(path, rows, index, among)
         raise InputError(
@@ -180,9 +181,9 @@ def read_subjects(path: Path | str, *, among: Iterable[Path | str] = ()) -> Subj
         )
 
 
-def _value(column: Column, cell: str) -> float:
+def _value(column: FieldColumn, cell: str) -> float:
     """Nothing here reaches a thousand but millimetres, so a lone comma is a decimal one."""
-    units = UNITS[column.field]
+    units = SUBJECT_UNITS[column.field]
     digits = cell
     unit = column.unit
     if (match := re.fullmatch(r"(.*\d) ?([^\W\d]+)", cell[:100])) and match[2] in units:

@@ -38,8 +38,8 @@ LEVEL_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 MAX_UNPACKED_BYTES = 8 * MAX_SAMPLES + (1 << 20)
 MAX_VALUES = 10_000
 MAX_DEPTH = 6
-LONGEST_TEXT = 100_000
-DAMAGED = "It is damaged or cut off, or is not a MATLAB file. Save it again with -v7."
+LONGEST_TEXT_ARRAY = 100_000
+DAMAGED_MATFILE = "It is damaged or cut off, or is not a MATLAB file. Save it again with -v7."
 
 
 def read_variables(path: Path) -> dict[Name, Value]:
@@ -58,7 +58,7 @@ def read_variables(path: Path) -> dict[Name, Value]:
         except InputError:
             raise
         except (ValueError, LookupError, OverflowError, struct.error, zlib.error) as error:
-            raise InputError(DAMAGED) from error
+            raise InputError(DAMAGED_MATFILE) from error
     return parser.values
 
 
@@ -68,7 +68,9 @@ class _Parser:
         self.size = os.fstat(file.fileno()).st_size
         self._file = file
         self._order = order
-        self._samples = self._unpacked = self._matrices = 0
+        self._samples = 0
+        self._unpacked = 0
+        self._matrices = 0
 
     def level_4(self) -> Iterator[None]:
         self._file.seek(0)
@@ -76,7 +78,7 @@ class _Parser:
             order = "<" if 0 <= struct.unpack_from("<i", header)[0] < 1000 else ">"
             kind, rows, columns, imaginary, length = struct.unpack(f"{order}5I", header)
             if kind >= 1100 or kind % 10 > 2:
-                raise InputError(DAMAGED)
+                raise InputError(DAMAGED_MATFILE)
             dtype = np.dtype(order + LEVEL_4_TYPES[kind // 10 % 10])
             name = self._read(length).rstrip(b"\0").decode("latin-1")
             self._count_matrix()
@@ -97,7 +99,7 @@ class _Parser:
 
     def _read(self, length: int) -> bytes:
         if length > self.size - self._file.tell():
-            raise InputError(DAMAGED)
+            raise InputError(DAMAGED_MATFILE)
         return self._file.read(length)
 
     def _unpack(self, packed: bytes) -> tuple[int, bytes]:
@@ -115,7 +117,7 @@ class _Parser:
             check_samples(math.prod(struct.unpack_from(f"{self._order}2I", start, 24)))
         data = stream.decompress(stream.unconsumed_tail, length + 8)
         if len(data) < length or not stream.eof:
-            raise InputError(DAMAGED)
+            raise InputError(DAMAGED_MATFILE)
         return kind, data[:length]
 
     def _elements(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
@@ -124,15 +126,17 @@ class _Parser:
             kind, length = struct.unpack_from(f"{self._order}2I", data, at)
             start = at + 8
             if kind >> 16:  # up to four bytes share the tag
-                kind, length, start = kind & 0xFFFF, kind >> 16, at + 4
+                length = kind >> 16
+                kind &= 0xFFFF
+                start = at + 4
             if start + length > len(data):
-                raise InputError(DAMAGED)
+                raise InputError(DAMAGED_MATFILE)
             yield kind, data[start : start + length]
-            at = -(-(start + length) // 8) * 8
+            at = 8 * math.ceil((start + length) / 8)
 
     def _numbers(self, element: tuple[int, memoryview] | None) -> NDArray[Any]:
         if element is None:
-            raise InputError(DAMAGED)
+            raise InputError(DAMAGED_MATFILE)
         return np.frombuffer(element[1], self._order + TYPES[element[0]])
 
     def _count_matrix(self) -> None:
@@ -159,14 +163,15 @@ class _Parser:
         elif math.prod(shape) and name != ("",):  # the nameless one is MATLAB's own bookkeeping
             element = next(parts, None)
             values = self._numbers(element)
-            if element and element[0] == UTF8 and values.size <= LONGEST_TEXT:
+            if element and element[0] == UTF8 and values.size <= LONGEST_TEXT_ARRAY:
                 values = np.array([ord(letter) for letter in values.tobytes().decode()])
             self._keep(name, values, shape, kind == CHAR)
 
     def _cells(self, parts: Iterator[tuple[int, memoryview]], name: Name) -> None:
         texts: list[str] = []
         for count, (_, cell) in enumerate(parts, 1):
-            self._matrix(cell, inner := (*name, str(count)))
+            inner = (*name, str(count))
+            self._matrix(cell, inner)
             if isinstance(text := self.values.get(inner, [""]), list):
                 self.values.pop(inner, None)
                 texts.append(text[0] if text else "")
@@ -174,16 +179,17 @@ class _Parser:
 
     def _fields(self, parts: Iterator[tuple[int, memoryview]], name: Name, count: int) -> None:
         length = int(self._numbers(next(parts, None))[0])
-        packed = self._numbers(next(parts, None))[:LONGEST_TEXT].tobytes().decode("latin-1")
+        packed = self._numbers(next(parts, None))[:LONGEST_TEXT_ARRAY].tobytes().decode("latin-1")
         fields = [packed[at : at + length].strip("\0") for at in range(0, len(packed), length or 1)]
         for index, (_, value) in enumerate(parts if fields else ()):
             which, field = divmod(index, len(fields))
-            self._matrix(value, (*name, *([str(which + 1)] * (count > 1)), fields[field]))
+            struct_name = (*name, str(which + 1)) if count > 1 else name
+            self._matrix(value, (*struct_name, fields[field]))
 
     def _keep(self, name: Name, values: NDArray[Any], shape: tuple[int, ...], text: bool) -> None:
         self._samples += values.size
         check_samples(self._samples)
-        if not values.size or (text and values.size > LONGEST_TEXT):
+        if not values.size or (text and values.size > LONGEST_TEXT_ARRAY):
             return
         array = values.reshape(shape, order="F")
         if text:

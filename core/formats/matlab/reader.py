@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 
 from core.errors import InputError
 from core.formats import names
+from core.formats.format import Format, OpenedFile
 from core.formats.limits import check_channels, check_rate
 from core.formats.matlab.matfile import Name, Value, read_variables
 from core.formats.source import Signal, Source, quoted
@@ -30,8 +30,14 @@ LEAST_SAMPLES = 20
 Variables = dict[Name, Value]
 
 
-def read_matlab(path: Path) -> Source:
-    variables = read_variables(path)
+def _recognises(file: OpenedFile) -> bool:
+    """Level 4 has no signature."""
+    is_binary_mat = file.suffix == ".mat" and b"\0" in file.start
+    return file.start.startswith((b"MATLAB 5.0", b"MATLAB 7.3")) or is_binary_mat
+
+
+def _read(file: OpenedFile) -> Source:
+    variables = read_variables(file.path)
     plain = {(*name[:-1], _plain(name[-1])): value for name, value in variables.items()}
     if ("datastart",) in plain:
         raise InputError("It is a LabChart export, with channels end to end. Export it as text.")
@@ -123,3 +129,6 @@ def _on_one_clock(signals: list[Signal]) -> Source:
         others.append(signal)
     ordered = sorted([*source.signals, *others], key=lambda signal: signal.number)
     return replace(source, signals=tuple(ordered))
+
+
+MATLAB = Format((".mat",), _recognises, lambda file: [_read(file)])

@@ -94,7 +94,9 @@ def clock_s(cell: str) -> float | None:
         return math.nan if cell.strip().lower() in MISSING else None
     hours = int(match["hours"] or 0)
     if half := match["before"] or match["after"]:
-        hours = hours % 12 + 12 * (half.lower() in ("pm", "오후"))
+        hours %= 12
+        if half.lower() in ("pm", "오후"):
+            hours += 12
     days = _days_since_1970(match["iso"]) if match["iso"] else int(match["days"] or 0)
     if days is None:
         return None

@@ -8,11 +8,14 @@ from itertools import chain
 import numpy as np
 
 from core.errors import InputError
+from core.formats.format import Format, OpenedFile
 from core.formats.limits import MAX_CHANNELS, MAX_SAMPLES, check_samples
 from core.formats.names import is_known
+from core.formats.source import Source
 from core.formats.table.body import ROWS_ASKED_FOR_THE_MARK, Body, Table
 from core.formats.table.cells import SPACES, is_value, split_line
 from core.formats.table.layout import SAMPLED_ROWS, Row, find_layout
+from core.formats.table.timeline import place_in_time
 from core.formats.text import TextFile
 from core.support.arrays import Floats
 
@@ -149,3 +152,10 @@ def _plain_numbers(body: Body, lines: list[str], separator: str) -> Floats | Non
     except ValueError:
         return None
     return values if values.shape == (len(lines), body.width) else None
+
+
+def _read(file: OpenedFile) -> list[Source]:
+    return [place_in_time(read_table(file.text))]
+
+
+TEXT_TABLE = Format((".csv", ".tsv", ".tab", ".txt"), lambda _: True, _read)

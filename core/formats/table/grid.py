@@ -18,7 +18,7 @@ from core.support.arrays import Flags, Floats, Ints
 
 # Rounding moves a time by half its last digit; the rest is room for the fit's own error.
 ROUNDING_TOLERANCE = 0.6
-# In periods. A time that strays by under a half still belongs to one sample and no other.
+# In periods. A time that is off by under a half still belongs to one sample and no other.
 JITTER_TOLERANCE = 0.4
 # To the millisecond, 999.6 Hz looks like 1 kHz with rows lost at even intervals. One or two odd
 # steps are taken for lost rows, and many for rounding. In between, rounding must also explain
@@ -142,8 +142,8 @@ def _fit(times: Floats, steps: Floats, rounding: Floats, period: float) -> Grid 
     counts = np.bincount(piece[at], minlength=piece[-1] + 1)
     if counts.min() < 1 or counts.max() < 2:
         return int(np.searchsorted(piece, counts.argmin()))
-    period, origins, misfit = _lines(at, values, piece[at])
-    excess = np.abs(misfit) - np.maximum(ROUNDING_TOLERANCE * error, JITTER_TOLERANCE * period)
+    period, origins, residual = _lines(at, values, piece[at])
+    excess = np.abs(residual) - np.maximum(ROUNDING_TOLERANCE * error, JITTER_TOLERANCE * period)
     if excess.max() > 0 or period <= 0:
         return int(at[excess.argmax()])
     if times[-1] / period > MOST_SAMPLES_A_ROW * times.size:
@@ -151,14 +151,14 @@ def _fit(times: Floats, steps: Floats, rounding: Floats, period: float) -> Grid 
     check_samples(times[-1] / period)
     lost = np.maximum.accumulate(np.rint((origins - origins[0]) / period).astype(np.int64))
     indices = np.arange(times.size) + lost[piece]
-    stray = np.abs(misfit) - ROUNDING_TOLERANCE * error
+    unexplained = np.abs(residual) - ROUNDING_TOLERANCE * error
     span = period * float(np.ptp(at[piece[at] == counts.argmax()]))
-    scatter = float(np.ptp(misfit))
+    scatter = float(np.ptp(residual))
     # A few ticks of a coarse clock can line up by chance, and still be a whole sample out.
     slack = max(SNAP_SHARE * scatter, period * (at.size < times.size), 1e-7 * period) / span
-    jitter = float(np.abs(misfit).max()) if stray.max() > period / 50 else 0.0
+    jitter = float(np.abs(residual).max()) if unexplained.max() > period / 50 else 0.0
     coarse = bool(rounding.max() > 0.95 * period and scatter > period / 4) or at.size < times.size
-    return Grid(indices, period, slack, coarse, bool(abs(misfit[0]) < period / 8), jitter)
+    return Grid(indices, period, slack, coarse, bool(abs(residual[0]) < period / 8), jitter)
 
 
 def _anchors(

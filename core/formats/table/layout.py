@@ -96,7 +96,8 @@ def _find_data(
         words = sum(number(cell) is None and not is_clock(cell) for cell in cells)
         if values > words and not (words and is_known(cells[0])):
             numeric.append(index)
-            if (run := run + 1) == ROWS_THAT_PROVE_DATA:
+            run += 1
+            if run == ROWS_THAT_PROVE_DATA:
                 break
         else:
             above.append(index)

@@ -5,21 +5,23 @@ import zipfile
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from core.errors import InputError
+from core.formats.format import Format, OpenedFile
 from core.formats.limits import check_channels
 from core.formats.names import is_known
-from core.formats.source import quoted
+from core.formats.source import Source, quoted
 from core.formats.table.body import Body, Table
 from core.formats.table.layout import Layout, Row, find_layout
+from core.formats.table.timeline import place_in_time
 from core.support.progress import checkpoint
 
 ZIP_MARK = b"PK\x03\x04"
 SHEET_FOLDER = "xl/worksheets/"
-MAX_ROWS = 1 << 20  # a worksheet's own limit
+MAX_SHEET_ROWS = 1 << 20  # a worksheet's own limit
 # Sheets are streamed. The other parts (shared text, styles) are held whole, many times enlarged.
 MAX_SHEET_BYTES = 600_000_000
 MAX_OTHER_BYTES = 30_000_000
@@ -28,10 +30,18 @@ MAX_PACKING = 100
 SMALL_PART_BYTES = 2_000_000
 HEAD_ROWS = 300
 BLOCK_ROWS = 2000
-DAMAGED = "It is not a readable xlsx workbook. Save it again as xlsx or CSV."
+DAMAGED_WORKBOOK = "It is not a readable xlsx workbook. Save it again as xlsx or CSV."
 
 
-def read_workbook(path: Path) -> Table:
+def is_workbook(file: OpenedFile) -> bool:
+    return file.start.startswith(ZIP_MARK)
+
+
+def _read(file: OpenedFile) -> list[Source]:
+    return [place_in_time(_read_table(file.path))]
+
+
+def _read_table(path: Path) -> Table:
     """The first sheet with names that we know or, failing that, the first with numbers."""
     with open_sheets(path) as sheets:
         found = _tables(sheets)
@@ -52,21 +62,23 @@ class Sheet:
     def __init__(self, worksheet: Any) -> None:
         self._worksheet = worksheet
         self.title: str = worksheet.title
-        self.claimed_rows: int = worksheet.max_row or MAX_ROWS
+        self.claimed_rows: int = worksheet.max_row or MAX_SHEET_ROWS
         worksheet.reset_dimensions()  # some programs state too small a size, which would cut rows
 
     def rows(self) -> Generator[Row, None, None]:
         """Each row as text, without its trailing empty cells."""
         source = self._worksheet.iter_rows(values_only=True)
-        for count in range(MAX_ROWS + 1):
+        for count in range(MAX_SHEET_ROWS + 1):
             try:
                 values = next(source, None)
             except Exception as error:  # openpyxl lets every kind of parsing error through
-                raise InputError(DAMAGED) from error
+                raise InputError(DAMAGED_WORKBOOK) from error
             if values is None:
                 return
-            if count == MAX_ROWS:
-                raise InputError(f"It has over {MAX_ROWS:,} rows, which no worksheet can hold.")
+            if count == MAX_SHEET_ROWS:
+                raise InputError(
+                    f"It has over {MAX_SHEET_ROWS:,} rows, which no worksheet can hold."
+                )
             cells = ["" if value is None else _as_text(value) for value in values]
             while cells and not cells[-1]:
                 cells.pop()
@@ -90,7 +102,7 @@ def open_sheets(path: Path) -> Iterator[list[Sheet]]:
         except InputError:
             raise
         except Exception as error:
-            raise InputError(DAMAGED) from error
+            raise InputError(DAMAGED_WORKBOOK) from error
         try:
             yield sheets
         finally:
@@ -124,7 +136,7 @@ def _check_rows(archive: zipfile.ZipFile) -> None:
             with archive.open(part) as sheet:
                 while len(block := sheet.read(SMALL_PART_BYTES)) == SMALL_PART_BYTES:
                     if b"row" not in block:
-                        raise InputError(DAMAGED)
+                        raise InputError(DAMAGED_WORKBOOK)
 
 
 def _tables(sheets: list[Sheet]) -> list[tuple[Sheet, Layout]]:
@@ -140,7 +152,7 @@ def _tables(sheets: list[Sheet]) -> list[tuple[Sheet, Layout]]:
         except InputError as error:
             errors.append(error)
     if not found:
-        raise next(chain(errors, [InputError("It has no visible sheet.")]))
+        raise errors[0] if errors else InputError("It has no visible sheet.")
     return found
 
 
@@ -151,3 +163,6 @@ def _as_text(value: object) -> str:
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return str(value)
+
+
+WORKBOOK = Format((".xlsx", ".xlsm"), is_workbook, _read)

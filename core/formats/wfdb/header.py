@@ -1,6 +1,7 @@
 """What wfdb leaves unchecked or unread in a header: names in any script, and a missing rate."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,7 +40,7 @@ class SignalLine:
 
 
 @dataclass(frozen=True)
-class Header:
+class WfdbHeader:
     """A record has either `signals` or `segments`, which are names with their frames."""
 
     path: Path
@@ -49,7 +50,7 @@ class Header:
     segments: tuple[tuple[str, int], ...]
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> WfdbHeader:
     if not path.is_file():
         raise InputError(f"Its header {path.name} is missing. Copy the whole record.")
     with path.open("rb") as file:
@@ -69,10 +70,35 @@ def read_header(path: Path) -> Header:
     frames = int(record["frames"] or 0) or None
     if record["segments"]:
         matches = [_match(_SEGMENT, line, path) for line in lines]
-        return Header(
+        return WfdbHeader(
             path, rate_hz, frames, (), tuple((m["name"], int(m["frames"])) for m in matches)
         )
-    return Header(path, rate_hz, frames, tuple(_signal(line, path) for line in lines), ())
+    return WfdbHeader(path, rate_hz, frames, tuple(_signal(line, path) for line in lines), ())
+
+
+def header_of(path: Path) -> Path | None:
+    """The record's header, when `path` is its signal file or its bare name."""
+    if not path.name:
+        return None
+    if not path.exists():
+        header = path.with_name(f"{path.name}.hea")
+        return header if header.is_file() else None
+    header = path.with_suffix(".hea")
+    return header if header.is_file() and path.name in parts_of([header]) else None
+
+
+def parts_of(headers: list[Path]) -> set[str]:
+    """The names of these records' other files."""
+    return {name for path in headers for name in _parts(path)}
+
+
+def _parts(path: Path) -> set[str]:
+    """A damaged header is reported when it is read, and keeps the signal file of its own name."""
+    with suppress(InputError, OSError):
+        header = read_header(path)
+        segments = {f"{name}.hea" for name, _ in header.segments}
+        return (segments | {line.file for line in header.signals}) - {path.name}
+    return {f"{path.stem}.dat"}
 
 
 def _match(pattern: re.Pattern[str], line: str, path: Path) -> re.Match[str]:

@@ -11,10 +11,11 @@ from types import ModuleType
 import numpy as np
 
 from core.errors import InputError
+from core.formats.format import Format, OpenedFile
 from core.formats.limits import check_channels, check_samples
 from core.formats.names import tidy_unit
 from core.formats.source import Signal, Source, quoted
-from core.formats.wfdb.header import NO_FILE, Header, SignalLine, read_header
+from core.formats.wfdb.header import NO_FILE, SignalLine, WfdbHeader, parts_of, read_header
 from core.support.arrays import Floats
 from core.support.progress import checkpoint
 
@@ -25,8 +26,8 @@ FLAC_FORMATS = ("508", "516", "524")
 Key = tuple[str, int]  # a signal's name, and which of that name it is
 
 
-def read_wfdb(path: Path) -> Source:
-    path = path.absolute()
+def _read(file: OpenedFile) -> list[Source]:
+    path = file.path.absolute()
     # wfdb opens files through fsspec, which takes what follows :: for a URL.
     if "::" in str(path):
         raise InputError("A WFDB record's path cannot contain '::'. Rename it or its folder.")
@@ -40,12 +41,12 @@ def read_wfdb(path: Path) -> Source:
     samples, started_at = _join(parts, lines, frames)
     signals = []
     for number, (key, line) in enumerate(lines.items(), 1):
-        rate_hz = header.frame_rate_hz and header.frame_rate_hz * line.per_frame
+        rate_hz = header.frame_rate_hz * line.per_frame if header.frame_rate_hz else None
         name = line.name or f"Signal {number}"
         signals.append(Signal(number, name, samples[key], tidy_unit(line.unit), rate_hz))
     if not header.frame_rate_hz and len({line.per_frame for line in lines.values()}) > 1:
         raise InputError("It has channels at several rates but states none. Add it to the header.")
-    return Source(tuple(signals), started_at=started_at)
+    return [Source(tuple(signals), started_at=started_at)]
 
 
 def import_wfdb() -> ModuleType:
@@ -55,7 +56,7 @@ def import_wfdb() -> ModuleType:
         return importlib.import_module("wfdb")
 
 
-def _parts(header: Header) -> list[tuple[Header | None, int]]:
+def _parts(header: WfdbHeader) -> list[tuple[WfdbHeader | None, int]]:
     """Each segment with its frames. A segment of None is a gap."""
     if not header.segments:
         return [(header, _frames(header))]
@@ -64,7 +65,7 @@ def _parts(header: Header) -> list[tuple[Header | None, int]]:
             f"It claims {header.frames:,} frames, but its segments have another total."
         )
     check_samples(sum(frames for _, frames in header.segments))
-    parts: list[tuple[Header | None, int]] = []
+    parts: list[tuple[WfdbHeader | None, int]] = []
     for name, frames in header.segments:
         part = None if name == NO_FILE else read_header(header.path.with_name(f"{name}.hea"))
         if part and frames:
@@ -75,7 +76,7 @@ def _parts(header: Header) -> list[tuple[Header | None, int]]:
     return parts
 
 
-def _keyed(header: Header) -> dict[Key, SignalLine]:
+def _keyed(header: WfdbHeader) -> dict[Key, SignalLine]:
     seen: Counter[str] = Counter()
     keyed = {}
     for line in header.signals:
@@ -84,7 +85,7 @@ def _keyed(header: Header) -> dict[Key, SignalLine]:
     return keyed
 
 
-def _signal_lines(parts: list[tuple[Header | None, int]]) -> dict[Key, SignalLine]:
+def _signal_lines(parts: list[tuple[WfdbHeader | None, int]]) -> dict[Key, SignalLine]:
     lines: dict[Key, SignalLine] = {}
     for part, frames in parts:
         for key, line in (_keyed(part) if part and frames else {}).items():
@@ -98,7 +99,7 @@ def _signal_lines(parts: list[tuple[Header | None, int]]) -> dict[Key, SignalLin
     return lines
 
 
-def _frames(header: Header) -> int:
+def _frames(header: WfdbHeader) -> int:
     """The record's length, once its files are known to hold that much."""
     held = {}
     for name in {line.file for line in header.signals}:
@@ -115,7 +116,7 @@ def _frames(header: Header) -> int:
     return frames
 
 
-def _frames_held(path: Path, header: Header) -> int:
+def _frames_held(path: Path, header: WfdbHeader) -> int:
     if not path.is_file():
         raise InputError(f"Its signal file {path.name} is missing. Copy the whole record.")
     lines = [line for line in header.signals if line.file == path.name]
@@ -136,7 +137,7 @@ def _frames_held(path: Path, header: Header) -> int:
 
 
 def _join(
-    parts: list[tuple[Header | None, int]],
+    parts: list[tuple[WfdbHeader | None, int]],
     lines: dict[Key, SignalLine],
     frames: int,
 ) -> tuple[dict[Key, Floats], datetime | None]:
@@ -158,7 +159,7 @@ def _join(
     return joined, started_at
 
 
-def _decode(header: Header, frames: int) -> tuple[dict[Key, Floats], datetime | None]:
+def _decode(header: WfdbHeader, frames: int) -> tuple[dict[Key, Floats], datetime | None]:
     if not header.path.with_suffix(".hea").is_file():
         raise InputError(f"Rename {header.path.name} so that it ends in .hea, in small letters.")
     lines = _keyed(header)
@@ -172,3 +173,6 @@ def _decode(header: Header, frames: int) -> tuple[dict[Key, Floats], datetime | 
     if any(decoded[key].size != frames * line.per_frame for key, line in lines.items()):
         raise InputError(f"The files of {header.path.stem} hold another length than it claims.")
     return decoded, record.base_datetime
+
+
+WFDB = Format((".hea",), lambda file: file.suffix == ".hea", _read, parts_of)

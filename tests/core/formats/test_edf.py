@@ -264,7 +264,7 @@ def test_a_file_cut_by_another_program_loses_its_saved_analysis_but_not_its_gaps
 
 def test_a_file_from_a_newer_version_is_read_as_plain_edf(tmp_path, corrected, monkeypatch):
     with monkeypatch.context() as newer:
-        newer.setattr(edf_description, "VERSION", 2)
+        newer.setattr(edf_description, "DESCRIPTION_VERSION", 2)
         write_edf(tmp_path / "a.edf", corrected.recording, timing=corrected)
     assert noted(read_recording(tmp_path / "a.edf"), "newer version")
 
