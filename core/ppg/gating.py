@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.detection.pulse import GAP, Pulse, prepare
+from core.detection.pulse import PulseTrace, prepare
 from core.detection.qrs.pulses import TOLERANCE_S, steady_delay_s
 from core.detection.upstrokes import find_upstrokes, is_inverted
 from core.inputs.recording import Channel
 from core.ppg.windows import smoothing_width
 from core.reasons.ppg import DISTORTED_PULSE, NEAR_THE_END, NO_PPG_PULSE
+from core.reasons.timing import BEAT_IN_GAP
 from core.support.arrays import Flags, Floats, nearest
 
 # From the R peak to the steepest rise. Nothing reaches even the ear sooner, and monitors add up
@@ -75,8 +76,8 @@ def find_rises(
             continue
         if windows_s[row, 0] <= 0 or windows_s[row, 1] >= pulse.end_s:
             rise = Rise(NEAR_THE_END)
-        elif faults[row] == GAP:
-            rise = Rise(GAP)
+        elif faults[row] == BEAT_IN_GAP:
+            rise = Rise(BEAT_IN_GAP)
         else:
             reason = faults[row] or (None if normal[beat] else DISTORTED_PULSE)
             rise = Rise(reason, spans_s[row], windows_s[row])
@@ -84,7 +85,7 @@ def find_rises(
     return rises, Lock(delay_s, polarity)
 
 
-def _no_rises(pulse: Pulse, due_s: Floats) -> list[Rise]:
+def _no_rises(pulse: PulseTrace, due_s: Floats) -> list[Rise]:
     """Why no pulse would be found at each of these times."""
     faults = pulse.fault_between(due_s - FOOT_S, due_s + FOOT_S)
     outside = due_s > pulse.end_s - FOOT_S
@@ -94,7 +95,7 @@ def _no_rises(pulse: Pulse, due_s: Floats) -> list[Rise]:
     ]
 
 
-def _pair(pulse: Pulse, upstrokes_s: Floats, due_s: Floats) -> tuple[Floats, Flags, Flags]:
+def _pair(pulse: PulseTrace, upstrokes_s: Floats, due_s: Floats) -> tuple[Floats, Flags, Flags]:
     """Each beat's steepest point, whether it has a pulse there, and whether a normal one."""
     own_s = upstrokes_s[nearest(upstrokes_s, due_s)]
     near = np.abs(own_s - due_s) < DELAY_CHANGE_S
@@ -106,7 +107,7 @@ def _pair(pulse: Pulse, upstrokes_s: Floats, due_s: Floats) -> tuple[Floats, Fla
     return steepest_s, paired | normal, normal
 
 
-def _normal_shape(pulse: Pulse, steepest_s: Floats, references: Flags) -> Flags:
+def _normal_shape(pulse: PulseTrace, steepest_s: Floats, references: Flags) -> Flags:
     """Which pulses look like the typical one of `references`; none do if there is none."""
     slopes = pulse.slope[pulse.index(steepest_s[:, None] + np.arange(*SHAPE_S, 0.01))]
     slopes -= slopes.mean(axis=1, keepdims=True)
@@ -120,7 +121,7 @@ def _normal_shape(pulse: Pulse, steepest_s: Floats, references: Flags) -> Flags:
 
 
 def _spans(
-    pulse: Pulse, steepest_s: Floats, interval_s: float, rate_hz: float
+    pulse: PulseTrace, steepest_s: Floats, interval_s: float, rate_hz: float
 ) -> tuple[Floats, Floats]:
     """For each upstroke, the times of its foot and top, and the ends of its window.
 
@@ -154,7 +155,7 @@ def _spans(
     return np.column_stack([foot_s, top_s]), np.column_stack([start_s, end_s])
 
 
-def _extreme(pulse: Pulse, wave: Floats, start_s: Floats, end_s: Floats) -> Floats:
+def _extreme(pulse: PulseTrace, wave: Floats, start_s: Floats, end_s: Floats) -> Floats:
     """The time of the highest sample of `wave` in each stretch."""
     stretches = zip(pulse.index(start_s).tolist(), pulse.index(end_s).tolist(), strict=True)
     index = [first + wave[first : last + 1].argmax() for first, last in stretches]

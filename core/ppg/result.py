@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from core.detection.overflow import unwrapped
-from core.detection.pulse import CLIPPED, FLAT, GAP
 from core.detection.qrs.pulses import SAME_PAIRING_S
 from core.errors import InputError
 from core.inputs.recording import OPTICAL_ROLES, Channel
@@ -38,12 +37,12 @@ from core.reasons.ppg import (
     SPO2_OUT_OF_RANGE,
     SPO2_UNSTEADY,
 )
+from core.reasons.timing import BEAT_CLIPPED, BEAT_FLAT, BEAT_IN_GAP, BY_OPERATOR
 from core.results.catalogue import PPG
 from core.results.quality import Level, Quality
 from core.results.timing import Beats, Reasons, Timing
 from core.support.arrays import Floats, robust_sd, rounded
 from core.support.progress import checkpoint
-from core.velocity.sites import LEFT_OUT
 
 CHUNK_S = 60
 LEAST_PPG_BEATS = 3
@@ -58,9 +57,9 @@ PPG_ADVICE: dict[str, Reason] = {
     NO_PPG_PULSE: PPG_OUT_OF_STEP,
     DISTORTED_PULSE: PPG_DISTORTED,
     OUTSIDE_WINDOW: PPG_OUTSIDE_WINDOWS,
-    CLIPPED: PPG_CLIPPED,
-    FLAT: PPG_FLAT,
-    GAP: PPG_GAPS,
+    BEAT_CLIPPED: PPG_CLIPPED,
+    BEAT_FLAT: PPG_FLAT,
+    BEAT_IN_GAP: PPG_GAPS,
 }
 
 
@@ -202,7 +201,7 @@ def _with_exclusions(timing: Timing) -> Beats:
         return timing.beats
     pairs = zip(timing.beats.reasons, timing.sites["ppg"].reasons, strict=True)
     return replace(
-        timing.beats, reasons=tuple(own if own == LEFT_OUT else why for why, own in pairs)
+        timing.beats, reasons=tuple(own if own == BY_OPERATOR else why for why, own in pairs)
     )
 
 

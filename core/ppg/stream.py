@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from core.detection.pulse import GAP
 from core.detection.qrs.pulses import SAME_PAIRING_S
 from core.detection.qrs.r_peaks import find_r_peaks
 from core.detection.rhythm import judge_rhythm
@@ -20,6 +19,7 @@ from core.reasons.ppg import (
     OUTSIDE_WINDOW,
     PPG_RATE_TOO_LOW,
 )
+from core.reasons.timing import BEAT_IN_GAP
 from core.results.timing import Beats
 from core.support.arrays import Floats
 
@@ -189,7 +189,7 @@ class WindowStream:
         if start_s >= end_s or not self._buffers[self._leader].reaches(end_s):
             return GatedBeat(time_s, reason or NEAR_THE_END)
         if np.isnan(samples[self._leader]).any():
-            return GatedBeat(time_s, reason or GAP)
+            return GatedBeat(time_s, reason or BEAT_IN_GAP)
         self._last_end_s = end_s
         return GatedBeat(time_s, reason, (start_s, end_s), self._lock.polarity, samples)
 

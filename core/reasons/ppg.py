@@ -1,5 +1,6 @@
 """Why a PPG beat, transit time, SpO2 or pressure trend is absent."""
 
+from core.reasons import timing
 from core.reasons.reason import Reason
 
 # For one beat. A windows file stores these wordings, and `stored_reason` knows them again.
@@ -10,6 +11,22 @@ NO_INTERVAL = Reason("no_interval", "no interval before this beat")
 CROWDED_PULSE = Reason("crowded_pulse", "pulse runs into the one before")
 OUTSIDE_WINDOW = Reason("outside_window", "pulse lies outside the window")
 PPG_TRANSIT_OUTLIER = Reason("transit_outlier", "transit time is far from the others")
+STORED_REASONS = (
+    NO_PPG_PULSE,
+    DISTORTED_PULSE,
+    NEAR_THE_END,
+    NO_INTERVAL,
+    CROWDED_PULSE,
+    OUTSIDE_WINDOW,
+    timing.BY_OPERATOR,
+    timing.ECTOPIC,
+    timing.AFTER_ECTOPIC,
+    timing.UNUSUAL_QRS,
+    timing.AFTER_UNUSUAL_QRS,
+    timing.BEAT_IN_GAP,
+    timing.BEAT_FLAT,
+    timing.BEAT_CLIPPED,
+)
 
 # For the channel.
 PPG_DELAY_CHANGED = Reason(
@@ -85,9 +102,4 @@ TREND_DRIFTED = Reason(
 
 def stored_reason(text: str | None) -> str | None:
     """The reason that a windows file holds as text, with its code again if it is known."""
-    return _BY_WORDING.get(text, text)
-
-
-_BY_WORDING: dict[str | None, Reason] = {
-    reason: reason for reason in list(globals().values()) if isinstance(reason, Reason)
-}
+    return next((reason for reason in STORED_REASONS if reason == text), text)
