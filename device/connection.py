@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from core.errors import InputError, check_range
 from core.inputs.recording import ROLES
-from device.layout import RATE_LIMITS_HZ
+from device.layout import STREAM_RATE_LIMITS_HZ
 
 DEVICES = {
     "simulated": "Simulated box",
@@ -44,7 +44,7 @@ class Connection:
                 "Text lines do not say how fast they were sampled. State the rate (--rate HZ)."
             )
         check_range("The baud rate", self.baud, *BAUD_LIMITS, "baud")
-        check_range("The sample rate", self.rate_hz, *RATE_LIMITS_HZ, "Hz")
+        check_range("The sample rate", self.rate_hz, *STREAM_RATE_LIMITS_HZ, "Hz")
         for role in self.channels:
             if role not in ROLES:
                 raise InputError(f"'{role}' is not a role. The roles are {', '.join(ROLES)}.")

@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from core.errors import InputError
+from core.sensors.sensor import Sensor
 
-RATE_LIMITS_HZ = (50, 10_000)
+STREAM_RATE_LIMITS_HZ = (50, 10_000)
+BAUD_LIMITS = (300, 12_000_000)
 MOST_INPUTS = 16
+LARGEST_FACTOR = 1e12  # of a scale or an offset; keeps scaled samples within single precision
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Input:
     name: str
     role: str | None = None
     unit: str = ""
+    sensor: Sensor | None = None
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,17 @@ class Layout:
         """With the roles of `Connection.channels` in place of the device's own."""
         chosen: dict[Input, str] = {}
         for role, name in wiring.items():
-            if name and chosen.setdefault(found := self._find(name), role) != role:
+            if not name:
+                continue
+            found = self._find(name)
+            if found in chosen:
                 raise InputError(f"Input '{name}' cannot be both {chosen[found]} and {role}.")
-        channels = tuple(
-            replace(each, role=chosen.get(each, None if each.role in wiring else each.role))
-            for each in self.channels
-        )
-        return replace(self, channels=channels)
+            chosen[found] = role
+        channels = []
+        for each in self.channels:
+            own_role = None if each.role in wiring else each.role
+            channels.append(replace(each, role=chosen.get(each, own_role)))
+        return replace(self, channels=tuple(channels))
 
     def _find(self, name: str) -> Input:
         named = [each for each in self.channels if each.name.casefold() == name.casefold()]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from core.errors import InputError
 from device.connection import USUAL_BAUD, Connection
-from device.layout import RATE_LIMITS_HZ, Input
+from device.layout import STREAM_RATE_LIMITS_HZ, Input
 from device.link import Link, decoder_for
 from device.status import PortError
 
@@ -59,7 +59,9 @@ def detect(
         if cancel.is_set():
             break
         # Any rate serves for text; with the highest, only the clock ends the wait for a header.
-        connection = Connection(device=device, port=port, baud=speed, rate_hz=RATE_LIMITS_HZ[1])
+        connection = Connection(
+            device=device, port=port, baud=speed, rate_hz=STREAM_RATE_LIMITS_HZ[1]
+        )
         decoder = decoder_for(connection)
         try:
             link = Link(connection.port, speed, decoder)

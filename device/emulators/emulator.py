@@ -15,7 +15,7 @@ from device import memory_port
 from device.connection import BAUD_LIMITS, USUAL_BAUD
 from device.emulators import cables
 from device.emulators.firmware import FIRMWARE
-from device.layout import RATE_LIMITS_HZ
+from device.layout import STREAM_RATE_LIMITS_HZ
 from device.simulator import SimulatedPerson
 
 TICK_S = 0.008
@@ -49,7 +49,7 @@ class Emulator:
         if device not in FIRMWARE:
             raise InputError(f"The device is one of {', '.join(FIRMWARE)}, not '{device}'.")
         check_range("The speed", speed, *SPEED_LIMITS, "times real time")
-        check_range("The sample rate", rate_hz, *RATE_LIMITS_HZ, "Hz")
+        check_range("The sample rate", rate_hz, *STREAM_RATE_LIMITS_HZ, "Hz")
         check_range("The baud rate", baud, *BAUD_LIMITS, "baud")
         self._firmware = FIRMWARE[device](person, rate_hz, ppg)
         self.person = self._firmware.signals.person

@@ -11,7 +11,7 @@ import numpy as np
 from core.errors import InputError, check_range
 from core.inputs.recording import ROLES
 from core.support.arrays import Floats, Ints
-from device.layout import MOST_INPUTS, RATE_LIMITS_HZ, Input, Layout
+from device.layout import MOST_INPUTS, STREAM_RATE_LIMITS_HZ, Input, Layout
 from device.protocols.decoder import LONGEST_COUNTED_GAP_S, Decoded, Gap
 
 VERSION = 1
@@ -126,7 +126,7 @@ def _read_description(description: Any) -> tuple[Layout, Floats, Floats]:
     if (version := _field(description, "protocol", int)) != VERSION:
         raise ValueError(f"it speaks protocol {version}, and this Upstroke speaks {VERSION}")
     rate_hz = _field(description, "rate_hz", float)
-    check_range("rate_hz", rate_hz, *RATE_LIMITS_HZ, "Hz")
+    check_range("rate_hz", rate_hz, *STREAM_RATE_LIMITS_HZ, "Hz")
     channels = _field(description, "channels", list)
     check_range("the list of channels", len(channels), 1, MOST_INPUTS, "long")
     inputs: list[Input] = []
