@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from clinician_app.charts.canvas import MIDDLE, RIGHT, TEXT_PX, Canvas
+from clinician_app.charts.canvas import CHART_TEXT_PX, MIDDLE, RIGHT, Canvas
 from core.support.arrays import Floats
 
 Span = tuple[float, float]
@@ -115,7 +115,9 @@ def time_unit(duration_s: float) -> tuple[float, str]:
     """Seconds in the unit that suits this duration, and the axis's name."""
     if duration_s > 3 * 3600:
         return 3600, "Time, hours"
-    return (60, "Time, minutes") if duration_s >= 120 else (1, "Time, s")
+    if duration_s >= 120:
+        return 60, "Time, minutes"
+    return 1, "Time, s"
 
 
 def draw_legend(canvas: Canvas, box: QRectF, keys: Sequence[Key]) -> float:
@@ -137,7 +139,7 @@ def draw_legend(canvas: Canvas, box: QRectF, keys: Sequence[Key]) -> float:
 
 def draw_tag(canvas: Canvas, x: float, y: float, text: str, align: float = MIDDLE) -> None:
     """A bold label on a plate, readable over any line."""
-    width = canvas.face.width(text, TEXT_PX, True)
+    width = canvas.face.width(text, CHART_TEXT_PX, True)
     canvas.box(QRectF(x - align * width - 3, y - 12, width + 6, 16), canvas.look.card, radius=3)
     canvas.text(x, y, text, bold=True, align=align)
 
@@ -146,7 +148,7 @@ def _draw_key(canvas: Canvas, x: float, y: float, key: Key) -> None:
     if key.shape == "band":
         canvas.box(QRectF(x, y - 5, SWATCH_PX, 10), key.color)
     elif key.shape in ("line", "dashed"):
-        canvas.line(x, y, x + SWATCH_PX, y, key.color, 1.8, 4 * (key.shape == "dashed"))
+        canvas.line(x, y, x + SWATCH_PX, y, key.color, 1.8, 4 if key.shape == "dashed" else 0)
     else:
         canvas.marker(x + SWATCH_PX - 5, y, key.shape, key.color, 3.2, hollow=key.hollow)
     canvas.text(x + SWATCH_PX + 5, y + 4, key.text, TICK_PX, canvas.look.muted)

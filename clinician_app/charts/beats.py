@@ -13,10 +13,10 @@ from clinician_app.wording import ROLE_NAMES, number
 from core.results.timing import Timing
 from core.support.arrays import Floats
 
-MOST_BEATS = 120  # more would not change the picture
-POINTS = 300
-LEAD_S = 0.06
-NAMES_PX = 66
+MOST_AVERAGED_BEATS = 120  # more would not change the picture
+AVERAGE_POINTS = 300
+BEFORE_FOOT_S = 0.06
+SITE_NAMES_PX = 66
 TALLEST_LANE_PX = 240
 
 
@@ -48,14 +48,14 @@ def average_pulses(timing: Timing) -> tuple[Floats, list[AveragePulse]]:
     first_s = min(arrivals_s.values(), default=0)
     last_s = max(arrivals_s.values(), default=0)
     end_s = max(first_s + 0.85 * period_s, last_s + 0.45 * period_s)
-    times_s = np.linspace(min(0, first_s - LEAD_S), end_s, POINTS)
+    times_s = np.linspace(min(0, first_s - BEFORE_FOOT_S), end_s, AVERAGE_POINTS)
     pulses = []
     for role, arrival_s in arrivals_s.items():
         site = timing.sites[role]
         channel = timing.recording.channel(role)
         assert channel is not None
         feet_s = site.foot_s[site.used]
-        feet_s = feet_s[:: 1 + feet_s.size // MOST_BEATS]
+        feet_s = feet_s[:: 1 + feet_s.size // MOST_AVERAGED_BEATS]
         index = np.rint((feet_s[:, None] + times_s - arrival_s) * channel.rate_hz).astype(int)
         index = index[(index[:, 0] >= 0) & (index[:, -1] < channel.samples.size)]
         waves = channel.samples[index].astype(float)
@@ -72,7 +72,9 @@ def _draw(
     times_ms = 1000 * times_s
     spare = max(0, box.height() - BOTTOM_PX - TALLEST_LANE_PX * len(pulses)) / 2
     box = box.adjusted(0, spare, 0, -spare)
-    whole = Axes(canvas, box.adjusted(NAMES_PX, 2, -12, -BOTTOM_PX), (times_ms[0], times_ms[-1]))
+    whole = Axes(
+        canvas, box.adjusted(SITE_NAMES_PX, 2, -12, -BOTTOM_PX), (times_ms[0], times_ms[-1])
+    )
     whole.draw_x(f"ms after the {'R peak' if from_ecg else 'first foot'}")
     frame = whole.frame
     height = (whole.frame.height() - 5) / len(pulses)

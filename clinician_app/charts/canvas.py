@@ -14,10 +14,11 @@ from core.support.arrays import Floats, runs
 LEFT = 0.0
 MIDDLE = 0.5
 RIGHT = 1.0
-TEXT_PX = 12
+CHART_TEXT_PX = 12
 PIECE_POINTS = 64  # Qt strokes a long jagged line in far more time than its pieces
 _SHAPES = {
     "triangle": ((0, -1.2), (1.1, 0.9), (-1.1, 0.9)),
+    "wedge": ((0, 1.2), (1.1, -0.9), (-1.1, -0.9)),
     "diamond": ((0, -1.35), (1.35, 0), (0, 1.35), (-1.35, 0)),
     "square": ((-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)),
 }
@@ -49,18 +50,18 @@ class Canvas:
             self.painter.restore()
 
     def tint(self, color: str, share: float) -> str:
-        """The colour thinned with the background."""
-        ink = QColor(color).rgb()
-        ground = QColor(self.look.card).rgb()
-        parts = (share * (ink >> n & 255) + (1 - share) * (ground >> n & 255) for n in (16, 8, 0))
-        return "#" + "".join(f"{round(part):02x}" for part in parts)
+        """The colour mixed with the background."""
+        ink = np.array(QColor(color).getRgb())
+        ground = np.array(QColor(self.look.card).getRgb())
+        mixed = np.rint(share * ink + (1 - share) * ground).astype(int)
+        return QColor(*mixed.tolist()).name()
 
     def text(
         self,
         x: float,
         baseline: float,
         text: str,
-        size: float = TEXT_PX,
+        size: float = CHART_TEXT_PX,
         color: str = "",
         *,
         bold: bool = False,
@@ -112,7 +113,7 @@ class Canvas:
     def marker(
         self, x: float, y: float, shape: str, color: str, radius: float = 4, *, hollow: bool = False
     ) -> None:
-        """`shape`: circle, cross, triangle, diamond or square."""
+        """`shape`: circle, cross, triangle, wedge, diamond or square."""
         if shape == "cross":
             for rise in (radius, -radius):
                 self.line(x - radius, y - rise, x + radius, y + rise, color, 1.5)

@@ -98,8 +98,10 @@ def _draw(
     axes = Axes.inside(canvas, box, (0, end_s / unit_s), span, unit, keys)
     axes.draw_grid(name)
     for each, color in zip(series, colors, strict=True):
-        axes.curve(times_s / unit_s, each.values, color, 1.5, 5 * each.dashed)
-        for index in np.flatnonzero(np.isfinite(each.values)) if times_s.size <= MOST_DOTS else ():
+        axes.curve(times_s / unit_s, each.values, color, 1.5, 5 if each.dashed else 0)
+        if times_s.size > MOST_DOTS:
+            continue
+        for index in np.flatnonzero(np.isfinite(each.values)):
             x = axes.x(times_s[index] / unit_s)
             y = axes.y(each.values[index])
             canvas.marker(x, y, "circle", color, 2.2)

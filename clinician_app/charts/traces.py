@@ -10,8 +10,9 @@ from PySide6.QtCore import QRectF
 
 from clinician_app.charts.axes import BOTTOM_PX, TICK_PX, Axes, Key, Span, draw_legend, padded
 from clinician_app.charts.canvas import MIDDLE, Canvas, Chart
+from clinician_app.plots.envelope import Envelope
 from clinician_app.wording import MARK_NAMES, ROLE_NAMES
-from core.inputs.recording import ROLES, Channel
+from core.inputs.recording import ROLES
 from core.results.timing import Timing
 from core.support.arrays import Flags, Floats
 
@@ -20,8 +21,8 @@ if TYPE_CHECKING:
 
 STRIP_S = 10.0
 WINDOWS_S = 6.0
-BUCKETS = 900  # about five to a printed millimetre
-NAMES_PX = 88
+PRINTED_COLUMNS = 900  # about five to a printed millimetre
+LANE_NAMES_PX = 88
 
 
 @dataclass(frozen=True)
@@ -83,22 +84,10 @@ def windows_chart(timing: Timing, ppg: "PpgResult") -> Chart | None:
     return partial(_draw, timing, strip, ppg.windows_s)
 
 
-def thinned(channel: Channel, span_s: Span) -> tuple[Floats, Floats]:
-    """Times and values that keep each bucket's lowest and highest sample, and every gap."""
-    first = int(np.ceil(span_s[0] * channel.rate_hz))
-    values = channel.samples[first : int(span_s[1] * channel.rate_hz) + 1].astype(float)
-    index = np.arange(values.size)
-    if (size := values.size // BUCKETS) > 2:
-        buckets = values[: values.size // size * size].reshape(-1, size)
-        ends = np.sort(np.c_[buckets.argmin(axis=1), buckets.argmax(axis=1)], axis=1)
-        index = (ends + size * np.arange(len(ends))[:, None]).ravel()
-    return (first + index) / channel.rate_hz, values[index]
-
-
 def _draw(
     timing: Timing, strip: Strip, windows_s: Floats | None, canvas: Canvas, box: QRectF
 ) -> None:
-    whole = Axes(canvas, box.adjusted(NAMES_PX, 22, -10, -BOTTOM_PX), strip.span_s)
+    whole = Axes(canvas, box.adjusted(LANE_NAMES_PX, 22, -10, -BOTTOM_PX), strip.span_s)
     frame = whole.frame
     height = (whole.frame.height() - 4) / len(strip.roles)
     keys = []
@@ -123,9 +112,10 @@ def _draw_lane(timing: Timing, role: str, axes: Axes, with_feet: bool) -> list[K
     channel = timing.recording.channel(role)
     assert channel is not None
     color = canvas.look.roles[role]
-    left = lane.left() - NAMES_PX
+    left = lane.left() - LANE_NAMES_PX
     canvas.text(left, lane.center().y(), ROLE_NAMES[role], color=color, bold=True)
-    times_s, values = thinned(channel, axes.xs)
+    times_s, values = Envelope(channel.samples, channel.rate_hz).between(*axes.xs, PRINTED_COLUMNS)
+    times_s = np.clip(times_s, *axes.xs)
     if not np.isfinite(values).any():
         canvas.text(lane.center().x(), lane.center().y(), "No samples", align=MIDDLE)
         return []
@@ -134,8 +124,10 @@ def _draw_lane(timing: Timing, role: str, axes: Axes, with_feet: bool) -> list[K
         canvas.text(left, lane.center().y() + 13, reach, TICK_PX - 1, canvas.look.muted)
     axes.ys = padded(values, 1e-9 * (1e-9 + np.nanmax(np.abs(values))), 0.13)
     axes.curve(times_s, values, color, 0.9 if role in ("ecg", "pcg") else 1.2)
+    if not with_feet and role != "ecg":
+        return []
     keys = []
-    for marks in _marks(timing, role) if with_feet or role == "ecg" else ():
+    for marks in _marks(timing, role):
         for beat in np.flatnonzero((marks.times_s >= times_s[0]) & (marks.times_s <= times_s[-1])):
             time_s = marks.times_s[beat]
             value = channel.samples[min(round(time_s * channel.rate_hz), channel.samples.size - 1)]
@@ -156,8 +148,9 @@ def _marks(timing: Timing, role: str) -> Iterator[_Marks]:
         yield _Marks("R peak", "triangle", beats.times_s, beats.added, used)
     if site := timing.sites.get(role):
         yield _Marks("Foot", "circle", site.foot_s, site.moved, site.used)
-    for name, shape in {"pcg": (("s1", "square"), ("s2", "diamond"))}.get(role, ()):
-        yield _Marks(MARK_NAMES[name], shape, heart.marks_s[name], heart.moved[name], every)
+    if role == "pcg":
+        for name, shape in (("s1", "square"), ("s2", "wedge")):
+            yield _Marks(MARK_NAMES[name], shape, heart.marks_s[name], heart.moved[name], every)
     if role == "carotid":
         yield _Marks("Notch", "circle", heart.marks_s["notch"], heart.moved["notch"], every)
 
@@ -166,5 +159,5 @@ def _key(marks: _Marks, beat: int, ink: str) -> Key:
     if not marks.used[beat]:
         return Key("Left out", "cross", ink)
     if marks.moved[beat]:
-        return Key("Corrected", "square", ink)
+        return Key("Corrected", "diamond", ink)
     return Key(marks.name, marks.shape, ink, hollow=marks.name != "Foot")

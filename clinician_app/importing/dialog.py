@@ -21,7 +21,7 @@ from core.formats.assembly import assemble
 from core.formats.edf.description import SavedAnalysis
 from core.inputs.recording import Recording
 
-WIDTH_PX = 860
+IMPORT_WIDTH_PX = 860
 MARGINS_PX = 60
 TALLEST_PX = 680  # fits a screen 768 high
 REMEMBERED_NOTE = "The roles are those chosen for the last file with these headers."
@@ -81,7 +81,8 @@ class ImportDialog(Dialog):
         self._page = column(self.notes, STRETCH)
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._scroll.setWidget(page := holder(self._page))
+        page = holder(self._page)
+        self._scroll.setWidget(page)
         page.setProperty("kind", "page")
         self.guess_button = button(
             "Guess roles", "Take the roles from the headers again", self._guess
@@ -130,7 +131,7 @@ class ImportDialog(Dialog):
         width = self.width()
         hidden = 0
         if self.channels:
-            width = max(width, min(WIDTH_PX, room.width()))
+            width = max(width, min(IMPORT_WIDTH_PX, room.width()))
             page = max(
                 self._page.heightForWidth(width - MARGINS_PX),
                 self.channels.sizeHint().height() + GAP,

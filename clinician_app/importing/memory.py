@@ -9,7 +9,7 @@ from core.formats.names import folded
 from core.formats.source import Source
 from core.inputs.recording import ROLES
 
-VERSION = 1
+MEMORY_FORMAT = 1
 MOST_LAYOUTS = 100
 
 
@@ -50,4 +50,4 @@ def remember(remembered: dict[str, Any], source: Source, choices: Choices) -> di
 def _key(source: Source) -> str:
     """A digest, because a header may hold a patient's name."""
     headers = [(s.number, folded(s.name), folded(s.sensor), s.role) for s in source.signals]
-    return f"{VERSION}-{hashlib.sha256(ascii(headers).encode()).hexdigest()[:20]}"
+    return f"{MEMORY_FORMAT}-{hashlib.sha256(ascii(headers).encode()).hexdigest()[:20]}"

@@ -1,5 +1,7 @@
 """Asks for the sampling rate of a file that states none."""
 
+import math
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -44,7 +46,7 @@ class RateField(QWidget):
         if not text:
             return None
         value = number(text)
-        if value is None or value != value:
+        if value is None or math.isnan(value):
             raise InputError("The sampling rate must be a number, such as 1000.")
         return settle_rate(source, value)
 

@@ -12,7 +12,7 @@ from clinician_app.wording import ROLE_NAMES, sentence
 from core.analysis import Analysis
 from core.results.quality import Quality
 
-WIDTH_PX = 200
+LIGHTS_WIDTH_PX = 200
 NO_SPO2 = Quality("poor", "no SpO2; reseat the sensor")
 
 
@@ -30,7 +30,7 @@ def live_quality(analysis: Analysis) -> dict[str, Quality]:
 class Lights(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setFixedWidth(WIDTH_PX)
+        self.setFixedWidth(LIGHTS_WIDTH_PX)
         self.setAccessibleName("Signal quality")
         self._roles: Sequence[str] = ()
         self.quality: Mapping[str, Quality] = {}
@@ -52,16 +52,16 @@ class Lights(QWidget):
                 top = lane * height
                 quality = self.quality.get(role)
                 if lane:
-                    painter.fillRect(0, int(top), WIDTH_PX, 1, QColor(look.grid))
+                    painter.fillRect(0, int(top), LIGHTS_WIDTH_PX, 1, QColor(look.grid))
                 top += max((height - 72) / 2, 3)
                 # A channel that gives nothing needs the operator most, so it shows as poor.
                 level = "none" if quality is None else quality.level.replace("none", "poor")
                 paint_light(painter, QRectF(2, top + 1, 20, 20), level)
                 painter.setFont(theme.font(16, bold=True))
                 painter.setPen(QColor(look.roles[role]))
-                painter.drawText(QRectF(30, top, WIDTH_PX - 30, 22), ROLE_NAMES[role])
+                painter.drawText(QRectF(30, top, LIGHTS_WIDTH_PX - 30, 22), ROLE_NAMES[role])
                 painter.setFont(theme.font(13))
                 painter.setPen(QColor(look.muted if level == "good" else look.level(level)))
                 advice = "" if quality is None else sentence(quality.reason) or "Good"
-                box = QRectF(30, top + 22, WIDTH_PX - 34, (lane + 1) * height - top - 22)
+                box = QRectF(30, top + 22, LIGHTS_WIDTH_PX - 34, (lane + 1) * height - top - 22)
                 painter.drawText(box, Qt.TextFlag.TextWordWrap, advice)

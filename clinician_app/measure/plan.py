@@ -23,12 +23,14 @@ class Plan:
 
     @classmethod
     def of(cls, layout: Layout, mode: str, subject: Subject) -> "Plan":
-        segments = ["aortic", *(() if mode == "aortic" else subject.paths_cm)]
+        segments = ["aortic"]
+        if mode != "aortic":
+            segments += subject.paths_cm
         sites = tuple(dict.fromkeys(site for name in segments for site in SEGMENTS[name]))
         if mode == "in_turn":
             return cls(layout, mode, sites)
         present = [each.role for each in layout.channels if each.role in SITES]
-        return cls(layout, mode, tuple(s for s in sites if s in present) or (*present,))
+        return cls(layout, mode, tuple(s for s in sites if s in present) or tuple(present))
 
     @property
     def steps(self) -> tuple[str, ...]:
@@ -40,7 +42,7 @@ class Plan:
         roles = {each.role for each in self.layout.channels}
         if self.steps and "ecg" not in roles:
             return "Sites in turn are timed from the ECG. Under Device, say which input it is."
-        if not roles & {*SITES} and (self.steps or not roles - {None}):
+        if not roles & set(SITES) and (self.steps or not roles - {None}):
             return "No input has a site yet. Under Device, say which input is which."
         return None
 
@@ -75,6 +77,6 @@ class Plan:
         if late:
             return [f"a good {role.replace('ecg', 'ECG')} signal" for role in late[:2]]
         for name, segment in analysis.segments.items():
-            if not self.steps and {*SEGMENTS[name]} <= {*needed} and not segment.quality.usable:
+            if not self.steps and set(SEGMENTS[name]) <= set(needed) and not segment.quality.usable:
                 return [f"the {name} segment ({segment.reason})"]
         return []

@@ -134,14 +134,16 @@ class Recorder(QObject):
         self._judge.cancel()
         self.live: Analysis | None = None
         self.waiting_for: list[str] = []
-        self._judge_from = self._judged_at = self._fresh_from
+        self._judge_from = self._fresh_from
+        self._judged_at = self._fresh_from
 
     def _start_afresh(self) -> None:
         self._journal.discard()
         self._fresh_from = self.acquisition.sample_count if self.acquisition else 0
         self._journaled = self._fresh_from
         self._good_since: int | None = None
-        self._flowing = self.asked = False
+        self._flowing = False
+        self.asked = False
 
     def _tick(self) -> None:
         if self._saving is not None and self._saving.done():
@@ -168,7 +170,9 @@ class Recorder(QObject):
         rate_hz = plan.layout.rate_hz
         if not self._flowing and self._fresh_from and self.live is None:
             # Back after an outage: the gap is no part of the next measurement.
-            self._fresh_from = self._journaled = self._judge_from = count
+            self._fresh_from = count
+            self._journaled = count
+            self._judge_from = count
         self._flowing = True
         if count - self._journaled >= JOURNAL_EVERY_S * rate_hz:
             chunk = self._stretch(self._journaled, count)
@@ -181,7 +185,7 @@ class Recorder(QObject):
             self._capture(self._stretch(count - round(self.length_s * rate_hz), count), plan)
 
     def _start_judging(self, count: int, rate_hz: float) -> None:
-        rate_bpm = self.live and self.live.beats.heart_rate_bpm
+        rate_bpm = self.live.beats.heart_rate_bpm if self.live else None
         shortest_s, longest_s = JUDGED_LIMITS_S
         span_s = min(max(JUDGED_BEATS * 60 / (rate_bpm or 45), shortest_s), longest_s)
         start = max(count - round(span_s * rate_hz), self._judge_from)
@@ -203,7 +207,7 @@ class Recorder(QObject):
         if self.must_move:
             # Too few beats also count as no pulse, so only a lost beat shows a moved sensor.
             reasons = analysis.sites[self.plan.steps[self.step]].reasons
-            self.must_move = not {*reasons} & SENSOR_LIFTED
+            self.must_move = SENSOR_LIFTED.isdisjoint(reasons)
             waiting_for = ["the sensor to be moved there"]
         young = stop - self._judge_from < 1.5 * FIRST_JUDGED_S * self.plan.layout.rate_hz
         if waiting_for and young and self.live is None:

@@ -169,7 +169,7 @@ class MeasureScreen(QWidget):
         plan = self.recorder.plan
         inputs = {} if plan is None or plan.obstacle else plan.inputs(self.recorder.step)
         self._inputs = dict(sorted(inputs.items(), key=lambda item: ROLES.index(item[1])))
-        self.sweep.begin([*self._inputs.values()], plan.layout.rate_hz if plan else 1000)
+        self.sweep.begin(list(self._inputs.values()), plan.layout.rate_hz if plan else 1000)
         self.lights.setVisible(bool(self._inputs))
         self._apply_options()
         self._show_state()
@@ -178,7 +178,7 @@ class MeasureScreen(QWidget):
     def _draw(self) -> None:
         if self._inputs and (stream := self.recorder.acquisition) is not None:
             start, stop = self.sweep.wanted(stream.sample_count)
-            self.sweep.extend(start, stream.read(start, stop)[[*self._inputs]])
+            self.sweep.extend(start, stream.read(start, stop)[list(self._inputs)])
 
     def _show_state(self) -> None:
         recorder = self.recorder
@@ -197,7 +197,7 @@ class MeasureScreen(QWidget):
             text,
             "problem" if not calm else "warning" if status.warning or unreal else "info",
         )
-        self.lights.show_quality([*self._inputs.values()], live_quality(live) if live else {})
+        self.lights.show_quality(list(self._inputs.values()), live_quality(live) if live else {})
         irregular = "irregular" if live and live.beats.irregular else ""
         self.heart_rate.show_value(
             number(live.beats.heart_rate_bpm if live else None, 0), irregular
@@ -254,12 +254,14 @@ class MeasureScreen(QWidget):
         workspace.adopt(kept.entry, kept.analysis)
         self._loader.cancel()
         self._show_visit(kept.visit_result)
-        sound = kept.entry.counts and aortic.pwv_m_s is not None
+        has_pwv = kept.entry.counts and aortic.pwv_m_s is not None
         workspace.noted.emit(_told(kept))
-        if not sound:
+        if not has_pwv:
             self._so_far.setText(f"{self._so_far.text()}\n\n{_told(kept)}")
         # Without a PWV there is no agreement to wait for: two serve once a path is entered.
-        comparable = aortic.path_cm is not None and {"carotid", "femoral"} <= {*kept.analysis.sites}
+        comparable = aortic.path_cm is not None and {"carotid", "femoral"} <= set(
+            kept.analysis.sites
+        )
         enough = self._complete() if comparable else len(kept.visit_result.recording_ids) >= 2
         if self.isVisible() and kept.entry.counts and enough:
             self.finished.emit()

@@ -1,126 +1,141 @@
 """The chosen beat enlarged, with marks that can be dragged."""
 
-import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QMouseEvent
+from functools import partial
+from typing import Any
 
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtWidgets import QSizePolicy
+
+from clinician_app.plots.items import Grip
+from clinician_app.plots.markers import Markers
 from clinician_app.review.editor import Editor
-from clinician_app.review.marked_plot import MarkedPlot
-from core.inputs.recording import Channel
-from core.support.arrays import Floats
+from clinician_app.widgets.basics import described
+from clinician_app.widgets.plot import Plot
 
 Handle = tuple[str, str]  # the editor's target and handle
-GRAB_PX = 14
-DRAG_PX = 2
+DRAG_FROM_PX = 2  # a smaller movement is a click
 
 
-class BeatPlot(MarkedPlot):
+class BeatPlot(Plot):
     """Across is milliseconds from the beat. A drag becomes one correction when it is let go."""
 
     def __init__(self, editor: Editor, name: str, tip: str) -> None:
-        super().__init__(editor, name, tip)
+        super().__init__(name)
+        described(self, name, tip)
+        self.keep_axes("bottom")
         self.setMinimumSize(150, 84)
+        self.setAntialiasing(True)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.editor = editor
         self.dragged: tuple[Handle, float] | None = None  # and its time so far
-        self._grab: tuple[Handle, QPointF, float] | None = None
-        self._drawn: object = None
-        self._marked: object = None
+        self.markers = Markers()
+        self.markers.setZValue(10)
+        self.add(self.markers)
+        self._grips: dict[Handle, Grip] = {}
+        self._beat_shown: object = None
+        self._marks_shown = ""
+        self.scene().setMoveDistance(DRAG_FROM_PX)
+        self.scene().sigMouseClicked.connect(self._clicked)
         editor.changed.connect(self.follow)
 
-    def handles(self) -> dict[Handle, QPointF]:
-        """Where each mark that can be dragged is, in pixels."""
+    def show_beat(self) -> None:
+        """Set the view, and draw the curves."""
         raise NotImplementedError
 
-    def window_s(self) -> tuple[float, float]:
+    def show_marks(self) -> None:
         raise NotImplementedError
 
-    def draw_curves(self, start_s: float, end_s: float) -> tuple[float, float]:
-        """Returns the lowest and highest value to show."""
+    def marks_state(self) -> object:
+        """All that `show_marks` shows; the plot is left alone while this stays the same."""
         raise NotImplementedError
 
-    def state(self) -> object:
-        """All that `paint_marks` shows; the plot is left alone while this stays the same."""
-        raise NotImplementedError
-
-    def default_target(self, at: QPointF) -> str:
+    def target_at(self, point: QPointF) -> str:
+        """The mark that a click beside all grips is meant for."""
         raise NotImplementedError
 
     def follow(self) -> None:
         analysis = self.editor.analysis
-        beat_s = self.editor.beat_s
-        if analysis is None or beat_s is None or self.isHidden():
-            self.recording = self._drawn = None
-            self.clear_curves()
+        has_beat = self.editor.beat_s is not None
+        self.plotItem.setVisible(has_beat)
+        if analysis is None or not has_beat or self.isHidden():
+            self._beat_shown = None
             return
-        self.recording, (start_s, end_s) = analysis.recording, self.window_s()
-        drawn = (self.recording, beat_s, start_s, end_s)
-        marked = repr(self.state())
-        if drawn != self._drawn:
-            heights = self.draw_curves(start_s, end_s)
-            self.show_range((self.across(start_s), self.across(end_s)), heights)
-        if (drawn, marked) != (self._drawn, self._marked):
-            self.update()
-        self._drawn = drawn
-        self._marked = marked
+        beat = (self.editor.channels, self.editor.beat_s)
+        marks = repr(self.marks_state())
+        if beat != self._beat_shown:
+            self.show_beat()
+            self.view_box.updateMatrix()  # or pyqtgraph does so while painting, and paints twice
+        if beat != self._beat_shown or marks != self._marks_shown:
+            self.show_marks()
+        self._beat_shown = beat
+        self._marks_shown = marks
 
-    def across(self, time_s: float) -> float:
+    def restyle(self) -> None:
+        self._beat_shown = None
+        self.follow()
+
+    def across(self, time_s: Any) -> Any:
         return 1000 * (time_s - (self.editor.beat_s or 0.0))
 
-    def stretch(self, channel: Channel, start_s: float, end_s: float) -> tuple[Floats, Floats]:
-        """Every sample of the channel in this window, and where each lies across."""
-        first = max(int(start_s * channel.rate_hz), 0)
-        values = channel.samples[first : max(int(end_s * channel.rate_hz) + 2, 0)].astype(float)
-        return self.across(first / channel.rate_hz) + np.arange(
-            values.size
-        ) * 1000 / channel.rate_hz, values
+    def time_at(self, across_ms: float) -> float:
+        return (self.editor.beat_s or 0.0) + across_ms / 1000
+
+    def window_s(self) -> tuple[float, float]:
+        left_ms, right_ms = self.view_box.viewRange()[0]
+        return self.time_at(left_ms), self.time_at(right_ms)
 
     def shown_s(self, target: str, handle: str = "foot") -> float:
         if self.dragged is not None and self.dragged[0] == (target, handle):
             return self.dragged[1]
         return self.editor.time_s(target, handle)
 
-    def drag_moved(self) -> None:
-        self.update()
+    def show_grips(self, places: dict[Handle, tuple[float, float]]) -> None:
+        for handle in self._grips.keys() - places.keys():
+            self._grips[handle].hide()
+        for handle, (x, y) in places.items():
+            if handle not in self._grips:
+                self._add_grip(handle)
+            chosen = handle == (self.editor.target, self.editor.handle)
+            self._grips[handle].show_at(x, y, chosen=chosen)
 
-    def _handle_at(self, pointer: QPointF) -> Handle | None:
-        if self.recording is None:
-            return None
-        apart = {name: QLineF(at, pointer).length() for name, at in self.handles().items()}
-        return min(
-            (name for name in apart if apart[name] <= GRAB_PX), key=apart.__getitem__, default=None
-        )
+    def handles(self) -> dict[Handle, QPointF]:
+        """Where each mark that can be dragged is, in pixels."""
+        shown = {handle: grip.pos() for handle, grip in self._grips.items() if grip.isVisible()}
+        return {handle: self.to_pixels(at.x(), at.y()) for handle, at in shown.items()}
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() != Qt.MouseButton.LeftButton or self.recording is None:
+    def _add_grip(self, handle: Handle) -> None:
+        grip = Grip()
+        grip.setZValue(12 if handle[1] == "foot" else 11)  # where they overlap, the foot is taken
+        grip.sigPositionChanged.connect(partial(self._dragging, handle))
+        grip.sigPositionChangeFinished.connect(self._dropped)
+        self.add(grip)
+        self._grips[handle] = grip
+
+    def _dragging(self, handle: Handle, grip: Grip) -> None:
+        time_s = np.clip(self.time_at(grip.pos().x()), *self.window_s())
+        self.dragged = (handle, float(time_s))
+        self.editor.choose(None, *handle)
+        self.show_marks()
+
+    def _dropped(self) -> None:
+        if self.dragged is None:
             return
-        if handle := self._handle_at(event.position()):
-            self._grab = handle, event.position(), self.editor.time_s(*handle)
-        self.editor.choose(None, *(handle or (self.default_target(event.position()), "foot")))
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        pointer = event.position()
-        shapes = Qt.CursorShape
-        if self._grab is None:
-            over = self._handle_at(pointer)
-            self.setCursor(shapes.SizeHorCursor if over else shapes.ArrowCursor)
-            return
-        handle, began, began_s = self._grab
-        if self.dragged is not None or abs(pointer.x() - began.x()) >= DRAG_PX:
-            # The mark moves as far as the pointer does, so that grabbing it off-centre is harmless.
-            moved_s = (self.to_data(pointer).x() - self.to_data(began).x()) / 1000
-            self.dragged = handle, float(np.clip(began_s + moved_s, *self.window_s()))
-            self.drag_moved()
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        dragged = self.dragged
+        (target, handle), time_s = self.dragged
         self.dragged = None
-        self._grab = None
-        if dragged is not None:
-            self.drag_moved()
-            self.editor.place(*dragged[0], dragged[1])
+        self._marks_shown = ""  # so that a mark whose correction is refused goes back
+        self.editor.place(target, handle, time_s)
 
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self._handle_at(event.position()):
-            self.mousePressEvent(event)
-        elif self.recording is not None and self.editor.beat_s is not None:
-            time_s = self.editor.beat_s + self.to_data(event.position()).x() / 1000
-            self.editor.place(self.default_target(event.position()), "foot", time_s)
+    def _clicked(self, event: Any) -> None:
+        if event.button() != Qt.MouseButton.LeftButton or self._beat_shown is None:
+            return
+        for handle, grip in self._grips.items():
+            if grip.mouseHovering and grip.isVisible():
+                self.editor.choose(None, *handle)
+                return
+        point = self.view_box.mapSceneToView(event.scenePos())
+        target = self.target_at(point)
+        self.editor.choose(None, target, "foot")
+        if event.double():
+            self.editor.place(target, "foot", self.time_at(point.x()))

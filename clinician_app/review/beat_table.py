@@ -60,6 +60,8 @@ class BeatTable(Table):
             cells.append(number(1000 * (analysis.sites[role].foot_s[beat] - time_s)))
             notes.append(analysis.sites[role].reasons[beat])
         for role, site in analysis.sites.items():
-            notes.append(f"{role} corrected" if site.moved[beat] else None)
-            notes.append(f"{role} doubtful" if site.doubtful[beat] and site.used[beat] else None)
+            if site.moved[beat]:
+                notes.append(f"{role} corrected")
+            if self._editor.doubts[role][beat] and site.used[beat]:
+                notes.append(f"{role} doubtful")
         return [*cells, "  " + "; ".join(dict.fromkeys(filter(None, notes)))]

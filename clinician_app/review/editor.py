@@ -14,7 +14,9 @@ from core.support.arrays import Flags, nearest
 
 HANDLES = {"foot": "foot", "start": "line start", "end": "line end"}
 MARK_CHANNELS = {"ecg": "ecg", "s1": "pcg", "s2": "pcg", "notch": "carotid"}
-LINE_WITHOUT_FIT_S = (0.012, 0.036)  # after the foot: where a line's ends wait to be dragged
+LINE_WITHOUT_FIT_S = {"start": 0.012, "end": 0.036}  # after the foot, waiting to be dragged
+USUAL_MARK_DELAYS_S = {"s1": 0.04, "s2": 0.38, "notch": 0.4}  # when no beat has the mark
+USUAL_FOOT_DELAY_S = 0.15
 SNAP_S = 0.05
 CLEAR_OF_BEATS_S = 0.25
 
@@ -33,6 +35,7 @@ class Editor(QObject):
         self.target = ""
         self.handle = "foot"
         self.channels: dict[str, Channel] = {}  # by role, in the order shown
+        self.doubts: dict[str, Flags] = {}  # by site: the beats that are worth a look
         self._wanted_s: float | None = None
 
     def follow(self) -> None:
@@ -42,17 +45,26 @@ class Editor(QObject):
         time_s = self.beat_s if self._wanted_s is None else self._wanted_s
         self.analysis = new
         self._wanted_s = None
+        self.doubts = {} if new is None else _doubts(new)
         if new is None or old is None or old.recording is not new.recording:
-            self.target = next(iter(new.sites if new else ()), "ecg")
-            self.handle = "foot"
-            site = new.sites.get(self.target) if new else None
-            self.beat = int(site.used.argmax()) if site and site.used.size else 0
-            found = (new.recording.channel(role) for role in ROLES) if new else ()
-            self.channels = {each.role: as_timed(each) for each in found if each and each.role}
-            self.opened.emit()
+            self._open(new)
         elif time_s is not None and self.count:
             self.beat = int(nearest(new.beats.times_s, np.array([time_s]))[0])
         self.changed.emit()
+
+    def _open(self, analysis: Analysis | None) -> None:
+        self.target = "ecg"
+        self.handle = "foot"
+        self.beat = 0
+        self.channels = {}
+        if analysis is not None:
+            for role in ROLES:
+                if channel := analysis.recording.channel(role):
+                    self.channels[role] = as_timed(channel)
+            self.target = next(iter(analysis.sites), "ecg")
+            if self.target in analysis.sites and self.count:
+                self.beat = int(analysis.sites[self.target].used.argmax())
+        self.opened.emit()
 
     @property
     def count(self) -> int:
@@ -68,10 +80,14 @@ class Editor(QObject):
     def targets(self) -> list[str]:
         if (analysis := self.analysis) is None:
             return []
-        gated = analysis.beats.from_ecg
-        sounds = ["s1", "s2"] if gated and analysis.recording.channel("pcg") else []
-        notch = ["notch"] if "carotid" in analysis.sites else []
-        return [*(["ecg"] if gated else []), *analysis.sites, *sounds, *notch]
+        targets = list(analysis.sites)
+        if analysis.beats.from_ecg:
+            targets.insert(0, "ecg")
+            if "pcg" in self.channels:
+                targets += ["s1", "s2"]
+        if "carotid" in analysis.sites:
+            targets.append("notch")
+        return targets
 
     @property
     def target_name(self) -> str:
@@ -100,19 +116,17 @@ class Editor(QObject):
 
     def doubtful(self) -> Flags:
         flags = np.zeros(self.count, bool)
-        if (analysis := self.analysis) is not None:
-            for site in analysis.sites.values():
-                flags |= site.doubtful
+        for at_site in self.doubts.values():
+            flags |= at_site
         return flags
 
     def next_doubtful(self) -> None:
         beats = np.flatnonzero(self.doubtful())
-        if self.analysis is None or not beats.size:
+        if not beats.size:
             self._workspace.noted.emit("No beat is doubtful.")
             return
         beat = int(beats[np.searchsorted(beats, self.beat, "right") % beats.size])
-        sites = self.analysis.sites
-        self.choose(beat, next(role for role, site in sites.items() if site.doubtful[beat]))
+        self.choose(beat, next(role for role, flags in self.doubts.items() if flags[beat]))
 
     def time_s(self, target: str, handle: str = "foot") -> float:
         """Where a mark of the chosen beat is; NaN when it has none."""
@@ -125,8 +139,10 @@ class Editor(QObject):
         foot_s = float(site.foot_s[self.beat])
         if handle == "foot":
             return foot_s
-        end_s = float((site.fit_start_s if handle == "start" else site.fit_end_s)[self.beat])
-        return foot_s + LINE_WITHOUT_FIT_S[handle == "end"] if np.isnan(end_s) else end_s
+        ends_s = site.fit_start_s if handle == "start" else site.fit_end_s
+        if np.isnan(ends_s[self.beat]):
+            return foot_s + LINE_WITHOUT_FIT_S[handle]
+        return float(ends_s[self.beat])
 
     def usual_s(self, target: str) -> float:
         """Where the other beats suggest that the chosen one has this mark."""
@@ -136,8 +152,9 @@ class Editor(QObject):
         marks_s = heart_s[target] if target in heart_s else analysis.sites[target].foot_s
         near = slice(max(self.beat - 20, 0), self.beat + 20)
         delays_s = marks_s[near] - analysis.beats.times_s[near]
-        fallback_s = {"s1": 0.04, "s2": 0.38, "notch": 0.4}.get(target, 0.15)
-        return self.beat_s + (np.nanmedian(delays_s) if np.isfinite(delays_s).any() else fallback_s)
+        if np.isfinite(delays_s).any():
+            return self.beat_s + float(np.nanmedian(delays_s))
+        return self.beat_s + USUAL_MARK_DELAYS_S.get(target, USUAL_FOOT_DELAY_S)
 
     def placing(self, target: str, handle: str, time_s: float) -> tuple[Correction, ...]:
         """The corrections that put a mark of the chosen beat at this time."""
@@ -147,8 +164,9 @@ class Editor(QObject):
         if target == "ecg":
             return Correction("remove_beat", beat_s), Correction("add_beat", time_s)
         if handle == "foot" or target in MARK_NAMES:
-            old_s = [each for each in (self.time_s(target),) if each == each]
-            return (Correction("move", beat_s, target, (time_s,), (*old_s,)),)
+            now_s = self.time_s(target)
+            old_s = () if np.isnan(now_s) else (now_s,)
+            return (Correction("move", beat_s, target, (time_s,), old_s),)
         start_s = self.time_s(target, "start")
         end_s = self.time_s(target, "end")
         new_s = (time_s, end_s) if handle == "start" else (start_s, time_s)
@@ -177,10 +195,11 @@ class Editor(QObject):
         """Move the chosen mark; one that is missing is put where the other beats have it."""
         if self.analysis is None or self.beat_s is None or self.target not in self.targets:
             return
-        channel = self.analysis.recording.channel(MARK_CHANNELS.get(self.target, self.target))
-        if np.isnan(now_s := self.time_s(self.target, self.handle)):
+        channel = self.channels[MARK_CHANNELS.get(self.target, self.target)]
+        now_s = self.time_s(self.target, self.handle)
+        if np.isnan(now_s):
             self.place(self.target, "foot", self.usual_s(self.target))
-        elif channel is not None:
+        else:
             self.place(self.target, self.handle, now_s + samples / channel.rate_hz)
 
     @property
@@ -202,7 +221,8 @@ class Editor(QObject):
             self._workspace.correct(Correction(kind, self.beat_s, self.target))
 
     def reset_beat(self) -> None:
-        if self.analysis is None or (beat_s := self.beat_s) is None:
+        beat_s = self.beat_s
+        if self.analysis is None or beat_s is None:
             return
         removed_s = (
             each.beat_s for each in self.analysis.corrections if each.kind == "remove_beat"
@@ -221,7 +241,8 @@ class Editor(QObject):
         """On the ECG's peak within `reach_s`; without an ECG, at this very time."""
         if (analysis := self.analysis) is None:
             return
-        if analysis.beats.from_ecg and (ecg := analysis.recording.channel("ecg")) is not None:
+        if analysis.beats.from_ecg:
+            ecg = self.channels["ecg"]
             first = max(round((time_s - reach_s) * ecg.rate_hz), 0)
             around = ecg.samples[first : round((time_s + reach_s) * ecg.rate_hz) + 1]
             if np.isfinite(around).any():
@@ -236,7 +257,9 @@ class Editor(QObject):
         if (analysis := self.analysis) is None:
             return
         edges_s = np.append(analysis.beats.times_s, analysis.recording.duration_s)
-        start_s, end_s = (edges_s[self.beat], edges_s[self.beat + 1]) if self.count else (0, 2)
+        if not self.count:
+            edges_s = np.array([0.0, 2.0])
+        start_s, end_s = edges_s[self.beat : self.beat + 2]
         reach_s = max((end_s - start_s) / 2 - CLEAR_OF_BEATS_S, SNAP_S)
         self.add_beat_at(float(start_s + end_s) / 2, float(reach_s))
 
@@ -252,3 +275,7 @@ class Editor(QObject):
             else:
                 made.append(Correction(each.kind, new_beat_s, each.target, each.new_s, each.old_s))
         return tuple(made)
+
+
+def _doubts(analysis: Analysis) -> dict[str, Flags]:
+    return {role: site.doubtful for role, site in analysis.sites.items()}

@@ -30,7 +30,7 @@ class Figures(QWidget):
         self.setLayout(row(*((each, 5) for each in self.slots), (self.output, 4), gap=6))
 
     def show_analysis(self, analysis: Analysis) -> None:
-        names = [name for name, pair in SEGMENTS.items() if {*pair} <= analysis.sites.keys()]
+        names = [name for name, pair in SEGMENTS.items() if set(pair) <= analysis.sites.keys()]
         lone = [role for role in analysis.sites if not any(role in SEGMENTS[n] for n in names)]
         wanted = [*names, *lone, "rate"]
         for place, figure in enumerate(self.slots):

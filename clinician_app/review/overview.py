@@ -1,222 +1,276 @@
 """The whole recording, a lane for each channel, with every beat's marks."""
 
+from typing import Any
+
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtWidgets import QSizePolicy
 
 from clinician_app import theme
-from clinician_app.review.editor import MARK_CHANNELS, Editor
-from clinician_app.review.envelope import Envelope, usual_span_of
-from clinician_app.review.glyphs import paint_dots, paint_mark, write
-from clinician_app.review.marked_plot import MarkedPlot
-from clinician_app.wording import ROLE_NAMES
+from clinician_app.plots.envelope import Envelope, usual_span_of
+from clinician_app.plots.items import Caption, Curve, LaneAxis
+from clinician_app.plots.markers import Markers, Points, Style, mark_points
+from clinician_app.review.editor import MARK_CHANNELS, SNAP_S, Editor
+from clinician_app.widgets.basics import described
+from clinician_app.widgets.plot import Plot
+from core.analysis import Analysis
 from core.inputs.corrections import HEART_MARKS
-from core.inputs.recording import OPTICAL_ROLES
+from core.inputs.recording import OPTICAL_ROLES, ROLES
 from core.support.arrays import Flags, Floats, nearest
 
 WHOLE_UP_TO_S = 30.0
 FIRST_VIEW_S = 15.0
 SHORTEST_VIEW_S = 0.5
 MOST_MARKED_BEATS = 120  # beyond this the marks would hide the traces
-LANE_FILL = 0.8
-DRAG_PX = 4
+OVERVIEW_LANE_FILL = 0.8
 ON_A_PEAK_PX = 8
-TIP = (
+DOUBT_SPACING_PX = 12
+BEAT_LEAD_SHARE = 0.12  # of a beat's length, which is shaded before its R peak
+OVERVIEW_TIP = (
     "Click a beat to choose it. Drag to pan, scroll to zoom. "
     "Double-click the top trace to add or remove a beat."
 )
 
 
-class Overview(MarkedPlot):
+class _TimeBox(pg.ViewBox):
+    def wheelEvent(self, event: Any, axis: int | None = None) -> None:
+        """pyqtgraph zooms on any wheel, but a sideways swipe should pan."""
+        if event.orientation() == Qt.Orientation.Horizontal:
+            self.translateBy(x=-event.delta() / 1200 * self.viewRect().width())
+            event.accept()
+        else:
+            super().wheelEvent(event)
+
+
+class Overview(Plot):
     """Across is seconds. Lane `i` lies between `-i - 1` and `-i`."""
 
     view_changed = Signal()
-    margin_px = 62
 
     def __init__(self, editor: Editor) -> None:
-        super().__init__(editor, "Whole recording", TIP)
+        names = LaneAxis()
+        box = _TimeBox(enableMenu=False)
+        super().__init__("Whole recording", viewBox=box, axisItems={"left": names})
+        described(self, "Whole recording", OVERVIEW_TIP)
+        self.keep_axes("left", "bottom")
         self.setMinimumHeight(150)
-        self._envelopes: dict[str, Envelope] = {}
-        self.start_s = 0.0
-        self.span_s = 1.0
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.editor = editor
         self.duration_s = 1.0
-        self.ppg_windows_s: Floats = np.empty((0, 2))
+        self._names = names
+        self._envelopes: dict[str, Envelope] = {}
         self._scales: dict[str, tuple[float, float]] = {}
-        self._grab: tuple[QPointF, float] | None = None
-        self._panned = False
+        self._ppg_windows_s: Floats = np.empty((0, 2))
         self._chosen = -1
+        self._marked: Analysis | None = None
+        self._beat = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
+        self._windows = {
+            role: pg.BarGraphItem(x0=[], x1=[], y0=0, height=0, pen=pg.mkPen(None))
+            for role in OPTICAL_ROLES
+        }
+        self._curves = {role: Curve() for role in ROLES}
+        self._markers = Markers()
+        self._crowded = Caption(anchor=(0.5, 1))
+        self.add(self._beat, *self._windows.values(), *self._curves.values())
+        self.add(self._markers, self._crowded)
+        box.setMouseEnabled(x=True, y=False)
+        box.sigXRangeChanged.connect(self._show_view)
+        box.sigResized.connect(self._show_view)
+        self.scene().sigMouseClicked.connect(self._clicked)
         editor.opened.connect(self._open)
         editor.changed.connect(self._follow)
 
-    def show_span(self, start_s: float, span_s: float) -> None:
-        self.span_s = min(max(span_s, SHORTEST_VIEW_S), self.duration_s)
-        self.start_s = min(max(start_s, 0.0), self.duration_s - self.span_s)
-        end_s = self.start_s + self.span_s
-        for lane, (role, envelope) in enumerate(self._envelopes.items()):
-            times_s, values = envelope.between(self.start_s, end_s, self.width())
-            self._scales[role] = usual_span_of(values, min(int(self.span_s / 2), 12))
-            self.draw_curve(role, times_s, self._height(role, lane, values))
-        lanes = max(len(self._envelopes), 1)
-        self.show_range((self.start_s, end_s), (-lanes, 0.1))
-        self.view_changed.emit()
+    @property
+    def start_s(self) -> float:
+        return self.view_box.viewRect().left()
 
-    def zoom(self, factor: float, around_s: float | None = None) -> None:
-        middle_s = self.start_s + self.span_s / 2
-        around_s = (self.editor.beat_s or middle_s) if around_s is None else around_s
-        factor = max(factor, SHORTEST_VIEW_S / self.span_s)
-        self.show_span(around_s - (around_s - self.start_s) * factor, self.span_s * factor)
+    @property
+    def span_s(self) -> float:
+        return self.view_box.viewRect().width()
+
+    def show_span(self, start_s: float, span_s: float) -> None:
+        self.view_box.setXRange(start_s, start_s + span_s, padding=0)
+
+    def zoom(self, factor: float) -> None:
+        """About the chosen beat, or the middle when that is out of view."""
+        beat_s = self.editor.beat_s
+        centre = None
+        if beat_s is not None and self._in_view(beat_s):
+            centre = (beat_s, 0)
+        self.view_box.scaleBy(x=max(factor, SHORTEST_VIEW_S / self.span_s), center=centre)
 
     def pan(self, share: float) -> None:
-        self.show_span(self.start_s + share * self.span_s, self.span_s)
+        self.view_box.translateBy(x=share * self.span_s)
+
+    def shade_windows(self, windows_s: Floats) -> None:
+        """The kept PPG windows, each a row of start and end."""
+        self._ppg_windows_s = windows_s
+        self._show_windows()
+
+    def restyle(self) -> None:
+        self._show_chosen_beat()
+        self._show_view()
 
     def _open(self) -> None:
-        self.clear_curves()
-        self._envelopes = {}
+        self._envelopes = {}  # nothing is drawn until the view is set
         self._chosen = -1
-        self.ppg_windows_s = np.empty((0, 2))
-        if (analysis := self.editor.analysis) is not None:
-            self.recording = recording = analysis.recording
-            self._envelopes = {role: Envelope(each) for role, each in self.editor.channels.items()}
-            self.duration_s = whole_s = recording.duration_s
-            self.show_span(0, whole_s if whole_s <= WHOLE_UP_TO_S else FIRST_VIEW_S)
+        self._ppg_windows_s = np.empty((0, 2))
+        channels = self.editor.channels
+        self.plotItem.setVisible(bool(channels))
+        if not channels:
+            return
+        longest_s = max(channel.duration_s for channel in channels.values())
+        self.duration_s = max(longest_s, SHORTEST_VIEW_S)
+        self.view_box.setLimits(xMin=0, xMax=self.duration_s, minXRange=SHORTEST_VIEW_S)
+        self.view_box.setYRange(-len(channels), 0.1, padding=0)
+        self.show_span(0, self.duration_s if self.duration_s <= WHOLE_UP_TO_S else FIRST_VIEW_S)
+        self._names.show_roles(list(channels))
+        for role, curve in self._curves.items():
+            curve.setVisible(role in channels)
+        for role, channel in channels.items():
+            self._envelopes[role] = Envelope(channel.samples, channel.rate_hz)
+        self._show_view()
 
     def _follow(self) -> None:
         """The view moves only to bring a newly chosen beat into it."""
         beat_s = self.editor.beat_s
         moved_on = self.editor.beat != self._chosen
         self._chosen = self.editor.beat
-        if moved_on and beat_s is not None and not 0 <= beat_s - self.start_s <= self.span_s:
+        if moved_on and beat_s is not None and not self._in_view(beat_s):
             self.show_span(beat_s - self.span_s / 3, self.span_s)
-        self.update()
+        self._show_chosen_beat()
+        if self.editor.analysis is not self._marked:
+            self._show_marks()
 
-    def _height(self, role: str, lane: int, values: Floats) -> Floats:
+    def _in_view(self, time_s: float) -> bool:
+        return 0 <= time_s - self.start_s <= self.span_s
+
+    def _lane(self, role: str) -> int:
+        return list(self._envelopes).index(role)
+
+    def _height(self, role: str, values: Floats) -> Floats:
         low, size = self._scales[role]
-        return np.clip(((values - low) / size - 0.5) * LANE_FILL, -0.5, 0.5) - lane - 0.5
+        in_lane = np.clip(((values - low) / size - 0.5) * OVERVIEW_LANE_FILL, -0.5, 0.5)
+        return in_lane - self._lane(role) - 0.5
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        if self._envelopes:
-            self.show_span(self.start_s, self.span_s)
+    def _show_view(self) -> None:
+        start_s, end_s = self.view_box.viewRange()[0]
+        columns = int(self.view_box.width())
+        for role, envelope in self._envelopes.items():
+            times_s, values = envelope.between(start_s, end_s, columns)
+            self._scales[role] = usual_span_of(values, min(int((end_s - start_s) / 2), 12))
+            color = theme.colors().roles[role]
+            self._curves[role].show_line(times_s, self._height(role, values), color)
+        self._show_windows()
+        self._show_marks()
+        self.view_changed.emit()
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if turn := event.angleDelta().y():
-            self.zoom(0.8 ** (turn / 120), self.to_data(event.position()).x())
-        else:
-            self.pan(-event.angleDelta().x() / 1200)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
-            self._grab = (event.position(), self.start_s)
-            self._panned = False
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._grab is not None:
-            moved_px = event.position().x() - self._grab[0].x()
-            self._panned |= abs(moved_px) > DRAG_PX
-            if self._panned:
-                self.show_span(
-                    self._grab[1] - moved_px / self.box.width() * self.span_s, self.span_s
+    def _show_windows(self) -> None:
+        start_s, end_s = self.view_box.viewRange()[0]
+        first, last = np.searchsorted(self._ppg_windows_s[:, 1], [start_s, end_s])
+        windows_s = self._ppg_windows_s[first : last + 1]
+        for role, bars in self._windows.items():
+            shown = role in self._envelopes and 0 < len(windows_s) <= MOST_MARKED_BEATS
+            bars.setVisible(shown)
+            if shown:
+                bars.setOpts(
+                    x0=windows_s[:, 0],
+                    x1=windows_s[:, 1],
+                    y0=-self._lane(role) - 0.95,
+                    height=0.9,
+                    brush=theme.faded(theme.colors().roles[role], 0.2),
                 )
 
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        grabbed = self._grab
-        self._grab = None
-        if grabbed is None or self._panned or not self.editor.count or not self.editor.analysis:
-            return
-        at = self.to_data(event.position())
-        times_s = self.editor.analysis.beats.times_s
-        # A beat's waves follow its R peak, so most of the interval belongs to the earlier one.
-        lead_s = 0.3 * float(np.median(np.diff(times_s[:200]))) if times_s.size > 1 else 0.0
-        self.editor.choose(int(nearest(times_s, np.array([at.x() - lead_s]))[0]), self._role_at(at))
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        at = self.to_data(event.position())
+    def _show_chosen_beat(self) -> None:
         analysis = self.editor.analysis
-        if analysis is None or at.y() < -1:
+        beat_s = self.editor.beat_s
+        self._beat.setVisible(beat_s is not None)
+        if analysis is not None and beat_s is not None:
+            length_s = 60 / (analysis.beats.heart_rate_bpm or 60)
+            from_s = beat_s - BEAT_LEAD_SHARE * length_s
+            self._beat.setBrush(theme.faded(theme.colors().accent, 0.14))
+            self._beat.setRegion((from_s, from_s + length_s))
+
+    def _show_marks(self) -> None:
+        analysis = self.editor.analysis
+        self._marked = analysis
+        if analysis is None or not self._envelopes:
             return
-        apart_px = np.abs(analysis.beats.times_s - at.x()) / self.span_s * self.box.width()
-        if apart_px.size and apart_px.min() <= ON_A_PEAK_PX:
-            self.editor.choose(int(apart_px.argmin()))
+        start_s, end_s = self.view_box.viewRange()[0]
+        first, stop = np.searchsorted(analysis.beats.times_s, [start_s - 1, end_s])
+        beats = slice(first, stop)
+        points = [self._doubts(analysis, beats)]
+        if stop - first > MOST_MARKED_BEATS:
+            self._crowded.show_text("Zoom in to see marks", theme.colors().muted)
+            self._crowded.setPos((start_s + end_s) / 2, -len(self._envelopes))
+        else:
+            self._crowded.hide()
+            points += self._marks(analysis, beats)
+        self._markers.show_points(points)
+
+    def _doubts(self, analysis: Analysis, beats: slice) -> Points:
+        times_s = analysis.beats.times_s[beats][self.editor.doubtful()[beats]]
+        step_s = DOUBT_SPACING_PX * self._pixel_s()
+        places_s = (np.unique(np.round(times_s / step_s)) + 1) * step_s
+        return Points(places_s, np.full(places_s.size, -0.1), Style("?", 10, theme.colors().fair))
+
+    def _marks(self, analysis: Analysis, beats: slice) -> list[Points]:
+        points = []
+        if analysis.beats.from_ecg:
+            used = np.array([reason is None for reason in analysis.beats.reasons[beats]], bool)
+            times_s = analysis.beats.times_s[beats]
+            points += self._on_trace("ecg", times_s, analysis.beats.added[beats], used, 7)
+        for role, site in analysis.sites.items():
+            moved = site.moved[beats]
+            points += self._on_trace(role, site.foot_s[beats], moved, site.used[beats], 7)
+        for name in HEART_MARKS:
+            if MARK_CHANNELS[name] in self._envelopes:
+                times_s = analysis.heart.marks_s[name][beats]
+                moved = analysis.heart.moved[name][beats]
+                used = np.ones(moved.size, bool)
+                points += self._on_trace(MARK_CHANNELS[name], times_s, moved, used, 4.5)
+        return points
+
+    def _on_trace(
+        self, role: str, times_s: Floats, moved: Flags, used: Flags, size_px: float
+    ) -> list[Points]:
+        channel = self.editor.channels[role]
+        index = np.rint(np.nan_to_num(times_s) * channel.rate_hz).astype(int)
+        heights = self._height(role, channel.samples.take(index, mode="clip").astype(float))
+        color = theme.colors().roles[role]
+        return mark_points(times_s, heights, color, size_px, moved=moved, used=used)
+
+    def _pixel_s(self) -> float:
+        return self.span_s / max(self.view_box.width(), 1)
+
+    def _clicked(self, event: Any) -> None:
+        analysis = self.editor.analysis
+        if event.button() != Qt.MouseButton.LeftButton or analysis is None or not self._envelopes:
+            return
+        point = self.view_box.mapSceneToView(event.scenePos())
+        if not self._in_view(point.x()):
+            return
+        if event.double() and point.y() >= -1:
+            self._add_or_remove_beat(analysis.beats.times_s, point.x())
+        elif self.editor.count:
+            self._choose_beat(analysis.beats.times_s, point)
+
+    def _choose_beat(self, times_s: Floats, point: QPointF) -> None:
+        # A beat's waves follow its R peak, so most of the interval belongs to the earlier one.
+        lead_s = 0.0
+        if times_s.size > 1:
+            lead_s = 0.3 * float(np.median(np.diff(times_s[:200])))
+        beat = int(nearest(times_s, np.array([point.x() - lead_s]))[0])
+        roles = list(self._envelopes)
+        role = roles[min(max(int(-point.y()), 0), len(roles) - 1)]
+        self.editor.choose(beat, "s1" if role == "pcg" else role)
+
+    def _add_or_remove_beat(self, times_s: Floats, time_s: float) -> None:
+        reach_s = ON_A_PEAK_PX * self._pixel_s()
+        apart_s = np.abs(times_s - time_s)
+        if apart_s.size and apart_s.min() <= reach_s:
+            self.editor.choose(int(apart_s.argmin()))
             self.editor.remove_beat()
         else:
-            self.editor.add_beat_at(at.x(), max(0.05, DRAG_PX * self.span_s / self.box.width()))
-
-    def _role_at(self, at: QPointF) -> str:
-        roles = list(self._envelopes)
-        return roles[min(max(int(-at.y()), 0), len(roles) - 1)].replace("pcg", "s1")
-
-    def paint_shading(self, painter: QPainter) -> None:
-        look = theme.colors()
-        lanes = len(self._envelopes)
-        if (beat_s := self.editor.beat_s) is not None and self.editor.analysis is not None:
-            beat_length_s = 60 / (self.editor.analysis.beats.heart_rate_bpm or 60)
-            corner = self.to_pixels(beat_s - 0.12 * beat_length_s, 0.1)
-            box = QRectF(corner, self.to_pixels(beat_s + 0.88 * beat_length_s, -lanes))
-            painter.fillRect(box.adjusted(-1, 0, 1, 0), theme.faded(look.accent, 0.14))
-        first, last = np.searchsorted(
-            self.ppg_windows_s[:, 1], self.start_s + np.array([0, self.span_s])
-        )
-        for lane, role in enumerate(self._envelopes):
-            if role in OPTICAL_ROLES and last - first <= MOST_MARKED_BEATS:
-                for start_s, end_s in self.ppg_windows_s[first : last + 1]:
-                    box = QRectF(self.to_pixels(start_s, -lane), self.to_pixels(end_s, -lane - 1))
-                    painter.fillRect(box.adjusted(0, 2, 0, -2), theme.faded(look.roles[role], 0.2))
-
-    def paint_margin(self, painter: QPainter, box: QRectF) -> None:
-        super().paint_margin(painter, box)
-        painter.setFont(theme.font(12, bold=True))
-        for lane, role in enumerate(self._envelopes):
-            painter.setPen(QColor(theme.colors().roles[role]))
-            name = "Sounds" if role == "pcg" else ROLE_NAMES[role]
-            painter.drawText(QPointF(0, self.to_pixels(0, -lane - 0.5).y() + 4), name)
-
-    def paint_marks(self, painter: QPainter, box: QRectF) -> None:
-        analysis = self.editor.analysis
-        assert analysis is not None
-        look = theme.colors()
-        beats = analysis.beats
-        edges_s = [self.start_s - 1, self.start_s + self.span_s]
-        shown = slice(*np.searchsorted(beats.times_s, edges_s))
-        crowded = shown.stop - shown.start > MOST_MARKED_BEATS
-        for role in () if crowded else self._envelopes:
-            if role in analysis.sites:
-                site = analysis.sites[role]
-                self._paint(painter, role, site.foot_s[shown], site.moved[shown], site.used[shown])
-            elif role == "ecg" and beats.from_ecg:
-                used = np.array([reason is None for reason in beats.reasons[shown]], bool)
-                self._paint(painter, role, beats.times_s[shown], beats.added[shown], used)
-            for name in (name for name in HEART_MARKS if MARK_CHANNELS[name] == role):
-                marks_s = analysis.heart.marks_s[name][shown]
-                moved = analysis.heart.moved[name][shown]
-                self._paint(painter, role, marks_s, moved, np.ones(moved.size, bool), size=2.5)
-        doubts_px = (
-            beats.times_s[shown][self.editor.doubtful()[shown]] - self.start_s
-        ) / self.span_s
-        for place in np.unique(np.round(doubts_px * box.width() / 12)) * 12:
-            write(painter, box.left() + place + 8, box.top() + 11, "?", look.fair, bold=True)
-        if crowded:
-            write(
-                painter, box.center().x() - 80, box.bottom() - 4, "Zoom in to see marks", look.muted
-            )
-
-    def _paint(
-        self,
-        painter: QPainter,
-        role: str,
-        times_s: Floats,
-        manual: Flags,
-        used: Flags,
-        size: float = 4,
-    ) -> None:
-        channel = self.editor.channels[role]
-        index = np.clip(np.nan_to_num(times_s) * channel.rate_hz + 0.5, 0, channel.samples.size - 1)
-        heights = self._height(
-            role, list(self._envelopes).index(role), channel.samples[index.astype(int)]
-        )
-        (x, y) = self.placed(times_s, heights)
-        color = theme.colors().roles[role]
-        shown = np.isfinite(x + y)
-        plain = shown & used & ~manual
-        paint_dots(painter, x[plain], y[plain], color, size)
-        for beat in np.flatnonzero(shown & ~plain):
-            at = QPointF(x[beat], y[beat])
-            paint_mark(painter, at, color, size, manual=manual[beat], used=used[beat])
+            self.editor.add_beat_at(time_s, max(SNAP_S, reach_s / 2))

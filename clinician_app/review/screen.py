@@ -5,14 +5,14 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QLayout, QScrollBar, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QLayout, QScrollBar, QWidget
 
+from clinician_app.plots.markers import MARK_LEGEND
 from clinician_app.review.beat_table import BeatTable
 from clinician_app.review.commands import command_menu
 from clinician_app.review.compare import CompareDialog
 from clinician_app.review.editor import Editor
 from clinician_app.review.figures import Figures
-from clinician_app.review.glyphs import LEGEND
 from clinician_app.review.heart_plot import HeartPlot
 from clinician_app.review.overview import Overview
 from clinician_app.review.site_plot import SitePlot
@@ -37,7 +37,7 @@ from core.inputs.corrections import without_feet
 from core.inputs.recording import SEGMENTS
 from core.inputs.settings import METHODS
 
-POLARITIES = (("ECG: as found", None), ("ECG: upright", 1), ("ECG: inverted", -1))
+POLARITY_CHOICES = (("ECG: as found", None), ("ECG: upright", 1), ("ECG: inverted", -1))
 
 
 class ReviewScreen(QWidget):
@@ -68,7 +68,7 @@ class ReviewScreen(QWidget):
         self.recordings.setMinimumWidth(190)
         self.method = choice("Foot method", [(f"Feet: {name}", name) for name in METHODS])
         self.compare = button("Compare methods…", "All six on this recording", self._compare)
-        self.polarity = choice("ECG polarity", POLARITIES, "Which way the R wave points")
+        self.polarity = choice("ECG polarity", POLARITY_CHOICES, "Which way the R wave points")
         self.undo = button("Undo", "Take back the last correction (Ctrl+Z)", workspace.undo)
         self.redo = button("Redo", "Make it again (Ctrl+Y)", workspace.redo)
         self.commands = button("Corrections", "Every correction, with its key", kind="menu")
@@ -90,7 +90,7 @@ class ReviewScreen(QWidget):
                 self._scroll.sliderPosition() / 100, self.overview.span_s
             )
         )
-        key = row(label(LEGEND, "caption"), (self._scroll, 1), label("time, s", "caption"))
+        key = row(label(MARK_LEGEND, "caption"), (self._scroll, 1), label("time, s", "caption"))
         return card(
             self.figures, self.warnings, (self.overview, 3), key, (self.table, 1), gap=4, margin=10
         )
@@ -133,11 +133,9 @@ class ReviewScreen(QWidget):
         across = 1 if len(roles) < 3 else 2
         for place, role in enumerate(roles):
             if role not in self.plots:
-                self.plots[role] = plot = SitePlot(self.editor, role)
-                plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+                self.plots[role] = SitePlot(self.editor, role)
             self._grid.addWidget(self.plots[role], place // across, place % across)
             self.plots[role].show()
-        self.heart.clear_curves()
         self.heart.setVisible(bool(self.heart.marks))
 
     def _show_choices(self) -> None:
@@ -189,8 +187,7 @@ class ReviewScreen(QWidget):
         outcome = self._workspace.outcome
         self.figures.show_output(outcome.analysis if outcome else None)
         if outcome is not None and outcome.analysis.ppg is not None:
-            self.overview.ppg_windows_s = outcome.analysis.ppg.windows_s
-            self.overview.update()
+            self.overview.shade_windows(outcome.analysis.ppg.windows_s)
 
     def _show_view(self) -> None:
         view = self.overview
@@ -241,7 +238,8 @@ def _warnings(analysis: Analysis) -> str:
     }
     for name, segment in analysis.segments.items():
         sites = [analysis.sites.get(role) for role in SEGMENTS[name]]
-        sound = all(site and site.quality.level in ("good", "fair") for site in sites)
-        if sound and segment.quality.level in ("poor", "none") and not analysis.beats.irregular:
+        sites_usable = all(site and site.quality.level in ("good", "fair") for site in sites)
+        poor = segment.quality.level in ("poor", "none")
+        if sites_usable and poor and not analysis.beats.irregular:
             told[sentence(f"{SEGMENT_NAMES[name]}: {segment.reason}")] = None
     return " ".join([*told, *analysis.warnings])

@@ -1,171 +1,200 @@
 """One site's upstroke, with the baseline, the fitted samples, the line and the foot."""
 
+from typing import Any
+
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QWheelEvent
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
 
 from clinician_app import theme
+from clinician_app.plots.envelope import Envelope, span_of
+from clinician_app.plots.items import Caption, Curve
+from clinician_app.plots.markers import Points, Style, mark_points
 from clinician_app.review.beat_plot import BeatPlot, Handle
-from clinician_app.review.editor import HANDLES, Editor
-from clinician_app.review.envelope import span_of
-from clinician_app.review.glyphs import paint_dots, paint_mark, paint_ring, write
+from clinician_app.review.editor import Editor
 from clinician_app.wording import ROLE_NAMES, sentence
 from core.inputs.recording import Channel
 from core.results.timing import Site
 
-SPAN_LIMITS_S = (0.04, 1.2)
-BEFORE_SHARE = 0.38
-TIP = (
+SPAN_LIMITS_MS = (40, 1200)
+PAN_LIMITS_MS = (-1000, 2500)
+BEFORE_FOOT_SHARE = 0.38  # of the view
+HEIGHT_RANGE = (-0.16, 1.2)  # the curve fills 0 to 1, and the captions lie above it
+MOST_FITTED_DOTS = 16
+LINE_OVERHANG_S = (0.008, 0.025)  # before the foot, and after the fitted samples
+SITE_TIP = (
     "Drag the foot, or either end of the line. Double-click to put the foot there. Scroll to zoom."
 )
 
 
 class SitePlot(BeatPlot):
     def __init__(self, editor: Editor, role: str) -> None:
-        super().__init__(editor, f"{ROLE_NAMES[role]} upstroke", TIP)
+        super().__init__(editor, f"{ROLE_NAMES[role]} upstroke", SITE_TIP)
         self.role = role
-        self._span_s = 0.45 if role == "ppg" else 0.22
-        self._preview: Site | None = None
-        self._centre: tuple[object, float] = (None, 0.0)
-
-    @property
-    def site(self) -> Site:
-        assert self.editor.analysis is not None
-        return self._preview or self.editor.analysis.sites[self.role]
+        self._scale = (0.0, 1.0)  # the lowest value in view, and the range
+        self._curve = Curve(bold=True)
+        self._baseline = pg.InfiniteLine(angle=0)
+        self._line = Curve()
+        self._line.setZValue(11)
+        self.add(self._curve, self._baseline, self._line)
+        self._name = Caption(bold=True)
+        self._foot = Caption()
+        self._remark = Caption()
+        for caption in (self._name, self._foot, self._remark):
+            caption.setParentItem(self.view_box)
+        self._name.setPos(3, 0)
+        self._remark.setPos(3, 16)
+        self.view_box.setMouseEnabled(x=True, y=False)
+        self.view_box.setLimits(
+            xMin=PAN_LIMITS_MS[0],
+            xMax=PAN_LIMITS_MS[1],
+            minXRange=SPAN_LIMITS_MS[0],
+            maxXRange=SPAN_LIMITS_MS[1],
+        )
+        span_ms = 450 if role == "ppg" else 220
+        self.view_box.setRange(xRange=(0, span_ms), yRange=HEIGHT_RANGE, padding=0)
+        self.view_box.sigRangeChangedManually.connect(self._view_moved)
 
     @property
     def channel(self) -> Channel:
         return self.editor.channels[self.role]
 
-    def window_s(self) -> tuple[float, float]:
-        """Around the foot as it first was, so that a correction leaves the view still."""
+    def show_beat(self) -> None:
         foot_s = self.editor.time_s(self.role)
-        key = (self.recording, self.editor.beat_s)
-        near = -BEFORE_SHARE <= (foot_s - self._centre[1]) / self._span_s <= 1 - BEFORE_SHARE
-        if key != self._centre[0] or not (near or np.isnan(foot_s) or self.dragged):
-            self._centre = key, self.editor.usual_s(self.role) if np.isnan(foot_s) else foot_s
-        start_s = self._centre[1] - BEFORE_SHARE * self._span_s
-        return start_s, start_s + self._span_s
+        if np.isnan(foot_s):
+            foot_s = self.editor.usual_s(self.role)
+        span_ms = self.view_box.viewRect().width()
+        left_ms = self.across(foot_s) - BEFORE_FOOT_SHARE * span_ms
+        self.view_box.setXRange(left_ms, left_ms + span_ms, padding=0)
+        self._show_curve()
 
-    def draw_curves(self, start_s: float, end_s: float) -> tuple[float, float]:
-        across, values = self.stretch(self.channel, start_s, end_s)
-        self.draw_curve(self.role, across, values, bold=True)
-        low, size = span_of(values)
-        return low - 0.16 * size, low + 1.2 * size
+    def show_marks(self) -> None:
+        """A correction leaves the view still, unless it takes the foot out of sight."""
+        foot_s = self.editor.time_s(self.role)
+        start_s, end_s = self.window_s()
+        if self.dragged is None and (foot_s < start_s or foot_s > end_s):
+            self.show_beat()
+        self._show_site(self._site())
 
-    def state(self) -> object:
-        site = self.site
-        beat = self.editor.beat
-        editor = self.editor
-        marks = (
-            site.foot_s,
-            site.fit_start_s,
-            site.fit_end_s,
-            site.moved,
-            site.doubtful,
-            site.reasons,
-        )
-        return [each[beat] for each in marks], editor.target == self.role and editor.handle
+    def marks_state(self) -> object:
+        site = self._site()
+        marks = (site.foot_s, site.fit_start_s, site.fit_end_s, site.moved, site.reasons)
+        chosen = self.editor.handle if self.editor.target == self.role else None
+        doubtful = self.editor.doubts[self.role][self.editor.beat]
+        return [each[self.editor.beat] for each in marks], doubtful, chosen
 
-    def default_target(self, at: QPointF) -> str:
+    def target_at(self, point: QPointF) -> str:
         return self.role
 
-    def handles(self) -> dict[Handle, QPointF]:
-        site = self.site
-        beat = self.editor.beat
-        foot_s = self.shown_s(self.role) if self._preview is None else site.foot_s[beat]
-        if np.isnan(foot_s):
-            return {}
-        found = {(self.role, "foot"): self.to_pixels(self.across(foot_s), site.baseline[beat])}
-        slope = site.slope_per_s[beat]
-        for handle in ("start", "end") if self.editor.target == self.role or slope == slope else ():
-            time_s = self.shown_s(self.role, handle)
-            level = site.baseline[beat] + slope * (time_s - site.foot_s[beat])
-            if np.isnan(level):
-                level = self.channel.samples[
-                    min(int(time_s * self.channel.rate_hz), self.channel.samples.size - 1)
-                ]
-            if np.isfinite(level):
-                found[self.role, handle] = self.to_pixels(self.across(time_s), level)
-        return found
-
-    def drag_moved(self) -> None:
-        self._preview = None
+    def _site(self) -> Site:
+        """During a drag, the site as it would be if the mark were let go."""
+        analysis = self.editor.analysis
+        assert analysis is not None
         if self.dragged is not None:
-            then = self.editor.preview(*self.editor.placing(*self.dragged[0], self.dragged[1]))
-            self._preview = then.sites[self.role] if then else None
-        super().drag_moved()
+            (target, handle), time_s = self.dragged
+            corrections = self.editor.placing(target, handle, time_s)
+            analysis = self.editor.preview(*corrections) or analysis
+        return analysis.sites[self.role]
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        factor = 0.8 ** (event.angleDelta().y() / 120)
-        self._span_s = float(np.clip(self._span_s * factor, *SPAN_LIMITS_S))
-        self.follow()
+    def _view_moved(self) -> None:
+        self._show_curve()
+        self._show_site(self._site())
 
-    def paint_marks(self, painter: QPainter, box: QRectF) -> None:
+    def _height(self, values: Any) -> Any:
+        low, size = self._scale
+        return (values - low) / size
+
+    def _show_curve(self) -> None:
+        envelope = Envelope(self.channel.samples, self.channel.rate_hz)
+        times_s, values = envelope.between(*self.window_s(), self.width())
+        self._scale = span_of(values)
+        color = theme.colors().roles[self.role]
+        self._curve.show_line(self.across(times_s), self._height(values), color)
+
+    def _show_site(self, site: Site) -> None:
         look = theme.colors()
-        site = self.site
         beat = self.editor.beat
-        color = look.roles[self.role]
-        handles = self.handles()
-        if foot := handles.get((self.role, "foot")):
-            painter.setPen(QPen(QColor(look.muted), 1, Qt.PenStyle.DashLine))
-            painter.drawLine(QPointF(box.left(), foot.y()), QPointF(box.right(), foot.y()))
-            if np.isfinite(site.slope_per_s[beat]):
-                self._paint_line(painter, color)
-            if site.moved[beat] and np.isfinite(automatic_s := site.automatic_foot_s[beat]):
-                was = self.to_pixels(self.across(automatic_s), site.baseline[beat])
-                paint_ring(painter, was, look.muted, 4, 1)
-            for handle in HANDLES:
-                if (at := handles.get((self.role, handle))) is None:
-                    continue
-                if handle == "foot":
-                    paint_mark(
-                        painter, at, color, 5.5, manual=site.moved[beat], used=site.used[beat]
-                    )
-                else:
-                    painter.setPen(QPen(QColor(look.text), 1.3))
-                    painter.setBrush(QColor(look.card))
-                    painter.drawRect(QRectF(at.x() - 3.5, at.y() - 3.5, 7, 7))
-                if (self.editor.target, self.editor.handle) == (self.role, handle):
-                    paint_ring(painter, at, look.accent, 11, 2)
-        self._paint_words(painter, box)
+        places = self._grip_places(site)
+        self.show_grips(places)
+        self._show_captions(site)
+        has_foot = (self.role, "foot") in places
+        has_line = has_foot and bool(np.isfinite(site.slope_per_s[beat]))
+        self._baseline.setVisible(has_foot)
+        self._line.setVisible(has_line)
+        points = []
+        if has_line:
+            self._show_line(site)
+            points.append(self._fitted_samples(site))
+        if has_foot:
+            x, y = places.pop((self.role, "foot"))
+            self._baseline.setPen(pg.mkPen(look.muted, style=Qt.PenStyle.DashLine))
+            self._baseline.setPos(y)
+            if site.moved[beat]:
+                was_ms = self.across(site.automatic_foot_s[beat])
+                points.append(Points([was_ms], [y], Style("o", 8, edge=look.muted)))
+            moved = site.moved[[beat]]
+            used = site.used[[beat]]
+            color = look.roles[self.role]
+            points += mark_points(np.array([x]), np.array([y]), color, 11, moved=moved, used=used)
+        for x, y in places.values():
+            points.append(Points([x], [y], Style("s", 7, look.card, look.text)))
+        self.markers.show_points(points)
 
-    def _paint_line(self, painter: QPainter, color: str) -> None:
-        site = self.site
+    def _grip_places(self, site: Site) -> dict[Handle, tuple[float, float]]:
         beat = self.editor.beat
         foot_s = site.foot_s[beat]
-        start_s = site.fit_start_s[beat]
-        end_s = site.fit_end_s[beat]
-        across, values = self.stretch(self.channel, start_s, end_s)
-        inside = (
-            (across >= self.across(start_s)) & (across <= self.across(end_s)) & (values == values)
-        )
-        every = max(int(inside.sum()) // 16, 1)
-        paint_dots(
-            painter, *self.placed(across[inside][::every], values[inside][::every]), color, 3.5
-        )
-        ends = (
-            self.to_pixels(
-                self.across(t), site.baseline[beat] + site.slope_per_s[beat] * (t - foot_s)
-            )
-            for t in (min(foot_s, start_s) - 0.008, end_s + 0.025)
-        )
-        painter.setPen(QPen(QColor(theme.colors().text), 1))
-        painter.drawLine(*ends)
+        if np.isnan(foot_s):
+            return {}
+        levels = {"foot": (foot_s, site.baseline[beat])}
+        for handle in ("start", "end"):
+            time_s = self.shown_s(self.role, handle)
+            if np.isfinite(site.slope_per_s[beat]):
+                levels[handle] = (time_s, self._on_line(site, time_s))
+            elif self.editor.target == self.role:  # on the curve, waiting to be dragged
+                index = np.clip(time_s * self.channel.rate_hz, 0, self.channel.samples.size - 1)
+                levels[handle] = (time_s, self.channel.samples[int(index)])
+        return {
+            (self.role, handle): (float(self.across(time_s)), float(self._height(level)))
+            for handle, (time_s, level) in levels.items()
+            if np.isfinite(level)
+        }
 
-    def _paint_words(self, painter: QPainter, box: QRectF) -> None:
-        look = theme.colors()
-        site = self.site
+    def _on_line(self, site: Site, time_s: Any) -> Any:
         beat = self.editor.beat
-        left = box.left() + 4
-        top = box.top() + 13
-        end = write(painter, left, top, ROLE_NAMES[self.role], look.roles[self.role], bold=True)
-        if np.isfinite(foot_s := site.foot_s[beat]):
+        return site.baseline[beat] + site.slope_per_s[beat] * (time_s - site.foot_s[beat])
+
+    def _show_line(self, site: Site) -> None:
+        beat = self.editor.beat
+        start_s = min(site.foot_s[beat], site.fit_start_s[beat]) - LINE_OVERHANG_S[0]
+        ends_s = np.array([start_s, site.fit_end_s[beat] + LINE_OVERHANG_S[1]])
+        heights = self._height(self._on_line(site, ends_s))
+        self._line.show_line(self.across(ends_s), heights, theme.colors().text)
+
+    def _fitted_samples(self, site: Site) -> Points:
+        beat = self.editor.beat
+        rate_hz = self.channel.rate_hz
+        first = max(int(np.ceil(site.fit_start_s[beat] * rate_hz)), 0)
+        stop = min(int(site.fit_end_s[beat] * rate_hz) + 1, self.channel.samples.size)
+        index = np.arange(first, stop, max((stop - first) // MOST_FITTED_DOTS, 1))
+        style = Style("o", 6, theme.colors().roles[self.role])
+        heights = self._height(self.channel.samples[index].astype(float))
+        return Points(self.across(index / rate_hz), heights, style)
+
+    def _show_captions(self, site: Site) -> None:
+        look = theme.colors()
+        beat = self.editor.beat
+        foot_s = site.foot_s[beat]
+        text = ""
+        if np.isfinite(foot_s):
             text = f"foot {self.across(foot_s):.1f} ms"
             if site.moved[beat] and np.isfinite(site.automatic_foot_s[beat]):
                 text += f", moved {1000 * (foot_s - site.automatic_foot_s[beat]):+.1f}"
-            write(painter, end + 8, top, text, look.text)
-        if reason := site.reasons[beat]:
-            write(painter, left, top + 16, sentence(reason), look.poor)
-        elif site.doubtful[beat]:
-            write(painter, left, top + 16, "? Doubtful: check this foot.", look.fair)
+        self._name.show_text(ROLE_NAMES[self.role], look.roles[self.role])
+        self._foot.show_text(text, look.text)
+        self._foot.setPos(self._name.boundingRect().width() + 9, 0)
+        if site.reasons[beat]:
+            self._remark.show_text(sentence(site.reasons[beat]), look.poor)
+        elif self.editor.doubts[self.role][beat]:
+            self._remark.show_text("? Doubtful: check this foot.", look.fair)
+        else:
+            self._remark.hide()

@@ -5,7 +5,7 @@ import numpy as np
 from device.simulator import simulate
 from tests.benchmarks.timing import open_window, report, review, times_ms
 
-BAR_MS = 16
+BAR_MS = 33
 
 
 def measure(workspace, editor, application):

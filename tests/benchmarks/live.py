@@ -70,7 +70,7 @@ def in_the_window(window, scale):
     window.workspace.records.preferences.set("hands_free", False)
     window.go("Measure")
     spin(8)
-    window.screen_of("Measure").sweep.installEventFilter(counter)
+    window.screen_of("Measure").sweep.viewport().installEventFilter(counter)
     spin(15)
     rate = len(painted) / 15
     waits_ms = 1000 * np.diff(painted)

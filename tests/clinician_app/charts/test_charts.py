@@ -10,14 +10,13 @@ from clinician_app import theme
 from clinician_app.charts.axes import padded, ticks
 from clinician_app.charts.beats import average_pulses, beats_chart
 from clinician_app.charts.cardiac import contour_chart, response_chart
-from clinician_app.charts.traces import BUCKETS, strips, thinned, traces_chart
+from clinician_app.charts.traces import strips, traces_chart
 from clinician_app.charts.typeface import Typeface
 from clinician_app.charts.velocity import age_chart
 from clinician_app.charts.view import ChartView
 from core.analysis import analyze
 from core.clinical import published_reference
 from core.clinical.interpretation import place
-from core.inputs.recording import Channel
 from tests.clinician_app.report.examples import SUBJECT, analysis, recording
 
 
@@ -76,17 +75,6 @@ def test_average_beats_keep_the_transit_and_rise_from_their_feet():
     assert transit_ms == pytest.approx(found.segments["aortic"].transit_ms, abs=0.5)
     for pulse in pulses:
         assert 0 < times_s[np.diff(pulse.wave).argmax()] - pulse.foot_s < 0.06
-
-
-@given(st.integers(0, 17_999), st.integers(0, 17_999))
-def test_thinning_keeps_a_spike_and_a_gap(spike, gap):
-    samples = np.zeros(20_000)
-    samples[spike] = 5
-    samples[gap] = np.nan
-    times_s, values = thinned(Channel("a", samples, 2000), (0, 10))
-    assert values.size <= 3 * BUCKETS and (np.diff(times_s) >= 0).all()
-    assert np.isnan(values).any()
-    assert abs(spike - gap) < 25 or times_s[np.nanargmax(values)] == spike / 2000
 
 
 @given(st.floats(-1e5, 1e5), st.floats(0, 1e4), st.floats(2, 20))

@@ -205,7 +205,7 @@ def test_ppg_windows_are_shaded_and_the_theme_is_followed(desk):
     review = desk.review(Recording(only(simulate(ppg=True), "ecg", "ppg").channels))
     desk.until(lambda: desk.workspace.outcome)
     shaded = pixels(review.overview)
-    review.overview.ppg_windows_s = np.empty((0, 2))
+    review.overview.shade_windows(np.empty((0, 2)))
     assert 0.2 < (pixels(review.overview) != shaded).any(axis=(0, 2)).mean() < 0.7
     theme.apply_theme("dark")
     assert pixels(review.overview).mean() < 80

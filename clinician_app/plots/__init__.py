@@ -1,0 +1,1 @@
+"""What the interactive plots share. Only `envelope`, which paper uses too, needs no pyqtgraph."""
