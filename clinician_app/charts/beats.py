@@ -13,7 +13,6 @@ from clinician_app.wording import ROLE_NAMES, number
 from core.results.timing import Timing
 from core.support.arrays import Floats
 
-MOST_AVERAGED_BEATS = 120  # more would not change the picture
 AVERAGE_POINTS = 300
 BEFORE_FOOT_S = 0.06
 SITE_NAMES_PX = 66
@@ -36,32 +35,27 @@ def beats_chart(timing: Timing) -> Chart | None:
 
 
 def average_pulses(timing: Timing) -> tuple[Floats, list[AveragePulse]]:
-    """Beats are laid foot on foot, so that the upstroke stays sharp, at their mean arrival."""
-    arrivals_s = {
-        role: float((site.foot_s - timing.beats.times_s)[site.used].mean())
-        if site.arrival_ms is None
-        else site.arrival_ms / 1000
-        for role, site in timing.sites.items()
-        if site.quality.usable and site.used.any()
-    }
+    """The average beats that gave the feet, each with its foot at the site's mean arrival."""
+    arrivals_s = {}
+    averages = {}
+    for role, site in timing.sites.items():
+        if site.average is None or not site.quality.usable or not site.used.any():
+            continue
+        averages[role] = site.average
+        if site.arrival_ms is None:
+            arrivals_s[role] = float((site.foot_s - timing.beats.times_s)[site.used].mean())
+        else:
+            arrivals_s[role] = site.arrival_ms / 1000
     period_s = min(60 / (timing.beats.heart_rate_bpm or 60), 1.0)
     first_s = min(arrivals_s.values(), default=0)
     last_s = max(arrivals_s.values(), default=0)
     end_s = max(first_s + 0.85 * period_s, last_s + 0.45 * period_s)
     times_s = np.linspace(min(0, first_s - BEFORE_FOOT_S), end_s, AVERAGE_POINTS)
     pulses = []
-    for role, arrival_s in arrivals_s.items():
-        site = timing.sites[role]
-        channel = timing.recording.channel(role)
-        assert channel is not None
-        feet_s = site.foot_s[site.used]
-        feet_s = feet_s[:: 1 + feet_s.size // MOST_AVERAGED_BEATS]
-        index = np.rint((feet_s[:, None] + times_s - arrival_s) * channel.rate_hz).astype(int)
-        index = index[(index[:, 0] >= 0) & (index[:, -1] < channel.samples.size)]
-        waves = channel.samples[index].astype(float)
-        if (whole := np.isfinite(waves).all(axis=1)).any():
-            wave = waves[whole].mean(axis=0)
-            pulses.append(AveragePulse(role, arrival_s, -wave if site.inverted else wave))
+    for role, average in averages.items():
+        from_foot_s = times_s - arrivals_s[role]
+        wave = np.interp(from_foot_s, average.times_s, average.wave, left=np.nan, right=np.nan)
+        pulses.append(AveragePulse(role, arrivals_s[role], wave))
     return times_s, pulses
 
 

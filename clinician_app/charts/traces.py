@@ -1,4 +1,4 @@
-"""A stretch of the recording as it was received, with every mark."""
+"""A stretch of the recording as it was analysed, with every mark."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -44,31 +44,30 @@ class _Marks:
 
 def strips(timing: Timing) -> list[Strip]:
     """One strip, or one for each turn when the sites were recorded in turn."""
-    roles = [role for role in ROLES if timing.recording.channel(role)]
-    turns: dict[int, list[str]] = {}
-    if any(segment.in_turn for segment in timing.segments.values()):
-        for channel in timing.recording.channels:
-            if channel.role in timing.sites:
-                start_s = np.isfinite(channel.samples).argmax() / channel.rate_hz
-                turns.setdefault(round(start_s), []).append(str(channel.role))
-    shared = [role for role in ("ecg", "pcg") if role in roles]
-    groups = [(start_s, [*shared, *sites]) for start_s, sites in sorted(turns.items())]
-    return [
-        Strip(tuple(group), _fullest_span(timing, group, start_s))
-        for start_s, group in groups or [(0, roles)]
-        if group
-    ]
+    roles = [role for role in ROLES if timing.signals.channel(role)]
+    edges_s = [0.0, *timing.joins_s.ravel().tolist(), timing.signals.duration_s]
+    times_s = timing.beats.times_s
+    found = []
+    for start_s, end_s in zip(edges_s[::2], edges_s[1::2], strict=True):
+        inside = (times_s >= start_s) & (times_s <= end_s)
+        absent = [role for role, site in timing.sites.items() if not site.recorded[inside].any()]
+        shown = [role for role in roles if role not in absent or not timing.joins_s.size]
+        if shown:
+            found.append(Strip(tuple(shown), _fullest_span(timing, shown, (start_s, end_s))))
+    return found
 
 
-def _fullest_span(timing: Timing, roles: Sequence[str], start_s: float = 0) -> Span:
-    """The first stretch from `start_s` on in which nearly the most beats are in use."""
-    duration_s = timing.recording.duration_s
+def _fullest_span(timing: Timing, roles: Sequence[str], turn_s: Span) -> Span:
+    """The turn's first stretch in which nearly the most beats are in use."""
+    first_s, last_s = turn_s
     used = [timing.beats.times_s[timing.sites[role].used] for role in roles if role in timing.sites]
     times_s = np.concatenate(used) if used else timing.beats.times_s
-    counts = np.bincount(((times_s[times_s >= start_s] - start_s) // STRIP_S).astype(int), None, 1)
-    start_s += STRIP_S * int(np.argmax(counts >= 0.8 * counts.max()))
-    start_s = max(0, min(start_s, duration_s - STRIP_S))
-    return start_s, min(start_s + STRIP_S, max(duration_s, 1))
+    times_s = times_s[(times_s >= first_s) & (times_s <= last_s)]
+    counts = np.bincount(((times_s - first_s) // STRIP_S).astype(int), minlength=1)
+    start_s = first_s + STRIP_S * int(np.argmax(counts >= 0.8 * counts.max()))
+    start_s = max(first_s, min(start_s, last_s - STRIP_S))
+    end_s = min(start_s + STRIP_S, max(last_s, first_s + 1))
+    return round(start_s, 1), round(end_s, 1)
 
 
 def traces_chart(timing: Timing, strip: Strip) -> Chart:
@@ -109,7 +108,7 @@ def _draw_lane(timing: Timing, role: str, axes: Axes, with_feet: bool) -> list[K
     """Returns the keys of the marks that were drawn."""
     canvas = axes.canvas
     lane = axes.frame
-    channel = timing.recording.channel(role)
+    channel = timing.signals.channel(role)
     assert channel is not None
     color = canvas.look.roles[role]
     left = lane.left() - LANE_NAMES_PX

@@ -56,10 +56,9 @@ class BeatPlot(Plot):
         raise NotImplementedError
 
     def follow(self) -> None:
-        analysis = self.editor.analysis
         has_beat = self.editor.beat_s is not None
         self.plotItem.setVisible(has_beat)
-        if analysis is None or not has_beat or self.isHidden():
+        if not has_beat or self.isHidden():
             self._beat_shown = None
             return
         beat = (self.editor.channels, self.editor.beat_s)

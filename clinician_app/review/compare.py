@@ -17,7 +17,7 @@ from core.inputs.corrections import without_feet
 from core.inputs.settings import METHODS
 from core.support.progress import reporting_to
 
-NOTE = (
+COMPARISON_NOTE = (
     "Mean ± beat-to-beat SD, with the beats used in brackets; a smaller SD is steadier. Moved "
     "feet are left as each method finds them. Reference values assume regression or tangent feet."
 )
@@ -39,12 +39,12 @@ class CompareDialog(Dialog):
         self.table = Table("Methods", row_px=30)
         self.table.set_columns({"Method": 190} | dict.fromkeys(titles, 165), range(1, 7))
         self.table.setFixedHeight(30 * len(METHODS) + 32)
-        self.use = button("Use this method", "Use it for this recording", self._use, "primary")
+        self.use = button("Use this method", "Use it for this visit", self._use, "primary")
         self.use.setEnabled(False)
         self._worker = Worker(self)
         self.lay_out(
             self.table,
-            label(NOTE, "caption", wrap=True),
+            label(COMPARISON_NOTE, "caption", wrap=True),
             BusyBar(self._worker, "Analysing…"),
             buttons=(self.cancel_button("Close"), self.use),
             width=max(200 + 165 * len(titles), 520),

@@ -6,10 +6,10 @@ from PySide6.QtCore import QObject, Signal
 from clinician_app.wording import MARK_NAMES, ROLE_NAMES
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis, analyze
-from core.detection.pulse import as_timed
 from core.detection.replay import SAME_BEAT_S
 from core.inputs.corrections import Correction
-from core.inputs.recording import ROLES, Channel
+from core.inputs.recording import PULSE_ROLES, ROLES, Channel
+from core.results.timing import Site
 from core.support.arrays import Flags, nearest
 
 HANDLES = {"foot": "foot", "start": "line start", "end": "line end"}
@@ -35,7 +35,6 @@ class Editor(QObject):
         self.target = ""
         self.handle = "foot"
         self.channels: dict[str, Channel] = {}  # by role, in the order shown
-        self.doubts: dict[str, Flags] = {}  # by site: the beats that are worth a look
         self._wanted_s: float | None = None
 
     def follow(self) -> None:
@@ -45,11 +44,11 @@ class Editor(QObject):
         time_s = self.beat_s if self._wanted_s is None else self._wanted_s
         self.analysis = new
         self._wanted_s = None
-        self.doubts = {} if new is None else _doubts(new)
         if new is None or old is None or old.recording is not new.recording:
             self._open(new)
         elif time_s is not None and self.count:
             self.beat = int(nearest(new.beats.times_s, np.array([time_s]))[0])
+        self._keep_to_recorded_site()
         self.changed.emit()
 
     def _open(self, analysis: Analysis | None) -> None:
@@ -59,11 +58,11 @@ class Editor(QObject):
         self.channels = {}
         if analysis is not None:
             for role in ROLES:
-                if channel := analysis.recording.channel(role):
-                    self.channels[role] = as_timed(channel)
+                if channel := analysis.signals.channel(role):
+                    self.channels[role] = channel
             self.target = next(iter(analysis.sites), "ecg")
             if self.target in analysis.sites and self.count:
-                self.beat = int(analysis.sites[self.target].used.argmax())
+                self.beat = _first_beat(analysis.sites[self.target])
         self.opened.emit()
 
     @property
@@ -77,6 +76,13 @@ class Editor(QObject):
         return float(self.analysis.beats.times_s[self.beat])
 
     @property
+    def recorded_sites(self) -> list[str]:
+        """Those of the chosen beat: all of them, unless the sites were taken in turn."""
+        if self.analysis is None or self.beat_s is None:
+            return []
+        return [role for role, site in self.analysis.sites.items() if site.recorded[self.beat]]
+
+    @property
     def targets(self) -> list[str]:
         if (analysis := self.analysis) is None:
             return []
@@ -85,7 +91,7 @@ class Editor(QObject):
             targets.insert(0, "ecg")
             if "pcg" in self.channels:
                 targets += ["s1", "s2"]
-        if "carotid" in analysis.sites:
+        if "carotid" in self.recorded_sites:
             targets.append("notch")
         return targets
 
@@ -96,14 +102,26 @@ class Editor(QObject):
         return f"{ROLE_NAMES[self.target]} {HANDLES[self.handle]}"
 
     def choose(self, beat: int | None = None, target: str = "", handle: str = "") -> None:
+        """Choosing only a site that was taken in another turn goes to its first beat in use."""
         before = self.beat, self.target, self.handle
         if beat is not None:
             self.beat = max(min(beat, self.count - 1), 0)
         if target in self.targets:
             self.target = target
             self.handle = handle or "foot"
+        site = self.analysis.sites.get(self.target) if self.analysis else None
+        if beat is None and site is not None and self.count and not site.recorded[self.beat]:
+            self.beat = _first_beat(site)
+        self._keep_to_recorded_site()
         if (self.beat, self.target, self.handle) != before:
             self.changed.emit()
+
+    def _keep_to_recorded_site(self) -> None:
+        recorded = self.recorded_sites
+        needed = "carotid" if self.target == "notch" else self.target
+        if recorded and needed in PULSE_ROLES and needed not in recorded:
+            self.target = recorded[0]
+            self.handle = "foot"
 
     def step_target(self, step: int) -> None:
         if targets := self.targets:
@@ -116,17 +134,19 @@ class Editor(QObject):
 
     def doubtful(self) -> Flags:
         flags = np.zeros(self.count, bool)
-        for at_site in self.doubts.values():
-            flags |= at_site
+        if self.analysis is not None:
+            for site in self.analysis.sites.values():
+                flags |= site.doubtful
         return flags
 
     def next_doubtful(self) -> None:
         beats = np.flatnonzero(self.doubtful())
-        if not beats.size:
+        if self.analysis is None or not beats.size:
             self._workspace.noted.emit("No beat is doubtful.")
             return
         beat = int(beats[np.searchsorted(beats, self.beat, "right") % beats.size])
-        self.choose(beat, next(role for role, flags in self.doubts.items() if flags[beat]))
+        sites = self.analysis.sites
+        self.choose(beat, next(role for role, site in sites.items() if site.doubtful[beat]))
 
     def time_s(self, target: str, handle: str = "foot") -> float:
         """Where a mark of the chosen beat is; NaN when it has none."""
@@ -277,5 +297,6 @@ class Editor(QObject):
         return tuple(made)
 
 
-def _doubts(analysis: Analysis) -> dict[str, Flags]:
-    return {role: site.doubtful for role, site in analysis.sites.items()}
+def _first_beat(site: Site) -> int:
+    """The site's first beat in use, or else the first that it recorded."""
+    return int(site.used.argmax() if site.used.any() else site.recorded.argmax())

@@ -16,6 +16,7 @@ from core.results.catalogue import (
     TRANSIT,
     TRANSIT_SD,
 )
+from core.results.timing import Beats
 
 OUTPUT = CARDIAC_OUTPUT["l_min"]
 
@@ -40,8 +41,7 @@ class Figures(QWidget):
                 _show_segment(figure, analysis, name)
             elif name == "rate":
                 figure.rename(HEART_RATE.label, HEART_RATE.unit)
-                rhythm = "irregular" if analysis.beats.irregular else ""
-                figure.show_value(shown(HEART_RATE, analysis.beats), rhythm)
+                figure.show_value(shown(HEART_RATE, analysis.beats), rhythm_word(analysis.beats))
                 figure.setToolTip("")
             else:
                 site = analysis.sites[name]
@@ -58,6 +58,16 @@ class Figures(QWidget):
         output = finished.cardiac_output
         self.output.show_value(shown(OUTPUT, output), "estimate" if output.l_min else "see Results")
         self.output.setToolTip(tooltip(sentence(output.reason or output.basis)))
+
+
+def rhythm_word(beats: Beats) -> str:
+    """What stands under a heart rate."""
+    words = []
+    if beats.paced:
+        words.append("paced")
+    if beats.irregular:
+        words.append("irregular")
+    return ", ".join(words)
 
 
 def _show_segment(figure: Figure, analysis: Analysis, name: str) -> None:

@@ -19,7 +19,7 @@ from core.inputs.corrections import HEART_MARKS
 from core.inputs.recording import OPTICAL_ROLES, ROLES
 from core.support.arrays import Flags, Floats, nearest
 
-WHOLE_UP_TO_S = 30.0
+WHOLE_UP_TO_S = 30.0  # for each site in turn
 FIRST_VIEW_S = 15.0
 SHORTEST_VIEW_S = 0.5
 MOST_MARKED_BEATS = 120  # beyond this the marks would hide the traces
@@ -70,10 +70,11 @@ class Overview(Plot):
             for role in OPTICAL_ROLES
         }
         self._curves = {role: Curve() for role in ROLES}
+        self._joins = Curve()
         self._markers = Markers()
         self._crowded = Caption(anchor=(0.5, 1))
         self.add(self._beat, *self._windows.values(), *self._curves.values())
-        self.add(self._markers, self._crowded)
+        self.add(self._joins, self._markers, self._crowded)
         box.setMouseEnabled(x=True, y=False)
         box.sigXRangeChanged.connect(self._show_view)
         box.sigResized.connect(self._show_view)
@@ -118,13 +119,16 @@ class Overview(Plot):
         self._ppg_windows_s = np.empty((0, 2))
         channels = self.editor.channels
         self.plotItem.setVisible(bool(channels))
-        if not channels:
+        analysis = self.editor.analysis
+        if analysis is None or not channels:
             return
         longest_s = max(channel.duration_s for channel in channels.values())
         self.duration_s = max(longest_s, SHORTEST_VIEW_S)
         self.view_box.setLimits(xMin=0, xMax=self.duration_s, minXRange=SHORTEST_VIEW_S)
         self.view_box.setYRange(-len(channels), 0.1, padding=0)
-        self.show_span(0, self.duration_s if self.duration_s <= WHOLE_UP_TO_S else FIRST_VIEW_S)
+        turns = len(analysis.joins_s) + 1
+        whole = self.duration_s <= WHOLE_UP_TO_S * turns
+        self.show_span(0, self.duration_s if whole else FIRST_VIEW_S)
         self._names.show_roles(list(channels))
         for role, curve in self._curves.items():
             curve.setVisible(role in channels)
@@ -162,9 +166,17 @@ class Overview(Plot):
             self._scales[role] = usual_span_of(values, min(int((end_s - start_s) / 2), 12))
             color = theme.colors().roles[role]
             self._curves[role].show_line(times_s, self._height(role, values), color)
+        self._show_joins()
         self._show_windows()
         self._show_marks()
         self.view_changed.emit()
+
+    def _show_joins(self) -> None:
+        """A line down the middle of each pause between sites in turn."""
+        analysis = self.editor.analysis
+        times_s = np.empty(0) if analysis is None else analysis.joins_s.mean(axis=1)
+        heights = np.tile([0, -len(self._envelopes), np.nan], times_s.size)
+        self._joins.show_line(np.repeat(times_s, 3), heights, theme.colors().disabled)
 
     def _show_windows(self) -> None:
         start_s, end_s = self.view_box.viewRange()[0]

@@ -74,7 +74,7 @@ def test_average_beats_keep_the_transit_and_rise_from_their_feet():
     transit_ms = 1000 * (feet_s["femoral"] - feet_s["carotid"])
     assert transit_ms == pytest.approx(found.segments["aortic"].transit_ms, abs=0.5)
     for pulse in pulses:
-        assert 0 < times_s[np.diff(pulse.wave).argmax()] - pulse.foot_s < 0.06
+        assert 0 < times_s[np.nanargmax(np.diff(pulse.wave))] - pulse.foot_s < 0.06
 
 
 @given(st.floats(-1e5, 1e5), st.floats(0, 1e4), st.floats(2, 20))

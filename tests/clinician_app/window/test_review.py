@@ -155,7 +155,7 @@ def test_a_click_in_the_overview_chooses_the_beat_and_a_drag_pans(desk):
 
 def test_all_six_methods_are_compared_and_one_is_taken(desk):
     review = desk.review()
-    desk.click(review.compare)
+    desk.click(review.choices.compare)
     dialog = desk.dialog()
     desk.until(dialog.use.isEnabled)
     aortic = [dialog.table.model().index(row, 1).data() for row in range(6)]
@@ -217,8 +217,8 @@ def test_changing_the_method_resets_moved_feet_once_that_is_agreed(desk):
     desk.key(Key.Key_Right)
     desk.key(Key.Key_Down)
     desk.key(Key.Key_X)
-    desk.pick(review.method, "first-derivative")
-    assert review.method.currentData() == "regression"
+    desk.pick(review.choices.method, "first-derivative")
+    assert review.choices.method.currentData() == "regression"
     desk.answer("Reset them and change")
     desk.until(lambda: desk.workspace.analysis.settings.method == "first-derivative")
     assert [each.kind for each in desk.workspace.analysis.corrections] == ["exclude"]
