@@ -27,8 +27,11 @@ class Curve(pg.PlotCurveItem):
     a sharp screen, is several hairlines side by side.
     """
 
-    def __init__(self, *, bold: bool = False) -> None:
+    def __init__(self, *, bold: bool = False, smooth: bool = True) -> None:
         super().__init__(connect="finite")
+        if not smooth:  # a path would lose the pixels of its shortest steps
+            self.setSegmentedLineMode("on")
+        self._smooth = smooth
         self._bold = bold
 
     def show_line(self, xs: Floats, ys: Floats, color: str) -> None:
@@ -36,7 +39,7 @@ class Curve(pg.PlotCurveItem):
 
     def paint(self, painter: QPainter, option: Any, widget: Any) -> None:
         sharp = painter.device().devicePixelRatioF() >= SHARP_SCALE
-        self.opts["antialias"] = self._bold or not sharp
+        self.opts["antialias"] = self._bold or (self._smooth and not sharp)
         offsets = PLAIN_OFFSETS_PX
         if self._bold:
             offsets = BOLD_OFFSETS_PX

@@ -69,7 +69,7 @@ class Overview(Plot):
             role: pg.BarGraphItem(x0=[], x1=[], y0=0, height=0, pen=pg.mkPen(None))
             for role in OPTICAL_ROLES
         }
-        self._curves = {role: Curve() for role in ROLES}
+        self._curves = {role: Curve(smooth=False) for role in ROLES}
         self._joins = Curve()
         self._markers = Markers()
         self._crowded = Caption(anchor=(0.5, 1))
