@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtCore import Signal as QtSignal
-from PySide6.QtWidgets import QFrame, QGridLayout
+from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from clinician_app.importing.preview import SHOWN_S, Preview
 from clinician_app.importing.trace import Trace
@@ -63,7 +63,8 @@ class ChannelList(QFrame):
             grid.addWidget(heading, 0, column)
         for line, row in enumerate(self.rows, 1):
             number = label(str(row.signal.number), "muted")
-            cells = (number, row.name, row.trace, row.role, row.rate, row.unit, row.duration)
+            cells: list[QWidget] = [number, row.name, row.trace, row.role]
+            cells += [row.rate, row.unit, row.duration]
             for column, cell in enumerate(cells):
                 grid.addWidget(cell, line, column)
             row.role.currentIndexChanged.connect(lambda _, row=row: self._take_role(row))
