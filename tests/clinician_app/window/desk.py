@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog, QPushButton
+from PySide6.QtWidgets import QApplication, QDialog, QGraphicsView, QPushButton
 
 from clinician_app.demo_patient import demo_patient, demo_visit
 from clinician_app.shell.window import MainWindow
@@ -68,7 +68,7 @@ class Desk:
     def click(self, widget, at=None):
         assert widget.isVisible()
         assert widget.isEnabled()
-        QTest.mouseClick(widget, LEFT, PLAIN, at or widget.rect().center())
+        QTest.mouseClick(surface(widget), LEFT, PLAIN, at or widget.rect().center())
 
     def answer(self, text):
         def offered():
@@ -106,6 +106,7 @@ class Desk:
         self.window.menus.actions_by_text[text].trigger()
 
     def drag(self, plot, start, across_px):
+        plot = surface(plot)
         start = start.toPoint()
         QTest.mousePress(plot, LEFT, PLAIN, start)
         for share in (0.5, 1):
@@ -113,7 +114,9 @@ class Desk:
         QTest.mouseRelease(plot, LEFT, PLAIN, start + QPoint(across_px, 0))
 
     def double_click(self, plot, at):
-        QTest.mouseDClick(plot, LEFT, PLAIN, at.toPoint())
+        QTest.mouseClick(surface(plot), LEFT, PLAIN, at.toPoint())
+        QTest.mouseDClick(surface(plot), LEFT, PLAIN, at.toPoint())
+        QTest.mouseRelease(surface(plot), LEFT, PLAIN, at.toPoint())
 
     def plug_in(self, emulator, device="box", **options):
         connection = Connection(device=device, port=emulator.port, **options)
@@ -132,6 +135,11 @@ class Desk:
         self.until(lambda: self.window.step == "Review")
         self.qtbot.wait(20)
         return self.screen("Review")
+
+
+def surface(widget):
+    """A plot gets its mouse events through its viewport."""
+    return widget.viewport() if isinstance(widget, QGraphicsView) else widget
 
 
 def pixels(widget):
