@@ -4,14 +4,18 @@ import argparse
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from core.errors import InputError
-from core.inputs.recording import ROLES, SEGMENTS
+from core.inputs.recording import PULSE_ROLES, ROLES, SEGMENTS
 from core.inputs.settings import METHODS, Settings
 from core.inputs.subject import Subject
 from core.support.files import check_writable
 
+if TYPE_CHECKING:
+    from device.profiles import Profile
+
+ANY_SITE = "pulse"  # in --channel, stands for the site that --sites gives each file
 PERSON_FLAGS = {
     "age": ("age_years", "YEARS"),
     "height": ("height_cm", "CM"),
@@ -30,6 +34,12 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--rate", type=float, metavar="HZ", help="for a file that states no rate")
     purpose = f"a header, or a column number from 1. Roles: {', '.join(ROLES)}"
     add_pairs_flag(group, "--channel", "ROLE=NAME", purpose, role_and_name)
+    group.add_argument(
+        "--profile",
+        type=sensor_profile,
+        metavar="FILE.toml",
+        help="describes the sensors, whose filters and delays are then undone",
+    )
 
 
 def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
@@ -74,6 +84,12 @@ def add_in_turn_flag(parser: argparse.ArgumentParser) -> None:
         "--in-turn",
         action="store_true",
         help="the files are one person's sites, recorded one after another with an ECG",
+    )
+    parser.add_argument(
+        "--sites",
+        type=site_list,
+        metavar="ROLE,ROLE",
+        help=f"with --in-turn, each file's site; --channel {ANY_SITE}=NAME then names its column",
     )
 
 
@@ -138,9 +154,27 @@ def name_and_number(text: str) -> tuple[str, float]:
 
 def role_and_name(text: str) -> tuple[str, str]:
     role, _, name = text.partition("=")
-    if role.strip().lower() not in ROLES or not name:
+    if role.strip().lower() not in (*ROLES, ANY_SITE) or not name:
         raise argparse.ArgumentTypeError(f"'{text}' is not ROLE=NAME; roles: {', '.join(ROLES)}")
     return role.strip().lower(), name
+
+
+def site_list(text: str) -> list[str]:
+    sites = [site.strip().lower() for site in text.split(",")]
+    for site in sites:
+        if site not in PULSE_ROLES:
+            message = f"'{site}' is not a site; sites: {', '.join(PULSE_ROLES)}"
+            raise argparse.ArgumentTypeError(message)
+    return sites
+
+
+def sensor_profile(text: str) -> "Profile":
+    from device.profiles import read_profile
+
+    try:
+        return read_profile(file_path(text))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 class _Pairs(argparse.Action):

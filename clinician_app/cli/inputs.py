@@ -15,7 +15,7 @@ from core.exports.summary import is_summary
 from core.formats import read_recording, read_saved_analysis, recordings_in
 from core.formats.entries.subjects import read_subjects
 from core.inputs.corrections import without_feet
-from core.inputs.in_turn import join_in_turn
+from core.inputs.in_turn import join_in_turn, with_site
 from core.inputs.recording import SEGMENTS, Recording
 from core.inputs.subject import Subject
 
@@ -30,6 +30,7 @@ class Inputs:
         self._options = options
         self._from_flags = flags.subject_from(options)
         self.files = [file for name in names for file in _files_of(name, options.subjects)]
+        _check_sites(options, self.files)
         self._table = None
         if options.subjects is not None:
             self._table = read_subjects(options.subjects, among=self.files)
@@ -73,7 +74,7 @@ class Inputs:
 
 def analyze_file(path: Path, options: argparse.Namespace, subject: Subject) -> Analysis:
     """An EDF+ file that we exported carries its own analysis, which the flags may override."""
-    recording = _read(path, options)
+    recording = _read(path, options, options.channel)
     saved = read_saved_analysis(path)
     if saved is None:
         return analyze(recording, subject, flags.settings_from(options))
@@ -94,7 +95,12 @@ def analyze_file(path: Path, options: argparse.Namespace, subject: Subject) -> A
 
 
 def _analyze_in_turn(paths: list[Path], options: argparse.Namespace, subject: Subject) -> Analysis:
-    recording = join_in_turn([_read(path, options) for path in paths])
+    if options.sites is None:
+        parts = [_read(path, options, options.channel) for path in paths]
+    else:
+        pairs = zip(paths, options.sites, strict=True)
+        parts = [_read_site(path, options, site) for path, site in pairs]
+    recording = join_in_turn(parts)
     analysis = analyze(recording, subject, flags.settings_from(options))
     if not any(map(read_saved_analysis, paths)):
         return analysis
@@ -113,8 +119,32 @@ def _files_of(name: str, subjects: Path | None) -> list[str]:
     return [name]
 
 
-def _read(path: Path, options: argparse.Namespace) -> Recording:
-    return read_recording(path, rate_hz=options.rate, channels=options.channel)
+def _check_sites(options: argparse.Namespace, files: Sequence[str]) -> None:
+    sites = getattr(options, "sites", None)
+    if sites is None:
+        if flags.ANY_SITE in options.channel:
+            raise InputError(f"--channel {flags.ANY_SITE}=NAME needs --in-turn and --sites.")
+    elif not options.in_turn:
+        raise InputError("--sites is for sites that were taken in turn. Add --in-turn.")
+    elif len(sites) != len(files):
+        raise InputError(
+            f"--sites needs one site for each file, in order: {len(files)}, not {len(sites)}."
+        )
+
+
+def _read(path: Path, options: argparse.Namespace, channels: Mapping[str, str]) -> Recording:
+    recording = read_recording(path, rate_hz=options.rate, channels=channels)
+    if options.profile is None:
+        return recording
+    return options.profile.applied_to(recording)
+
+
+def _read_site(path: Path, options: argparse.Namespace, site: str) -> Recording:
+    """A profile's sensor stays with the input that it describes, whichever site that served."""
+    channels = dict(options.channel)
+    if flags.ANY_SITE in channels:
+        channels[site] = channels.pop(flags.ANY_SITE)
+    return with_site(_read(path, options, channels), site)
 
 
 def _roles(recording: Recording) -> list[tuple[str, str | None]]:

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 from core.detection.overflow import unwrapped
 from core.inputs.recording import Channel, Recording
+from core.sensors.undo import undo_sensors
 
 
 def prepare_signals(recording: Recording) -> Recording:
     """The same channels on the same time axis, repaired. Each repair adds to `notes`."""
-    return replace(recording, channels=tuple(map(_repaired, recording.channels)))
+    return undo_sensors(replace(recording, channels=tuple(map(_repaired, recording.channels))))
 
 
 def _repaired(channel: Channel) -> Channel:

@@ -1,5 +1,6 @@
 """Sites measured one after another with a single sensor."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from core.errors import InputError
 from core.inputs.recording import PULSE_ROLES, ROLES, SITES, Channel, Recording
+from core.sensors.undo import undo_sensors
+from core.support.resampling import resampled
 
 JOIN_S = 0.9  # of gap at each join: longer than any arrival time, too short to seem a lost lead
 
@@ -18,7 +21,8 @@ def join_in_turn(parts: Sequence[Recording]) -> Recording:
     R-to-foot times. One analysis means that one point of the QRS serves every part.
 
     Args:
-        parts: Two or more recordings, in the order in which they were taken.
+        parts: Two or more recordings, in the order in which they were taken. Their rates
+            may differ.
 
     Returns:
         One recording, with a gap of 0.9 s at each join.
@@ -43,8 +47,8 @@ def join_in_turn(parts: Sequence[Recording]) -> Recording:
             raise InputError(f"{name} has no ECG. Sites in turn are timed from the R wave.")
         if not any(part.channel(role) for role in PULSE_ROLES):
             raise InputError(f"{name} has no pulse channel with a role.")
-    starts_s = np.cumsum([0.0, *(part.duration_s + JOIN_S for part in parts[:-1])])
-    channels = [_joined(role, parts, starts_s.tolist()) for role in ROLES]
+    starts_s = _starts_s(parts)
+    channels = [_joined(role, parts, starts_s) for role in ROLES]
     notes = dict.fromkeys(note for part in parts for note in part.notes)
     return Recording(
         tuple(channel for channel in channels if channel is not None),
@@ -80,32 +84,43 @@ def with_site(part: Recording, site: str) -> Recording:
     return replace(part, channels=tuple(channels))
 
 
+def _starts_s(parts: Sequence[Recording]) -> list[float]:
+    """Each part starts on a sample of its own pulse, which therefore needs no resampling."""
+    starts_s = []
+    earliest_s = 0.0
+    for part in parts:
+        rate_hz = next(each.rate_hz for each in part.channels if each.role in PULSE_ROLES)
+        start_s = round(earliest_s * rate_hz) / rate_hz
+        starts_s.append(start_s)
+        earliest_s = start_s + part.duration_s + JOIN_S
+    return starts_s
+
+
 def _joined(role: str, parts: Sequence[Recording], starts_s: list[float]) -> Channel | None:
-    pieces = [
-        (channel, part, start_s)
-        for part, start_s in zip(parts, starts_s, strict=True)
-        if (channel := part.channel(role)) is not None
-    ]
+    """One role's channels, each at its part's start, at the highest of their rates."""
+    if len({channel.sensor for channel in _pieces(role, parts).values()}) > 1:
+        parts = [undo_sensors(part) for part in parts]  # a channel can carry only one sensor
+    pieces = _pieces(role, parts)
     if not pieces:
         return None
     if role in PULSE_ROLES and len(pieces) > 1:
         raise InputError(f"The {role} site is in more than one recording. Give each site once.")
-    first = pieces[0][0]
-    samples = np.full(int(np.ceil((starts_s[-1] + parts[-1].duration_s) * first.rate_hz)), np.nan)
-    for channel, part, start_s in pieces:
-        # Start on a sample of the ECG, so that rounding cannot shift a pulse against it.
-        ecg = part.channel("ecg") or channel
-        start = round(start_s * ecg.rate_hz) / ecg.rate_hz * channel.rate_hz
-        if not np.isclose(channel.rate_hz, first.rate_hz, rtol=1e-6):
-            raise InputError(
-                f"The {role} channels differ in rate ({first.rate_hz:g} and "
-                f"{channel.rate_hz:g} Hz). Record every site with the same settings."
-            )
-        index = np.arange(np.ceil(start - 1e-6), min(start + channel.samples.size, samples.size))
-        position = np.round(index - start, 6)
-        samples[index.astype(int)] = np.interp(
-            position, np.arange(channel.samples.size), channel.samples
-        )
-    return Channel(
-        role if role in PULSE_ROLES else first.name, samples, first.rate_hz, role, first.unit
-    )
+    fastest = max(pieces.values(), key=lambda channel: channel.rate_hz)
+    rate_hz = fastest.rate_hz
+    samples = np.full(math.ceil((starts_s[-1] + parts[-1].duration_s) * rate_hz), np.nan)
+    for number, channel in pieces.items():
+        start = round(starts_s[number] * rate_hz, 6)
+        first = math.ceil(start)
+        piece = channel.samples
+        if first != start or channel.rate_hz != rate_hz:
+            index = first + np.arange(math.ceil(channel.duration_s * rate_hz))
+            wanted = (index - start) * channel.rate_hz / rate_hz
+            piece = resampled(piece, np.arange(piece.size, dtype=float), wanted)
+        piece = piece[: max(samples.size - first, 0)]
+        samples[first : first + piece.size] = piece
+    return replace(fastest, name=role if role in PULSE_ROLES else fastest.name, samples=samples)
+
+
+def _pieces(role: str, parts: Sequence[Recording]) -> dict[int, Channel]:
+    channels = (part.channel(role) for part in parts)
+    return {number: channel for number, channel in enumerate(channels) if channel is not None}

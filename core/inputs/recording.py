@@ -32,6 +32,7 @@ class Channel:
         role: `ecg`, `pcg`, `carotid`, `brachial`, `radial`, `femoral`, `pedal`, `ppg`, `red` or
             `infrared`. A channel without one is kept but not analysed.
         unit: Of the samples. `mmHg` marks a pulse as calibrated.
+        sensor: What is known of the sensor; analysis undoes its filters and delay.
 
     >>> import upstroke
     >>> channel = upstroke.Channel("ABP", [80.0] * 250, 125, role="radial", unit="mmHg")
@@ -44,7 +45,7 @@ class Channel:
     rate_hz: float
     role: str | None = None
     unit: str = ""
-    sensor: Sensor | None = None  # what is known of it; analysis undoes its filters and delay
+    sensor: Sensor | None = None
 
     def __post_init__(self) -> None:
         if self.role is not None and self.role not in ROLES:

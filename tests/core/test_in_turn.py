@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from core import InputError, analyze, join_in_turn
 from device.simulator import SimulatedPerson, simulate
-from tests.signals import SUBJECT, only, usual
+from tests.signals import SUBJECT, edited, only, usual
 
 
 def part(site, rate_hz=2000, **person):
@@ -38,6 +39,31 @@ def test_a_pulse_at_a_lower_rate_than_its_ecg_is_not_shifted():
     assert analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.1)
 
 
+@pytest.mark.parametrize("rates_hz", [(1000.008, 1000.011), (2000, 250), (125, 360)])
+def test_parts_join_at_any_rates(rates_hz):
+    joined = join_in_turn([part("carotid", rates_hz[0]), part("femoral", rates_hz[1])])
+    aortic = analyze(joined, SUBJECT).segments["aortic"]
+    assert (aortic.pwv_m_s, aortic.quality.level) == (pytest.approx(7, abs=0.06), "good")
+
+
+def test_each_site_has_its_own_beats_and_a_join_is_no_interval():
+    analysis = analyze(join_in_turn([part("carotid"), part("femoral")]))
+    first_part = analysis.beats.times_s < 10
+    assert analysis.joins_s == pytest.approx(np.array([[10, 10.9]]), abs=0.001)
+    assert analysis.sites["carotid"].recorded.tolist() == first_part.tolist()
+    assert analysis.sites["femoral"].recorded.tolist() == (~first_part).tolist()
+    assert np.nanmax(analysis.beats.intervals_s) < 1
+
+
+def test_a_gap_in_every_channel_is_no_join():
+    recording = only(usual(), "ecg", "carotid", "femoral")
+    for role in ("ecg", "carotid", "femoral"):
+        recording = edited(recording, role, lambda x, t: np.where(abs(t - 5) < 0.5, np.nan, x))
+    analysis = analyze(recording)
+    assert analysis.joins_s.size == 0
+    assert analysis.sites["femoral"].recorded.all()
+
+
 def test_a_change_of_heart_rate_is_warned_of():
     joined = join_in_turn([part("carotid"), part("femoral", heart_rate_bpm=74)])
     aortic = analyze(joined, SUBJECT).segments["aortic"]
@@ -55,7 +81,6 @@ def test_sites_recorded_together_are_never_taken_as_in_turn():
         (lambda: [part("carotid")], "at least two"),
         (lambda: [part("carotid"), only(usual(), "femoral")], "no ECG"),
         (lambda: [part("carotid"), part("carotid")], "more than one recording"),
-        (lambda: [part("carotid"), part("femoral", 500)], "differ in rate"),
     ],
 )
 def test_parts_that_cannot_be_joined_are_refused(parts, cause):

@@ -95,6 +95,33 @@ def test_sites_in_turn(tmp_path, capsys):
     assert result["segments"]["aortic"]["pwv_m_s"] == pytest.approx(7, abs=0.1)
 
 
+@pytest.mark.parametrize("header", ["ecg,carotid", "ecg,probe"])
+def test_sites_names_each_files_pulse_whatever_its_header(tmp_path, capsys, header):
+    files = []
+    for site in ("femoral", "carotid"):
+        path = Path(write_csv(tmp_path / f"{site}.csv", aortic(roles=("ecg", site)), False))
+        path.write_text(path.read_text().replace(f"ecg,{site}", header))
+        files.append(path)
+    words = ["--in-turn", "--rate", "500", "--sites", "femoral,carotid", "--path", "aortic=50"]
+    if "probe" in header:
+        words += ["--channel", "pulse=probe"]
+    (result,) = results(capsys, *files, *words)
+    assert result["segments"]["aortic"]["pwv_m_s"] == pytest.approx(7, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("--sites carotid,femoral", "Add --in-turn"),
+        ("--in-turn --sites carotid", "one site for each file"),
+        ("--in-turn --channel pulse=2", "needs --in-turn and --sites"),
+    ],
+)
+def test_sites_that_do_not_fit_the_files_are_refused(capsys, words, cause):
+    assert main(["analyze", "a.csv", "b.csv", *words.split()]) == 1
+    assert cause in capsys.readouterr().err
+
+
 def test_an_exported_edf_gives_its_corrected_result_and_flags_override_it(tmp_path, capsys):
     beat_s = analyze(usual()).beats.times_s[3]
     moved = Correction("move", beat_s, "femoral", (beat_s + 0.18,))
