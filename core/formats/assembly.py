@@ -8,6 +8,7 @@ from core.errors import InputError
 from core.formats.limits import check_duration, check_rate
 from core.formats.roles import Roles
 from core.formats.source import Signal, Source, counted, quoted
+from core.formats.timing.padding import at_own_rate
 from core.inputs.recording import SITES, Channel, Recording
 from core.support.arrays import runs
 
@@ -33,18 +34,26 @@ def assemble(source: Source, roles: Roles, rate_hz: float | None = None) -> Reco
             why = "It holds no numbers." if np.isnan(signal.samples).all() else signal.problem
             notes.append(f"{quoted(signal.name)} is left out. {why}")
         else:
-            channel = _channel(signal, role_of.get(signal.number), signal.rate_hz or rate_hz, notes)
+            signal_hz = signal.rate_hz or rate_hz
+            slower = None if source.states_roles else at_own_rate(signal, signal_hz)
+            if slower and slower.rate_hz:
+                notes.append(
+                    f"{quoted(signal.name)} has empty cells between its samples, and is read at "
+                    f"its own rate, {slower.rate_hz:g} Hz."
+                )
+                signal = slower
+                signal_hz = slower.rate_hz
+            channel = _channel(signal, role_of.get(signal.number), signal_hz, notes)
             check_duration(channel.duration_s)
             channels.append(channel)
     if not source.states_roles:  # our own files bring the notes that they were saved with
         notes += _gap_notes(channels)
     return Recording(
         tuple(channels),
-        source.name,
-        source.simulated,
-        source.started_at,
-        tuple(notes),
-        source.rate_in_doubt,
+        source=source.name,
+        started_at=source.started_at,
+        notes=tuple(notes),
+        **source.details,
     )
 
 
@@ -77,7 +86,7 @@ def _channel(signal: Signal, role: str | None, rate_hz: float, notes: list[str])
         notes.append(f"{quoted(signal.name)} was converted from {unit} to mmHg.")
         samples = samples * MMHG_IN[unit]
         unit = "mmHg"
-    return Channel(signal.name, samples, rate_hz, role, unit)
+    return Channel(signal.name, samples, rate_hz, role, unit, **signal.details)
 
 
 def _gap_notes(channels: list[Channel]) -> list[str]:

@@ -9,7 +9,7 @@ MAX_DURATION_S = 7 * 24 * 3600
 MAX_FILE_BYTES = 2_000_000_000
 # Below this a channel is a trend, not a waveform; above it, the unit of time is wrong.
 LOWEST_WAVEFORM_HZ = 20
-HIGHEST_WAVEFORM_HZ = 50_000
+HIGHEST_WAVEFORM_HZ = 51_200  # the usual rate of NI's converters
 
 
 def check_samples(count: float) -> None:

@@ -15,17 +15,17 @@ _UNITS = by_spelling(
     {
         "s": "s sec secs second seconds sek 초",
         "ms": "ms msec msecs millis millisec millisecond milliseconds 밀리초",
-        "µs": "μs us usec micros microsecond microseconds",
+        "µs": "μs us μsec usec micros microsec microsecond microseconds",
         "ns": "ns nanoseconds",
         "min": "min mins minute minutes 분",
-        "h": "h hours",
+        "h": "h hrs hours",
         "d": "days",
         "mmHg": "mmhg torr",
         "kPa": "kpa",
         "cmH2O": "cmh2o",
         "V": "v volt volts",
-        "mV": "mv millivolts",
-        "µV": "μv uv",
+        "mV": "mv millivolt millivolts",
+        "µV": "μv uv microvolt microvolts",
         "a.u.": "au a.u. a.u nu arb",
         "counts": "counts adc adu",
         "samples": "samples",
@@ -143,6 +143,17 @@ def is_time(name: str) -> bool:
     words = [word for word in words_of(name) if not word.isdigit()]
     kinds = {"time" if known_unit(word) in SECONDS_IN else _TIME_WORDS.get(word) for word in words}
     return "time" in kinds and None not in kinds
+
+
+def mentions_time(name: str) -> bool:
+    """As `carotid time` and `t_fem` do."""
+    return any(_TIME_WORDS.get(word) == "time" for word in words_of(name))
+
+
+def without_time(name: str) -> str:
+    """The rest of a time column's name, joined up: `fem` of `t_fem (ms)`."""
+    timeless = (word for word in words_of(name) if known_unit(word) not in SECONDS_IN)
+    return "".join(word for word in timeless if word not in _TIME_WORDS and word != "x")
 
 
 def time_unit(name: str, unit: str) -> str | None:

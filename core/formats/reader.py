@@ -8,6 +8,7 @@ from pathlib import Path
 
 from core.errors import InputError
 from core.formats.assembly import assemble
+from core.formats.blocks import choose_block
 from core.formats.edf.description import SavedAnalysis
 from core.formats.edf.reader import EDF, load_edf
 from core.formats.format import SIGNATURE_BYTES, Format, OpenedFile
@@ -25,6 +26,7 @@ def read_recording(
     *,
     rate_hz: float | None = None,
     channels: Mapping[str, str | int] | None = None,
+    block: int | None = None,
 ) -> Recording:
     """Read a recording in any format that Upstroke knows, which it tells from the content.
 
@@ -33,6 +35,8 @@ def read_recording(
         rate_hz: The sampling rate, for a file that states none. It must agree with one that does.
         channels: For each role, a header or a column number from 1. The other roles come from
             the headers.
+        block: Which to read, from 1, of a file whose recorder was stopped and started again.
+            Otherwise the blocks are joined, with a gap between them.
 
     Returns:
         The signals with their roles, units and rates, and notes on whatever was assumed. The
@@ -50,7 +54,7 @@ def read_recording(
     [81.5, 82.5]
     """
     path = Path(path)
-    source = open_source(path)
+    source = open_source(path, block)
     with reading(path):
         roles = choose_roles(source, channels)
         _check_roles(source, roles, rate_hz)
@@ -82,13 +86,11 @@ def read_saved_analysis(path: Path | str) -> SavedAnalysis | None:
     return description.analysis if description else None
 
 
-def open_source(path: Path) -> Source:
+def open_source(path: Path, block: int | None = None) -> Source:
     """Everything in the file, for a caller that lets the user choose the roles and the rate."""
     with reading(path):
         file = open_file(header_of(path) or path)
-        (source,) = _format_of(file).read(file)
-        if not source.signals:
-            raise InputError("It holds no signal.")
+        source = choose_block(_format_of(file).read(file), block)
     return replace(source, name=path.name)
 
 

@@ -60,8 +60,8 @@ class TextFile:
         self.ends_mid_line = False  # known once the last block was read
         if "\0" in self.start[:4096].rstrip("\0"):
             raise InputError(
-                "It is not text, nor in another format that can be read: "
-                "CSV, TSV, xlsx, EDF, BDF, WFDB (open the .hea file), OpenSignals or MATLAB."
+                "It is not text, nor in another format that can be read. Export it as text or "
+                "EDF. Of a WFDB record, open the .hea file."
             )
 
     @property

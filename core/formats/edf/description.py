@@ -7,21 +7,29 @@ another program has since cut or filtered.
 import json
 import re
 import zlib
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from core.formats.edf.header import EdfHeader
 from core.inputs.corrections import Correction
-from core.inputs.recording import ROLES
+from core.inputs.recording import ROLES, Recording
 from core.inputs.settings import Settings
 from core.inputs.subject import Subject
+from core.sensors.sensor import Sensor
 from core.support.arrays import Ints
 
 DESCRIPTION_VERSION = 1
 PIECE_LETTERS = 400  # EDFlib, and so pyEDFlib, cuts an annotation at 512
+OFFSET_REMARK = "To each value add "
 GAP_REMARK = "The digital minimum marks a gap"
+# Flags and numbers of a Recording are stored as they are, so a new one needs nothing here.
+_DETAIL_DEFAULTS = {
+    each.name: each.default
+    for each in fields(Recording)
+    if each.name not in ("channels", "source", "simulated", "started_at", "notes")
+}
 _PIECE = re.compile(rb"\x14Upstroke data (\d{1,6})/(\d{1,6}) ([ -~]*)\x14")
 
 
@@ -83,11 +91,24 @@ class StoredChannel:
 
 @dataclass(frozen=True)
 class Description:
+    """`details` are the recording's plain fields, whichever it has, by name."""
+
     channels: tuple[StoredChannel, ...]
+    sensors: tuple[Sensor | None, ...]
     started_at: datetime | None
     notes: tuple[str, ...]
-    rate_in_doubt: bool
+    details: Mapping[str, Any]
     analysis: SavedAnalysis | None
+
+    @classmethod
+    def of(
+        cls, recording: Recording, channels: list[StoredChannel], analysis: SavedAnalysis | None
+    ) -> "Description":
+        sensors = tuple(channel.sensor for channel in recording.channels)
+        details = {name: getattr(recording, name) for name in _DETAIL_DEFAULTS}
+        return cls(
+            tuple(channels), sensors, recording.started_at, recording.notes, details, analysis
+        )
 
 
 def checksum(header: EdfHeader, digital: Iterable[Ints]) -> int:
@@ -105,10 +126,12 @@ def to_annotations(description: Description, crc: int) -> list[str]:
         "version": DESCRIPTION_VERSION,
         "crc": crc,
         "channels": [asdict(channel) for channel in description.channels],
-        "started_at": description.started_at and description.started_at.isoformat(),
+        "started_at": description.started_at.isoformat() if description.started_at else None,
         "notes": description.notes,
-        "rate_in_doubt": description.rate_in_doubt,
+        **description.details,
     }
+    if any(description.sensors):  # apart from the channels, where the first release allows no more
+        stored["sensors"] = [each.to_json() if each else None for each in description.sensors]
     if analysis := description.analysis:
         stored["subject"] = asdict(analysis.subject)
         stored["settings"] = asdict(analysis.settings)
@@ -152,5 +175,18 @@ def _description(stored: dict[str, Any], header: EdfHeader, digital: list[Ints])
         analysis = SavedAnalysis(subject, settings, corrections)
     started_at = datetime.fromisoformat(stored["started_at"]) if stored["started_at"] else None
     notes = tuple(map(str, stored["notes"]))
-    in_doubt = bool(stored.get("rate_in_doubt"))
-    return Description(channels, started_at, notes, in_doubt, analysis)
+    listed = stored.get("sensors", [None] * len(channels))
+    sensors = tuple(None if each is None else Sensor.from_json(each) for each in listed)
+    if len(sensors) != len(channels):
+        raise ValueError("The sensors do not fit the channels.")
+    details = {
+        name: _as_type_of(_DETAIL_DEFAULTS[name], stored[name])
+        for name in _DETAIL_DEFAULTS
+        if name in stored
+    }
+    return Description(channels, sensors, started_at, notes, details, analysis)
+
+
+def _as_type_of(default: Any, value: Any) -> Any:
+    """JSON gives a tuple back as a list."""
+    return value if default is None else type(default)(value)

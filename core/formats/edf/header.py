@@ -8,6 +8,7 @@ import math
 import re
 from dataclasses import astuple, dataclass
 from datetime import datetime
+from decimal import ROUND_HALF_EVEN, Context
 from typing import BinaryIO
 
 from core.errors import InputError
@@ -23,6 +24,8 @@ ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
 FILE_WIDTHS = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
 SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 FIRST_YEAR = 1985  # two-digit years run for a century from here
+PLACEHOLDER_START = datetime(FIRST_YEAR, 1, 1)  # what the standard asks for a date that is unknown
+NUMBER_LETTERS = 8
 MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
 SIMULATED_WORD = "Simulated"
 
@@ -96,7 +99,7 @@ def encode_header(header: EdfHeader) -> bytes:
     if start and FIRST_YEAR <= start.year < FIRST_YEAR + 100:
         date = f"{start.day:02}-{MONTHS.split()[start.month - 1]}-{start.year}"
     else:
-        start = datetime(FIRST_YEAR, 1, 1)
+        start = PLACEHOLDER_START
     recording = f"Startdate {date} X X Upstroke {SIMULATED_WORD if header.simulated else ''}"
     fields = ["0", "X X X X", recording, f"{start:%d.%m.%y}", f"{start:%H.%M.%S}", header.size]
     fields += ["EDF+C", header.records, header.record_s, len(header.signals)]
@@ -107,13 +110,21 @@ def encode_header(header: EdfHeader) -> bytes:
     return "".join(parts).encode("ascii")
 
 
-def number_text(value: float, *, plain: bool = False) -> str:
-    """The closest number that fits a field of 8 characters. `plain` allows no exponent."""
-    texts = [f"{value:.{digits}f}".rstrip("0").rstrip(".") for digits in range(1, 7)]
-    texts += [f"{value:.0f}"] + ([] if plain else [f"{value:.{digits}e}" for digits in range(3)])
-    return min(
-        (text for text in texts if len(text) <= 8), key=lambda text: abs(float(text) - value)
-    )
+def number_text(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """The closest number that fits a field of 8 characters, or the next in one direction."""
+    for digits in range(NUMBER_LETTERS, 0, -1):
+        rounded = Context(prec=digits, rounding=rounding).create_decimal(repr(float(value) + 0.0))
+        rounded = rounded.normalize()
+        exponent = int(rounded.as_tuple().exponent)
+        for text in (f"{rounded:f}", f"{rounded.scaleb(-exponent):f}e{exponent}"):
+            if len(text) <= NUMBER_LETTERS and ("e" not in text or not _needs_no_exponent(value)):
+                return text
+    raise ValueError(f"{value} does not fit an EDF header.")
+
+
+def _needs_no_exponent(value: float) -> bool:
+    """Not every reader knows exponents, and here one would give a digit at most."""
+    return 0.001 <= abs(value) < 9_999_999
 
 
 def _field(value: object, width: int) -> str:
@@ -168,4 +179,5 @@ def _started_at(recording: str, date: str, time: str) -> datetime | None:
         started_at = datetime(year, month, day, hour, minute, second)
     except ValueError:
         return None
-    return None if recording.startswith("Startdate X") else started_at
+    is_placeholder = started_at.date() == PLACEHOLDER_START.date()
+    return None if is_placeholder or recording.startswith("Startdate X") else started_at

@@ -10,12 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.errors import InputError
-from core.formats.edf.description import GAP_REMARK, Description, StoredChannel, from_annotations
+from core.formats.edf.description import (
+    GAP_REMARK,
+    OFFSET_REMARK,
+    Description,
+    from_annotations,
+)
 from core.formats.edf.header import ANNOTATION_LABELS, EdfHeader, SignalHeader, is_edf, read_header
 from core.formats.format import Format, OpenedFile
 from core.formats.limits import LOWEST_WAVEFORM_HZ, check_duration, check_samples
 from core.formats.names import split_unit, tidy_unit
 from core.formats.source import Signal, Source, counted, quoted
+from core.formats.table.cells import number
 from core.support.arrays import Floats, Ints
 from core.support.progress import checkpoint
 
@@ -45,19 +51,16 @@ def _read(file: OpenedFile) -> Source:
     header = edf.header
     description = edf.description
     if description:
-        own = tuple(_own_signal(edf, *numbered) for numbered in enumerate(description.channels))
         return Source(
-            own,
-            "",
-            description.notes,
-            header.simulated,
-            description.started_at,
+            tuple(_own_signal(edf, description, i) for i in range(len(description.channels))),
+            notes=description.notes,
+            started_at=description.started_at,
+            details={**description.details, "simulated": header.simulated},
             states_roles=True,
-            rate_in_doubt=description.rate_in_doubt,
         )
     starts = _record_starts(edf)
     signals = []
-    for number, signal, digital in zip(edf.numbers, header.signals, edf.digital, strict=True):
+    for place, signal, digital in zip(edf.numbers, header.signals, edf.digital, strict=True):
         name, unit = split_unit(signal.label)
         samples = _physical(signal, digital)
         unit = tidy_unit(signal.unit) or unit
@@ -67,10 +70,15 @@ def _read(file: OpenedFile) -> Source:
         samples = samples if starts is None else _with_gaps(samples, starts, signal.per_record)
         rate_hz = float(f"{signal.per_record / header.record_s:.12g}")
         signals.append(
-            Signal(number, name or f"Signal {number}", samples, unit, rate_hz, signal.label)
+            Signal(place, name or f"Signal {place}", samples, unit, rate_hz, signal.label)
         )
         checkpoint(0.3 + 0.7 * len(signals) / len(header.signals))
-    return Source(tuple(signals), "", tuple(edf.notes), header.simulated, header.started_at)
+    return Source(
+        tuple(signals),
+        notes=tuple(edf.notes),
+        started_at=header.started_at,
+        details={"simulated": header.simulated},
+    )
 
 
 def load_edf(path: Path) -> EdfFile:
@@ -141,12 +149,16 @@ def _physical(signal: SignalHeader, digital: Ints) -> Floats:
         samples -= signal.digital_min
         samples *= span / (signal.digital_max - signal.digital_min)
         samples += signal.physical_min
+    offset = number(signal.remark.partition(OFFSET_REMARK)[2])
+    if offset is not None and math.isfinite(offset):
+        samples += offset
     if GAP_REMARK in signal.remark:
         samples[digital == signal.digital_min] = np.nan
     return samples
 
 
-def _own_signal(edf: EdfFile, index: int, stored: StoredChannel) -> Signal:
+def _own_signal(edf: EdfFile, description: Description, index: int) -> Signal:
+    stored = description.channels[index]
     digital = edf.digital[index][: stored.size]
     signal = edf.header.signals[index]
     samples: Floats = (digital.astype(float) - stored.base) * stored.split
@@ -156,8 +168,15 @@ def _own_signal(edf: EdfFile, index: int, stored: StoredChannel) -> Signal:
         samples = stored.ladder.value(samples).astype("f4" if stored.single else "f8")
     if GAP_REMARK in signal.remark:
         samples[digital == signal.digital_min] = np.nan
-    number = edf.numbers[index]
-    return Signal(number, stored.name, samples, stored.unit, stored.rate_hz, role=stored.role)
+    return Signal(
+        edf.numbers[index],
+        stored.name,
+        samples,
+        stored.unit,
+        stored.rate_hz,
+        role=stored.role,
+        details={"sensor": description.sensors[index]},
+    )
 
 
 def _record_starts(edf: EdfFile) -> Floats | None:

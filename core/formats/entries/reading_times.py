@@ -6,13 +6,14 @@ Unlike the times of a waveform, these span days, and `08:15` means hours and min
 import math
 import re
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
 from core.circulation.series import LONGEST_BEAT_ROW_S
 from core.errors import InputError
-from core.formats.names import SECONDS_IN, split_unit, time_unit
+from core.formats.dates import EXCEL_EPOCH, excel_moment
+from core.formats.names import SECONDS_IN, split_unit, time_unit, words_of
 from core.formats.source import quoted
 from core.formats.table.cells import DAY_S, clock_s, number
 
@@ -27,6 +28,7 @@ _NAMED_DATES = (
     re.compile(rf"{_MONTH} (?P<day>\d\d?),? (?P<year>\d{{4}})"),
 )
 _EPOCH = date(1970, 1, 1)
+LONGEST_STEP_DAYS = 7  # of a log that is kept weekly
 
 
 def times_of(
@@ -40,6 +42,10 @@ def times_of(
     for row, cells in stamps.items():
         if not any(cells):
             raise InputError(f"Row {row} has no time. Give one for every reading, or for none.")
+    notes = []
+    if _are_serial_dates(stamps.values(), time_header):
+        stamps = {row: _from_serial(*cells) for row, cells in stamps.items()}
+        notes.append("The dates are numbers, and are read as Excel's serial dates.")
     elapsed = [None if day else number(time) for day, time in stamps.values()]
     if None not in elapsed:
         return _elapsed(np.array(elapsed, float).tolist(), time_header)
@@ -50,7 +56,36 @@ def times_of(
         raise InputError("Some rows have a date and some have none. Give a date in every row.")
     seconds = np.array([DAY_S * (days or 0) + time_s for days, time_s in moments])
     # Times of day alone pass midnight by the shorter way.
-    return (np.unwrap(seconds, period=DAY_S) if moments[0][0] is None else seconds).tolist(), []
+    if moments[0][0] is None:
+        seconds = np.unwrap(seconds, period=DAY_S)
+    return seconds.tolist(), notes
+
+
+def _are_serial_dates(stamps: Iterable[tuple[str, str]], time_header: str) -> bool:
+    """Days since 1900. Seconds since midnight are as large, but are whole or lie farther apart."""
+    rows = list(stamps)
+    days = [number(day or time) for day, time in rows]
+    if not all(map(excel_moment, days)):
+        return False
+    if all(day for day, _ in rows):
+        return True
+    if time_unit(*split_unit(time_header)) not in (None, "d"):
+        return False
+    if any(word.startswith("date") for word in words_of(time_header)):
+        return True
+    serials = np.sort(np.array(days, float))
+    steps = np.diff(serials)
+    return bool((serials % 1).any() and steps.size and np.median(steps) <= LONGEST_STEP_DAYS)
+
+
+def _from_serial(day: str, time: str) -> tuple[str, str]:
+    """The cells in digits. A time beside the date may be a part of a day, or a time of day."""
+    days = number(day or time) or 0.0
+    part_of_day = number(time) if day and time else 0.0
+    if part_of_day and math.isfinite(part_of_day):
+        days = math.floor(days) + part_of_day % 1
+    moment = EXCEL_EPOCH + timedelta(seconds=round(days * DAY_S))
+    return f"{moment:%Y-%m-%d}", time if part_of_day is None else f"{moment:%H:%M:%S}"
 
 
 def _elapsed(values: list[float], header: str) -> tuple[list[float | None], list[str]]:

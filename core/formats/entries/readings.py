@@ -19,7 +19,7 @@ from core.formats.entries.small_table import (
 )
 from core.formats.names import by_spelling, claim_of, known_unit, words_of
 from core.formats.reader import reading
-from core.formats.source import quoted
+from core.formats.source import counted, quoted
 from core.formats.table.cells import number
 from core.formats.table.layout import Row
 
@@ -108,20 +108,29 @@ def _parse(rows: list[Row], header_row: int, tilt_deg: float) -> ReadingsTable:
     time_header = columns["time"].header if "time" in columns else ""
     values = {}
     stamps = {}
+    halved = []
     for row_number, row in enumerate(rows[header_row + 1 :], header_row + 2):
         cells = {field: column.cell(row) for field, column in columns.items()}
         if row_number == header_row + 2 and _holds_units(cells):
             if unit := known_unit(cells.get("time", "")):
                 time_header += f" ({unit})"
             continue
+        if "sbp" in cells and "dbp" in cells and bool(cells["sbp"]) != bool(cells["dbp"]):
+            halved.append(row_number)
+            cells |= {"sbp": "", "dbp": ""}
         if any(cells.get(field) for field in ("sbp", "dbp", "both", "hr")):
             if overflows(row, header):
                 raise InputError(f"Row {row_number} has more cells than the header.")
             values[row_number] = cells
             stamps[row_number] = cells.get("date", ""), cells.get("time", "")
     if not values:
-        raise InputError("It has a header but no readings.")
+        raise InputError(f"It has a header but no {'whole ' if halved else ''}readings.")
     times_s, notes = times_of(stamps, time_header)
+    if halved:
+        notes.append(
+            f"{counted(len(halved), 'row')} with only one of the two pressures (the first is row "
+            f"{halved[0]}): that pressure is left out."
+        )
     readings = []
     for (row_number, cells), time_s in zip(values.items(), times_s, strict=True):
         try:

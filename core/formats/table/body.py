@@ -1,7 +1,6 @@
 """The numbers of a table, gathered a block of rows at a time."""
 
 import math
-from dataclasses import dataclass
 from enum import IntEnum
 from itertools import chain
 
@@ -10,8 +9,8 @@ import numpy as np
 from core.errors import InputError
 from core.formats.limits import check_samples
 from core.formats.names import CLOCK_UNIT, split_unit
-from core.formats.source import Signal, counted, quoted
-from core.formats.table.cells import clock_s, decimal_mark, is_value, number
+from core.formats.source import Signal, Table, counted, quoted
+from core.formats.table.cells import clock_s, decimal_mark, ends_with_a_leap, is_value, number
 from core.formats.table.layout import Layout, Row
 from core.support.arrays import Flags, Floats, Ints
 
@@ -28,17 +27,6 @@ class Kind(IntEnum):
     WORDS = 4  # begins with words: a footer, or a fault
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    """Columns of one length, with no rate yet. `rows` has each sample's row in the file."""
-
-    columns: tuple[Signal, ...]
-    rows: Ints
-    stated_rate_hz: float | None = None
-    notes: tuple[str, ...] = ()
-    untimed_notes: tuple[str, ...] = ()  # that matter only when there is no time column
-
-
 class Body:
     """Takes every row from `layout.first_row` on, in order."""
 
@@ -50,6 +38,7 @@ class Body:
         self._kinds: list[Ints] = []
         self._count = 0
         self._first_words: dict[int, tuple[int, str]] = {}  # row and text, by column
+        self._doubled: list[int] = []  # rows with a separator too many
 
     def learn_mark(self, rows: list[Row]) -> None:
         self.mark = self.mark or decimal_mark(chain.from_iterable(rows))
@@ -65,6 +54,7 @@ class Body:
 
     def add_rows(self, rows: list[Row]) -> None:
         self.learn_mark(rows[:: len(rows) // ROWS_ASKED_FOR_THE_MARK + 1])
+        rows = [self._mended(row, self._count + index) for index, row in enumerate(rows)]
         kinds = [self._kind(row, self._count + index) for index, row in enumerate(rows)]
         nothing = [""] * self.width
         whole = [
@@ -77,6 +67,11 @@ class Body:
     def finish(self, notes: list[str], *, ends_mid_line: bool = False) -> Table:
         kinds = np.concatenate(self._kinds)
         notes = [*notes, *self.layout.notes]
+        if self._doubled:
+            notes.append(
+                f"{counted(len(self._doubled), 'row')} with a doubled separator (the first is row "
+                f"{self._doubled[0]}): read without it."
+            )
         end = self._end(kinds, notes)
         kept = self._kept(kinds[:end])
         may_be_cut = ends_mid_line and end == kinds.size
@@ -86,7 +81,7 @@ class Body:
             blocks.clear()
             samples = samples if kept.all() else samples[kept]
             samples[np.isinf(samples)] = np.nan
-            if may_be_cut and column == self.width - 1 and _ends_with_a_leap(samples):
+            if may_be_cut and column == self.width - 1 and ends_with_a_leap(samples):
                 samples[-1] = np.nan
                 notes.append("The last number looks cut off and is left out.")
             columns.append(self._signal(column, samples, end))
@@ -104,6 +99,16 @@ class Body:
         self._kinds.append(kinds)
         for blocks, values in zip(self._blocks, columns, strict=False):
             blocks.append(values)
+
+    def _mended(self, row: Row, index: int) -> Row:
+        """A row that is too long, but has a value for each column, holds no empty cell."""
+        if len(row) <= self.width or not any(map(str.strip, row[self.width :])):
+            return row
+        filled = [cell for cell in row if cell.strip()]
+        if len(filled) != self.width or not all(map(is_value, filled)):
+            return row
+        self._doubled.append(self._row(index))
+        return filled
 
     def _kind(self, row: Row, index: int) -> Kind:
         first = self.layout.value_columns[0]
@@ -176,12 +181,6 @@ class Body:
                 "things. Save the numbers without them."
             )
         return Signal(column + 1, name, samples, unit, header=header, problem=problem)
-
-
-def _ends_with_a_leap(samples: Floats) -> bool:
-    """Whether the last step is far larger than any shortly before, as when 103.5 is cut to 10."""
-    steps = np.abs(np.diff(samples[-5000:] / 2))  # halved, so that nothing overflows
-    return steps.size > 10 and bool(steps[-1] / 2 > np.nan_to_num(steps[:-1]).max())
 
 
 def _has_grouped_thousands(samples: Floats) -> bool:

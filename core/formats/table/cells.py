@@ -9,6 +9,10 @@ from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 
+import numpy as np
+
+from core.support.arrays import Floats
+
 SPACES = " "  # as a separator: any run of blanks
 MISSING = {"", "-", "--", "---", ".", "?", "–", "—", "na", "n/a", "n.a.", "nan", "null", "none"}
 MISSING |= {"nat", "<na>", "missing", "#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!"}
@@ -116,6 +120,12 @@ def is_value(cell: str) -> bool:
     if value is None:
         return is_clock(cell)
     return not math.isnan(value) or any(map(str.isalpha, cell))
+
+
+def ends_with_a_leap(samples: Floats) -> bool:
+    """Whether the last step is far larger than any shortly before, as when 103.5 is cut to 10."""
+    steps = np.abs(np.diff(samples[-5000:] / 2))  # halved, so that nothing overflows
+    return steps.size > 10 and bool(steps[-1] / 2 > np.nan_to_num(steps[:-1]).max())
 
 
 @lru_cache(maxsize=16)

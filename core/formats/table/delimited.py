@@ -11,12 +11,12 @@ from core.errors import InputError
 from core.formats.format import Format, OpenedFile
 from core.formats.limits import MAX_CHANNELS, MAX_SAMPLES, check_samples
 from core.formats.names import is_known
-from core.formats.source import Source
-from core.formats.table.body import ROWS_ASKED_FOR_THE_MARK, Body, Table
+from core.formats.source import Source, Table
+from core.formats.table.body import ROWS_ASKED_FOR_THE_MARK, Body
 from core.formats.table.cells import SPACES, is_value, split_line
 from core.formats.table.layout import SAMPLED_ROWS, Row, find_layout
-from core.formats.table.timeline import place_in_time
 from core.formats.text import TextFile
+from core.formats.timing.timeline import place_in_time
 from core.support.arrays import Floats
 
 SEPARATORS = ("\t", ";", "|", ",", SPACES)  # among equally good ones, the first
@@ -27,16 +27,12 @@ MOST_HEAD_LINES = 100_000
 LONGEST_ROW = 40 * MAX_CHANNELS
 
 
-def read_table(file: TextFile, headers: Row | None = None) -> Table:
-    """`headers` are for a file that names its columns in comment lines of its own kind."""
+def _read_table(file: TextFile) -> Table:
     with closing(file.blocks()) as blocks:
         head, rest = _take_head(blocks)
         head = rejoined(head)
         separator = _find_separator(head)
         rows = _head_rows(head, separator)
-        if headers is not None:
-            rows = [[] if row and row[0].lstrip('"').startswith("#") else row for row in rows]
-            rows[0] = headers
         body = Body(find_layout(rows, exact_header=separator == SPACES))
         if file.size > MAX_SAMPLES:
             check_samples(file.count_lines() * body.width)
@@ -155,7 +151,7 @@ def _plain_numbers(body: Body, lines: list[str], separator: str) -> Floats | Non
 
 
 def _read(file: OpenedFile) -> list[Source]:
-    return [place_in_time(read_table(file.text))]
+    return [place_in_time(_read_table(file.text))]
 
 
 TEXT_TABLE = Format((".csv", ".tsv", ".tab", ".txt"), lambda _: True, _read)

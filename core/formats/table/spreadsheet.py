@@ -13,10 +13,10 @@ from core.errors import InputError
 from core.formats.format import Format, OpenedFile
 from core.formats.limits import check_channels
 from core.formats.names import is_known
-from core.formats.source import Source, quoted
-from core.formats.table.body import Body, Table
+from core.formats.source import Source, Table, quoted
+from core.formats.table.body import Body
 from core.formats.table.layout import Layout, Row, find_layout
-from core.formats.table.timeline import place_in_time
+from core.formats.timing.timeline import place_in_time
 from core.support.progress import checkpoint
 
 ZIP_MARK = b"PK\x03\x04"

@@ -1,8 +1,9 @@
-"""What wfdb leaves unchecked or unread in a header: names in any script, and a missing rate."""
+"""What wfdb leaves unchecked or unread in a header: names in any script, its rate and its date."""
 
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from core.errors import InputError
@@ -15,7 +16,7 @@ NO_FILE = "~"
 _WHOLE = r"\d{1,18}"
 _RECORD = re.compile(
     rf"[^\s/]+(?:/(?P<segments>{_WHOLE}))?\s+(?P<signals>{_WHOLE})"
-    rf"(?:\s+(?P<rate>\d{{1,9}}\.?\d*|\.\d+)(?:/\S+)?(?:\s+(?P<frames>{_WHOLE})(?:\s.*)?)?)?"
+    rf"(?:\s+(?P<rate>\d{{1,9}}\.?\d*|\.\d+)(?:/\S+)?(?:\s+(?P<frames>{_WHOLE})(?P<start>\s.*)?)?)?"
 )
 _SEGMENT = re.compile(rf"(?P<name>[-\w]+|~)\s+(?P<frames>{_WHOLE})", re.ASCII)
 _SIGNAL = re.compile(
@@ -23,6 +24,9 @@ _SIGNAL = re.compile(
     rf"(?::(?P<skew>{_WHOLE}))?(?:\+(?P<offset>{_WHOLE}))?"
     r"(?:\s+(?P<gain>-?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?:\(-?\d+\))?(?:/(?P<unit>\S*))?"
     r"(?:\s+-?\d+(?=\s|$)){0,5}(?:\s+(?P<name>.*))?)?"
+)
+_START = re.compile(
+    r"(?:(?:(\d\d?):)?(\d\d?):)?(\d\d?)(?:\.(\d{1,6}))?(?:\s+(\d\d?)/(\d\d?)/(\d{4}))?"
 )
 # All that wfdb itself can follow. It also keeps every file inside the header's folder.
 _FILE_NAME = re.compile(r"~|[-\w]+(?:\.\w+)?", re.ASCII)
@@ -48,6 +52,8 @@ class WfdbHeader:
     frames: int | None
     signals: tuple[SignalLine, ...]
     segments: tuple[tuple[str, int], ...]
+    started_at: datetime | None
+    undated: str | None  # the header without its start, if that is in no form that wfdb reads
 
 
 def read_header(path: Path) -> WfdbHeader:
@@ -68,12 +74,34 @@ def read_header(path: Path) -> WfdbHeader:
         )
     rate_hz = float(record["rate"] or 0) or None
     frames = int(record["frames"] or 0) or None
+    signals: tuple[SignalLine, ...] = ()
+    segments: tuple[tuple[str, int], ...] = ()
     if record["segments"]:
         matches = [_match(_SEGMENT, line, path) for line in lines]
-        return WfdbHeader(
-            path, rate_hz, frames, (), tuple((m["name"], int(m["frames"])) for m in matches)
-        )
-    return WfdbHeader(path, rate_hz, frames, tuple(_signal(line, path) for line in lines), ())
+        segments = tuple((match["name"], int(match["frames"])) for match in matches)
+    else:
+        signals = tuple(_signal(line, path) for line in lines)
+    try:
+        started_at = _started_at(record["start"] or "")
+        undated = None
+    except ValueError:
+        started_at = None
+        undated = "\n".join([first[: record.start("start")], *lines, ""])
+    return WfdbHeader(path, rate_hz, frames, signals, segments, started_at, undated)
+
+
+def _started_at(text: str) -> datetime | None:
+    """None without a date. Raises ValueError for one such as `2006` or `0/0/0`."""
+    if not text:
+        return None
+    match = _START.fullmatch(text.strip())
+    if match is None:
+        raise ValueError(text)
+    hour, minute, second = (int(digits or 0) for digits in match.groups()[:3])
+    microsecond = int((match[4] or "").ljust(6, "0"))
+    day, month, year = (int(digits or 1) for digits in match.groups()[4:])
+    moment = datetime(year, month, day, hour, minute, second, microsecond)
+    return moment if match[7] else None
 
 
 def header_of(path: Path) -> Path | None:

@@ -2,9 +2,13 @@
 
 import importlib
 import math
+import shutil
+import tempfile
 import warnings
 from collections import Counter
-from datetime import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
 from pathlib import Path
 from types import ModuleType
 
@@ -38,7 +42,7 @@ def _read(file: OpenedFile) -> list[Source]:
     check_samples(frames * sum(line.per_frame for line in lines.values()))
     if not frames or not lines:
         raise InputError("The record holds no samples.")
-    samples, started_at = _join(parts, lines, frames)
+    samples = _join(parts, lines, frames)
     signals = []
     for number, (key, line) in enumerate(lines.items(), 1):
         rate_hz = header.frame_rate_hz * line.per_frame if header.frame_rate_hz else None
@@ -46,7 +50,7 @@ def _read(file: OpenedFile) -> list[Source]:
         signals.append(Signal(number, name, samples[key], tidy_unit(line.unit), rate_hz))
     if not header.frame_rate_hz and len({line.per_frame for line in lines.values()}) > 1:
         raise InputError("It has channels at several rates but states none. Add it to the header.")
-    return [Source(tuple(signals), started_at=started_at)]
+    return [Source(tuple(signals), started_at=_started_at(header, parts))]
 
 
 def import_wfdb() -> ModuleType:
@@ -136,43 +140,65 @@ def _frames_held(path: Path, header: WfdbHeader) -> int:
     return samples // sum(line.per_frame for line in lines)
 
 
+def _started_at(header: WfdbHeader, parts: list[tuple[WfdbHeader | None, int]]) -> datetime | None:
+    """The record's own start, or else that of its first dated segment, less what lies before."""
+    if header.started_at or not header.frame_rate_hz:
+        return header.started_at
+    before = 0
+    for part, frames in parts:
+        if part and part.started_at:
+            with suppress(OverflowError):
+                return part.started_at - timedelta(seconds=before / header.frame_rate_hz)
+        before += frames
+    return None
+
+
 def _join(
-    parts: list[tuple[WfdbHeader | None, int]],
-    lines: dict[Key, SignalLine],
-    frames: int,
-) -> tuple[dict[Key, Floats], datetime | None]:
+    parts: list[tuple[WfdbHeader | None, int]], lines: dict[Key, SignalLine], frames: int
+) -> dict[Key, Floats]:
     if len(parts) == 1 and parts[0][0]:
         return _decode(parts[0][0], frames)
     joined: dict[Key, Floats] = {
         key: np.full(frames * line.per_frame, np.nan) for key, line in lines.items()
     }
     done = 0
-    started_at = None
     for part, length in parts:
         if part and length and part.signals:
-            decoded, part_started_at = _decode(part, length)
-            started_at = started_at if done else part_started_at
-            for key, samples in decoded.items():
+            for key, samples in _decode(part, length).items():
                 joined[key][done * lines[key].per_frame :][: samples.size] = samples
         done += length
         checkpoint(done / frames)
-    return joined, started_at
+    return joined
 
 
-def _decode(header: WfdbHeader, frames: int) -> tuple[dict[Key, Floats], datetime | None]:
+@contextmanager
+def _readable_by_wfdb(header: WfdbHeader) -> Iterator[Path]:
+    """The header's path. wfdb stops at a malformed date, so such a record is copied without it."""
+    if header.undated is None:
+        yield header.path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        for name in {line.file for line in header.signals}:
+            shutil.copyfile(header.path.with_name(name), Path(folder, name))
+        copy = Path(folder, header.path.name)
+        copy.write_text(header.undated, encoding="utf-8")
+        yield copy
+
+
+def _decode(header: WfdbHeader, frames: int) -> dict[Key, Floats]:
     if not header.path.with_suffix(".hea").is_file():
         raise InputError(f"Rename {header.path.name} so that it ends in .hea, in small letters.")
     lines = _keyed(header)
     wfdb = import_wfdb()
     try:
-        with np.errstate(all="raise"):
-            record = wfdb.rdrecord(str(header.path.with_suffix("")), smooth_frames=False)
+        with _readable_by_wfdb(header) as path, np.errstate(all="raise"):
+            record = wfdb.rdrecord(str(path.with_suffix("")), smooth_frames=False)
         decoded = dict(zip(lines, record.e_p_signal, strict=True))
     except Exception as error:  # wfdb raises every kind, plain Exception among them
         raise InputError(f"The record {header.path.stem} is damaged ({error}).") from error
     if any(decoded[key].size != frames * line.per_frame for key, line in lines.items()):
         raise InputError(f"The files of {header.path.stem} hold another length than it claims.")
-    return decoded, record.base_datetime
+    return decoded
 
 
 WFDB = Format((".hea",), lambda file: file.suffix == ".hea", _read, parts_of)

@@ -88,7 +88,7 @@ def test_postures_gaps_kilopascals_and_unused_columns(tmp_path):
         ("a,b\n1,2", "needs a header"),
         ("sbp,dbp\n", "no readings"),
         ("sbp,dbp\n120,80\n80,120", "Row 3: Systolic pressure"),
-        ("sbp,dbp\n120,\n", "Row 2: Give both"),
+        ("sbp,dbp\n120,\n", "no whole readings"),
         ("sbp,dbp\nhigh,low\n120,80", "Row 2: 'high' under 'sbp' is not a number"),
         ("sbp,dbp\n120,80\n12O,80", "Row 3: '12o' under 'sbp' is not a number"),
         ("sbp,dbp,hr\n120,80,61,5", "Row 2 has more cells"),

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.errors import InputError
-from core.formats.table.grid import fit_grid
+from core.formats.timing.grid import fit_grid
 
 
 def fit(indices, rate_hz, form, start_s=0):

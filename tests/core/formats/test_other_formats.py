@@ -155,7 +155,7 @@ def test_vectors_of_other_lengths_need_their_own_rates(tmp_path):
 def test_matlab_files_that_cannot_be_read(tmp_path):
     whole = matlab(tmp_path, VARIABLES["vectors"]).read_bytes()
     refused(save(tmp_path, whole[:2000], "a.mat"), "cut off")
-    refused(save(tmp_path, b"MATLAB 7.3 MAT-file".ljust(600, b"\0"), "a.mat"), "v7.3.*-v7")
+    refused(save(tmp_path, b"MATLAB 7.3 MAT-file".ljust(600, b"\0"), "a.mat"), "damaged.*v7.3")
     refused(matlab(tmp_path, {"name": "text", "z": 1j * TIMES_S}), "no numeric vector")
     shape = struct.pack("<8I", 6, 8, 6, 0, 5, 8, 20_000, 20_000)
     for size, words in ((4_000_000_000, "would unpack"), (400_000_000, "400,000,000 values")):

@@ -162,12 +162,6 @@ REFUSED = {
     "title against times": ("fs = 250 Hz\n" + CLEAN, "states a rate of 250 Hz.*gives 500 Hz"),
     "leap of years": (CLEAN + "9e7,1,1,1\n", "leaps by 9e.07 at row 402"),
     "units disagree": (text(HEADER + "\nms,mV,mmHg,V"), "disagree"),
-    "two time columns": (
-        text(
-            "time,ecg,time,carotid", [[r[0], r[1], f"{2 * float(r[0]):.3f}", r[2]] for r in rows()]
-        ),
-        "Columns 1 and 3 hold different times",
-    ),
     "channels in rows": (",".join(["1.5"] * 600) + "\n", "600 channels"),
     "no names": (text("", rows()), "--channel ecg=2"),
 }

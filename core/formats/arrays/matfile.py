@@ -16,12 +16,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.errors import InputError
+from core.formats.arrays.variables import (
+    LONGEST_TEXT_ARRAY,
+    MOST_ARRAYS,
+    MOST_NESTING,
+    Name,
+    Variables,
+)
 from core.formats.limits import MAX_SAMPLES, check_samples
 from core.support.progress import checkpoint
-
-# Real numbers in MATLAB's own shape, or one string for each row of text or each cell.
-Value = NDArray[Any] | list[str]
-Name = tuple[str, ...]  # a variable, then the fields that lead down to the value
 
 HEADER_BYTES = 128
 MATRIX = 14
@@ -36,21 +39,13 @@ TYPES |= {16: "u1", 17: "u2", 18: "u4"}  # UTF-8, UTF-16 and UTF-32
 UTF8 = 16
 LEVEL_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 MAX_UNPACKED_BYTES = 8 * MAX_SAMPLES + (1 << 20)
-MAX_VALUES = 10_000
-MAX_DEPTH = 6
-LONGEST_TEXT_ARRAY = 100_000
-DAMAGED_MATFILE = "It is damaged or cut off, or is not a MATLAB file. Save it again with -v7."
+DAMAGED_MATFILE = "It is damaged or cut off, or is not a MATLAB file. Copy or save it again."
 
 
-def read_variables(path: Path) -> dict[Name, Value]:
+def read_variables(path: Path) -> Variables:
     """Numbers and text, with structs opened up. Anything else is passed over."""
     with path.open("rb") as file:
         header = file.read(HEADER_BYTES)
-        if header.startswith((b"MATLAB 7.3", b"\x89HDF")):
-            raise InputError(
-                "It is a MATLAB v7.3 (HDF5) file, which cannot be read. In MATLAB, load it and "
-                "run save('name.mat', '-v7')."
-            )
         parser = _Parser(file, ">" if header[-2:] == b"MI" else "<")
         try:
             for _ in parser.level_5() if header[-2:] in (b"IM", b"MI") else parser.level_4():
@@ -64,7 +59,7 @@ def read_variables(path: Path) -> dict[Name, Value]:
 
 class _Parser:
     def __init__(self, file: BinaryIO, order: str) -> None:
-        self.values: dict[Name, Value] = {}
+        self.values: Variables = {}
         self.size = os.fstat(file.fileno()).st_size
         self._file = file
         self._order = order
@@ -141,12 +136,12 @@ class _Parser:
 
     def _count_matrix(self) -> None:
         self._matrices += 1
-        if self._matrices > MAX_VALUES:
-            raise InputError(f"It holds over {MAX_VALUES:,} arrays. Save only the signals.")
+        if self._matrices > MOST_ARRAYS:
+            raise InputError(f"It holds over {MOST_ARRAYS:,} arrays. Save only the signals.")
 
     def _matrix(self, data: memoryview, name: Name) -> None:
         self._count_matrix()
-        if not data or len(name) > MAX_DEPTH:
+        if not data or len(name) > MOST_NESTING:
             return
         parts = self._elements(data)
         flags = int(self._numbers(next(parts, None))[0])

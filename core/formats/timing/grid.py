@@ -7,13 +7,15 @@ of that line. Times are in any unit. Times that run backwards, repeat without ca
 even grid are refused.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
 
 from core.errors import InputError
 from core.formats.limits import check_samples
+from core.formats.timing.alignment import shifted
 from core.support.arrays import Flags, Floats, Ints
 
 # Rounding moves a time by half its last digit; the rest is room for the fit's own error.
@@ -34,6 +36,8 @@ SNAP_SHARE = 0.05
 # Steps that agree this well differ only by the arithmetic.
 EXACT_SHARE = 1e-6
 MOST_DIGITS = 13
+# Fewer rounded times than this do not place their piece to a part of a sample.
+LEAST_ROWS_TO_PLACE = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +47,33 @@ class Grid:
     indices: Ints
     period: float
     slack: float
-    coarse: bool  # the times are rounded by a sample or more
-    starts_on_grid: bool
-    jitter: float  # the farthest that a time lies from its sample, if rounding does not explain it
+    offset: float = 0.0  # from the first row's printed time to its place on the grid
+    coarse: bool = False  # the times are rounded by a sample or more
+    jitter: float = 0.0  # the farthest that a time lies from its sample, beyond its rounding
+    from_arrivals: bool = False
+    # After each gap, the first sample and the part of a sample by which it is later than that.
+    lags: tuple[tuple[int, float], ...] = ()
+
+    @classmethod
+    def of_pieces(cls, piece: Ints, origins: Floats, period: float, slack: float) -> "Grid":
+        """For rows whose times, counted from the first, are `origins[piece] + period * row`."""
+        late = (origins - origins[0]) / period
+        lost = np.maximum.accumulate(np.rint(late).astype(np.int64))
+        indices = np.arange(piece.size) + lost[piece]
+        firsts = indices[np.flatnonzero(np.diff(piece)) + 1]
+        lags = zip(firsts.tolist(), np.clip(late - lost, -0.5, 0.5)[1:].tolist(), strict=True)
+        return cls(indices, period, slack, float(origins[0]), lags=tuple(lags))
+
+    def on_one_line(self, samples: Floats, rate_hz: float | None) -> Floats:
+        """A gap need not be whole samples. Beside another clock, what follows it must move."""
+        if not self.lags:
+            return samples
+        samples = samples.copy()
+        for (start, lag), (stop, _) in pairwise([*self.lags, (samples.size, 0.0)]):
+            stop = int(self.indices[np.searchsorted(self.indices, stop) - 1]) + 1
+            if stop - start >= LEAST_ROWS_TO_PLACE:
+                samples[start:stop] = shifted(samples[start:stop], lag, rate_hz)
+        return samples
 
     def rate_hz(self, unit_s: float) -> float:
         """The roundest rate, or the rate of the roundest period, that fits the times."""
@@ -75,7 +103,7 @@ def fit_grid(times: Floats, rows: Ints) -> Grid:
         raise InputError("The time never advances. Remove its column and give the rate.")
     period = float(times[-1] - times[0]) / steps.size
     if np.ptp(steps) <= EXACT_SHARE * period:
-        return Grid(np.arange(times.size), period, EXACT_SHARE / steps.size, False, True, 0.0)
+        return Grid(np.arange(times.size), period, EXACT_SHARE / steps.size)
     return _fit_uneven(times, steps, rows)
 
 
@@ -86,7 +114,7 @@ def _fit_uneven(times: Floats, steps: Floats, rows: Ints) -> Grid:
     off = np.abs(steps - usual) / rounding[1:]
     odd = np.count_nonzero((off > 0.25) & (off < 1.25))
     rounded = _fit(times, steps, rounding, usual) if odd >= LEAST_ROUNDING_STEPS else None
-    if isinstance(rounded, Grid) and (odd >= SURE_ROUNDING_STEPS or rounded.starts_on_grid):
+    if isinstance(rounded, Grid) and (odd >= SURE_ROUNDING_STEPS or _starts_on_grid(rounded)):
         return rounded
     exact = _fit(times, steps, np.minimum(rounding, usual / 2), usual)
     for fitted in (exact, rounded):
@@ -100,6 +128,10 @@ def _fit_uneven(times: Floats, steps: Floats, rows: Ints) -> Grid:
         f"The time {fault} at row {rows[at]}. Correct the rows there or, if every sample is "
         "present and evenly spaced, remove the time column and give the rate."
     )
+
+
+def _starts_on_grid(grid: Grid) -> bool:
+    return abs(grid.offset) < grid.period / 8
 
 
 def _rounding(times: Floats) -> Floats:
@@ -131,7 +163,8 @@ def _fit(times: Floats, steps: Floats, rounding: Floats, period: float) -> Grid 
     for _ in range(3):
         reach = 1.01 * np.maximum(rounding[1:], period / 2)
         jumps = steps > period + reach
-        if jumps.all() or not (period := float(steps[~jumps].mean())):
+        period = 0.0 if jumps.all() else float(steps[~jumps].mean())
+        if not period:
             return int((steps == 0).argmax()) + 1
     if (early := steps < period - reach).any():
         return int(early.argmax()) + 1
@@ -142,15 +175,13 @@ def _fit(times: Floats, steps: Floats, rounding: Floats, period: float) -> Grid 
     counts = np.bincount(piece[at], minlength=piece[-1] + 1)
     if counts.min() < 1 or counts.max() < 2:
         return int(np.searchsorted(piece, counts.argmin()))
-    period, origins, residual = _lines(at, values, piece[at])
+    period, origins, residual = parallel_lines(at, values, piece[at])
     excess = np.abs(residual) - np.maximum(ROUNDING_TOLERANCE * error, JITTER_TOLERANCE * period)
     if excess.max() > 0 or period <= 0:
         return int(at[excess.argmax()])
     if times[-1] / period > MOST_SAMPLES_A_ROW * times.size:
         return int(steps.argmax()) + 1
     check_samples(times[-1] / period)
-    lost = np.maximum.accumulate(np.rint((origins - origins[0]) / period).astype(np.int64))
-    indices = np.arange(times.size) + lost[piece]
     unexplained = np.abs(residual) - ROUNDING_TOLERANCE * error
     span = period * float(np.ptp(at[piece[at] == counts.argmax()]))
     scatter = float(np.ptp(residual))
@@ -158,7 +189,7 @@ def _fit(times: Floats, steps: Floats, rounding: Floats, period: float) -> Grid 
     slack = max(SNAP_SHARE * scatter, period * (at.size < times.size), 1e-7 * period) / span
     jitter = float(np.abs(residual).max()) if unexplained.max() > period / 50 else 0.0
     coarse = bool(rounding.max() > 0.95 * period and scatter > period / 4) or at.size < times.size
-    return Grid(indices, period, slack, coarse, bool(abs(residual[0]) < period / 8), jitter)
+    return replace(Grid.of_pieces(piece, origins, period, slack), coarse=coarse, jitter=jitter)
 
 
 def _anchors(
@@ -180,7 +211,7 @@ def _anchors(
     )
 
 
-def _lines(at: Ints, values: Floats, piece: Ints) -> tuple[float, Floats, Floats]:
+def parallel_lines(at: Ints, values: Floats, piece: Ints) -> tuple[float, Floats, Floats]:
     """Parallel lines, one through each piece: their slope, their origins and the residuals."""
     counts = np.bincount(piece)
     mean_at = np.bincount(piece, at) / counts

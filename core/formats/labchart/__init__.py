@@ -1,0 +1,1 @@
+"""The exports of LabChart, the program for ADInstruments PowerLab."""

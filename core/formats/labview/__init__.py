@@ -1,0 +1,1 @@
+"""The measurement files of LabVIEW and other programs from NI."""

@@ -1,0 +1,1 @@
+"""The files of OpenSignals, the program that comes with BITalino and biosignalsplux."""
