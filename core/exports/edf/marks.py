@@ -43,8 +43,12 @@ def marks(timing: Timing) -> Iterator[Annotation]:
             yield Annotation(float(times_s[beat]), text)
 
 
-def gaps(channel: Channel, label: str, file_s: float) -> Iterator[Annotation]:
+def gaps(channel: Channel, label: str) -> Iterator[Annotation]:
     for start, stop in runs(np.isnan(channel.samples))[:MOST_GAP_ANNOTATIONS] / channel.rate_hz:
         yield Annotation(start, f"Gap {label}", stop - start)
-    if (padding_s := file_s - channel.duration_s) > 0.5 / channel.rate_hz:
+
+
+def padding(channel: Channel, label: str, file_s: float) -> Iterator[Annotation]:
+    padding_s = file_s - channel.duration_s
+    if padding_s > 0.5 / channel.rate_hz:
         yield Annotation(channel.duration_s, f"Padding {label}", padding_s)

@@ -1,5 +1,6 @@
 """Writing a recording, with its marks, as EDF+."""
 
+import itertools
 import math
 import unicodedata
 from dataclasses import replace
@@ -9,28 +10,32 @@ import numpy as np
 
 from core.errors import InputError
 from core.exports.edf import marks as edf_marks
+from core.exports.edf.layout import RECOMMENDED_RECORD_BYTES, record_duration_s
 from core.exports.edf.marks import Annotation
-from core.exports.edf.scaling import DIGITAL_MAX, DIGITAL_MIN, Scaled, scale
+from core.exports.edf.scaling import DIGITAL_MAX, DIGITAL_MIN, Scaled, scaled
 from core.formats.edf import description as edf_description
-from core.formats.edf.description import GAP_REMARK, Description, SavedAnalysis
+from core.formats.edf.description import (
+    GAP_REMARK,
+    OFFSET_REMARK,
+    Description,
+    SavedAnalysis,
+    StoredChannel,
+)
 from core.formats.edf.header import (
     ANNOTATION_LABELS,
     EdfHeader,
     SignalHeader,
     encode_header,
-    number_text,
 )
 from core.formats.names import claim_of
-from core.inputs.recording import Channel, Recording
+from core.inputs.recording import OPTICAL_ROLES, Channel, Recording
 from core.results.timing import Timing
 from core.support.arrays import Ints
 from core.support.files import atomic_write, check_writable
 
 LABEL_LETTERS = 16
-LONGEST_RECORD_S = 60
-# Other readers take a rate from the header's 8 characters. This is 4 ms in an hour.
-RATE_PRECISION = 1e-6
-WORST_RATE_PRECISION = 5e-4
+# Beside its share of the annotations, a record has its onset and the longest single one.
+ANNOTATION_ROOM_BYTES = 1024
 WRITTEN_AT_ONCE_BYTES = 1 << 22
 
 
@@ -46,90 +51,87 @@ def write_edf(
     check_writable(path, overwrite=overwrite)
     if not recording.duration_s:
         raise InputError("The recording has no samples to write.")
-    record_s, counts = _record_layout([channel.rate_hz for channel in recording.channels])
-    sizes = zip(recording.channels, counts, strict=True)
-    records = max(math.ceil(channel.samples.size / count) for channel, count in sizes)
-    signals, digital, stored = _signals(recording, counts, records)
-    header = EdfHeader(tuple(signals), records, record_s, recording.started_at, recording.simulated)
-
-    analysis = None
-    if timing is not None:
-        analysis = SavedAnalysis(timing.subject, timing.settings, timing.corrections)
-    description = Description(
-        tuple(stored), recording.started_at, recording.notes, recording.rate_in_doubt, analysis
-    )
-    texts = edf_description.to_annotations(description, edf_description.checksum(header, digital))
+    channels = [scaled(channel) for channel in recording.channels]
+    description = Description.of(recording, _stored(channels), _saved_analysis(timing))
     annotations = [] if timing is None else list(edf_marks.marks(timing))
-    for channel, signal in zip(recording.channels, signals, strict=False):
-        annotations += edf_marks.gaps(channel, signal.label, records * record_s)
+    for number, channel in enumerate(recording.channels, 1):
+        if not (recording.ppg_windows_only and channel.role in OPTICAL_ROLES):
+            annotations += edf_marks.gaps(channel, _label(channel, number))
+    record_s = _record_s(recording, description, annotations)
+    header, digital = _ordinary_signals(recording, channels, record_s)
+
+    for channel, signal in zip(recording.channels, header.signals, strict=False):
+        annotations += edf_marks.padding(channel, signal.label, header.records * record_s)
     annotations.sort(key=lambda annotation: annotation.onset_s)
+    texts = edf_description.to_annotations(description, edf_description.checksum(header, digital))
     annotations += [Annotation(0, text) for text in texts]
     digital.append(_annotation_samples(annotations, header))
-    signals.append(
-        SignalHeader(
-            ANNOTATION_LABELS[0], "", "", -1, 1, DIGITAL_MIN, DIGITAL_MAX, "", digital[-1].shape[1]
-        )
-    )
-    header = replace(header, signals=tuple(signals))
+    width = digital[-1].shape[1]
+    last = SignalHeader(ANNOTATION_LABELS[0], "", "", -1, 1, DIGITAL_MIN, DIGITAL_MAX, "", width)
+    _write(path, replace(header, signals=(*header.signals, last)), digital, overwrite)
 
+
+def _write(path: Path, header: EdfHeader, digital: list[Ints], overwrite: bool) -> None:
     at_once = WRITTEN_AT_ONCE_BYTES // header.record_bytes + 1
     with atomic_write(path, overwrite=overwrite) as scratch, scratch.open("wb") as file:
         file.write(encode_header(header))
-        for first in range(0, records, at_once):
+        for first in range(0, header.records, at_once):
             block = np.hstack([samples[first : first + at_once] for samples in digital])
             file.write(block.astype("<i2").tobytes())
 
 
-def _record_layout(rates_hz: list[float]) -> tuple[float, list[int]]:
-    """A record duration that holds whole samples at every rate, and those numbers of samples."""
-    rates = np.array(rates_hz)
-    slowest = rates.min()
-    counts = np.arange(math.ceil(slowest / 2), math.ceil(slowest * LONGEST_RECORD_S) + 1)
-    whole_seconds = np.arange(1.0, 11)
-    others = np.where(
-        counts < 10 * slowest, (counts / slowest).round(6), (counts / slowest).round(5)
-    )
-    durations_s = np.r_[whole_seconds, others]
-    samples = durations_s[:, None] * rates
-    errors = np.abs(np.rint(samples) / samples - 1).max(axis=1)
-    # Exact if that can be had; otherwise the shortest record that is precise enough.
-    good = next(
-        found
-        for limit in (1e-12, RATE_PRECISION, errors.min())
-        if (
-            found := np.flatnonzero((errors <= limit) & ((durations_s <= 10) | (limit > 1e-12)))
-        ).size
-    )[0]
-    if errors[good] > WORST_RATE_PRECISION:
-        listed = ", ".join(f"{rate:g}" for rate in np.unique(rates))
-        raise InputError(f"EDF cannot hold the rates {listed} Hz in one file.")
-    return float(number_text(durations_s[good], plain=True)), np.rint(samples[good]).astype(
-        int
-    ).tolist()
+def _saved_analysis(timing: Timing | None) -> SavedAnalysis | None:
+    if timing is None:
+        return None
+    return SavedAnalysis(timing.subject, timing.settings, timing.corrections)
 
 
-def _signals(
-    recording: Recording, counts: list[int], records: int
-) -> tuple[list[SignalHeader], list[Ints], list[edf_description.StoredChannel]]:
+def _stored(channels: list[Scaled]) -> list[StoredChannel]:
+    """The remainders follow the channels, in their order."""
+    indices = itertools.count(len(channels))
+    return [
+        each.stored if each.remainder is None else replace(each.stored, remainder=next(indices))
+        for each in channels
+    ]
+
+
+def _record_s(
+    recording: Recording, description: Description, annotations: list[Annotation]
+) -> float:
+    """A duration that keeps a record within the size that the standard recommends."""
+    rates_hz = [channel.rate_hz for channel in description.channels]
+    rates_hz += [channel.rate_hz for channel in description.channels if channel.remainder]
+    texts = edf_description.to_annotations(description, 0)
+    every = [*annotations, *(Annotation(0, text) for text in texts)]
+    text_bytes = sum(len(annotation.encode()) for annotation in every)
+    bytes_a_second = 2 * sum(rates_hz) + text_bytes / recording.duration_s
+    longest_s = (RECOMMENDED_RECORD_BYTES - ANNOTATION_ROOM_BYTES) / bytes_a_second
+    return record_duration_s(rates_hz, longest_s)
+
+
+def _ordinary_signals(
+    recording: Recording, channels: list[Scaled], record_s: float
+) -> tuple[EdfHeader, list[Ints]]:
     """A signal for each channel, then the remainders. Samples have a row for each record."""
+    counts = [round(record_s * each.stored.rate_hz) for each in channels]
+    sizes = zip(channels, counts, strict=True)
+    records = max(math.ceil(each.stored.size / count) for each, count in sizes)
     signals = []
-    digital = []
-    stored = []
-    remainders: list[tuple[SignalHeader, Ints]] = []
-    for number, (channel, count) in enumerate(zip(recording.channels, counts, strict=True), 1):
-        scaled = scale(channel)
-        signals.append(_signal_header(channel, number, scaled, count))
-        last = scaled.digital_range[0] if scaled.has_gaps else scaled.digital[-1]
-        digital.append(_in_records(scaled.digital, records, count, last))
-        index = None
-        if scaled.remainder is not None:
-            index = len(counts) + len(remainders)
-            top = scaled.stored.split - 1
+    remainders = []
+    for number, channel in enumerate(recording.channels, 1):
+        each = channels[number - 1]
+        count = counts[number - 1]
+        last = each.digital_range[0] if each.has_gaps else each.digital[-1]
+        header = _signal_header(channel, number, each, count)
+        signals.append((header, _in_records(each.digital, records, count, last)))
+        if each.remainder is not None:
+            top = each.stored.split - 1
             remark = f"What 16 bits could not hold of signal {number}"
             header = SignalHeader(f"Remainder {number}", "", "", 0, top, 0, top, remark, count)
-            remainders.append((header, _in_records(scaled.remainder, records, count, 0)))
-        stored.append(replace(scaled.stored, remainder=index))
-    return signals + [h for h, _ in remainders], digital + [d for _, d in remainders], stored
+            remainders.append((header, _in_records(each.remainder, records, count, 0)))
+    headers = tuple(header for header, _ in signals + remainders)
+    digital = [samples for _, samples in signals + remainders]
+    return EdfHeader(headers, records, record_s, recording.started_at, recording.simulated), digital
 
 
 def _in_records(samples: Ints, records: int, count: int, padding: int) -> Ints:
@@ -138,15 +140,18 @@ def _in_records(samples: Ints, records: int, count: int, padding: int) -> Ints:
     return padded.reshape(records, count)
 
 
-def _signal_header(channel: Channel, number: int, scaled: Scaled, count: int) -> SignalHeader:
-    lowest, highest = scaled.digital_range
-    low, high = (float(number_text(scaled.physical(end))) for end in scaled.digital_range)
-    if high <= low:  # 8 characters cannot tell them apart
-        high = low + (abs(low) / 5 or 1)
-    remark = GAP_REMARK if scaled.has_gaps else ""
-    unit = _ascii(channel.unit.replace("µ", "u").replace("μ", "u"))
+def _signal_header(channel: Channel, number: int, each: Scaled, count: int) -> SignalHeader:
+    remarks = [GAP_REMARK] if each.has_gaps else []
+    if each.offset:
+        remarks.append(f"{OFFSET_REMARK}{each.offset!r}")
     return SignalHeader(
-        _label(channel, number), "", unit, low, high, lowest, highest, remark, count
+        _label(channel, number),
+        "",
+        _ascii(channel.unit.replace("µ", "u").replace("μ", "u")),
+        *each.physical_range,
+        *each.digital_range,
+        "; ".join(remarks),
+        count,
     )
 
 
