@@ -3,8 +3,8 @@
 `upstroke.read_recording` is offered to other programs. All else here is internal.
 """
 
-from core.formats.folder import recordings_in
+from core.formats.folder import files_matching, recordings_in
 from core.formats.reader import read_recording, read_saved_analysis
 from core.formats.registry import SUFFIXES
 
-__all__ = ["SUFFIXES", "read_recording", "read_saved_analysis", "recordings_in"]
+__all__ = ["SUFFIXES", "files_matching", "read_recording", "read_saved_analysis", "recordings_in"]
