@@ -31,11 +31,11 @@ def regression_marks(average: Template, fits: Fits) -> Floats:
     foot_s, baseline, slope, start_s, end_s = _construct(average.wave)
     return np.column_stack(
         [
-            fits.time_s + foot_s,
-            fits.gain * baseline + fits.offset + fits.drift_per_s * foot_s,
-            fits.gain * slope + fits.drift_per_s,
-            fits.time_s + start_s,
-            fits.time_s + end_s,
+            fits.time_s + fits.width * foot_s,
+            fits.gain * baseline + fits.offset + fits.drift_per_s * fits.width * foot_s,
+            fits.gain * slope / fits.width + fits.drift_per_s,
+            fits.time_s + fits.width * start_s,
+            fits.time_s + fits.width * end_s,
         ]
     )
 
