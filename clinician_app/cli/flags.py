@@ -35,6 +35,12 @@ def add_file_flags(parser: argparse.ArgumentParser) -> None:
     purpose = f"a header, or a column number from 1. Roles: {', '.join(ROLES)}"
     add_pairs_flag(group, "--channel", "ROLE=NAME", purpose, role_and_name)
     group.add_argument(
+        "--block",
+        type=int,
+        metavar="N",
+        help="read one block of a file that was recorded in several; otherwise they are joined",
+    )
+    group.add_argument(
         "--profile",
         type=sensor_profile,
         metavar="FILE.toml",

@@ -12,7 +12,7 @@ from clinician_app.cli import flags
 from core.analysis import Analysis, analyze
 from core.errors import InputError
 from core.exports.summary import is_summary
-from core.formats import read_recording, read_saved_analysis, recordings_in
+from core.formats import files_matching, read_recording, read_saved_analysis, recordings_in
 from core.formats.entries.subjects import read_subjects
 from core.inputs.corrections import without_feet
 from core.inputs.in_turn import join_in_turn, with_site
@@ -29,6 +29,7 @@ class Inputs:
     def __init__(self, names: Sequence[str], options: argparse.Namespace) -> None:
         self._options = options
         self._from_flags = flags.subject_from(options)
+        names = [str(found) for name in names for found in files_matching(name) or [name]]
         self.files = [file for name in names for file in _files_of(name, options.subjects)]
         _check_sites(options, self.files)
         self._table = None
@@ -133,7 +134,7 @@ def _check_sites(options: argparse.Namespace, files: Sequence[str]) -> None:
 
 
 def _read(path: Path, options: argparse.Namespace, channels: Mapping[str, str]) -> Recording:
-    recording = read_recording(path, rate_hz=options.rate, channels=channels)
+    recording = read_recording(path, rate_hz=options.rate, channels=channels, block=options.block)
     if options.profile is None:
         return recording
     return options.profile.applied_to(recording)

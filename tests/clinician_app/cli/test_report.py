@@ -64,8 +64,6 @@ def test_it_needs_no_display_and_no_screen_scale_changes_it(tmp_path):
     assert run_without_a_display(tmp_path, QT_SCALE_FACTOR="2", QT_FONT_DPI="120").returncode == 0
     main(["report", str(tmp_path / "ecg.edf"), "--output", str(tmp_path / "b.pdf")])
     scaled, plain = (PdfReader(io.BytesIO((tmp_path / f"{n}.pdf").read_bytes())) for n in "ab")
-    if sys.platform == "win32":
-        pytest.skip("the tests' offscreen platform has other fonts than the command's")
     for first, second in zip(scaled.pages, plain.pages, strict=True):
         assert first.get_contents().get_data() == second.get_contents().get_data()
 
