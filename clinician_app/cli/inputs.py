@@ -13,7 +13,7 @@ from core.analysis import Analysis, analyze
 from core.errors import InputError
 from core.exports.summary import is_summary
 from core.formats import files_matching, read_recording, read_saved_analysis, recordings_in
-from core.formats.entries.subjects import read_subjects
+from core.formats.entries.subjects import SubjectTable, read_subjects
 from core.inputs.corrections import without_feet
 from core.inputs.in_turn import join_in_turn, with_site
 from core.inputs.recording import SEGMENTS, Recording
@@ -26,14 +26,17 @@ class Inputs:
     A folder without recordings stays in `files`, and fails in its turn as a bad file does.
     """
 
-    def __init__(self, names: Sequence[str], options: argparse.Namespace) -> None:
+    def __init__(
+        self, names: Sequence[str], options: argparse.Namespace, table: SubjectTable | None = None
+    ) -> None:
+        """`table` stands in for `--subjects`, once that has been read."""
         self._options = options
         self._from_flags = flags.subject_from(options)
         names = [str(found) for name in names for found in files_matching(name) or [name]]
         self.files = [file for name in names for file in _files_of(name, options.subjects)]
         _check_sites(options, self.files)
-        self._table = None
-        if options.subjects is not None:
+        self._table = table
+        if table is None and options.subjects is not None:
             self._table = read_subjects(options.subjects, among=self.files)
             for note in self._table.notes:
                 print(f"upstroke: {note}", file=sys.stderr)

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -59,13 +59,22 @@ class SubjectTable:
     """`notes` name the columns that are not used. `among` are all the files to be looked up."""
 
     def __init__(
-        self, path: Path, rows: list[Row], header_row: int, among: Iterable[Path | str]
+        self,
+        path: Path,
+        rows: list[Row],
+        header_row: int,
+        among: Iterable[Path | str],
+        labels: Mapping[str, str],
     ) -> None:
         self._name = path.name
         self._folder = path.parent
         self._rows = rows
         self._header = rows[header_row]
-        self._columns = by_field(named_columns(self._header, SUBJECT_FIELDS, _ENDINGS))
+        self._columns = by_field(_named(self._header, labels))
+        self._labels = {field: self._columns[field] for field in labels if field in self._columns}
+        self._spellings: dict[str, str] = {}
+        for row in rows[header_row + 1 :]:
+            self._labels_in(row)
         unused = unused_headers(self._header, self._columns)
         self.notes = (f"These columns of {path.name} are not used: {unused}.",) if unused else ()
         file_column = self._columns["file"].index
@@ -97,6 +106,24 @@ class SubjectTable:
                     f"for {Path(path).name}. Keep one."
                 )
         return subjects[0] if subjects else None
+
+    def has(self, label: str) -> bool:
+        return label in self._labels
+
+    def labels_of(self, path: Path | str) -> dict[str, str]:
+        """The words in this file's row, by field. Raises InputError when its rows disagree."""
+        found = [self._labels_in(self._rows[index]) for index in self._own_rows(Path(path))]
+        if any(labels != found[0] for labels in found):
+            raise InputError(f"{self._name} has rows for this file that disagree. Keep one.")
+        return found[0] if found else {}
+
+    def _labels_in(self, row: Row) -> dict[str, str]:
+        """Words that differ only in case are one, spelt as they first were."""
+        return {
+            field: self._spellings.setdefault(column.cell(row), row[column.index].strip())
+            for field, column in self._labels.items()
+            if column.cell(row)
+        }
 
     def doubt(self, path: Path | str) -> str | None:
         """Why the row found for this file may be another person's."""
@@ -166,19 +193,30 @@ class SubjectTable:
             raise InputError(f"Row {index + 1} of {self._name}: {error}") from error
 
 
-def read_subjects(path: Path | str, *, among: Iterable[Path | str] = ()) -> SubjectTable:
-    """Read a CSV, TSV or xlsx table with a `file` column."""
+def read_subjects(
+    path: Path | str, *, among: Iterable[Path | str] = (), labels: Mapping[str, str] | None = None
+) -> SubjectTable:
+    """Read a CSV, TSV or xlsx table with a `file` column.
+
+    `labels` names further columns, of words: for each field, the spellings of its header.
+    """
+    labels = labels or {}
     path = Path(path)
     with reading(path):
         for rows in ways_to_read(path):
             for index, row in enumerate(rows[:HEADER_ROWS]):
-                fields = {column.field for column in named_columns(row, SUBJECT_FIELDS, _ENDINGS)}
+                fields = {column.field for column in _named(row, labels)}
                 if "file" in fields and len(fields) > 1:
-                    return SubjectTable(path, rows, index, among)
+                    return SubjectTable(path, rows, index, among, labels)
         raise InputError(
             "It needs a header with a 'file' column and at least one of age, sex, height_cm, "
             "weight_kg, sbp, dbp, path_aortic_cm, path_arm_cm and path_leg_cm."
         )
+
+
+def _named(header: Row, labels: Mapping[str, str]) -> list[FieldColumn]:
+    fields = SUBJECT_FIELDS | by_spelling(dict(labels))
+    return named_columns(header, fields, _ENDINGS | dict.fromkeys(labels, ()))
 
 
 def _value(column: FieldColumn, cell: str) -> float:
