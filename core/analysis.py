@@ -14,6 +14,7 @@ from core.detection.pulse import overlaps
 from core.detection.replay import Corrected, replay
 from core.detection.rhythm import judge_rhythm
 from core.inputs.corrections import Correction
+from core.inputs.one_beat import is_one_beat
 from core.inputs.recording import OPTICAL_ROLES, ROLES, Recording
 from core.inputs.settings import Settings, without_references
 from core.inputs.subject import Subject
@@ -21,7 +22,7 @@ from core.reasons.timing import BY_OPERATOR
 from core.results.as_json import analysis_json
 from core.results.timing import Beats, Timing
 from core.velocity.heart_timing import measure_heart
-from core.velocity.segments import measure_segments, with_rate_in_doubt
+from core.velocity.segments import from_one_beat, measure_segments, with_rate_in_doubt
 from core.velocity.sites import summarize_site
 
 if TYPE_CHECKING:
@@ -119,6 +120,8 @@ def analyze(
     segments = measure_segments(sites, beats, corrected, subject.paths_cm)
     if recording.rate_in_doubt:
         segments = {name: with_rate_in_doubt(segment) for name, segment in segments.items()}
+    if is_one_beat(recording):
+        segments = {name: from_one_beat(segment) for name, segment in segments.items()}
     heart = measure_heart(corrected, beats, sites, segments["aortic"], found.quality.get("pcg"))
     quality = {**found.quality, **{role: site.quality for role, site in sites.items()}}
     return Analysis(

@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from core.detection.overflow import unwrapped
+from core.inputs.one_beat import is_one_beat, repeated
 from core.inputs.recording import Channel, Recording
 from core.sensors.undo import undo_sensors
 
 
 def prepare_signals(recording: Recording) -> Recording:
     """The same channels on the same time axis, repaired. Each repair adds to `notes`."""
+    if is_one_beat(recording):
+        recording = repeated(recording)
     return undo_sensors(replace(recording, channels=tuple(map(_repaired, recording.channels))))
 
 

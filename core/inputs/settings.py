@@ -14,6 +14,7 @@ METHODS = (
     "second-derivative",
 )
 REFERENCE_METHODS = ("regression", "tangent")  # whose feet the published reference values assume
+DECAY_FITS = ("stabilised", "two-pass")  # for cardiac output: ours, and the patent's as written
 PPG_WINDOWS = ("adaptive", "fixed")
 # Wide of the textbook's 110 and 25, yet narrow enough to catch a swap, a sign or a fraction.
 SPO2_CURVE_LIMITS = {"first": (80, 160), "second": (5, 80)}
@@ -31,6 +32,8 @@ class Settings:
         ppg_window: `adaptive` or `fixed`.
         spo2_curve: The sensor's own `(a, b)` in SpO2 = a - b R, in percent. None takes the
             textbook curve and marks the result as uncalibrated.
+        decay_fit: How cardiac output gets its tau: `stabilised`, or for comparison the patent's
+            `two-pass` fit over one heart period.
 
     >>> import upstroke
     >>> settings = upstroke.Settings(method="tangent")
@@ -43,6 +46,7 @@ class Settings:
     ecg_polarity: int | None = None
     ppg_window: str = "adaptive"
     spo2_curve: tuple[float, float] | None = None
+    decay_fit: str = DECAY_FITS[0]
 
     def __post_init__(self) -> None:
         for name, value, choices in (
@@ -50,6 +54,7 @@ class Settings:
             ("The mains frequency", self.mains_hz, (None, 50, 60)),
             ("The ECG polarity", self.ecg_polarity, (None, 1, -1)),
             ("The PPG window", self.ppg_window, PPG_WINDOWS),
+            ("The decay fit", self.decay_fit, DECAY_FITS),
         ):
             if value not in choices:
                 listed = ", ".join(str(choice) for choice in choices if choice is not None)

@@ -119,6 +119,7 @@ SAMPLE_RATE_IN_DOUBT = Reason(
     "the samples came at another rate than stated, which scales PWV; check the rate",
     "the samples came at another rate than stated, which scales PWV",
 )
+ONE_AVERAGED_BEAT = Reason("one_averaged_beat", "from one averaged beat, so its spread is unknown")
 NO_PATH = Reason("no_path", "no {segment} path was given, so there is no PWV")
 DOUBT_AND_NO_PATH = Reason("no_path", "{doubt}; {no_path}")
 PWV_IMPOSSIBLE = Reason(

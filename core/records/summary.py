@@ -79,7 +79,10 @@ class Summary:
 def basis(subject: Subject, settings: Settings, corrections: Iterable[Correction]) -> str:
     """A fingerprint of all that an analysis depends on besides the samples."""
     edits = [(each.kind, each.beat_s, each.target, each.new_s) for each in corrections]
-    inputs = _canonical([asdict(subject), asdict(settings), edits])
+    choices = asdict(settings)
+    if settings.decay_fit == Settings.decay_fit:  # older records' fingerprints lack it
+        del choices["decay_fit"]
+    inputs = _canonical([asdict(subject), choices, edits])
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
 
 

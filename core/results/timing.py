@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from core.inputs.corrections import Correction
+from core.inputs.one_beat import is_one_beat
 from core.inputs.recording import Recording
 from core.inputs.settings import Settings
 from core.inputs.subject import Subject
@@ -136,3 +137,8 @@ class Timing:
     unapplied: tuple[Correction, ...] = ()  # the corrections that fit no mark
     signals: Recording = field(kw_only=True)
     joins_s: Floats = field(kw_only=True)
+
+    @property
+    def averaged_beat(self) -> bool:
+        """Whether the recording is one averaged beat, which `signals` repeats."""
+        return is_one_beat(self.recording)

@@ -69,6 +69,15 @@ def with_rate_in_doubt(segment: Segment) -> Segment:
     return replace(segment, quality=Quality("poor", reason), reason=reason)
 
 
+def from_one_beat(segment: Segment) -> Segment:
+    """Copies of one averaged beat always agree, so their steadiness earns no grade."""
+    if not segment.quality.usable:
+        return segment
+    quality = worst(segment.quality, Quality("fair", why.ONE_AVERAGED_BEAT))
+    reason = segment.reason or quality.reason
+    return replace(segment, transit_sd_ms=None, pwv_sd_m_s=None, quality=quality, reason=reason)
+
+
 def _absent(count: int, reason: str) -> Segment:
     return Segment(
         transit_ms=None,
