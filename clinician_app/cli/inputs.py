@@ -32,7 +32,9 @@ class Inputs:
         """`table` stands in for `--subjects`, once that has been read."""
         self._options = options
         self._from_flags = flags.subject_from(options)
-        names = [str(found) for name in names for found in files_matching(name) or [name]]
+        names = [
+            found for name in names for found in list(map(str, files_matching(name))) or [name]
+        ]
         self.files = [file for name in names for file in _files_of(name, options.subjects)]
         _check_sites(options, self.files)
         self._table = table
