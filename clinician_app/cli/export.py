@@ -27,6 +27,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--name", default="", metavar="TEXT", help="the patient, for fhir and dicom"
     )
+    parser.add_argument(
+        "--patient-id",
+        default="",
+        metavar="TEXT",
+        help="the patient's record number, for fhir and dicom; otherwise dicom makes one up",
+    )
     flags.add_overwrite_flag(parser)
     flags.add_analysis_flags(parser)
 
@@ -48,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
         write_beats(path, analysis, overwrite=overwrite)
     else:
         write = write_fhir if kind == "fhir" else write_dicom
-        write(path, _document(analysis, options.name), overwrite=overwrite)
+        write(path, _document(analysis, options), overwrite=overwrite)
     for message in (*analysis.warnings, f"Wrote {path}"):
         print(message, file=sys.stderr)
     return 0
@@ -64,7 +70,8 @@ def format_of(options: argparse.Namespace, suffixes: Mapping[str, str]) -> str:
     )
 
 
-def _document(analysis: Analysis, name: str) -> Document:
+def _document(analysis: Analysis, options: argparse.Namespace) -> Document:
     from clinician_app.report import report_pdf
 
-    return Document.of_analysis(analysis, report_pdf(analysis, name=name), name=name)
+    pdf = report_pdf(analysis, name=options.name)
+    return Document.of_analysis(analysis, pdf, name=options.name, patient_id=options.patient_id)

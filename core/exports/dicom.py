@@ -1,7 +1,7 @@
 """A report as a DICOM Encapsulated PDF."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -35,39 +35,60 @@ def dicom_dataset(document: Document) -> "Dataset":
     dataset.SpecificCharacterSet = "ISO_IR 192"
     for keyword, value in (_patient(document) | _study(document) | _content(document)).items():
         setattr(dataset, keyword, value)
+    if document.operator:
+        dataset.ContributingEquipmentSequence = [_operated_by(document.operator)]
     return dataset
 
 
+def _operated_by(operator: str) -> "Dataset":
+    """An encapsulated document has no other place for its operator."""
+    from pydicom import Dataset
+
+    purpose = Dataset()
+    purpose.CodeValue = "109102"
+    purpose.CodingSchemeDesignator = "DCM"
+    purpose.CodeMeaning = "Processing Equipment"
+    equipment = Dataset()
+    equipment.PurposeOfReferenceCodeSequence = [purpose]
+    equipment.Manufacturer = "Upstroke"
+    equipment.OperatorsName = _person(operator)
+    return equipment
+
+
 def _patient(document: Document) -> dict[str, object]:
-    patient = document.patient
-    number = patient.record_number if patient else ""
-    if "\\" in number or len(number.encode()) > LONGEST_BYTES:
+    """Archives merge patients whose ids are equal, so an unknown one is made unique."""
+    who = document.identity
+    number = who.record_number or f"UPSTROKE-{document.uuid_of('patient').hex[:16].upper()}"
+    if not number.isprintable() or "\\" in number or len(number.encode()) > LONGEST_BYTES:
         # A changed number could file the report under someone else.
         raise InputError(
             f"DICOM cannot hold a record number with a backslash, or of over {LONGEST_BYTES} "
-            "characters. Edit the patient, or export as FHIR."
+            "characters. Correct it, or export as FHIR."
         )
     return {
-        "PatientName": _text(patient.name) if patient else "",
+        "PatientName": _person(who.name),
         "PatientID": number,
-        "PatientBirthDate": _day(patient.birth_date) if patient else "",
-        "PatientSex": (patient.sex or "").upper() if patient else "",
+        "PatientBirthDate": _day(who.birth_date),
+        "PatientSex": (who.sex or "").upper(),
         "QualityControlSubject": "YES" if document.is_test else "NO",
     }
 
 
 def _study(document: Document) -> dict[str, object]:
+    """A study needs a date and a time. Of an undated recording they are the report's own."""
     measured = document.measured
-    time = ""
-    acquired = _day(document.measured)
+    acquired = _day(measured)
+    began = document.issued_at
     if isinstance(measured, datetime):
-        time = f"{measured:%H%M%S}"
-        acquired = f"{acquired}{zoned(measured):%H%M%S%z}"
+        acquired += f"{zoned(measured):%H%M%S%z}"
+        began = measured
+    elif measured and measured != began.date():
+        began = datetime.combine(measured, time.min)
     return {
         "StudyInstanceUID": _uid(document, "study"),
-        "StudyDate": _day(measured),
-        "StudyTime": time,
-        "StudyID": "",
+        "StudyDate": _day(began),
+        "StudyTime": f"{began:%H%M%S}",
+        "StudyID": str(document.number or document.uuid_of("study").hex[:8].upper()),
         "StudyDescription": document.marked(TITLE),
         "AccessionNumber": "",
         "ReferringPhysicianName": "",
@@ -75,7 +96,6 @@ def _study(document: Document) -> dict[str, object]:
         "SeriesNumber": 1,
         "Modality": "DOC",
         "AcquisitionDateTime": acquired,
-        "OperatorsName": _text(document.operator),
         "InstitutionName": _text(document.clinic),
         "Manufacturer": "",
         "ManufacturerModelName": "Upstroke",
@@ -109,7 +129,12 @@ def _day(day: date | None) -> str:
     return "" if day is None else day.isoformat()[:10].replace("-", "")
 
 
-def _text(text: str) -> str:
+def _person(name: str) -> str:
+    """The whole name as the family name. Without the caret it would be in a retired form."""
+    return f"{_text(name, LONGEST_BYTES - 1)}^" if name else ""
+
+
+def _text(text: str, longest_bytes: int = LONGEST_BYTES) -> str:
     """Without the signs that DICOM takes for separators, and cut to its length."""
     encoded = _SEPARATORS.sub(" ", text).encode(errors="replace")
-    return encoded[:LONGEST_BYTES].decode(errors="ignore")
+    return encoded[:longest_bytes].decode(errors="ignore")

@@ -5,7 +5,7 @@ import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.analysis import Analysis
 from core.errors import InputError
@@ -15,17 +15,29 @@ TITLE = "Pulse wave velocity report"
 NOT_A_DEVICE = "Upstroke is not a certified medical device."
 
 
+class Identity(NamedTuple):
+    """What is known of whose report it is. Any of it may be absent."""
+
+    name: str = ""
+    record_number: str = ""
+    birth_date: date | None = None
+    sex: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Document:
     """`figures` is `Analysis.to_json()`, and `visit` is as `Reports.visit_figures` gives it.
 
-    `measured` is a time where that is known, and otherwise the visit's day or None.
+    `measured` is a time where that is known, and otherwise the visit's day or None. `given`
+    identifies someone who is not in the records, and `number` is an issued report's.
     """
 
     pdf: bytes
     figures: Mapping[str, Any]
     visit: Mapping[str, Any] = field(default_factory=dict)
     patient: Patient | None = None
+    given: Identity = field(default_factory=Identity)
+    number: int | None = None
     measured: datetime | date | None = None
     issued_at: datetime = field(default_factory=lambda: datetime.now().astimezone())
     operator: str = ""
@@ -36,14 +48,16 @@ class Document:
             raise InputError("The report is not a PDF, so it cannot be exported.")
 
     @classmethod
-    def of_analysis(cls, analysis: Analysis, pdf: bytes, *, name: str = "") -> "Document":
+    def of_analysis(
+        cls, analysis: Analysis, pdf: bytes, *, name: str = "", patient_id: str = ""
+    ) -> "Document":
         """For a file that is not in the records."""
         subject = analysis.subject
         return cls(
             pdf=pdf,
             figures=analysis.to_json(),
             visit={"sbp_mmhg": subject.sbp_mmhg, "dbp_mmhg": subject.dbp_mmhg},
-            patient=Patient(name=name, sex=subject.sex) if name.strip() else None,
+            given=Identity(" ".join(name.split()), patient_id.strip(), sex=subject.sex),
             measured=analysis.recording.started_at,
         )
 
@@ -63,10 +77,23 @@ class Document:
             visit=records.reports.visit_figures(report_id),
             patient=records.patients.get(report.patient_id),
             measured=entry.started_at or records.visits.get(entry.visit_id).day,
+            number=report.id,
             issued_at=report.issued_at,
             operator=report.issued_by,
             clinic=str(records.preferences.get("clinic_name", "")),
         )
+
+    @property
+    def identity(self) -> Identity:
+        who = self.patient
+        if who is None:
+            return self.given
+        return Identity(who.name, who.record_number, who.birth_date, who.sex)
+
+    @property
+    def reported(self) -> Mapping[str, Any]:
+        """The visit's figures as page one gives them, or one recording's for an early report."""
+        return {**self.figures, **self.figures.get("visit", {})}
 
     @property
     def is_test(self) -> bool:
@@ -81,8 +108,8 @@ class Document:
 
     def uuid_of(self, part: str) -> uuid.UUID:
         """The same for every export of this report, so that a receiver can tell a repeat."""
-        who = self.patient
-        identity = (who.name, who.record_number, str(who.birth_date), who.sex) if who else None
+        who = self.identity
+        identity = (who.name, who.record_number, str(who.birth_date), who.sex)
         content = hashlib.sha256(self.pdf).hexdigest()
         return uuid.uuid5(uuid.NAMESPACE_OID, f"{content} {identity!a} {self.issued_at} {part}")
 

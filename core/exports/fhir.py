@@ -2,7 +2,7 @@
 
 import base64
 import json
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,10 @@ from core.results.catalogue import PWV
 from core.support.files import atomic_write
 
 TEST_DATA = {"system": f"{HL7_CODES}/v3-ActReason", "code": "HTEST", "display": "test health data"}
+UNKNOWN_EXTENSION = {
+    "url": "http://hl7.org/fhir/StructureDefinition/data-absent-reason",
+    "valueCode": "unknown",
+}
 GENDERS = {"f": "female", "m": "male", None: None}
 
 
@@ -23,12 +27,9 @@ def write_fhir(path: Path, document: Document, *, overwrite: bool = False) -> No
 
 def fhir_bundle(document: Document) -> Json:
     """A `collection` of DiagnosticReport (with the PDF), Patient, Device and Observations."""
-    measured = document.measured
-    if isinstance(measured, datetime):
-        measured = zoned(measured).replace(microsecond=0)
     about = {
         "subject": _reference(document, "patient"),
-        "effectiveDateTime": measured.isoformat() if measured else None,
+        **_effective(document.measured),
         "issued": _issued(document),
         "performer": [{"display": name} for name in (document.operator, document.clinic)],
     }
@@ -55,6 +56,15 @@ def fhir_bundle(document: Document) -> Json:
     return _pruned({**bundle, "type": "collection", "timestamp": about["issued"], "entry": entries})
 
 
+def _effective(measured: datetime | date | None) -> Json:
+    """Vital signs must say when they were taken, if only that this is not known."""
+    if measured is None:
+        return {"effectivePeriod": {"extension": [UNKNOWN_EXTENSION]}}
+    if isinstance(measured, datetime):
+        measured = zoned(measured).replace(microsecond=0)
+    return {"effectiveDateTime": measured.isoformat()}
+
+
 def _observation(document: Document, coded: Json, about: Json) -> Json:
     return {
         "resourceType": "Observation",
@@ -68,7 +78,9 @@ def _observation(document: Document, coded: Json, about: Json) -> Json:
 
 def _report(document: Document, results: dict[str, Json], about: Json) -> Json:
     final = all(result["status"] == "final" for result in results.values())
-    remarks = " ".join([*document.figures.get("warnings", ()), NOT_A_DEVICE])
+    reported = document.reported
+    verdicts = [reported[key] for key in ("conclusion", "interpretation") if reported.get(key)]
+    remarks = " ".join([*verdicts, *reported.get("warnings", ()), NOT_A_DEVICE])
     pdf = {
         "contentType": "application/pdf",
         "title": document.marked(TITLE),
@@ -78,6 +90,7 @@ def _report(document: Document, results: dict[str, Json], about: Json) -> Json:
     }
     return {
         "resourceType": "DiagnosticReport",
+        "identifier": [{"value": str(document.number or "")}],
         "status": "final" if final else "preliminary",
         "code": loinc(PWV.loinc, document.marked(TITLE)),
         **about,
@@ -88,9 +101,7 @@ def _report(document: Document, results: dict[str, Json], about: Json) -> Json:
 
 
 def _patient(document: Document) -> Json:
-    patient = document.patient
-    if patient is None:
-        return {"resourceType": "Patient"}
+    patient = document.identity
     return {
         "resourceType": "Patient",
         "identifier": [{"value": patient.record_number}],

@@ -11,13 +11,15 @@ from core.results.catalogue import GROUPS, HEART_RATE, PWV, SEGMENT, Group, Resu
 Json = dict[str, Any]
 
 HL7_CODES = "http://terminology.hl7.org/CodeSystem"
+# For results that have no LOINC code. The code is the name of their column in the tables.
+OWN_CODES = "urn:upstroke:results"
 # The catalogue's units that UCUM spells otherwise. Only counts of beats have none.
 UCUM = {"bpm": "/min", "L/min/m²": "L/min/m2", "mmHg": "mm[Hg]", "": "{beats}"}
 
 
 def observations(document: Document) -> Iterator[Json]:
     """What was measured or estimated. What could not be has a reason in place of a value."""
-    figures = document.figures
+    figures = document.reported
     for name, segment in figures.get("segments", {}).items():
         yield _velocity(name, segment, document)
     if figures.get(HEART_RATE.name) is not None:
@@ -57,7 +59,8 @@ def _velocity(name: str, segment: Mapping[str, Any], document: Document) -> Json
     pwv_m_s = segment.get("pwv_m_s")
     quality = segment.get("quality")
     method = f"Foot to foot, {document.figures.get('method', 'unstated')} method."
-    notes = [f"Quality of this recording: {quality}.", segment.get("reason")]
+    scope = "the visit" if "visit" in document.figures else "this recording"
+    notes = [f"Quality of {scope}: {quality}.", segment.get("reason")]
     agreed = document.visit.get("consensus", {}).get(name)
     if agreed and len(agreed["values_m_s"]) > 1:
         values = ", ".join(f"{value:.2f}" for value in agreed["values_m_s"])
@@ -67,7 +70,7 @@ def _velocity(name: str, segment: Mapping[str, Any], document: Document) -> Json
     provisional = bool(agreed and not agreed["complete"])
     if provisional:
         notes.append("The visit's procedure called for a further measurement.")
-    labels = {PWV: f"{PWV.label} of this recording"}
+    labels = {PWV: f"{PWV.label} of {scope}"}
     text = f"{name.capitalize()} pulse wave velocity, {near} to {far}"
     site = table("codes")["snomed_sites"][far]
     return {
@@ -95,11 +98,12 @@ def _estimates(group: Group, figures: Mapping[str, Any]) -> Iterator[Json]:
         notes.append(
             "Likely range of cardiac output: {} to {} L/min.".format(*output["range_l_min"])
         )
-    for result in group.results:
-        if not result.loinc:
-            continue
+    results = [result for result in group.results if result.loinc]
+    if not results:
+        results = [r for r in group.results if r.in_summary and output.get(r.name) is not None]
+    for result in results:
         reason = output.get(result.reason_field) or output.get("reason")
-        text = f"Estimated {result.label.lower()}"
+        text = f"Estimated {result.label[0].lower()}{result.label[1:]}"
         yield {
             "status": "preliminary" if figures.get("irregular_rhythm") else "final",
             "category": _category("procedure"),
@@ -110,7 +114,9 @@ def _estimates(group: Group, figures: Mapping[str, Any]) -> Iterator[Json]:
 
 
 def _coded(result: Result, text: str, value: float | None, reason: str | None = None) -> Json:
-    code = loinc(result.loinc, text)
+    code = _concept(OWN_CODES, result.column or result.name, text)
+    if result.loinc:
+        code = loinc(result.loinc, text)
     if value is None:
         absent = _concept(f"{HL7_CODES}/data-absent-reason", "unknown", reason or "not measured")
         return {"code": code, "dataAbsentReason": absent}

@@ -37,13 +37,15 @@ def test_edf_and_beats(tmp_path):
 
 
 def test_fhir_and_dicom_carry_the_named_report(qapp, tmp_path):
-    assert export("out.json", "--name", "Demo Zoë") == export("out.dcm", "--name", "Demo Zoë") == 0
+    who = ("--name", "Demo Zoë", "--patient-id", "XQ-77")
+    assert export("out.json", *who) == export("out.dcm", *who) == 0
     report, patient, _, aortic, *_ = (
         entry["resource"] for entry in json.loads((tmp_path / "out.json").read_bytes())["entry"]
     )
     assert aortic["valueQuantity"]["value"] == pytest.approx(8, abs=0.2)
     dataset = pydicom.dcmread(tmp_path / "out.dcm")
-    assert dataset.PatientName == patient["name"][0]["text"] == "Demo Zoë"
+    assert dataset.PatientName.family_name == patient["name"][0]["text"] == "Demo Zoë"
+    assert dataset.PatientID == patient["identifier"][0]["value"] == "XQ-77"
     assert "Zoë" in text_of(base64.b64decode(report["presentedForm"][0]["data"]))
     assert "Zoë" in text_of(dataset.EncapsulatedDocument[: dataset.EncapsulatedDocumentLength])
 

@@ -1,6 +1,8 @@
 import base64
 import json
 import re
+import shutil
+import subprocess
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -69,7 +71,9 @@ def test_the_bundle_holds_each_figure_under_its_code(analysis):
     assert cuff == {"8480-6": (126, "mm[Hg]"), "8462-4": (76, "mm[Hg]")}
     (report,) = found["DiagnosticReport"]
     assert base64.b64decode(report["presentedForm"][0]["data"]) == PDF
-    assert (len(report["result"]), report["status"]) == (8, "final")
+    assert report["status"] == "final"
+    observations = [each for key in found if key[0] not in "DP" for each in found[key]]
+    assert len(report["result"]) == len(observations)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +99,31 @@ def test_what_was_not_measured_has_a_reason_and_no_value(analysis):
         assert "valueQuantity" not in absent
         assert absent["dataAbsentReason"]["text"] != "not measured"
     assert "85354-9" not in found
-    assert "effectiveDateTime" not in found["DiagnosticReport"][0]
+
+
+def test_an_undated_file_says_that_its_time_is_unknown_and_keeps_the_sex(analysis):
+    undated = replace(analysis, recording=replace(analysis.recording, started_at=None))
+    found = validated(Document.of_analysis(undated, PDF))
+    for vital_sign in (*found["8867-4"], *found["85354-9"]):
+        assert "effectiveDateTime" not in vital_sign
+        assert vital_sign["effectivePeriod"]["extension"][0]["valueCode"] == "unknown"
+    assert (found["Patient"][0]["gender"], "name" in found["Patient"][0]) == ("female", False)
+
+
+def test_a_report_of_a_visit_exports_what_its_first_page_says(analysis):
+    figures = analysis.to_json()
+    aortic = {"pwv_m_s": 9.5, "transit_ms": 52.6, "quality": "good", "reason": None}
+    figures["visit"] = {
+        "heart_rate_bpm": 71.0,
+        "segments": {"aortic": aortic},
+        "cardiac_output": {"l_min": 4.4},
+        "conclusion": "Demo conclusion.",
+    }
+    found = validated(Document(pdf=PDF, figures=figures, number=31))
+    assert [value(found[code][0])[0] for code in ("77196-4", "8867-4", "8741-1")] == [9.5, 71, 4.4]
+    (report,) = found["DiagnosticReport"]
+    assert "Demo conclusion." in report["conclusion"]
+    assert report["identifier"] == [{"value": "31"}]
 
 
 def test_a_poor_value_is_preliminary(analysis):
@@ -132,7 +160,7 @@ def test_dicom_holds_the_pdf_and_the_patient(tmp_path, pdf):
     assert dataset.SOPClassUID.name == "Encapsulated PDF Storage"
     assert dataset.file_meta.MediaStorageSOPInstanceUID == dataset.SOPInstanceUID
     assert dataset.EncapsulatedDocument[: dataset.EncapsulatedDocumentLength] == pdf
-    assert (dataset.PatientName, dataset.PatientID) == (patient.name, "XQ-77")
+    assert (dataset.PatientName, dataset.PatientID) == (f"{patient.name}^", "XQ-77")
     assert (dataset.PatientBirthDate, dataset.PatientSex) == ("19780601", "F")
     assert (dataset.StudyDate, dataset.StudyTime, dataset.Modality) == ("20240315", "093000", "DOC")
     uids = {dataset.StudyInstanceUID, dataset.SeriesInstanceUID, dataset.SOPInstanceUID}
@@ -143,9 +171,29 @@ def test_dicom_holds_the_pdf_and_the_patient(tmp_path, pdf):
 
 def test_dicom_keeps_a_name_in_one_field_and_never_alters_a_record_number(tmp_path):
     document = Document(pdf=PDF, figures={}, patient=demo_patient("Demo\\a^b=" + "가" * 70))
-    assert dicom_of(document, tmp_path).PatientName == "Demo a b " + "가" * 18
+    assert dicom_of(document, tmp_path).PatientName == f"Demo a b {'가' * 18}^"
     with pytest.raises(InputError, match="record number"):
         dicom_of(replace(document, patient=demo_patient(record_number="1\\2")), tmp_path)
+
+
+def test_dicom_never_files_two_unknown_people_under_one_id(analysis, tmp_path):
+    first, second = (
+        dicom_of(Document.of_analysis(analysis, pdf), tmp_path) for pdf in (PDF, PDF + b"\n")
+    )
+    assert first.PatientID != second.PatientID
+    assert first.PatientSex == "F"
+    given = Document.of_analysis(analysis, PDF, patient_id="XQ-77")
+    assert dicom_of(given, tmp_path).PatientID == "XQ-77"
+
+
+@pytest.mark.skipif(not shutil.which("dciodvfy"), reason="needs dciodvfy, from dicom3tools")
+def test_dciodvfy_finds_nothing_to_warn_of(clinic, tmp_path):
+    issued = replace(Document.of_report(clinic, 1), operator="Demo Operator")
+    bare = Document(pdf=PDF, figures={})
+    for document in (issued, replace(issued, measured=date(2024, 3, 15)), bare):
+        dicom_of(document, tmp_path)
+        done = subprocess.run(["dciodvfy", tmp_path / "out.dcm"], capture_output=True)
+        assert (done.stdout + done.stderr).split() == [b"EncapsulatedPDF"]
 
 
 def test_what_is_not_a_pdf_is_refused():
