@@ -48,7 +48,8 @@ class Journal:
         """Leave this journal, of one site in turn, for a crash to find until `release`."""
 
         def set_aside() -> None:
-            self._held += filter(None, [self._capture_id])
+            if self._capture_id is not None:
+                self._held.append(self._capture_id)
             self._capture_id = None
 
         self.submit(set_aside)

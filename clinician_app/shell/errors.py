@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from clinician_app.widgets import messages
 from core.errors import InputError
 from core.records import data_folder
+from core.support.files import PRIVATE_FILE
 from core.version import VERSION
 
 UNEXPECTED = "Something went wrong"
@@ -53,6 +54,7 @@ def _log(kind: type[BaseException], trace: TracebackType | None) -> str:
     path = data_folder() / "errors.log"
     try:
         with path.open("a", encoding="utf-8") as log:
+            path.chmod(PRIVATE_FILE)
             log.write(entry)
     except OSError:
         return entry

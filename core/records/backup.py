@@ -1,17 +1,16 @@
 """Backing the records up, and putting a backup in their place."""
 
-import sqlite3
-import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from core.errors import InputError
 from core.records import schema, sqlite_file
-from core.records.database import login_name, now
+from core.records.audit import chain
+from core.records.damage.finding import check_whole
+from core.records.database import login_name
 from core.records.errors import DamagedError, explained
 from core.records.folder import automatic_backup_path, database_path, hold, log_path, set_aside
-from core.records.reports import verify
 from core.support.files import atomic_write
 
 
@@ -24,14 +23,14 @@ def back_up(target: Path, folder: Path | None = None, *, overwrite: bool = False
     check_not_records(target, database)
     with (
         explained(database),
-        closing(sqlite_file.connect_to_records(database, read_only=True)) as source,
+        closing(sqlite_file.connect_to_records(database, None, read_only=True)) as source,
         atomic_write(target, overwrite=overwrite) as scratch,
     ):
         # Checked first, so that damaged records never replace a good backup.
         source.execute("BEGIN")
         check_whole(source, database)
         with explained(target):
-            sqlite_file.copy(source, scratch)
+            sqlite_file.copy(source, scratch, None)
 
 
 def restore(backup: Path, folder: Path | None = None) -> Path | None:
@@ -52,16 +51,16 @@ def restore_held(backup: Path, database: Path) -> Path | None:
         if not database.exists() and not log_path(database).exists():
             staged.rename(database)
             return None
-        if not _is_sound(database):
+        if not _is_valid(database):
             kept = set_aside(database)
             staged.rename(database)
             return kept
         kept = automatic_backup_path(database, "before-restore")
-        with closing(sqlite_file.connect(database)) as live:
+        with closing(sqlite_file.connect(database, None)) as live:
             with atomic_write(kept) as scratch:
-                sqlite_file.copy(live, scratch)
+                sqlite_file.copy(live, scratch, None)
             # One transaction, which a crash or a reader in another process cannot tear.
-            with closing(sqlite_file.connect(staged)) as source:
+            with closing(sqlite_file.connect(staged, None)) as source:
                 source.backup(live)
         return kept
 
@@ -74,29 +73,13 @@ def check_not_records(path: Path, database: Path) -> None:
         raise InputError(f"{path} belongs to the records in use. Choose another file.")
 
 
-def check_whole(connection: sqlite3.Connection, path: Path) -> None:
-    """Raise DamagedError unless every page, link, block of samples and report is sound."""
-    sqlite_file.check(connection, path)
-    if connection.execute("PRAGMA foreign_key_check").fetchone():
-        raise DamagedError.at(path)
-    if connection.execute("PRAGMA user_version").fetchone()[0] > schema.latest_version():
-        return  # how a later release packs its data is unknown
-    for owner, data in connection.execute("SELECT recording_id, CAST(data AS BLOB) FROM samples"):
-        try:
-            zlib.decompress(data or b"")
-        except zlib.error as error:
-            raise DamagedError.of_recording(owner) from error
-    for report in connection.execute("SELECT * FROM reports"):
-        verify(report, path)
-
-
-def _is_sound(database: Path) -> bool:
+def _is_valid(database: Path) -> bool:
     if not database.exists():
         return False
     try:
         with (
             explained(database),
-            closing(sqlite_file.connect_to_records(database, read_only=True)) as connection,
+            closing(sqlite_file.connect_to_records(database, None, read_only=True)) as connection,
         ):
             sqlite_file.check(connection, database)
     except DamagedError:
@@ -111,14 +94,12 @@ def _staged(backup: Path, database: Path) -> Iterator[Path]:
         raise InputError(f"There is no file {backup}.")
     staged = database.with_name("records.restoring")
     try:
-        staged.write_bytes(b"")
+        staged.unlink(missing_ok=True)
+        staged.touch(0o600)
         version = _copy_checked(backup, staged)
-        with closing(sqlite_file.connect(staged)) as connection:
+        with closing(sqlite_file.connect(staged, None)) as connection:
             schema.migrate(connection, version)
-            connection.execute(
-                "INSERT INTO audit (at, who, action) VALUES (?, ?, 'restored a backup')",
-                (now(), login_name()),
-            )
+            chain.append(connection, login_name(), "restored a backup")
         yield staged
     finally:
         staged.unlink(missing_ok=True)
@@ -132,11 +113,11 @@ def _copy_checked(backup: Path, staged: Path) -> int:
     try:
         with (
             explained(staged),
-            closing(sqlite_file.connect_to_records(backup, read_only=True)) as source,
+            closing(sqlite_file.connect_to_records(backup, None, read_only=True)) as source,
         ):
             version = sqlite_file.known_version(source, backup)
             check_whole(source, backup)
-            sqlite_file.copy(source, staged)
+            sqlite_file.copy(source, staged, None)
     except DamagedError as error:
         raise InputError(
             f"{backup} is damaged, or is not a backup of Upstroke's records. Nothing was changed."

@@ -1,20 +1,23 @@
 """The journal of a recording under way, so that a crash loses at most the last chunk."""
 
 import struct
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from core.errors import InputError
 from core.inputs.recording import Recording
 from core.inputs.settings import Settings
 from core.records import codec
-from core.records.database import Database, to_json
+from core.records.checksums import Row
+from core.records.database import Database
+from core.records.filing.steps import settings_of
 from core.records.model import Capture, RecordingEntry
-from core.records.recordings import Recordings, settings_of
+from core.records.recordings import Recordings
+from core.records.values import to_json
 
 SAME_TIME_S = 1e-6  # far below one sample at any rate
 RECOVERED_NOTE = "Recovered after an interruption."
-_LENGTH = struct.Struct("<I")
+_BLOCK_LENGTH = struct.Struct("<I")
 
 
 class Captures:
@@ -31,9 +34,13 @@ class Captures:
     def begin(self, visit_id: int, settings: Settings | None = None) -> int:
         """Open a journal for this visit and return its id."""
         with self._database.write():
-            self._database.row("visits", visit_id)
-            text = to_json(asdict(settings or Settings()))
-            capture_id = self._database.insert("captures", visit_id=visit_id, settings=text)
+            self._database.check_exists("visits", visit_id)
+            capture_id = self._database.insert(
+                "captures",
+                visit_id=visit_id,
+                settings=to_json(settings or Settings()),
+                operator=self._recordings.operator_now(visit_id),
+            )
             self._running.add(capture_id)
         return capture_id
 
@@ -49,7 +56,7 @@ class Captures:
         if any(chunk.duration_s - each.duration_s > SAME_TIME_S for each in chunk.channels):
             raise InputError("The channels of a chunk must all cover the same time.")
         blocks = [codec.pack(channel.samples) for channel in chunk.channels]
-        data = b"".join(_LENGTH.pack(len(block)) + block for block in blocks)
+        data = b"".join(_BLOCK_LENGTH.pack(len(block)) + block for block in blocks)
         with self._database.write() as connection:
             self._match_header(capture_id, chunk)
             start_s = self._span_s(capture_id)[1]
@@ -66,23 +73,27 @@ class Captures:
     def load(self, capture_id: int) -> Recording:
         """What the journal holds."""
         with self._database.read():
-            header = self._database.row("captures", capture_id)["header"]
+            header = self._database.get("captures", capture_id, dict)["header"]
             if header is None:
                 raise InputError("Nothing was recorded, so there is nothing to save.")
-            sql = "SELECT data FROM capture_chunks WHERE capture_id = ? ORDER BY stop_s"
-            chunks = [_blocks(row[0]) for row in self._database.rows(sql, capture_id)]
-            recording = codec.recording_from(header, list(zip(*chunks, strict=True)))
+            where = "capture_id = ? ORDER BY stop_s"
+            chunks = self._database.select("capture_chunks", _blocks, where, capture_id)
+            with self._database.decoding("captures", capture_id):
+                recording = codec.recording_from(header, list(zip(*chunks, strict=True)))
             return replace(recording, started_at=self._started_at(capture_id, recording))
 
     def finish(self, capture_id: int, recording: Recording | None = None) -> RecordingEntry:
         """Save `recording`, or else what the journal holds, and end the journal, in one step."""
         with self._database.write():
-            row = self._database.row("captures", capture_id)
+            row = self._database.get("captures", capture_id, dict)
+            settings = self._database.get("captures", capture_id, settings_of)
+            operator = ""
             if recording is None:
                 recording = self.load(capture_id)
                 if capture_id not in self._running:
                     recording = replace(recording, notes=(*recording.notes, RECOVERED_NOTE))
-            entry = self._recordings.add(row["visit_id"], recording, settings_of(row))
+                    operator = row["operator"] or ""
+            entry = self._recordings.add(row["visit_id"], recording, settings, operator=operator)
             self._database.delete("captures", capture_id)
         return entry
 
@@ -97,31 +108,28 @@ class Captures:
 
     def interrupted(self) -> list[Capture]:
         """The journals that an earlier run left with samples in them, oldest first."""
-        with self._database.read():
-            rows = self._database.rows(
-                "SELECT captures.id, visit_id, patient_id, header FROM captures "
-                "JOIN visits ON visits.id = visit_id WHERE header IS NOT NULL ORDER BY captures.id"
-            )
-            return [self._capture(*row) for row in rows if row[0] not in self._running]
+        where = "header IS NOT NULL ORDER BY id"
+        captures = self._database.select("captures", self._capture, where, skip_damaged=True)
+        return [capture for capture in captures if capture.id not in self._running]
 
     def forget_running(self) -> None:
         """After a restore, the journals of this run are gone and their ids mean others."""
         self._running.clear()
 
-    def _capture(self, capture_id: int, visit_id: int, patient_id: int, header: str) -> Capture:
-        start_s, stop_s = self._span_s(capture_id)
-        layout = codec.recording_from(header)
+    def _capture(self, row: Row) -> Capture:
+        start_s, stop_s = self._span_s(row["id"])
+        layout = codec.recording_from(row["header"])
         return Capture(
-            id=capture_id,
-            visit_id=visit_id,
-            patient_id=patient_id,
-            started_at=self._started_at(capture_id, layout),
+            id=row["id"],
+            visit_id=row["visit_id"],
+            patient_id=self._database.get("visits", row["visit_id"], dict)["patient_id"],
+            started_at=self._started_at(row["id"], layout),
             duration_s=round(stop_s - start_s, 6),
             simulated=layout.simulated,
         )
 
     def _match_header(self, capture_id: int, chunk: Recording) -> None:
-        stored = self._database.row("captures", capture_id)["header"]
+        stored = self._database.get("captures", capture_id, dict)["header"]
         if stored is None:
             began = chunk.started_at or datetime.now() - timedelta(seconds=chunk.duration_s)
             header = codec.header_of(replace(chunk, started_at=began))
@@ -140,11 +148,12 @@ class Captures:
         return layout.started_at + timedelta(seconds=self._span_s(capture_id)[0])
 
 
-def _blocks(data: bytes) -> list[bytes]:
+def _blocks(chunk: Row) -> list[bytes]:
+    data = chunk["data"]
     blocks = []
     position = 0
-    while position + _LENGTH.size <= len(data):
-        start = position + _LENGTH.size
-        position = start + _LENGTH.unpack_from(data, position)[0]
+    while position + _BLOCK_LENGTH.size <= len(data):
+        start = position + _BLOCK_LENGTH.size
+        position = start + _BLOCK_LENGTH.unpack_from(data, position)[0]
         blocks.append(data[start:position])
     return blocks

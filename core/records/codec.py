@@ -3,65 +3,47 @@
 A converter's samples lie on a grid, `origin + step * code`. A block holds the differences
 between successive codes, and for each sample the integer that takes the bits of the grid's value
 to the sample's own. That remainder makes any input exact, and is close to zero on a true grid.
-Both are zigzag-coded, split into byte planes and deflated, which also adds a checksum.
+Both are zigzag-coded, split into byte planes and deflated, which also adds a checksum, and
+shrinks a gap to a few bytes.
 """
 
 import json
 import struct
 import zlib
 from collections.abc import Sequence
-from datetime import datetime
 
 import numpy as np
 
 from core.inputs.recording import Channel, Recording
-from core.records.database import to_json
-from core.records.errors import decoding
+from core.records.values import fields_of, rebuild, to_json
 from core.support.arrays import Floats, Ints
 
 BLOCK_SAMPLES = 2**18  # bounds the memory that packing takes
-_HEAD = struct.Struct("<BIdd")  # bytes a sample, samples, origin, step (0: no grid)
+_BLOCK_HEAD = struct.Struct("<BIdd")  # bytes a sample, samples, origin, step (0: no grid)
 _MOST_CODES = 2**26  # finer than any converter
 _GRID_TOLERANCE = 0.1  # of a step
 
 
 def layout_of(recording: Recording) -> list[dict[str, object]]:
-    return [
-        {"name": each.name, "rate_hz": each.rate_hz, "role": each.role, "unit": each.unit}
-        for each in recording.channels
-    ]
+    return [fields_of(channel, without=["samples"]) for channel in recording.channels]
 
 
 def header_of(recording: Recording) -> str:
-    started_at = recording.started_at
-    return to_json(
-        {
-            "channels": layout_of(recording),
-            "source": recording.source,
-            "simulated": bool(recording.simulated),
-            "started_at": started_at and started_at.isoformat(),
-            "notes": recording.notes,
-            "rate_in_doubt": bool(recording.rate_in_doubt),
-        }
-    )
+    """Every field of the recording and of its channels, but for the samples."""
+    return to_json({**fields_of(recording), "channels": layout_of(recording)})
 
 
-@decoding()
 def recording_from(header: str, blocks: Sequence[Sequence[bytes]] | None = None) -> Recording:
     """The recording with each channel's packed `blocks`; with no samples when they are None."""
-    values = json.loads(header)
-    channels = values.pop("channels")
-    started_at = values.pop("started_at")
-    notes = values.pop("notes")
-    return Recording(
-        tuple(
-            Channel(samples=_joined(() if blocks is None else blocks[index]), **channel)
-            for index, channel in enumerate(channels)
-        ),
-        started_at=started_at and datetime.fromisoformat(started_at),
-        notes=tuple(notes),
-        **values,
+    stored = json.loads(header)
+    layout = stored.pop("channels")
+    if blocks is None:
+        blocks = [()] * len(layout)
+    channels = tuple(
+        rebuild(Channel, channel, samples=_joined(packed))
+        for channel, packed in zip(layout, blocks, strict=True)
     )
+    return rebuild(Recording, stored, channels=channels)
 
 
 def checksum(recording: Recording) -> int:
@@ -89,17 +71,17 @@ def pack(samples: Floats) -> bytes:
         codes = np.rint((filled - origin) / step).astype("<i4")
         remainders = remainders - _grid_bits(codes, origin, step, size)
         planes = _planes(np.diff(codes, prepend=np.int32(0)))
-    head = _HEAD.pack(size, samples.size, origin, step)
+    head = _BLOCK_HEAD.pack(size, samples.size, origin, step)
     return zlib.compress(head + planes + _planes(remainders), 4)
 
 
 def unpack(block: bytes) -> Floats:
     """Raises `zlib.error` when the block is damaged."""
     raw = zlib.decompress(block)
-    size, count, origin, step = _HEAD.unpack_from(raw)
+    size, count, origin, step = _BLOCK_HEAD.unpack_from(raw)
     bits = _integers(raw[len(raw) - size * count :], size)
     if step:
-        codes = np.cumsum(_integers(raw[_HEAD.size : _HEAD.size + 4 * count], 4))
+        codes = np.cumsum(_integers(raw[_BLOCK_HEAD.size : _BLOCK_HEAD.size + 4 * count], 4))
         bits = bits + _grid_bits(codes, origin, step, size)
     return bits.view(f"<f{size}")
 

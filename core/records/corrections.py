@@ -6,9 +6,10 @@ from datetime import datetime
 from functools import lru_cache
 
 from core.inputs.corrections import Correction
-from core.records.audit import shown
-from core.records.database import Database, moment, now, to_json
-from core.records.errors import decoding
+from core.records.audit.details import shown
+from core.records.checksums import Row
+from core.records.database import Database
+from core.records.values import now, optional_time, rebuild, to_json
 from core.records.visits import Visits
 
 
@@ -29,7 +30,7 @@ class Corrections:
         """
         database = self._database
         with database.write():
-            visit_id = database.row("recordings", recording_id, "visit_id")[0]
+            visit_id = database.get("recordings", recording_id, dict)["visit_id"]
             patient_id = self._visits.get(visit_id).patient_id
             stored = self._active(recording_id)
             kept = 0
@@ -42,29 +43,34 @@ class Corrections:
                 action = f"undid a correction of recording {recording_id}"
                 database.log(action, patient_id, _describe(old))
             for new in corrections[kept:]:
-                text = to_json(vars(new))
+                text = to_json(new)
                 database.insert("corrections", recording_id=recording_id, correction=text)
                 database.log(f"corrected recording {recording_id}", patient_id, _describe(new))
 
     def history(self, recording_id: int) -> list[tuple[Correction, datetime | None]]:
         """Every correction ever saved, oldest first, with when it was undone (None: active)."""
-        sql = "SELECT correction, undone_at FROM corrections WHERE recording_id = ? ORDER BY id"
-        rows = self._database.rows(sql, recording_id)
-        return [(_parse(text), undone_at and moment(undone_at)) for text, undone_at in rows]
+        where = "recording_id = ? ORDER BY id"
+        return self._database.select("corrections", history_from, where, recording_id)
 
     def _active(self, recording_id: int) -> list[tuple[int, Correction]]:
-        rows = self._database.rows(
-            "SELECT id, correction FROM corrections "
-            "WHERE recording_id = ? AND undone_at IS NULL ORDER BY id",
-            recording_id,
+        # The undone are read too, since damage could make an active one look undone.
+        rows = self._database.select(
+            "corrections", _with_id, "recording_id = ? ORDER BY id", recording_id
         )
-        return [(row_id, _parse(text)) for row_id, text in rows]
+        return [(row_id, correction) for row_id, correction, undone in rows if not undone]
+
+
+def history_from(row: Row) -> tuple[Correction, datetime | None]:
+    return _parse(row["correction"]), optional_time(row["undone_at"])
+
+
+def _with_id(row: Row) -> tuple[int, Correction, bool]:
+    return row["id"], _parse(row["correction"]), row["undone_at"] is not None
 
 
 @lru_cache(maxsize=4096)  # each save compares the whole list
-@decoding()
 def _parse(text: str) -> Correction:
-    return Correction(**json.loads(text))
+    return rebuild(Correction, json.loads(text))
 
 
 def _describe(correction: Correction) -> str:

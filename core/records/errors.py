@@ -2,34 +2,83 @@
 
 import errno
 import sqlite3
+import struct
+import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from core.errors import InputError
 
 
+@dataclass(frozen=True)
+class Damage:
+    """One damaged record. `what` names it, and `remedy` says what removing the damage does."""
+
+    table: str
+    row_id: int
+    what: str
+    remedy: str
+
+
 class DamagedError(InputError):
-    """A database is damaged. For the clinic's own, the remedy is `core.records.restore`."""
+    """`damage` is the record at fault, or None when the file as a whole is damaged."""
+
+    damage: Damage | None = None
 
     @classmethod
-    def at(cls, path: Path | None = None) -> "DamagedError":
+    def at(cls, path: Path) -> "DamagedError":
         return cls(
-            f"The records{f' in {path}' if path else ''} are damaged. Restore the latest backup "
-            "(upstroke records restore FILE); the damaged file will be kept."
+            f"The records in {path} are damaged. Restore the latest backup (upstroke records "
+            "restore FILE), or keep all that can still be read (upstroke records repair). "
+            "Either way the damaged file is kept."
         )
 
     @classmethod
-    def of_recording(cls, recording_id: int) -> "DamagedError":
-        return cls(
-            f"The samples of recording {recording_id} are damaged. Restore the latest backup "
-            "(upstroke records restore FILE), or delete that recording to keep all else."
+    def of(cls, damage: Damage) -> "DamagedError":
+        error = cls(
+            f"Damage was found in {damage.what}. Restore the latest backup (upstroke records "
+            f"restore FILE), or remove the damage (upstroke records repair). {damage.remedy}"
         )
+        error.damage = damage
+        return error
 
 
 class InUseError(InputError):
     """Another running copy holds the records."""
+
+
+class SignInError(InputError):
+    """The records are protected, and the password or recovery key is missing or wrong."""
+
+
+class NotAllowedError(InputError):
+    """The user's role does not allow this."""
+
+
+# What decoding a damaged value raises, since every value was valid when it was saved.
+DECODING_ERRORS = (
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    ZeroDivisionError,
+    zlib.error,
+    struct.error,
+)
+
+
+def database_errors() -> tuple[type[Exception], ...]:
+    """SQLCipher's errors are not `sqlite3.Error`. It is imported only for protected records."""
+    if cipher := sys.modules.get("sqlcipher3.dbapi2"):
+        return sqlite3.Error, cipher.Error
+    return (sqlite3.Error,)
+
+
+def primary_code(error: Exception) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF  # the rest is an extended code
 
 
 @contextmanager
@@ -37,7 +86,9 @@ def explained(path: Path) -> Iterator[None]:
     """Turn a failure in using the database at `path` into an InputError with a remedy."""
     try:
         yield
-    except (sqlite3.Error, OSError) as error:
+    except OSError as error:
+        raise _explain(error, path) from error
+    except database_errors() as error:
         raise _explain(error, path) from error
     except UnicodeDecodeError as error:
         raise DamagedError.at(path) from error
@@ -47,17 +98,8 @@ def explained(path: Path) -> Iterator[None]:
         raise InputError("That number is too large to be in the records.") from error
 
 
-@contextmanager
-def decoding() -> Iterator[None]:
-    """Around code that only decodes stored values, which were valid when they were saved."""
-    try:
-        yield
-    except (ValueError, TypeError, LookupError, AttributeError, zlib.error) as error:
-        raise DamagedError.at() from error
-
-
 def _explain(error: Exception, path: Path) -> InputError:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # the rest is an extended code
+    code = primary_code(error)
     number = getattr(error, "errno", None)
     garbled = str(error).startswith(("Could not decode", "unsupported file format"))  # no codes
     if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or garbled:
@@ -67,6 +109,8 @@ def _explain(error: Exception, path: Path) -> InputError:
             f"The records in {path.parent} are in use: Upstroke is probably already running. "
             "Use that window, or close it and try again."
         )
+    if code == sqlite3.SQLITE_CONSTRAINT and "FOREIGN KEY" in str(error):
+        return InputError("This was not saved: a record that it belongs to has been deleted.")
     if code == sqlite3.SQLITE_FULL or number in (errno.ENOSPC, errno.EDQUOT):
         return InputError(
             f"The disk that holds {path.parent} is full, so this was not saved. "

@@ -8,7 +8,6 @@ from pathlib import Path
 
 DATABASE_NAME = "records.sqlite3"
 PRIVATE_FOLDER = 0o700
-PRIVATE_FILE = 0o600
 
 
 def data_folder() -> Path:

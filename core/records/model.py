@@ -4,12 +4,11 @@ An `id` of 0 means "not saved yet". Implausible entries raise `core.clinical.Fie
 `field` names the attribute at fault.
 """
 
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from statistics import fmean
-from typing import Any
+from typing import Any, Literal
 
 from core.clinical import Distances, FieldError
 from core.clinical.fields import check_field
@@ -17,15 +16,24 @@ from core.errors import InputError
 from core.inputs.settings import Settings
 from core.inputs.subject import LIMITS, Subject
 from core.records.summary import Summary
+from core.records.texts import LONGEST_TEXT as LONGEST_TEXT
+from core.records.texts import check_choice, one_line, several_lines
 
-LONGEST_TEXT = 200
+SMOKING = ("never", "former", "current")
+POSTURES = ("supine", "sitting", "standing")
+SIDES = ("right", "left")
+LONGEST_NOTES = 4000
+LONGEST_CONCLUSION = 1000  # what the report's first page has room for
 HEART_RATE_LIMITS = ("Heart rate", 20, 250, "bpm")
+
+ReportStatus = Literal["current", "superseded", "withdrawn"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Patient:
     """`compliance_ml_per_mmhg` is the one found from a reference cardiac output, and `baseline`
-    is the circulation model's rested state, as any JSON object."""
+    is the circulation model's rested state, as any JSON object. A `placeholder` is named after a
+    file, and goes with its last recording unless it is given a person's details."""
 
     name: str
     record_number: str = ""
@@ -34,11 +42,12 @@ class Patient:
     compliance_ml_per_mmhg: float | None = None
     baseline: Mapping[str, Any] | None = None
     demo: bool = False
+    placeholder: bool = False
     id: int = 0
 
     def __post_init__(self) -> None:
         for attribute in ("name", "record_number"):
-            object.__setattr__(self, attribute, _one_line(attribute, getattr(self, attribute)))
+            object.__setattr__(self, attribute, one_line(attribute, getattr(self, attribute)))
         if not self.name:
             raise FieldError("A patient needs a name.", "name")
         if self.sex not in (None, "f", "m"):
@@ -80,7 +89,12 @@ class CuffReading:
 
 @dataclass(frozen=True, kw_only=True)
 class Visit:
-    """One attendance. `distances.height_cm` is always set to the visit's `height_cm`."""
+    """One attendance; a `label` tells those of one day apart.
+
+    `distances.height_cm` is always set to the visit's `height_cm`. `confirmed` holds the keys of
+    the queries that the operator answered with "it is right". `order` is the hospital worklist's
+    order, as any JSON object; it never follows recordings to another visit.
+    """
 
     patient_id: int
     day: date = field(default_factory=date.today)
@@ -89,13 +103,36 @@ class Visit:
     weight_kg: float | None = None
     distances: Distances = field(default_factory=Distances)
     cuff: tuple[CuffReading, ...] = ()
+    label: str = ""
+    notes: str = ""
+    medication: str = ""
+    smoking: str | None = None
+    referrer: str = ""
+    posture: str | None = None
+    side: str | None = None
+    conclusion: str = ""
+    confirmed: tuple[str, ...] = ()
+    order: Mapping[str, Any] | None = None
     id: int = 0
 
     def __post_init__(self) -> None:
         check_field("weight_kg", self.weight_kg)
-        object.__setattr__(self, "operator", _one_line("operator", self.operator))
-        object.__setattr__(self, "distances", replace(self.distances, height_cm=self.height_cm))
-        object.__setattr__(self, "cuff", tuple(self.cuff))
+        check_choice("smoking", self.smoking, (None, *SMOKING))
+        check_choice("posture", self.posture, (None, *POSTURES))
+        check_choice("side", self.side, (None, *SIDES))
+        tidied = {
+            "operator": one_line("operator", self.operator),
+            "label": one_line("label", self.label),
+            "referrer": one_line("referrer", self.referrer),
+            "medication": several_lines("medication", self.medication, LONGEST_NOTES),
+            "notes": several_lines("notes", self.notes, LONGEST_NOTES),
+            "conclusion": several_lines("conclusion", self.conclusion, LONGEST_CONCLUSION),
+            "distances": replace(self.distances, height_cm=self.height_cm),
+            "cuff": tuple(self.cuff),
+            "confirmed": tuple(self.confirmed),
+        }
+        for attribute, value in tidied.items():
+            object.__setattr__(self, attribute, value)
 
     def subject(self, patient: Patient) -> Subject:
         """What `analyze` needs: the age on the day, and the mean of the cuff readings."""
@@ -114,10 +151,12 @@ class Visit:
 
 @dataclass(frozen=True, kw_only=True)
 class RecordingEntry:
-    """A stored recording without its samples. `counts` says whether it is in the consensus.
+    """A stored recording without its samples.
 
-    `summary` is None until one is saved, and again whenever the visit's entries, the settings or
-    the corrections differ from those that it was made from: an outdated figure is never given.
+    `counts` is False once the operator leaves it out of the median, and `kept` is True once they
+    keep it in although it is poor. `summary` is None until one is saved, and again whenever the
+    visit's entries, the settings, the corrections or the release differ from those that it was
+    made from: an outdated figure is never given.
     """
 
     id: int
@@ -131,6 +170,8 @@ class RecordingEntry:
     settings: Settings
     counts: bool
     summary: Summary | None
+    operator: str = ""
+    kept: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,7 +188,8 @@ class Capture:
 
 @dataclass(frozen=True, kw_only=True)
 class IssuedReport:
-    """`withdrawn` marks a report whose recording was since deleted or moved to someone else."""
+    """A report is `superseded` while its visit differs from what it was at issue, and `withdrawn`
+    while a recording that it rests on is deleted or filed under someone else."""
 
     id: int
     patient_id: int
@@ -157,11 +199,28 @@ class IssuedReport:
     issued_by: str
     version: str
     withdrawn: bool
+    superseded: bool = False
+    signed_by: str = ""
+
+    @property
+    def number(self) -> int:
+        """As printed on it. No number is given twice, not even after a restore."""
+        return self.id
+
+    @property
+    def status(self) -> ReportStatus:
+        if self.withdrawn:
+            return "withdrawn"
+        return "superseded" if self.superseded else "current"
 
 
 @dataclass(frozen=True, kw_only=True)
 class AuditEntry:
-    """`detail` gives the old and new values, and is empty once the patient has been deleted."""
+    """`action` names records by number, and `described` says the same with names and dates.
+
+    `detail` gives the old and new values. It and `patient`, their name, are empty once the
+    patient has been deleted.
+    """
 
     id: int
     at: datetime
@@ -169,17 +228,9 @@ class AuditEntry:
     action: str
     patient_id: int | None
     detail: str
+    patient: str = ""
+    described: str = ""
 
 
 def _mean(values: list[float]) -> float | None:
     return fmean(values) if values else None
-
-
-def _one_line(field: str, text: str) -> str:
-    """Composed characters and single spaces, without the control codes that pasting brings."""
-    visible = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
-    line = unicodedata.normalize("NFC", " ".join(visible.split()))
-    if len(line) > LONGEST_TEXT:
-        label = field.replace("_", " ")
-        raise FieldError(f"The {label} can have at most {LONGEST_TEXT} characters.", field)
-    return line

@@ -5,20 +5,21 @@ from datetime import date
 from difflib import SequenceMatcher
 
 # Letters that Unicode does not take apart, with what is typed for them on other keyboards.
-_PLAIN = str.maketrans(
+_PLAIN_LETTERS = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "ħ": "h", "æ": "ae", "œ": "oe", "þ": "th"}
 )
-SIMILAR = 0.8  # a slip of one letter in five
+SIMILAR_SPELLING = 0.8  # a slip of one letter in five
 
 
 def fold(text: str) -> str:
     """The words of `text` without case, accents, width or punctuation, one space apart."""
     apart = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
-    kept = (
-        " " if character.isspace() or character == "," else character
-        for character in apart.translate(_PLAIN)
-        if character.isspace() or character == "," or _is_significant(character)
-    )
+    kept = []
+    for character in apart.translate(_PLAIN_LETTERS):
+        if character.isspace() or character == ",":
+            kept.append(" ")
+        elif _is_significant(character):
+            kept.append(character)
     # Composed again, or the Korean 이 would be found inside 임.
     return " ".join(unicodedata.normalize("NFC", "".join(kept)).split())
 
@@ -32,11 +33,12 @@ def same_name(first_key: str, second_key: str) -> bool:
 
 def similar_name(first_key: str, second_key: str) -> bool:
     """Whether two folded names differ by a slip, or by a middle name."""
-    fewer, more = sorted((set(first_key.split()), set(second_key.split())), key=len)
-    if len(fewer) > 1 and fewer <= more:
+    first = set(first_key.split())
+    second = set(second_key.split())
+    if min(len(first), len(second)) > 1 and (first <= second or second <= first):
         return True
     spellings = zip(_spellings(first_key), _spellings(second_key), strict=True)
-    return any(SequenceMatcher(None, *pair).ratio() >= SIMILAR for pair in spellings)
+    return any(SequenceMatcher(None, *pair).ratio() >= SIMILAR_SPELLING for pair in spellings)
 
 
 def similar_date(first: date | None, second: date | None) -> bool:

@@ -3,8 +3,9 @@
 import json
 from typing import Any
 
-from core.records.database import Database, to_json
-from core.records.errors import decoding
+from core.records.checksums import Row
+from core.records.database import Database
+from core.records.values import to_json
 
 LONGEST_AUDITED = 200  # characters of a value that the audit trail repeats
 
@@ -16,33 +17,37 @@ class Preferences:
         self._database = database
 
     def get(self, key: str, default: Any = None) -> Any:
-        stored = self._stored(key)
-        if stored is None:
-            return default
-        with decoding():
-            return stored if isinstance(stored, bytes) else json.loads(stored)
+        """A damaged value gives the default too, so that it cannot keep the window shut."""
+        stored = self._database.select(
+            "preferences", preference_from, "key = ?", key, skip_damaged=True
+        )
+        return stored[0] if stored else default
 
     def set(self, key: str, value: Any, *, audit: bool = True) -> None:
         """Save a value; None removes the key. Pass `audit=False` for such as a window's size."""
-        new = value if value is None or isinstance(value, bytes) else to_json(value)
+        stored = _stored(value)
         with self._database.write() as connection:
-            old = self._stored(key)
-            if new == old:
+            old = self.get(key)
+            if stored == _stored(old):
                 return
             connection.execute("DELETE FROM preferences WHERE key = ?", (key,))
-            if new is not None:
-                self._database.insert("preferences", key=key, value=new)
+            if stored is not None:
+                self._database.insert("preferences", key=key, value=stored)
             if audit:
-                detail = f"{_brief(old)} → {_brief(new)}"
+                detail = f"{_brief(old)} → {_brief(value)}"
                 self._database.log(f"changed the setting {key}", None, detail)
 
-    def _stored(self, key: str) -> str | bytes | None:
-        rows = self._database.rows("SELECT value FROM preferences WHERE key = ?", key)
-        return rows[0][0] if rows else None
+
+def preference_from(row: Row) -> Any:
+    stored = row["value"]
+    return stored if isinstance(stored, bytes) else json.loads(stored)
 
 
-@decoding()
-def _brief(stored: str | bytes | None) -> str:
-    if isinstance(stored, bytes):
-        return f"({len(stored)} bytes)"
-    return "none" if stored is None else str(json.loads(stored))[:LONGEST_AUDITED]
+def _stored(value: Any) -> str | bytes | None:
+    return value if value is None or isinstance(value, bytes) else to_json(value)
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, bytes):
+        return f"({len(value)} bytes)"
+    return "none" if value is None else str(value)[:LONGEST_AUDITED]

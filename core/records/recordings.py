@@ -1,41 +1,78 @@
 """Recordings: their samples, settings and latest figures."""
 
-import json
-import sqlite3
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
+from datetime import datetime
 
 from core.analysis import Analysis, analyze
 from core.errors import InputError
+from core.inputs.corrections import Correction, without_feet
 from core.inputs.recording import Recording
 from core.inputs.settings import Settings
 from core.records import codec
-from core.records.audit import differences
+from core.records.audit.details import differences
+from core.records.checksums import Row
+from core.records.copies import PADDING_S, is_copy
 from core.records.corrections import Corrections
-from core.records.database import Database, moment, now, to_json
-from core.records.errors import DamagedError, decoding
-from core.records.model import RecordingEntry, Visit
-from core.records.summary import Summary, basis
+from core.records.database import Database
+from core.records.errors import DamagedError
+from core.records.filing.changes import Filing
+from core.records.filing.steps import settings_of
+from core.records.model import RecordingEntry
+from core.records.naming import Naming
+from core.records.patients import Patients
+from core.records.summary import Summary, basis, methods_in_use
+from core.records.texts import needed_line, one_line
+from core.records.values import now, to_json
 from core.records.visits import Visits
+
+_MAY_BE_COPIES = """
+SELECT id FROM recordings WHERE abs(duration_s - ?1) <= ?2 AND (
+    checksum = ?3 OR instr(header, ?4) OR visit_id IN (SELECT id FROM visits WHERE patient_id = ?5)
+) ORDER BY id
+"""
 
 
 class Recordings:
-    def __init__(self, database: Database, visits: Visits, corrections: Corrections) -> None:
+    def __init__(
+        self,
+        database: Database,
+        patients: Patients,
+        visits: Visits,
+        corrections: Corrections,
+        filing: Filing,
+    ) -> None:
         self._database = database
+        self._patients = patients
         self._visits = visits
         self._corrections = corrections
+        self._filing = filing
 
     def add(
-        self, visit_id: int, recording: Recording, settings: Settings | None = None
+        self,
+        visit_id: int,
+        recording: Recording,
+        settings: Settings | None = None,
+        *,
+        corrections: Sequence[Correction] = (),
+        operator: str = "",
     ) -> RecordingEntry:
-        """Save a recording, bit for bit. It counts toward the visit's consensus from the start."""
+        """Save a recording, bit for bit. It counts toward the visit's median unless it is poor.
+
+        It takes the visit's foot method, and loses any feet that were moved under another.
+        """
         if not recording.duration_s:
             raise InputError("The recording holds no samples, so there is nothing to save.")
+        settings = settings or Settings()
         packed = [codec.pack_channel(channel.samples) for channel in recording.channels]
         checksum = codec.checksum(recording)
         database = self._database
         with database.write():
             patient_id = self._visits.get(visit_id).patient_id
+            method = self._visits.method(visit_id) or settings.method
+            if method != settings.method:
+                corrections = without_feet(corrections)
             new_id = database.insert(
                 "recordings",
                 visit_id=visit_id,
@@ -43,8 +80,9 @@ class Recordings:
                 duration_s=recording.duration_s,
                 header=codec.header_of(recording),
                 checksum=checksum,
-                settings=to_json(asdict(settings or Settings())),
+                settings=to_json(replace(settings, method=method)),
                 counts=True,
+                operator=one_line("operator", operator) or self.operator_now(visit_id),
             )
             for channel, blocks in enumerate(packed):
                 for block, data in enumerate(blocks):
@@ -52,33 +90,58 @@ class Recordings:
                         "samples", recording_id=new_id, channel=channel, block=block, data=data
                     )
             database.log(f"added recording {new_id} to visit {visit_id}", patient_id)
+            self._corrections.save(new_id, corrections)
             return self.get(new_id)
 
-    def get(self, recording_id: int) -> RecordingEntry:
-        with self._database.read():
-            return self._entry(self._database.row("recordings", recording_id))
+    def operator_now(self, visit_id: int) -> str:
+        """Whose a new recording is: the user's or the named operator's, or else the visit's."""
+        return self._database.named_operator() or self._visits.get(visit_id).operator
 
-    def of_visit(self, visit_id: int) -> list[RecordingEntry]:
+    def get(self, recording_id: int) -> RecordingEntry:
+        return self._database.get("recordings", recording_id, self._entry)
+
+    def of_visit(self, visit_id: int, *, skip_damaged: bool = False) -> list[RecordingEntry]:
         """In the order in which they were saved."""
-        with self._database.read():
-            sql = "SELECT * FROM recordings WHERE visit_id = ? ORDER BY id"
-            return [self._entry(row) for row in self._database.rows(sql, visit_id)]
+        return self._database.select(
+            "recordings",
+            self._entry,
+            "visit_id = ? ORDER BY id",
+            visit_id,
+            skip_damaged=skip_damaged,
+        )
 
     def load(self, recording_id: int) -> Recording:
         """The samples, exactly as they were saved."""
-        with self._database.read():
-            row = self._database.row("recordings", recording_id)
+        database = self._database
+        with database.read():
+            row = database.get("recordings", recording_id, dict)
+            where = "recording_id = ? ORDER BY channel, block"
             blocks: dict[int, list[bytes]] = {}
-            for channel, data in self._database.rows(
-                "SELECT channel, data FROM samples WHERE recording_id = ? ORDER BY channel, block",
-                recording_id,
-            ):
-                blocks.setdefault(channel, []).append(data)
-        with suppress(DamagedError):
+            for block in database.select("samples", dict, where, recording_id):
+                blocks.setdefault(block["channel"], []).append(block["data"])
+        with database.decoding("recordings", recording_id):
             recording = codec.recording_from(row["header"], list(blocks.values()))
-            if codec.checksum(recording) == row["checksum"]:
-                return recording
-        raise DamagedError.of_recording(recording_id)
+        if codec.checksum(recording) != row["checksum"]:
+            raise database.damaged("recordings", recording_id)
+        return recording
+
+    def find_copy(
+        self, recording: Recording, patient_id: int | None = None
+    ) -> list[RecordingEntry]:
+        """The stored recordings with these signals, even if an export has rounded them.
+
+        It compares those with the same samples or starting time, and all of this patient's.
+        """
+        started = None
+        if recording.started_at is not None:
+            started = f"{recording.started_at:%Y-%m-%dT%H:%M:%S}"
+        clues = (recording.duration_s, PADDING_S, codec.checksum(recording), started, patient_id)
+        copies = []
+        for (recording_id,) in self._database.rows(_MAY_BE_COPIES, *clues):
+            with suppress(DamagedError):  # importing it again is the remedy
+                if is_copy(recording, self.load(recording_id)):
+                    copies.append(self.get(recording_id))
+        return copies
 
     def analyze(self, recording_id: int) -> Analysis:
         """Analyse the recording with its visit's entries, its settings and its corrections."""
@@ -97,20 +160,20 @@ class Recordings:
         late result never displaces a newer one.
         """
         summary = Summary.of(analysis)
-        made_from = basis(analysis.subject, analysis.settings, analysis.corrections)
-        checksum = codec.checksum(analysis.recording)
-        with self._database.write():
-            row = self._database.row("recordings", recording_id)
-            if (made_from, checksum) == (self._basis(row), row["checksum"]):
-                text = to_json(asdict(summary))
-                self._database.update(
-                    "recordings", recording_id, summary=text, summary_basis=made_from
-                )
+        inputs = basis(analysis.subject, analysis.settings, analysis.corrections)
+        made_from = _summary_basis(inputs, codec.checksum(analysis.recording))
+        database = self._database
+        with database.write():
+            if made_from == database.get("recordings", recording_id, self._current_basis):
+                database.delete("summaries", recording_id)
+                text = summary.to_json()
+                database.insert("summaries", id=recording_id, basis=made_from, summary=text)
         return summary
 
     def summary(self, recording_id: int) -> Summary:
         """The current figures: those stored, or else from a new analysis, which are then stored."""
-        if (stored := self.get(recording_id).summary) is not None:
+        stored = self.get(recording_id).summary
+        if stored is not None:
             return stored
         analysis = self.analyze(recording_id)
         try:
@@ -119,83 +182,86 @@ class Recordings:
             return Summary.of(analysis)
 
     def set_settings(self, recording_id: int, settings: Settings) -> None:
+        """Another foot method applies to the whole visit, as in `Records.set_method`."""
         with self._database.write():
             old = self.get(recording_id)
-            if detail := differences(old.settings, settings):
-                text = to_json(asdict(settings))
-                self._database.update("recordings", recording_id, settings=text)
+            if settings.method != old.settings.method:
+                self._filing.set_method(old.visit_id, settings.method)
+            if detail := differences(replace(old.settings, method=settings.method), settings):
+                self._database.update("recordings", recording_id, settings=to_json(settings))
                 action = f"changed the settings of recording {recording_id}"
                 self._database.log(action, old.patient_id, detail)
 
-    def set_counts(self, recording_id: int, counts: bool) -> None:
-        """Take the recording into its visit's consensus, or leave it out."""
+    def set_counts(self, recording_id: int, counts: bool, keep_poor: bool = False) -> None:
+        """Take the recording into its visit's median, even if it is poor, or leave it out."""
+        kept = bool(counts and keep_poor)
         with self._database.write():
             old = self.get(recording_id)
-            if old.counts != counts:
-                self._database.update("recordings", recording_id, counts=bool(counts))
-                place = "into" if counts else "out of"
-                action = f"took recording {recording_id} {place} the consensus"
+            if (old.counts, old.kept) != (bool(counts), kept):
+                self._database.update("recordings", recording_id, counts=bool(counts), kept=kept)
+                action = f"took recording {recording_id} out of the consensus"
+                if counts:
+                    unless = "even if poor" if kept else "unless poor"
+                    action = f"took recording {recording_id} into the consensus, {unless}"
                 self._database.log(action, old.patient_id)
+
+    def set_operator(self, recording_id: int, operator: str) -> None:
+        """Correct who made the recording."""
+        operator = needed_line("operator", operator)
+        with self._database.write():
+            old = self.get(recording_id)
+            if operator != old.operator:
+                self._database.update("recordings", recording_id, operator=operator)
+                action = f"changed the operator of recording {recording_id}"
+                self._database.log(action, old.patient_id, f"{old.operator} → {operator}")
 
     def move(
         self, recording_id: int, patient_id: int, *, with_entries: bool = False
     ) -> RecordingEntry:
-        """File a recording, with its corrections, under another patient.
-
-        It joins that patient's visit of the same day, or else a new, empty one. `with_entries`
-        says that the visit's height, weight, distances and cuff readings were also this
-        patient's: it then joins a visit with the same entries, or a new copy of the old one.
-        Reports issued from it stay with the first patient, as withdrawn.
-        """
-        database = self._database
-        with database.write():
-            old = self._visits.get(self.get(recording_id).visit_id)
-            if old.patient_id == patient_id:
-                raise InputError("The recording is already filed under this patient.")
-            if with_entries:
-                wanted = replace(old, patient_id=patient_id, id=0)
-                visits = self._visits.of_patient(patient_id)
-                visit = next((each for each in visits if replace(each, id=0) == wanted), None)
-            else:
-                wanted = Visit(patient_id=patient_id, day=old.day, operator=old.operator)
-                visit = self._visits.on_day(patient_id, old.day)
-            visit = visit or self._visits.add(wanted)
-            database.update("recordings", recording_id, visit_id=visit.id)
-            action = f"moved recording {recording_id} from patient {old.patient_id} to {patient_id}"
-            for concerned in (old.patient_id, patient_id):
-                database.log(action, concerned)
-            return self.get(recording_id)
+        """`Records.move` for one recording, which is returned as it is now filed."""
+        self._filing.move([recording_id], patient_id, with_entries=with_entries, to_visit_id=None)
+        return self.get(recording_id)
 
     def delete(self, recording_id: int) -> None:
         """Erase the samples and corrections. Reports issued from it stay, as withdrawn."""
-        with self._database.write():
-            patient_id = self.get(recording_id).patient_id
-            self._database.delete("recordings", recording_id)
-            self._database.log(f"deleted recording {recording_id}", patient_id)
-        self._database.erase_log()
+        database = self._database
+        with database.erasing() as connection:
+            visit_id = database.unchecked_row("recordings", recording_id)["visit_id"]
+            patient_id = database.unchecked_row("visits", visit_id)["patient_id"]
+            which = Naming(connection).recording(recording_id)
+            database.delete("recordings", recording_id)
+            database.log(f"deleted recording {recording_id}", patient_id, which)
+            self._patients.drop_if_empty_placeholder(patient_id)
 
-    def _basis(self, row: sqlite3.Row) -> str:
+    def _current_basis(self, row: Row) -> str:
         subject = self._visits.subject(row["visit_id"])
-        return basis(subject, settings_of(row), self._corrections.active(row["id"]))
+        inputs = basis(subject, settings_of(row), self._corrections.active(row["id"]))
+        return _summary_basis(inputs, row["checksum"])
 
-    def _entry(self, row: sqlite3.Row) -> RecordingEntry:
+    def _current_summary(self, row: Row) -> Summary | None:
+        stored = self._database.select("summaries", dict, "id = ?", row["id"], skip_damaged=True)
+        if stored and stored[0]["basis"] == self._current_basis(row):
+            return Summary.from_json(stored[0]["summary"])
+        return None
+
+    def _entry(self, row: Row) -> RecordingEntry:
         header = codec.recording_from(row["header"])
-        current = row["summary"] is not None and row["summary_basis"] == self._basis(row)
         return RecordingEntry(
             id=row["id"],
             visit_id=row["visit_id"],
-            patient_id=self._database.row("visits", row["visit_id"], "patient_id")[0],
-            saved_at=moment(row["saved_at"]),
+            patient_id=self._database.get("visits", row["visit_id"], dict)["patient_id"],
+            saved_at=datetime.fromisoformat(row["saved_at"]),
             started_at=header.started_at,
             duration_s=row["duration_s"],
             source=header.source,
             simulated=header.simulated,
             settings=settings_of(row),
             counts=bool(row["counts"]),
-            summary=Summary.from_json(row["summary"]) if current else None,
+            summary=self._current_summary(row),
+            operator=row["operator"] or "",
+            kept=bool(row["kept"]),
         )
 
 
-@decoding()
-def settings_of(row: sqlite3.Row) -> Settings:
-    return Settings(**json.loads(row["settings"]))
+def _summary_basis(inputs: str, samples_checksum: int) -> str:
+    return f"{inputs} {samples_checksum} {methods_in_use()}"

@@ -1,126 +1,31 @@
-"""The tables, and the steps that bring an older database up to date.
+"""The format of the database, and bringing an older one up to date.
 
-`MIGRATIONS[n]` turns version n into version n + 1. A released step is never edited: add one.
-Numbers are never reused (AUTOINCREMENT), so the audit trail keeps its meaning after a deletion.
+`MIGRATIONS[n]` turns format n into format n + 1. To change the format, add a module to
+`migrations/` and a database of the new format to `tests/fixtures/`. A new field or value in
+stored JSON needs a step too, even an empty one, so that older releases refuse the file.
 """
 
 import sqlite3
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import dataclass
+from functools import cache
+
+from core.records.migrations.format_1 import FORMAT_1_SQL
+from core.records.migrations.format_2 import FORMAT_2_SQL, fill_format_2
 
 APPLICATION_ID = 0x55505354  # "UPST"
 
-_VERSION_1 = """
-CREATE TABLE patients (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    name TEXT NOT NULL,
-    record_number TEXT NOT NULL,
-    birth_date TEXT,
-    sex TEXT,
-    compliance_ml_per_mmhg REAL,
-    demo INTEGER NOT NULL,
-    name_key TEXT NOT NULL,
-    number_key TEXT NOT NULL,
-    touched_at REAL NOT NULL,
-    baseline TEXT
-);
-CREATE TABLE visits (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    patient_id INTEGER NOT NULL REFERENCES patients ON DELETE CASCADE,
-    day TEXT NOT NULL,
-    operator TEXT NOT NULL,
-    height_cm REAL,
-    weight_kg REAL,
-    distances TEXT NOT NULL,
-    cuff TEXT NOT NULL
-);
-CREATE INDEX visits_by_patient ON visits (patient_id);
-CREATE TABLE recordings (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    visit_id INTEGER NOT NULL REFERENCES visits ON DELETE CASCADE,
-    saved_at TEXT NOT NULL,
-    duration_s REAL NOT NULL,
-    header TEXT NOT NULL,
-    checksum INTEGER NOT NULL,
-    settings TEXT NOT NULL,
-    counts INTEGER NOT NULL,
-    summary TEXT,
-    summary_basis TEXT
-);
-CREATE INDEX recordings_by_visit ON recordings (visit_id);
-CREATE TABLE samples (
-    recording_id INTEGER NOT NULL REFERENCES recordings ON DELETE CASCADE,
-    channel INTEGER NOT NULL,
-    block INTEGER NOT NULL,
-    data BLOB NOT NULL,
-    PRIMARY KEY (recording_id, channel, block)
-);
-CREATE TABLE corrections (
-    id INTEGER PRIMARY KEY,
-    recording_id INTEGER NOT NULL REFERENCES recordings ON DELETE CASCADE,
-    correction TEXT NOT NULL,
-    undone_at TEXT
-);
-CREATE INDEX corrections_by_recording ON corrections (recording_id, undone_at);
-CREATE TABLE captures (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    visit_id INTEGER NOT NULL REFERENCES visits ON DELETE CASCADE,
-    settings TEXT NOT NULL,
-    header TEXT
-);
-CREATE TABLE capture_chunks (
-    id INTEGER PRIMARY KEY,
-    capture_id INTEGER NOT NULL REFERENCES captures ON DELETE CASCADE,
-    start_s REAL NOT NULL,
-    stop_s REAL NOT NULL,
-    data BLOB NOT NULL
-);
-CREATE INDEX chunks_by_capture ON capture_chunks (capture_id, stop_s, start_s);
-CREATE TABLE reports (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    patient_id INTEGER NOT NULL REFERENCES patients ON DELETE CASCADE,
-    visit_id INTEGER NOT NULL,
-    recording_id INTEGER NOT NULL,
-    issued_at TEXT NOT NULL,
-    issued_by TEXT NOT NULL,
-    version TEXT NOT NULL,
-    sha256 TEXT NOT NULL,
-    figures TEXT NOT NULL,
-    visit_figures TEXT NOT NULL,
-    pdf BLOB NOT NULL
-);
-CREATE INDEX reports_by_patient ON reports (patient_id);
-CREATE TRIGGER reports_never_change BEFORE UPDATE ON reports
-BEGIN SELECT RAISE(ABORT, 'an issued report never changes'); END;
-CREATE TRIGGER reports_stay BEFORE DELETE ON reports
-WHEN EXISTS (SELECT 1 FROM patients WHERE id = OLD.patient_id)
-BEGIN SELECT RAISE(ABORT, 'an issued report is deleted only with its patient'); END;
-CREATE TABLE audit (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    at TEXT NOT NULL,
-    who TEXT NOT NULL,
-    action TEXT NOT NULL,
-    patient_id INTEGER
-);
-CREATE INDEX audit_by_patient ON audit (patient_id);
-CREATE TRIGGER audit_never_changes BEFORE UPDATE ON audit
-BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END;
-CREATE TRIGGER audit_stays BEFORE DELETE ON audit
-BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END;
-CREATE TABLE audit_details (
-    audit_id INTEGER PRIMARY KEY REFERENCES audit,
-    patient_id INTEGER REFERENCES patients ON DELETE CASCADE,
-    detail TEXT NOT NULL
-);
-CREATE INDEX details_by_patient ON audit_details (patient_id);
-CREATE TRIGGER details_never_change BEFORE UPDATE ON audit_details
-BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END;
-CREATE TRIGGER details_stay BEFORE DELETE ON audit_details
-WHEN OLD.patient_id IS NULL OR EXISTS (SELECT 1 FROM patients WHERE id = OLD.patient_id)
-BEGIN SELECT RAISE(ABORT, 'the audit trail is append-only'); END;
-CREATE TABLE preferences (key TEXT PRIMARY KEY, value NOT NULL);
-"""
 
-MIGRATIONS: list[str] = [_VERSION_1]
+@dataclass(frozen=True)
+class Migration:
+    """`sql` changes the tables, and then `fill` their rows."""
+
+    sql: str
+    fill: Callable[[sqlite3.Connection], None] | None = None
+
+
+MIGRATIONS = [Migration(FORMAT_1_SQL), Migration(FORMAT_2_SQL, fill_format_2)]
 
 
 def latest_version() -> int:
@@ -128,26 +33,48 @@ def latest_version() -> int:
 
 
 def is_complete(connection: sqlite3.Connection, version: int) -> bool:
-    """Whether the database has every table and column that this version should have."""
-    sql = (
-        "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c "
-        "WHERE t.type = 'table'"
-    )
-    with closing(sqlite3.connect(":memory:")) as model:
-        model.executescript("".join(MIGRATIONS[:version]))
-        return version > 0 and set(model.execute(sql)) <= set(map(tuple, connection.execute(sql)))
+    """Whether every table, index and trigger of this format is there, and defined as it was."""
+    return version > 0 and _expected(tuple(MIGRATIONS[:version])) <= _definitions(connection)
 
 
-def migrate(connection: sqlite3.Connection, version: int) -> None:
-    """Take every step after `version`, all in one transaction."""
-    steps = "".join(MIGRATIONS[version:])
+def migrate(connection: sqlite3.Connection, version: int, to_version: int | None = None) -> None:
+    """Take the steps after `version`, by default all, in one transaction."""
+    to_version = to_version or latest_version()
     # Off, or a step that rebuilds a table would delete every row that refers to it.
     connection.execute("PRAGMA foreign_keys = OFF")
     try:
-        connection.executescript(
-            f"BEGIN IMMEDIATE; {steps}; PRAGMA application_id = {APPLICATION_ID}; "
-            f"PRAGMA user_version = {latest_version()}; COMMIT;"
-        )
+        connection.execute("BEGIN IMMEDIATE")
+        for migration in MIGRATIONS[version:to_version]:
+            for statement in _statements(migration.sql):
+                connection.execute(statement)
+            if migration.fill is not None:
+                migration.fill(connection)
+        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+        connection.execute(f"PRAGMA user_version = {to_version}")
+        connection.commit()
     finally:
         connection.rollback()
         connection.execute("PRAGMA foreign_keys = ON")
+
+
+def _statements(script: str) -> Iterator[str]:
+    """One at a time, since `executescript` would end the transaction."""
+    statement = ""
+    for part in script.split(";"):
+        statement += f"{part};"
+        if sqlite3.complete_statement(statement):
+            yield statement
+            statement = ""
+
+
+@cache
+def _expected(migrations: tuple[Migration, ...]) -> set[tuple[str, ...]]:
+    with closing(sqlite3.connect(":memory:")) as model:
+        model.executescript("".join(migration.sql for migration in migrations))
+        return _definitions(model)
+
+
+def _definitions(connection: sqlite3.Connection) -> set[tuple[str, ...]]:
+    """Without spaces, which versions of SQLite place differently when they alter a table."""
+    rows = connection.execute("SELECT type, name, tbl_name, sql FROM sqlite_master").fetchall()
+    return {tuple("".join(str(value).split()) for value in row) for row in rows}

@@ -1,38 +1,60 @@
 """Opening, checking and copying one database file."""
 
 import sqlite3
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from core.errors import InputError
 from core.records import schema
-from core.records.errors import DamagedError
-from core.records.folder import PRIVATE_FILE, log_path
+from core.records.errors import DamagedError, database_errors, primary_code
+from core.records.folder import log_path
 from core.support.files import atomic_write
 
 BUSY_TIMEOUT_S = 10
 LOG_LIMIT_BYTES = 16 * 2**20  # the log shrinks back to this after a large recording
 _NO_SIDE_FILES = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR)
+# On macOS only `fullfsync` reaches the disk itself, past its cache.
+_CONNECTION_SETTINGS = f"""
+PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
+PRAGMA checkpoint_fullfsync = ON; PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY;
+PRAGMA cell_size_check = ON; PRAGMA journal_size_limit = {LOG_LIMIT_BYTES};
+"""
 
 
-def connect(path: Path, *, read_only: bool = False) -> sqlite3.Connection:
-    """Open an existing file. A commit returns only once it is on the disk."""
+def connect(path: Path, key: bytes | None, *, read_only: bool = False) -> sqlite3.Connection:
+    """Open an existing file, with SQLCipher if it has a `key`. A commit waits for the disk."""
     try:
-        return _connect(path, "ro" if read_only else "rw")
-    except sqlite3.OperationalError as error:
+        return _connect(path, key, "ro" if read_only else "rw")
+    except database_errors() as error:
         # Even a reader makes files beside the database. Where it cannot, in a read-only folder
         # or on a full disk, no writer is running either, and with no log the one file is whole.
         logged = log_path(path).exists() and log_path(path).stat().st_size > 0
-        if not read_only or logged or error.sqlite_errorcode & 0xFF not in _NO_SIDE_FILES:
+        if not read_only or logged or primary_code(error) not in _NO_SIDE_FILES:
             raise
-        return _connect(path, "ro&immutable=1")
+        return _connect(path, key, "ro&immutable=1")
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
+def raw_key(key: bytes) -> str:
+    """SQLCipher's notation for a key that is random already, and needs no hashing."""
+    return f"x'{key.hex()}'"
+
+
+def driver(*, encrypted: bool) -> Any:
+    if not encrypted:
+        return sqlite3
+    from sqlcipher3 import dbapi2
+
+    return dbapi2
+
+
+def _connect(path: Path, key: bytes | None, mode: str) -> sqlite3.Connection:
+    module = driver(encrypted=key is not None)
     # SQLite takes no host in a URI, so a network path keeps its two slashes.
     location = path.absolute().as_uri().removeprefix("file://")
     location = location if location.startswith("/") else f"//{location}"
-    connection = sqlite3.connect(
+    connection: sqlite3.Connection = module.connect(
         f"file://{location}?mode={mode}",
         uri=True,
         timeout=BUSY_TIMEOUT_S,
@@ -40,25 +62,31 @@ def _connect(path: Path, mode: str) -> sqlite3.Connection:
         check_same_thread=False,
     )
     try:
-        connection.row_factory = sqlite3.Row
-        connection.executescript(
-            "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; "
-            f"PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = {LOG_LIMIT_BYTES};"
-        )
+        connection.row_factory = module.Row
+        connection.text_factory = _lenient_text
+        if key is not None:
+            connection.execute(f'PRAGMA key = "{raw_key(key)}"')
+            connection.execute("PRAGMA cipher_log_level = NONE")  # or it writes to the terminal
+        connection.executescript(_CONNECTION_SETTINGS)
     except BaseException:
         connection.close()
         raise
     return connection
 
 
-def connect_to_records(path: Path, *, read_only: bool = False) -> sqlite3.Connection:
+def connect_to_records(
+    path: Path, key: bytes | None, *, read_only: bool = False
+) -> sqlite3.Connection:
     """Open a file that must be an Upstroke database, of any version."""
     if path.stat().st_size == 0:  # SQLite would take this for a new database and drop its log
         raise DamagedError.at(path)
-    connection = connect(path, read_only=read_only)
-    if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+    connection = connect(path, key, read_only=read_only)
+    try:
+        if connection.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+            raise DamagedError.at(path)
+    except BaseException:
         connection.close()
-        raise DamagedError.at(path)
+        raise
     return connection
 
 
@@ -73,28 +101,32 @@ def known_version(connection: sqlite3.Connection, path: Path) -> int:
     return version
 
 
-def check(connection: sqlite3.Connection, path: Path, table: str = "") -> None:
-    """Raise DamagedError unless the pages and indexes of one table, or of all, are sound."""
+def check(connection: sqlite3.Connection, path: Path, tables: Sequence[str] = ()) -> None:
+    """Raise DamagedError unless the pages and indexes of these tables, or of all, are valid."""
     version = connection.execute("PRAGMA user_version").fetchone()[0]
     if version <= schema.latest_version() and not schema.is_complete(connection, version):
         raise DamagedError.at(path)
-    if connection.execute(f"PRAGMA integrity_check({table or 1})").fetchone()[0] != "ok":
-        raise DamagedError.at(path)
+    # The number 1 stands for every table, and stops at the first fault.
+    for argument in tables or ["1"]:
+        if connection.execute(f"PRAGMA integrity_check({argument})").fetchone()[0] != "ok":
+            raise DamagedError.at(path)
 
 
 def create(path: Path) -> None:
     """Make an empty database, whole or not at all."""
-    with atomic_write(path) as scratch:
-        scratch.chmod(PRIVATE_FILE)
-        with closing(connect(scratch)) as connection:
-            connection.execute("PRAGMA journal_mode = OFF")
-            schema.migrate(connection, 0)
+    with atomic_write(path) as scratch, closing(connect(scratch, None)) as connection:
+        connection.execute("PRAGMA journal_mode = OFF")
+        schema.migrate(connection, 0)
 
 
-def copy(source: sqlite3.Connection, scratch: Path) -> None:
-    """Fill an empty file with one consistent state of `source`, which may be in use."""
-    scratch.chmod(PRIVATE_FILE)
-    with closing(connect(scratch)) as target:
+def copy(source: sqlite3.Connection, scratch: Path, key: bytes | None) -> None:
+    """Fill an empty file with one state of `source`, which has this key and may be in use."""
+    with closing(connect(scratch, key)) as target:
         target.execute("PRAGMA journal_mode = OFF")
         source.backup(target)
         target.execute("PRAGMA journal_mode = DELETE")  # one file, which opens from any medium
+
+
+def _lenient_text(data: bytes) -> str:
+    """A damaged character must fail its row's checksum, not the whole query."""
+    return data.decode(errors="replace")

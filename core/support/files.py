@@ -2,11 +2,14 @@
 
 import os
 import secrets
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from core.errors import InputError
+
+PRIVATE_FILE = 0o600  # whatever Upstroke writes may be about a patient
 
 
 def check_writable(path: Path, *, overwrite: bool = False) -> None:
@@ -19,20 +22,50 @@ def check_writable(path: Path, *, overwrite: bool = False) -> None:
         raise InputError(f"{path} already exists. Choose another name, or add --overwrite.")
 
 
+def scratch_beside(path: Path) -> Path:
+    return path.with_name(f".upstroke-{secrets.token_hex(6)}{path.suffix}")
+
+
 @contextmanager
-def atomic_write(path: Path, *, overwrite: bool = False) -> Iterator[Path]:
-    """Yield a scratch path to write to, which takes the place of `path` once all went well."""
+def atomic_write(
+    path: Path, *, overwrite: bool = False, scratch: Path | None = None
+) -> Iterator[Path]:
+    """Yield a scratch path to write to, which takes the place of `path` once all went well.
+
+    Only the user's own account can read the file.
+    """
     check_writable(path, overwrite=overwrite)
-    scratch = path.with_name(f".upstroke-{secrets.token_hex(6)}{path.suffix}")
+    scratch = scratch or scratch_beside(path)
     try:
-        scratch.touch(exist_ok=False)
+        scratch.touch(PRIVATE_FILE, exist_ok=False)
         yield scratch
-        with scratch.open("rb+") as written:
-            os.fsync(written.fileno())
         check_writable(path, overwrite=overwrite)
-        scratch.replace(path)
+        replace_durably(scratch, path)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def replace_durably(source: Path, target: Path) -> None:
+    """Rename a file so that a power cut leaves the old target or the whole new one."""
+    with suppress(OSError):  # some file systems have no modes
+        source.chmod(PRIVATE_FILE)  # a library may have made the file anew
+    _flush(source, os.O_RDWR)
+    source.replace(target)
+    with suppress(OSError):  # Windows cannot open a folder, and needs no flush of one
+        _flush(target.parent, os.O_RDONLY)
+
+
+def _flush(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+        if sys.platform == "darwin":  # where fsync stops at the disk's cache
+            import fcntl
+
+            with suppress(OSError):  # a network share does not offer it
+                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    finally:
+        os.close(descriptor)

@@ -43,7 +43,9 @@ def test_a_version_1_database_opens_whole(data_folder, way_in):
         (entry,) = records.recordings.of_visit(1)
         assert (entry.settings, entry.simulated) == (Settings(mains_hz=50), True)
         assert fingerprint(records.recordings.load(entry.id)) == "d17fb7beb608392e"
-        assert entry.summary.segments["aortic"].pwv_m_s == PWV_M_S
+        assert entry.summary is None  # worked out by another release
+        pwv_m_s = records.recordings.summary(entry.id).segments["aortic"].pwv_m_s
+        assert pwv_m_s == pytest.approx(PWV_M_S, abs=0.2)
         history = records.corrections.history(entry.id)
         assert [(each.kind, not undone) for each, undone in history] == [
             ("move", 1),

@@ -13,7 +13,7 @@ import pytest
 
 from core.errors import InputError
 from core.inputs.recording import Channel, Recording
-from core.records import DamagedError, InUseError, Records, back_up, database, restore, schema
+from core.records import DamagedError, InUseError, Records, back_up, opening, restore, schema
 from tests.core.records.examples import PDF, bits, demo_patient, demo_visit, ramp
 
 posix_only = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork, signals and modes")
@@ -122,7 +122,7 @@ def test_damaged_records_are_refused_kept_and_restored(closed, tmp_path, damage)
 
 
 def test_damaged_samples_or_reports_are_never_given_out(closed, tmp_path, monkeypatch):
-    monkeypatch.setattr(database, "WHOLE_CHECK_BYTES", 0)
+    monkeypatch.setattr(opening, "WHOLE_CHECK_BYTES", 0)
     block = run_sql(closed, "SELECT data FROM samples")[0][0]
     data = closed.read_bytes().replace(block[-20:], bytes(20)).replace(PDF, PDF.upper())
     closed.write_bytes(data)
@@ -140,7 +140,9 @@ def test_damaged_samples_or_reports_are_never_given_out(closed, tmp_path, monkey
 def test_one_damaged_recording_can_be_given_up_to_keep_the_rest(closed, tmp_path):
     run_sql(closed, "UPDATE samples SET data = substr(data, 2)")
     with Records() as records:
-        with pytest.raises(DamagedError, match=r"recording 1 .* delete that recording"):
+        with pytest.raises(
+            DamagedError, match=r"measurement saved on .* Demo Zoë .* is then deleted"
+        ):
             records.back_up(tmp_path / "new")
         records.recordings.delete(1)
         records.back_up(tmp_path / "new")
@@ -204,7 +206,7 @@ def test_a_migration_is_backed_up_first_and_applies_to_a_restored_backup(
 ):
     version = schema.latest_version()
     step = "ALTER TABLE patients ADD COLUMN ward TEXT DEFAULT 'A';"
-    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, step])
+    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, schema.Migration(step)])
     with pytest.raises(InputError, match="older format"):
         Records(read_only=True)
     assert_whole()
@@ -217,7 +219,11 @@ def test_a_migration_is_backed_up_first_and_applies_to_a_restored_backup(
 
 def test_a_migration_that_fails_changes_nothing(closed, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, "DELETE FROM samples; FAULT;"])
+        patch.setattr(
+            schema,
+            "MIGRATIONS",
+            [*schema.MIGRATIONS, schema.Migration("DELETE FROM samples; FAULT;")],
+        )
         with pytest.raises(InputError):
             Records()
     assert_whole()

@@ -1,0 +1,1 @@
+"""The audit trail: who changed what, in lines that are chained by their checksums."""

@@ -1,0 +1,34 @@
+"""Knowing a recording again after it was exported and imported."""
+
+import numpy as np
+
+from core.inputs.recording import Channel, Recording
+
+PADDING_S = 1.0  # other programs fill up an EDF's last data record
+# EDF's rounding is 1 in 65,534 of a channel's range. Two recordings differ by far more.
+COPY_TOLERANCE = 1e-3
+
+
+def is_copy(recording: Recording, stored: Recording) -> bool:
+    """Whether each analysed signal of `recording` is one of `stored`, whatever its role there."""
+    live = [channel for channel in recording.channels if _span(channel) > 0]
+    analysed = [channel for channel in live if channel.role is not None] or live
+    if not analysed:
+        return False
+    return all(any(_same(one, other) for other in stored.channels) for one in analysed)
+
+
+def _same(one: Channel, other: Channel) -> bool:
+    if not np.isclose(one.rate_hz, other.rate_hz, rtol=1e-4):
+        return False
+    if abs(one.duration_s - other.duration_s) > PADDING_S:
+        return False
+    size = min(one.samples.size, other.samples.size)
+    differences = np.abs(one.samples[:size] - other.samples[:size])
+    differences = differences[~np.isnan(differences)]
+    return bool(differences.size > 0 and differences.max() <= COPY_TOLERANCE * _span(one))
+
+
+def _span(channel: Channel) -> float:
+    present = channel.samples[~np.isnan(channel.samples)]
+    return float(np.ptp(present)) if present.size else 0.0

@@ -1,0 +1,1 @@
+"""Damage: finding it, naming it, and removing it with the least loss."""

@@ -1,0 +1,1 @@
+"""Protected records: users with passwords and roles, and encryption by SQLCipher."""

@@ -1,0 +1,1 @@
+"""Issued reports: keeping them, their status, and their way to an archive."""
