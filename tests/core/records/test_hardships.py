@@ -205,7 +205,7 @@ def test_a_migration_is_backed_up_first_and_applies_to_a_restored_backup(
     closed, tmp_path, monkeypatch
 ):
     version = schema.latest_version()
-    step = "ALTER TABLE patients ADD COLUMN ward TEXT DEFAULT 'A';"
+    step = "ALTER TABLE patients ADD COLUMN ward TEXT;"
     monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, schema.Migration(step)])
     with pytest.raises(InputError, match="older format"):
         Records(read_only=True)
@@ -214,7 +214,7 @@ def test_a_migration_is_backed_up_first_and_applies_to_a_restored_backup(
     assert run_sql(kept, "PRAGMA user_version") == [(version,)]
     assert run_sql(kept, "SELECT name FROM patients") == [("Demo Zoë",)]
     restore(kept)
-    assert run_sql(closed, "SELECT ward FROM patients") == [("A",)]
+    assert run_sql(closed, "SELECT ward FROM patients") == [(None,)]
 
 
 def test_a_migration_that_fails_changes_nothing(closed, monkeypatch):
