@@ -12,6 +12,7 @@ from core.formats.labview.lvm import LABVIEW_TEXT
 from core.formats.labview.tdms import TDMS
 from core.formats.opensignals.hdf5 import HDF5
 from core.formats.opensignals.text import OPENSIGNALS_TEXT
+from core.formats.part import UNFINISHED_RECORDING
 from core.formats.table.delimited import TEXT_TABLE
 from core.formats.table.spreadsheet import WORKBOOK
 from core.formats.wfdb.reader import WFDB
@@ -28,6 +29,7 @@ FILE_FORMATS = (
     MATLAB,
     HDF5,
     EDF,
+    UNFINISHED_RECORDING,
     ACQKNOWLEDGE_GRAPH,
     # Text from here on: asking for a file's text refuses one that is binary.
     LABCHART_TEXT,
