@@ -66,7 +66,7 @@ def test_every_export_works_beside_the_window(window, tmp_path):
     assert read_recording(tmp_path / "signals.edf").duration_s == pytest.approx(10)
     assert (tmp_path / "report.pdf").read_bytes() == PDF
     assert json.loads((tmp_path / "report.json").read_bytes())["resourceType"] == "Bundle"
-    assert pydicom.dcmread(tmp_path / "report.dcm").PatientName == "Demo Zoë"
+    assert pydicom.dcmread(tmp_path / "report.dcm").PatientName.family_name == "Demo Zoë"
 
 
 @pytest.mark.parametrize(
