@@ -14,7 +14,7 @@ from core.results.timing import Timing
 from core.support.arrays import Floats
 
 AVERAGE_POINTS = 300
-BEFORE_FOOT_S = 0.06
+SHOWN_BEFORE_FOOT_S = 0.06
 SITE_NAMES_PX = 66
 TALLEST_LANE_PX = 240
 
@@ -50,7 +50,7 @@ def average_pulses(timing: Timing) -> tuple[Floats, list[AveragePulse]]:
     first_s = min(arrivals_s.values(), default=0)
     last_s = max(arrivals_s.values(), default=0)
     end_s = max(first_s + 0.85 * period_s, last_s + 0.45 * period_s)
-    times_s = np.linspace(min(0, first_s - BEFORE_FOOT_S), end_s, AVERAGE_POINTS)
+    times_s = np.linspace(min(0, first_s - SHOWN_BEFORE_FOOT_S), end_s, AVERAGE_POINTS)
     pulses = []
     for role, average in averages.items():
         from_foot_s = times_s - arrivals_s[role]

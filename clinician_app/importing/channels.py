@@ -1,6 +1,6 @@
 """The list of a file's channels, each with a trace and a choice of role."""
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtCore import Signal as QtSignal
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
@@ -47,7 +47,7 @@ class ChannelList(QFrame):
     def __init__(self, preview: Preview) -> None:
         super().__init__()
         self.setProperty("kind", "card")
-        self._preview = preview
+        self.preview = preview
         self.rows = [ChannelRow(signal) for signal in preview.source.signals]
         grid = QGridLayout(self)
         grid.setContentsMargins(14, 10, 14, 12)
@@ -69,7 +69,6 @@ class ChannelList(QFrame):
                 grid.addWidget(cell, line, column)
             row.role.currentIndexChanged.connect(lambda _, row=row: self._take_role(row))
             row.role.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-            row.role.installEventFilter(self)
         grid.setRowStretch(len(self.rows) + 1, 1)
 
     def numbers(self) -> dict[str, int]:
@@ -82,23 +81,16 @@ class ChannelList(QFrame):
 
     def show_at(self, given_hz: float | None) -> None:
         """`given_hz` is the rate of the channels that have none of their own."""
-        timed = given_hz or not self._preview.source.needs_rate
+        timed = given_hz or not self.preview.source.needs_rate
         self._trace_heading.setText(f"First {SHOWN_S} s" if timed else "First samples")
         for row in self.rows:
             rate_hz = row.signal.rate_hz or given_hz
             size = row.signal.samples.size
             row.trace.show_samples(
-                self._preview.excerpt(row.signal, rate_hz), row.role.currentData()
+                self.preview.excerpt(row.signal, rate_hz), row.role.currentData()
             )
             row.rate.setText(f"{rate_hz:.7g} Hz" if rate_hz else ABSENT)
             row.duration.setText(duration_text(size / rate_hz) if rate_hz else f"{size:,} samples")
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Scrolling the list must not change the role that passes under the pointer."""
-        if event.type() == QEvent.Type.Wheel:
-            event.ignore()
-            return True
-        return False
 
     def _take_role(self, taker: ChannelRow) -> None:
         for row in self.rows:

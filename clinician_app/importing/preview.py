@@ -22,6 +22,10 @@ class Preview:
     starts: dict[int, int]
     saved: SavedAnalysis | None
 
+    @property
+    def headers(self) -> list[tuple[int, str]]:
+        return [(signal.number, signal.name) for signal in self.source.signals]
+
     def excerpt(self, signal: Signal, rate_hz: float | None) -> Floats:
         count = max(round(SHOWN_S * rate_hz), 2) if rate_hz else SHOWN_WITHOUT_RATE
         return signal.samples[self.starts[signal.number] :][:count]
@@ -34,8 +38,8 @@ class Preview:
         return Roles(numbers, notes, doubts)
 
 
-def load_preview(path: Path) -> Preview:
-    source = open_source(path)
+def load_preview(path: Path, block: int | None = None) -> Preview:
+    source = open_source(path, block)
     starts = {signal.number: _first_change(signal.samples) for signal in source.signals}
     saved = read_saved_analysis(path) if source.states_roles else None
     return Preview(source, choose_roles(source), starts, saved)

@@ -9,16 +9,15 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from clinician_app.measure.journal import Journal
 from clinician_app.measure.plan import Plan
+from clinician_app.measure.turns import Round
 from clinician_app.tasks import Worker
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis, analyze
-from core.detection.feet import MISFIT, NO_PULSE
-from core.detection.pulse import CLIPPED, FLAT
 from core.errors import InputError
-from core.inputs.in_turn import join_in_turn
 from core.inputs.recording import Recording
 from core.inputs.settings import Settings
 from core.inputs.subject import Subject
+from core.reasons.timing import BEAT_CLIPPED, BEAT_DISTURBED, BEAT_FLAT, BEAT_WITHOUT_PULSE
 from core.records import RecordingEntry, VisitResult
 from device.acquisition import Acquisition
 
@@ -29,7 +28,7 @@ JUDGED_LIMITS_S = (5.0, 13.0)
 FIRST_JUDGED_S = 4.0
 JOURNAL_EVERY_S = 1.0
 LEAST_PARTIAL_S = 2.0
-SENSOR_LIFTED = {NO_PULSE, MISFIT, FLAT, CLIPPED}
+SENSOR_LIFTED = {BEAT_WITHOUT_PULSE, BEAT_DISTURBED, BEAT_FLAT, BEAT_CLIPPED}
 UNPLUGGED_NOTE = "The device was unplugged; this is what came before."
 
 
@@ -54,6 +53,7 @@ class Recorder(QObject):
         self._workspace = workspace
         self._journal = Journal(workspace.records)
         self._judge = Worker(self)
+        self._grader = Worker(self)
         self._saving: Future[Kept] | None = None
         self._halting: threading.Thread | None = None
         self._timer = QTimer(self, interval=TICK_MS)
@@ -63,7 +63,7 @@ class Recorder(QObject):
         self.mode = "together"
         self.hands_free = True
         self.asked = False
-        self.parts: list[Recording] = []
+        self.round = Round()  # of no sites, unless they are taken in turn
         self._reset()
 
     def start(self, acquisition: Acquisition) -> None:
@@ -99,6 +99,17 @@ class Recorder(QObject):
         self.asked = not self.asked
         self._tick()
 
+    def skip(self) -> None:
+        """Go on to the next site in turn without this one."""
+        if self.round.current is not None and not self.saving:
+            self.round.skip()
+            self._turn_to_next_site()
+
+    def redo(self, site: str) -> None:
+        """Take a site in turn again, and then go on where the round was."""
+        self.round.redo(site)
+        self._turn_to_next_site()
+
     @property
     def saving(self) -> bool:
         return self._saving is not None
@@ -109,7 +120,9 @@ class Recorder(QObject):
 
     @property
     def step(self) -> int:
-        return len(self.parts)
+        """The place of the site that is being taken in turn."""
+        site = self.round.current
+        return 0 if site is None else self.round.sites.index(site)
 
     @property
     def ready_s(self) -> float:
@@ -121,10 +134,8 @@ class Recorder(QObject):
         return min(count / self.plan.layout.rate_hz, self.length_s)
 
     def _reset(self) -> None:
-        parts = self.parts
-        self.parts = []
-        if parts:  # an unfinished round of sites in turn
-            self._save(join_in_turn(parts) if parts[1:] else parts[0], counts=False)
+        self._end_round(counts=False)
+        self.round = Round()
         self.plan: Plan | None = None
         self.must_move = False  # the pulse has not yet been lost since the last site was taken
         self._start_afresh()
@@ -154,6 +165,7 @@ class Recorder(QObject):
             return
         if self.plan is None and stream.layout is not None:
             self.plan = Plan.of(stream.layout, self.mode, self._subject)
+            self.round = Round(self.plan.steps)
             self.inputs_changed.emit()
         if self.plan is not None and not self.plan.obstacle:
             if stream.status.state == "streaming":
@@ -182,7 +194,7 @@ class Recorder(QObject):
         if due and count - self._judge_from >= FIRST_JUDGED_S * rate_hz:
             self._start_judging(count, rate_hz)
         if (self.asked or self.hands_free) and self.ready_s >= self.length_s and not self.saving:
-            self._capture(self._stretch(count - round(self.length_s * rate_hz), count), plan)
+            self._capture(self._stretch(count - round(self.length_s * rate_hz), count))
 
     def _start_judging(self, count: int, rate_hz: float) -> None:
         rate_bpm = self.live.beats.heart_rate_bpm if self.live else None
@@ -208,7 +220,7 @@ class Recorder(QObject):
             # Too few beats also count as no pulse, so only a lost beat shows a moved sensor.
             reasons = analysis.sites[self.plan.steps[self.step]].reasons
             self.must_move = SENSOR_LIFTED.isdisjoint(reasons)
-            waiting_for = ["the sensor to be moved there"]
+            waiting_for = ["the sensor to be lifted and put there"]
         young = stop - self._judge_from < 1.5 * FIRST_JUDGED_S * self.plan.layout.rate_hz
         if waiting_for and young and self.live is None:
             return  # too few beats so far to find fault with
@@ -223,19 +235,42 @@ class Recorder(QObject):
             began = start if start == self._judge_from else (start + stop) // 2
             self._good_since = max(began, self._fresh_from)
 
-    def _capture(self, recording: Recording, plan: Plan) -> None:
-        if self.step + 1 < len(plan.steps):
-            self.parts.append(recording)
-            self._journal.hold()
-        else:
-            whole = join_in_turn([*self.parts, recording]) if plan.steps else recording
-            self.parts = []
-            self._save(whole, counts=True)
+    def _capture(self, recording: Recording) -> None:
+        if self.round.current is None:
+            self._save(recording, counts=True)
+            self._start_afresh()
+            return
+        self.round.take(recording)
+        self._journal.hold()
+        self._turn_to_next_site()
+
+    def _turn_to_next_site(self) -> None:
+        assert self.plan is not None
+        if self.round.current is None:
+            self._end_round(counts=len(self.round.takes) > 1)
+        self._grade_takes()
         self._start_afresh()
-        if plan.steps:
-            self._forget_judgement()
-            self.must_move = not plan.layout.simulated
-            self.inputs_changed.emit()
+        self._forget_judgement()
+        # Wherever the sensor is now, hands-free must not take that artery for the next.
+        self.must_move = not self.plan.layout.simulated
+        self.inputs_changed.emit()
+
+    def _end_round(self, *, counts: bool) -> None:
+        joined = self.round.joined()
+        self.round = Round(self.round.sites)
+        if joined is not None:
+            self._save(joined, counts=counts)
+
+    def _grade_takes(self) -> None:
+        subject = self._subject
+        settings = self._settings
+        waiting = {site: take for site, take in self.round.takes.items() if take.site is None}
+
+        def grade(_: object) -> None:
+            for site, take in waiting.items():
+                take.site = analyze(take.recording, subject, settings).sites[site]
+
+        self._grader.start(grade, lambda _: self.changed.emit())
 
     def _interrupted(self, count: int, plan: Plan) -> None:
         start = max(self._fresh_from, count - round(self.length_s * plan.layout.rate_hz))
@@ -251,7 +286,7 @@ class Recorder(QObject):
         visit_id = self._visit_id
         subject = self._subject
         settings = self._settings
-        round_over = not self.parts
+        round_over = not self.round.takes
 
         def work() -> Kept:
             entry = self._journal.finish_now(visit_id, settings, recording)

@@ -5,10 +5,13 @@ from PySide6.QtGui import QHideEvent, QShortcut, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
 from clinician_app.measure.device_dialog import DeviceDialog, remembered_connection
+from clinician_app.measure.guidance import kept_note, next_step, stream_status, visit_so_far
+from clinician_app.measure.identity import IdentityCheck
 from clinician_app.measure.lights import Lights, live_quality
 from clinician_app.measure.plan import MODES
 from clinician_app.measure.recorder import Kept, Recorder
 from clinician_app.measure.sweep import Sweep
+from clinician_app.measure.turn_list import TurnList
 from clinician_app.tasks import Worker
 from clinician_app.widgets.basics import (
     STRETCH,
@@ -22,23 +25,25 @@ from clinician_app.widgets.basics import (
     row,
     say,
 )
-from clinician_app.widgets.figure import Figure
-from clinician_app.wording import counted, number, sentence
+from clinician_app.widgets.figure import Figure, rhythm_word
+from clinician_app.wording import ABSENT, number, shown
 from clinician_app.workspace import Workspace
+from core.analysis import Analysis
 from core.inputs.recording import ROLES
 from core.records import VisitResult
+from core.results.catalogue import HEART_RATE, PWV
 from device.acquisition import Acquisition
 from device.connection import Connection
 
 FRAME_MS = 16
 LENGTHS = (("10 s", 10), ("20 s", 20), ("30 s", 30), ("1 min", 60), ("2 min", 120), ("5 min", 300))
-NOT_THE_PATIENT = "These are not the patient's signals; choose a real box under Device."
 MOST_HANDS_FREE = 4  # in a row, should the procedure never complete
 
 
 class MeasureScreen(QWidget):
     finished = Signal()
     stream_changed = Signal()
+    patient_wanted = Signal()
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(focusPolicy=Qt.FocusPolicy.StrongFocus)
@@ -55,20 +60,25 @@ class MeasureScreen(QWidget):
         self.status = label(kind="info", wrap=True)
         self.device = button("Device…", "Choose the device and its port", self.choose_device)
         traces = card(row(self.lights, (self.sweep, 1), gap=0), margin=8)
-        self.setLayout(
-            row((column(row((self.status, 1), self.device), (traces, 1)), 1), self._side())
-        )
+        self.identity = IdentityCheck(workspace)
+        self.turns = TurnList()
+        left = column(self.identity, row((self.status, 1), self.device), (traces, 1))
+        self.setLayout(row((left, 1), self._side()))
         QShortcut(Qt.Key.Key_Space, self, self.keep.click, autoRepeat=False)
         self._frames.timeout.connect(self._draw)
         self.recorder.changed.connect(self._show_state)
         self.recorder.inputs_changed.connect(self._show_inputs)
         self.recorder.kept.connect(self._kept)
+        self.identity.confirmed.connect(self._options_changed)
+        self.identity.denied.connect(self.patient_wanted)
+        self.turns.skip_wanted.connect(self.recorder.skip)
+        self.turns.redo_wanted.connect(self.recorder.redo)
         self.recorder.windows_found.connect(self.sweep.shade)
 
     def _side(self) -> QWidget:
         preferences = self._workspace.records.preferences
-        self.heart_rate = Figure("Heart rate", "bpm", 36)
-        self.pwv = Figure("Aortic PWV, live", "m/s", 36)
+        self.heart_rate = Figure(HEART_RATE.label, HEART_RATE.unit, 36)
+        self.pwv = Figure("Aortic PWV, live", PWV.unit, 36)
         self.guide = label(kind="heading", wrap=True)
         self.guide.setMinimumHeight(58)
         self.guide.setAlignment(Qt.AlignmentFlag.AlignBottom)
@@ -94,10 +104,11 @@ class MeasureScreen(QWidget):
             self.keep,
             options,
             self.mode,
+            self.turns,
             label("This visit", "heading"),
             self._so_far,
             STRETCH,
-            gap=10,
+            gap=8,
         )
         side.setFixedWidth(310)
         return side
@@ -161,7 +172,9 @@ class MeasureScreen(QWidget):
         recorder = self.recorder
         recorder.length_s = self.length.currentData()
         wanted = self.hands_free.isChecked() and self._kept_count < MOST_HANDS_FREE
-        recorder.hands_free = wanted and not self._complete()
+        wanted = wanted and not self._complete()
+        self.identity.ask(needed=wanted)
+        recorder.hands_free = wanted and self.identity.settled
         if recorder.mode != self.mode.currentData():
             recorder.set_mode(self.mode.currentData())
 
@@ -182,67 +195,41 @@ class MeasureScreen(QWidget):
 
     def _show_state(self) -> None:
         recorder = self.recorder
-        live = self.recorder.live
         if recorder.acquisition is None:
             return
-        status = recorder.acquisition.status
-        trouble = (recorder.plan and recorder.plan.obstacle) or recorder.journal_trouble
-        lost = f"{counted(status.gaps, 'gap')} so far." if status.gaps else None
         patient = self._workspace.patient
-        unreal = NOT_THE_PATIENT if self.simulated and patient and not patient.demo else None
-        text = " ".join(filter(None, (status.message, trouble, status.warning, unreal, lost)))
-        calm = status.state in ("connecting", "streaming") and not trouble
-        say(
-            self.status,
-            text,
-            "problem" if not calm else "warning" if status.warning or unreal else "info",
-        )
-        self.lights.show_quality(list(self._inputs.values()), live_quality(live) if live else {})
-        irregular = "irregular" if live and live.beats.irregular else ""
-        self.heart_rate.show_value(
-            number(live.beats.heart_rate_bpm if live else None, 0), irregular
-        )
-        aortic = live.segments["aortic"] if live else None
-        transit_ms = aortic.transit_ms if aortic else None
-        detail = f"transit {transit_ms:.0f} ms" if transit_ms else ""
-        self.pwv.show_value(number(aortic.pwv_m_s if aortic else None), detail)
-        flowing = status.state == "streaming" and bool(self._inputs)
+        stands_in = self.simulated and patient is not None and not patient.demo
+        say(self.status, *stream_status(recorder, stands_in=stands_in))
+        self._show_live(recorder.live)
+        self.turns.show_round(recorder.round)
+        flowing = recorder.acquisition.status.state == "streaming" and bool(self._inputs)
         self.keep.setEnabled(flowing)
-        self.keep.setText(
-            "Cancel  (Space)"
-            if recorder.asked
-            else f"Keep last {self.length.currentText()}  (Space)"
-        )
+        action = "Cancel" if recorder.asked else f"Keep last {self.length.currentText()}"
+        self.keep.setText(f"{action}  (Space)")
         self._progress.setValue(round(100 * recorder.ready_s / recorder.length_s))
-        self.guide.setText(self._guidance() if flowing else "Waiting for the device.")
+        if flowing:
+            unconfirmed = not self.identity.isHidden()
+            text = next_step(recorder, unconfirmed=unconfirmed, complete=self._complete())
+            self.guide.setText(text)
+        else:
+            self.guide.setText("Waiting for the device.")
 
-    def _guidance(self) -> str:
-        recorder = self.recorder
-        plan = self.recorder.plan
-        left_s = f"{max(recorder.length_s - recorder.ready_s, 1):.0f} s"
-        site = ""
-        if plan is not None and plan.steps:
-            site = f"Site {recorder.step + 1} of {len(plan.steps)}: {plan.steps[recorder.step]}. "
-        if recorder.saving:
-            return "Saving…"
-        if recorder.asked or (recorder.hands_free and recorder.ready_s):
-            return f"{site}Hold still for {left_s}."
-        if not recorder.hands_free:
-            done = "The visit is complete. " if self._complete() else ""
-            return f"{site or done}Press Space to keep a measurement."
-        if recorder.waiting_for:
-            return f"{site}Waiting for {' and '.join(recorder.waiting_for)}."
-        return f"{site}Checking the signals…"
+    def _show_live(self, live: Analysis | None) -> None:
+        roles = list(self._inputs.values())
+        if live is None:
+            self.lights.show_quality(roles, {})
+            self.heart_rate.show_value(ABSENT)
+            self.pwv.show_value(ABSENT)
+            return
+        self.lights.show_quality(roles, live_quality(live))
+        self.heart_rate.show_value(shown(HEART_RATE, live.beats), rhythm_word(live.beats))
+        aortic = live.segments["aortic"]
+        detail = f"transit {number(aortic.transit_ms, 0, 'ms')}" if aortic.transit_ms else ""
+        self.pwv.show_value(number(aortic.pwv_m_s), detail)
 
     def _show_visit(self, result: VisitResult) -> None:
         self._result = result
-        agreed = result.segments["aortic"].consensus
-        lines = [f"{n}.  {value:.2f} m/s, saved" for n, value in enumerate(agreed.values_m_s, 1)]
-        if "aortic" in result.visit.distances.paths_cm:
-            lines.append(agreed.advice)
-        else:
-            lines.append("No aortic distance yet. Enter it under Patient, now or later, for a PWV.")
-        self._so_far.setText("\n".join(lines))
+        self._so_far.setText(visit_so_far(result))
         self._apply_options()
 
     def _kept(self, kept: Kept) -> None:
@@ -255,9 +242,9 @@ class MeasureScreen(QWidget):
         self._loader.cancel()
         self._show_visit(kept.visit_result)
         has_pwv = kept.entry.counts and aortic.pwv_m_s is not None
-        workspace.noted.emit(_told(kept))
+        workspace.noted.emit(kept_note(kept))
         if not has_pwv:
-            self._so_far.setText(f"{self._so_far.text()}\n\n{_told(kept)}")
+            self._so_far.setText(f"{self._so_far.text()}\n\n{kept_note(kept)}")
         # Without a PWV there is no agreement to wait for: two serve once a path is entered.
         comparable = aortic.path_cm is not None and {"carotid", "femoral"} <= set(
             kept.analysis.sites
@@ -265,14 +252,3 @@ class MeasureScreen(QWidget):
         enough = self._complete() if comparable else len(kept.visit_result.recording_ids) >= 2
         if self.isVisible() and kept.entry.counts and enough:
             self.finished.emit()
-
-
-def _told(kept: Kept) -> str:
-    aortic = kept.analysis.segments["aortic"]
-    if not kept.whole:
-        return f"The unfinished {kept.entry.duration_s:.0f} s are saved, outside the median."
-    if aortic.pwv_m_s is None:
-        return f"Saved, without an aortic PWV. {sentence(aortic.reason)}"
-    if not kept.entry.counts:
-        return f"Saved, but poor and left out of the median. {sentence(aortic.reason)}"
-    return f"Saved: aortic PWV {aortic.pwv_m_s:.2f} m/s. {sentence(aortic.reason)}"

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from clinician_app.widgets.basics import row, tooltip
-from clinician_app.widgets.figure import Figure
+from clinician_app.widgets.figure import Figure, rhythm_word
 from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, sentence, shown
 from core.analysis import Analysis
 from core.inputs.recording import SEGMENTS
@@ -16,7 +16,6 @@ from core.results.catalogue import (
     TRANSIT,
     TRANSIT_SD,
 )
-from core.results.timing import Beats
 
 OUTPUT = CARDIAC_OUTPUT["l_min"]
 
@@ -58,16 +57,6 @@ class Figures(QWidget):
         output = finished.cardiac_output
         self.output.show_value(shown(OUTPUT, output), "estimate" if output.l_min else "see Results")
         self.output.setToolTip(tooltip(sentence(output.reason or output.basis)))
-
-
-def rhythm_word(beats: Beats) -> str:
-    """What stands under a heart rate."""
-    words = []
-    if beats.paced:
-        words.append("paced")
-    if beats.irregular:
-        words.append("irregular")
-    return ", ".join(words)
 
 
 def _show_segment(figure: Figure, analysis: Analysis, name: str) -> None:

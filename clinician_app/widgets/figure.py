@@ -6,6 +6,17 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from clinician_app import theme
 from clinician_app.wording import ABSENT, QUALITY_NAMES
+from core.results.timing import Beats
+
+
+def rhythm_word(beats: Beats) -> str:
+    """What stands under a heart rate."""
+    words = []
+    if beats.paced:
+        words.append("paced")
+    if beats.irregular:
+        words.append("irregular")
+    return ", ".join(words)
 
 
 def paint_light(painter: QPainter, box: QRectF, level: str) -> None:

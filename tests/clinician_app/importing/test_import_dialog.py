@@ -1,5 +1,6 @@
 import json
 import threading
+from datetime import date
 
 import numpy as np
 import pytest
@@ -8,52 +9,28 @@ from PySide6.QtGui import QColor, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from clinician_app import theme
-from clinician_app.importing import ImportDialog, memory
 from clinician_app.importing import dialog as dialog_module
+from clinician_app.importing import memory
 from core import Subject, analyze
 from core.exports.edf.writer import write_edf
 from core.formats.reader import open_source
+from core.records import Patient
 from core.support.progress import checkpoint
 from device.simulator import simulate
+from tests.clinician_app.importing.hands import (
+    PATIENCE_MS,
+    click,
+    labchart_blocks,
+    pick_from,
+    settle,
+)
 from tests.core.formats.samples import assert_clean, rows, save, text
 
-PATIENCE_MS = 60_000
 BARE = text("", rows(None))
 
 
-@pytest.fixture
-def opened(qtbot):
-    dialogs = []
-
-    def open_dialog(path, remembered=None, wait=True):
-        dialogs.append(dialog := ImportDialog(path, remembered or {}, None))
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)
-        qtbot.addWidget(dialog)
-        dialog.show()
-        if wait:
-            settle(qtbot, dialog)
-        return dialog
-
-    return open_dialog
-
-
-def settle(qtbot, dialog):
-    qtbot.waitUntil(lambda: not dialog.worker.busy, timeout=PATIENCE_MS)
-
-
-def click(qtbot, widget):
-    qtbot.mouseClick(widget, Qt.MouseButton.LeftButton)
-
-
 def pick(qtbot, dialog, index, name):
-    box = dialog.channels.rows[index].role
-    click(qtbot, box)
-    view = box.view()
-    middle = view.visualRect(view.model().index(box.findText(name), 0)).center()
-    qtbot.mouseMove(view.viewport(), middle)
-    qtbot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=middle)
-    assert box.currentText() == name
-    settle(qtbot, dialog)
+    pick_from(qtbot, dialog, dialog.channels.rows[index].role, name)
 
 
 def shown_roles(dialog):
@@ -159,7 +136,7 @@ def test_cancel_stops_the_reading(qtbot, opened, tmp_path, monkeypatch):
     stopped = threading.Event()
     threads = []
 
-    def endless(path):
+    def endless(path, block):
         threads.append(threading.current_thread())
         try:
             while not stopped.wait(0.002):
@@ -190,6 +167,41 @@ def test_a_saved_analysis_comes_along_unless_the_roles_change(qtbot, opened, tmp
     assert "saved corrections" in dialog.message.text()
     click(qtbot, dialog.import_button)
     assert (dialog.recording.channel("ecg"), dialog.saved_analysis) == (None, None)
+
+
+def test_the_patient_is_named_with_birth_date_and_number_and_can_be_declined(
+    qtbot, opened, tmp_path
+):
+    patient = Patient(name="Demo <b>A", birth_date=date(1950, 1, 2), record_number="H1001")
+    dialog = opened(save(tmp_path, text()), patient=patient)
+    assert dialog.patient_name.isVisible()
+    assert dialog.patient_name.text() == "Demo <b>A (born 1950-01-02, no. H1001)"
+    assert dialog.for_patient
+    click(qtbot, dialog.on_its_own)
+    assert not dialog.for_patient
+    alone = opened(save(tmp_path, text()))
+    assert (alone.theirs.isVisible(), alone.for_patient) == (False, False)
+
+
+def test_every_row_shows_even_if_the_window_manager_keeps_the_first_size(qtbot, opened, tmp_path):
+    dialog = opened(save(tmp_path, text()), wait=False)
+    first_size = dialog.size()
+    settle(qtbot, dialog)
+    dialog.resize(first_size)
+    qtbot.wait(10)
+    for row in dialog.channels.rows:
+        assert row.trace.viewport().visibleRegion().boundingRect() == row.trace.rect()
+
+
+def test_one_block_is_chosen_and_keeps_the_roles(qtbot, opened, tmp_path):
+    wave = np.sin(np.arange(900) / 20)
+    content = labchart_blocks(("rest", wave[:400], wave[:400]), ("tilt", wave, -wave))
+    dialog = opened(save(tmp_path, content, "a.txt"))
+    pick(qtbot, dialog, 1, "Radial")
+    assert "tilt" in dialog.block.itemText(2)
+    pick_from(qtbot, dialog, dialog.block, dialog.block.itemText(2))
+    click(qtbot, dialog.import_button)
+    assert dialog.recording.channel("radial").samples == pytest.approx(-wave, abs=1e-5)
 
 
 def test_many_channels_scroll_within_a_small_screen(opened, tmp_path):

@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
@@ -15,6 +16,7 @@ def measuring(desk, emulator, device="box", **options):
     desk.with_patient()
     desk.plug_in(emulator, device, **options)
     desk.key(Qt.Key.Key_2, CTRL)
+    desk.key(Qt.Key.Key_Return)  # yes, this is the patient
     return desk.screen("Measure")
 
 
@@ -86,6 +88,7 @@ def test_a_third_measurement_is_asked_for_when_two_disagree(desk):
         desk.records.recordings.add(desk.workspace.visit.id, stiff)
         desk.plug_in(emulator)
         desk.key(Qt.Key.Key_2, CTRL)
+        desk.key(Qt.Key.Key_Return)
         desk.until(lambda: desk.window.step == "Review")
     agreed = desk.records.visit_result(desk.workspace.visit.id).segments["aortic"].consensus
     assert agreed.values_m_s == pytest.approx([8, 7, 7], abs=0.1)
@@ -211,3 +214,56 @@ def test_in_turn_waits_until_the_sensor_has_been_lifted(desk):
         desk.until(lambda: not recorder.must_move)
         emulator.set_fault("femoral", None)
         desk.until(lambda: recorder.step == 2)
+
+
+def test_hands_free_waits_until_the_patient_is_confirmed_by_birth_date_and_number(desk):
+    with Emulator(speed=2 * SPEED) as emulator:
+        patient = desk.with_patient()
+        desk.workspace.save_patient(replace(patient, record_number="H1001"))
+        desk.plug_in(emulator)
+        desk.key(Qt.Key.Key_2, CTRL)
+        measure = desk.screen("Measure")
+        question = measure.identity.question.text()
+        assert f"Demo A (born {patient.birth_date}, no. H1001)" in question
+        desk.until(lambda: measure.recorder.live and measure.recorder.ready_s == 10)
+        assert desk.workspace.entries() == []
+        assert "Confirm the patient" in measure.guide.text()
+        desk.click(measure.identity.yes)
+        desk.until(lambda: desk.workspace.analysis)
+        desk.key(Qt.Key.Key_1, CTRL)
+        desk.with_patient()  # a namesake
+        desk.key(Qt.Key.Key_2, CTRL)
+        assert not measure.recorder.hands_free
+        desk.click(measure.identity.no)
+    assert desk.window.step == "Patient"
+
+
+def test_a_site_in_turn_is_redone_and_others_are_skipped(desk):
+    desk.records.preferences.set("capture_mode", "in_turn")
+    desk.records.preferences.set("hands_free", False)
+    with Emulator(speed=3 * SPEED) as emulator:
+        emulator.set_fault("carotid", "off")
+        measure = measuring(desk, emulator)
+        carotid, femoral, radial, pedal, _ = measure.turns.rows
+        desk.until(measure.keep.isEnabled)
+        desk.key(Qt.Key.Key_Space)
+        desk.until(lambda: carotid.state.startswith("Poor"))
+        emulator.set_fault("carotid", None)
+        desk.key(Qt.Key.Key_Space)
+        desk.until(lambda: femoral.state.startswith("Good"))
+        desk.click(radial.skip)
+        desk.click(carotid.redo)
+        assert [row.state for row in (carotid, radial, pedal)] == ["Now", "Skipped", "To come"]
+        desk.key(Qt.Key.Key_Space)
+        desk.until(lambda: carotid.state.startswith("Good"))
+        desk.key(Qt.Key.Key_2)
+        assert femoral.state == "Now"
+        desk.key(Qt.Key.Key_S)  # keeps the take that there is
+        assert pedal.state == "Now"
+        desk.key(Qt.Key.Key_S)
+        desk.until(lambda: desk.workspace.analysis)
+    assert list(desk.workspace.analysis.sites) == ["carotid", "femoral"]
+    assert desk.workspace.analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.15)
+    assert desk.workspace.entry.counts
+    desk.restart()
+    assert desk.dialogs() == []
