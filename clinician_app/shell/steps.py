@@ -120,6 +120,7 @@ class Steps(QStackedWidget):
 
             measure = MeasureScreen(self._workspace)
             measure.finished.connect(lambda: self.go("Review"))
+            measure.patient_wanted.connect(self.find_patient)
             measure.stream_changed.connect(self.changed)
             return measure
         if step == "Review":
