@@ -1,4 +1,4 @@
-"""The impulse response behind cardiac output, and the average carotid beat."""
+"""The impulse response behind cardiac output, and the carotid and aortic beats."""
 
 from functools import partial
 
@@ -7,7 +7,10 @@ from PySide6.QtCore import QRectF
 
 from clinician_app.charts.axes import Axes, Key, padded
 from clinician_app.charts.canvas import LEFT, MIDDLE, RIGHT, Canvas, Chart
+from clinician_app.wording import ROLE_NAMES
 from core.cardiac import ImpulseResponse, PressureBeat, SiteOutput
+from core.central import CentralPressure, SeparatedWaves
+from core.support.arrays import Floats
 
 REGIONS = (
     "h(t) is the pressure that one beat adds. A: ejection and reflections. B: the decay to which "
@@ -30,6 +33,16 @@ def contour_chart(beat: PressureBeat | None) -> Chart | None:
     return partial(_draw_contour, beat) if beat else None
 
 
+def aortic_chart(central: CentralPressure) -> Chart | None:
+    return partial(_draw_aortic, central, central.beat) if central.beat else None
+
+
+def separation_chart(central: CentralPressure) -> Chart | None:
+    if central.beat is None or central.waves is None or central.reflection_magnitude is None:
+        return None
+    return partial(_draw_separation, central.beat, central.waves)
+
+
 def _draw_response(role: str, response: ImpulseResponse, canvas: Canvas, box: QRectF) -> None:
     look = canvas.look
     times_s = response.times_s
@@ -45,31 +58,81 @@ def _draw_response(role: str, response: ImpulseResponse, canvas: Canvas, box: QR
     axes.draw_grid("Time after the beat, s")
     edges_s = (0, response.b_start_s, response.b_end_s, times_s[-1])
     for name, start_s, end_s in zip("ABC", edges_s, edges_s[1:], strict=False):
-        x = axes.x((start_s + end_s) / 2)
-        canvas.text(x, axes.frame.top() + 14, name, bold=True, align=MIDDLE)
+        if end_s > start_s:  # one heart period may end before region C
+            x = axes.x((start_s + end_s) / 2)
+            canvas.text(x, axes.frame.top() + 14, name, bold=True, align=MIDDLE)
     axes.curve(times_s, response.h, color, 2.2)
     axes.curve(times_s, np.where(fitted <= span[1], fitted, np.nan), look.text, 1.3, 5)
 
 
 def _draw_contour(beat: PressureBeat, canvas: Canvas, box: QRectF) -> None:
+    _draw_beat(canvas, box, beat, canvas.look.roles["carotid"], [])
+
+
+def _draw_aortic(central: CentralPressure, beat: PressureBeat, canvas: Canvas, box: QRectF) -> None:
+    """Beside the estimate lie the pulse that it came from, and what the other routes give."""
     look = canvas.look
+    beside = []
+    if central.site is not None and central.site_pressure is not None:
+        key = Key(f"{ROLE_NAMES[central.site]} pulse", "dashed", look.roles[central.site])
+        beside.append((key, beat.times_s, central.site_pressure))
+    for name, route in central.routes.items():
+        if name != central.site and route.beat and route.beat.in_mmhg == beat.in_mmhg:
+            key = Key(f"From {name}", "line", look.roles[name])
+            beside.append((key, route.beat.times_s, route.beat.pressure))
+    _draw_beat(canvas, box, beat, look.text, beside, "Aortic")
+
+
+def _draw_beat(
+    canvas: Canvas,
+    box: QRectF,
+    beat: PressureBeat,
+    color: str,
+    beside: list[tuple[Key, Floats, Floats]],
+    name: str = "",
+) -> None:
     times_ms = 1000 * beat.times_s
-    color = look.roles["carotid"]
     notch = beat.landmarks.get("notch")
-    tint = canvas.tint(color, 0.14)
-    unit = "mmHg" if beat.in_mmhg else "Share of the pulse"
-    keys = [Key("Ejection", "band", tint)] if notch else []
-    span = padded(beat.pressure, 1e-6, 0.15)
-    axes = Axes.inside(canvas, box, (times_ms[0], times_ms[-1]), span, unit, keys)
+    tint = canvas.tint(color, 0.1)
+    keys = [Key(name, "line", color)] if name else []
+    keys += [key for key, _, _ in beside]
+    if notch:
+        keys.append(Key("Ejection", "band", tint))
+    span = padded(np.concatenate([beat.pressure, *(curve for _, _, curve in beside)]), 1e-6, 0.15)
+    axes = Axes.inside(canvas, box, (times_ms[0], times_ms[-1]), span, _unit(beat), keys)
     if notch:
         during = (beat.times_s >= 0) & (beat.times_s <= notch.time_s)
         floor = np.full(during.sum(), axes.frame.bottom())
         canvas.band(axes.x(times_ms[during]), floor, axes.y(beat.pressure[during]), tint)
     axes.draw_grid("ms after the foot")
+    for key, times_s, curve in beside:
+        within = times_s <= beat.times_s[-1]
+        dash = 5 if key.shape == "dashed" else 0
+        axes.curve(1000 * times_s[within], curve[within], key.color, 1.1, dash)
     axes.curve(times_ms, beat.pressure, color, 2.2)
-    for key, mark in beat.landmarks.items():
-        name, right, down, align = LANDMARK_LABELS[key]
+    for landmark, mark in beat.landmarks.items():
+        text, right, down, align = LANDMARK_LABELS[landmark]
         x = axes.x(1000 * mark.time_s)
         y = axes.y(mark.pressure)
-        canvas.marker(x, y, "circle", look.text, 3.4, hollow=mark.shoulder)
-        canvas.text(x + right, y + down, name, bold=True, align=align)
+        canvas.marker(x, y, "circle", canvas.look.text, 3.4, hollow=mark.shoulder)
+        canvas.text(x + right, y + down, text, bold=True, align=align)
+
+
+def _draw_separation(
+    beat: PressureBeat, waves: SeparatedWaves, canvas: Canvas, box: QRectF
+) -> None:
+    """Each wave rises from its own trough, so that their heights can be compared."""
+    look = canvas.look
+    times_ms = 1000 * beat.times_s
+    forward = waves.forward - waves.forward.min()
+    backward = waves.backward - waves.backward.min()
+    keys = [Key("Forward", "line", look.accent), Key("Backward", "dashed", look.text)]
+    span = (0, 1.1 * float(max(forward.max(), backward.max())))
+    axes = Axes.inside(canvas, box, (times_ms[0], times_ms[-1]), span, _unit(beat), keys)
+    axes.draw_grid("ms after the foot")
+    axes.curve(times_ms, forward, look.accent, 1.8)
+    axes.curve(times_ms, backward, look.text, 1.5, 5)
+
+
+def _unit(beat: PressureBeat) -> str:
+    return "mmHg" if beat.in_mmhg else "Share of the pulse"

@@ -6,7 +6,15 @@ from typing import Any
 
 from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, SIMULATED, heading, number, sentence
 from core.results import catalogue
-from core.results.catalogue import ARRIVAL, CARDIAC_OUTPUT, HEART_RATE, SEGMENT, Group, Result
+from core.results.catalogue import (
+    ARRIVAL,
+    CARDIAC_OUTPUT,
+    CENTRAL,
+    HEART_RATE,
+    SEGMENT,
+    Group,
+    Result,
+)
 
 WITH_OWN_LAYOUT = (catalogue.RHYTHM, SEGMENT, catalogue.SITE, CARDIAC_OUTPUT)
 LINE_WIDTH = 100
@@ -22,8 +30,9 @@ def readable(result: dict[str, Any]) -> str:
         "",
         *_channels(result),
         "",
-        _cardiac_output(result[CARDIAC_OUTPUT.key]),
+        *_cardiac_output(result[CARDIAC_OUTPUT.key]),
         *(line for group in catalogue.GROUPS for line in _listed(group, result)),
+        *_aortic_doubts(result[CENTRAL.key]),
         *(f"  Note: {warning}" for warning in result["warnings"]),
     ]
     return "\n".join(line.rstrip() for line in lines)
@@ -48,15 +57,26 @@ def _channels(result: dict[str, Any]) -> Iterator[str]:
         yield f"  {ROLE_NAMES[role]:<13}{arrival:>13}  {_grade(channel)}"
 
 
-def _cardiac_output(output: dict[str, Any]) -> str:
+def _cardiac_output(output: dict[str, Any]) -> Iterator[str]:
     flow = CARDIAC_OUTPUT["l_min"]
     if output[flow.name] is None:
-        return f"  No cardiac output. {sentence(output['reason'])}"
-    low, high = (number(end, flow.digits) for end in output["range_l_min"])
-    return (
-        f"  {flow.label}, estimated: {_with_unit(flow, output)} (range {low} to {high}), "
-        f"tau {_with_unit(CARDIAC_OUTPUT['tau_s'], output)}"
-    )
+        yield f"  No cardiac output. {sentence(output['reason'])}"
+        return
+    low, high = output["range_l_min"]
+    likely = f"range {number(low, flow.digits)} to {number(high, flow.digits)}"
+    line = f"  {flow.label}, estimated: {_with_unit(flow, output)} ({likely})"
+    if output["tau_s"] is not None:
+        line += f", tau {_with_unit(CARDIAC_OUTPUT['tau_s'], output)}"
+    yield line
+    yield from _wrapped(" ".join(output["notes"]), "    ")
+
+
+def _aortic_doubts(central: dict[str, Any]) -> list[str]:
+    if central["warning"]:
+        return _wrapped(central["warning"], "    ")
+    if central["reason"] and central["routes"]:
+        return _wrapped(f"No aortic pressure. {sentence(central['reason'])}")
+    return []
 
 
 def _listed(group: Group, result: dict[str, Any]) -> list[str]:
@@ -72,8 +92,13 @@ def _listed(group: Group, result: dict[str, Any]) -> list[str]:
     if not parts:
         return []
     title = f"{group.label}, estimated" if group.method else group.label
-    text = f"{title}: {'; '.join(parts)}"
-    return textwrap.wrap(text, LINE_WIDTH, initial_indent="  ", subsequent_indent="    ")
+    if figures.get("site"):
+        title += f" from the {figures['site']} pulse"
+    return _wrapped(f"{title}: {'; '.join(parts)}")
+
+
+def _wrapped(text: str, indent: str = "  ") -> list[str]:
+    return textwrap.wrap(text, LINE_WIDTH, initial_indent=indent, subsequent_indent="    ")
 
 
 def _with_unit(result: Result, figures: dict[str, Any]) -> str:

@@ -6,9 +6,19 @@ from dataclasses import replace
 from clinician_app.figures.values import Value, absences, value_of, values_of
 from clinician_app.wording import ABSENT, ROLE_NAMES, counted, sentence, shown
 from core.cardiac import CardiacOutput, Contour, SiteOutput
+from core.reasons import for_reader
+from core.reasons.cardiac import COMPLIANCE_OF_ADULTS, FROM_PPG, POOR_PWV_IN_OUTPUT, TWO_PASS_FIT
 from core.results.catalogue import CARDIAC_OUTPUT, CONTOUR
 
 SITE_COLUMNS = ("Site", "L/min", "Tau, s", "Share", "Pressure scale")
+FIT_NAMES = {"stabilised": "Stabilised", "two-pass": "Two-pass"}
+SCALED_BY = {
+    "entered": "an entered arterial compliance",
+    "reference": "this patient's reference cardiac output",
+    "pwv": "age, body size and the aortic PWV",
+    "age": "age and body size",
+}
+FOR_PHYSICIAN = (FROM_PPG, TWO_PASS_FIT, POOR_PWV_IN_OUTPUT, COMPLIANCE_OF_ADULTS)
 SHOWN_SHARE = 0.02  # the last digit that is printed of a usual cardiac output
 LEANS_ON_PULSE = "These come from the decay alone; the overall figures also use pulse pressure."
 
@@ -21,15 +31,53 @@ def output_values(output: CardiacOutput) -> list[Value]:
     return [flow, *others]
 
 
-def output_notes(output: CardiacOutput) -> list[str]:
+def output_basis(output: CardiacOutput) -> list[str]:
     """What an estimate rests on."""
-    return [
-        "An estimate, not a measurement.",
-        f"Compliance k from {output.compliance.label}." if output.compliance else "",
-        sentence(output.basis),
-        *map(sentence, output.notes),
-        *absences(output_values(output)),
-    ]
+    notes = ["An estimate, not a measurement."]
+    if output.compliance:
+        notes.append(f"Compliance k from {output.compliance.label}.")
+    if output.basis:
+        notes.append(sentence(output.basis))
+    return notes
+
+
+def output_notes(output: CardiacOutput) -> list[str]:
+    """For the operator: the basis, what was assumed and what is absent, but not the warnings."""
+    warnings = output_warnings(output)
+    assumed = [sentence(note) for note in output.notes if note not in warnings]
+    return [*output_basis(output), *assumed, *absences(output_values(output))]
+
+
+def output_warnings(output: CardiacOutput) -> list[str]:
+    """What must stand out beside the figure."""
+    standing_out = (output.alarm, FROM_PPG, TWO_PASS_FIT)
+    return [note for note in output.notes if note in standing_out]
+
+
+def physician_notes(output: CardiacOutput, *, with_alarm: bool = True) -> list[str]:
+    """The few sentences for page one. A pooled value takes its own alarm from `alarm_for`."""
+    if output.l_min is None or output.compliance is None:
+        return [sentence(for_reader(output.reason))]
+    origin = "a PPG" if output.from_ppg else "the pulse's shape"
+    notes = [f"Estimated from {origin}, with {SCALED_BY[output.compliance.source]}."]
+    for note in output.notes:
+        if note in FOR_PHYSICIAN or (with_alarm and note == output.alarm):
+            notes.append(sentence(for_reader(note)))
+    return notes
+
+
+def fit_cells(output: CardiacOutput, roles: list[str]) -> list[str]:
+    """The flow and tau overall, and then at each of these sites."""
+    cells = []
+    sources: list[CardiacOutput | SiteOutput] = [output]
+    sources += [output.sites.get(role, SiteOutput()) for role in roles]
+    for each in sources:
+        flow = shown(CARDIAC_OUTPUT["l_min"], each)
+        tau = shown(CARDIAC_OUTPUT["tau_s"], each, with_unit=True)
+        cells.append(
+            "no result" if each.l_min is None and each.tau_s is None else f"{flow} ({tau})"
+        )
+    return cells
 
 
 def site_rows(output: CardiacOutput) -> list[tuple[str, ...]]:
@@ -52,7 +100,7 @@ def _scale_name(site: SiteOutput) -> str:
     return "Cuff" if site.from_cuff else "Own, mmHg"
 
 
-def site_notes(output: CardiacOutput) -> list[str]:
+def site_notes(output: CardiacOutput, *, reader: bool = False) -> list[str]:
     """Why a site has no figure, and why the estimate may differ from those that there are."""
     differs = False
     if output.mean_mmhg and output.tau_s:  # tau is shown even where there is no k for a flow
@@ -62,17 +110,20 @@ def site_notes(output: CardiacOutput) -> list[str]:
     notes = [LEANS_ON_PULSE] if differs else []
     for role, site in output.sites.items():
         if site.reason and site.reason != output.reason:
-            notes.append(f"{ROLE_NAMES[role]}: {sentence(site.reason)}")
+            reason = for_reader(site.reason) if reader else site.reason
+            notes.append(f"{ROLE_NAMES[role]}: {sentence(reason)}")
     return notes
 
 
-def trend_note(output: CardiacOutput) -> str:
+def trend_note(output: CardiacOutput, *, reader: bool = False) -> str:
     """What the trend assumes, and the commonest reason for a minute without a value."""
     gaps = Counter(point.reason for point in output.trend if point.l_min is None)
     if not gaps:
         return sentence(output.trend_note)
     missing = f"No estimate in {gaps.total()} of {len(output.trend)} minutes."
-    return f"{sentence(output.trend_note)} {missing} {sentence(gaps.most_common(1)[0][0])}".strip()
+    commonest, _ = gaps.most_common(1)[0]
+    reason = for_reader(commonest) if reader else commonest
+    return f"{sentence(output.trend_note)} {missing} {sentence(reason)}".strip()
 
 
 def leading_site(output: CardiacOutput) -> str | None:

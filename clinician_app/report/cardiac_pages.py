@@ -1,16 +1,21 @@
-"""One measurement's sections on the pulse contour and cardiac output."""
+"""One measurement's sections on aortic pressure, the pulse contour and cardiac output."""
+
+from dataclasses import replace
 
 from clinician_app.charts import cardiac, series
+from clinician_app.figures import central as aortic
 from clinician_app.figures.cardiac import (
     SITE_COLUMNS,
     contour_note,
     contour_values,
     leading_site,
+    output_basis,
+    output_values,
     site_notes,
     site_rows,
     trend_note,
 )
-from clinician_app.figures.values import absences
+from clinician_app.figures.values import Value, absences
 from clinician_app.report.blocks import (
     Block,
     Columns,
@@ -24,36 +29,38 @@ from clinician_app.report.blocks import (
 )
 from clinician_app.wording import ROLE_NAMES, sentence
 from core.analysis import Analysis
+from core.reasons import for_reader
+
+CHART_SHARES = (1.25, 1)  # of the page's width, for a chart and what stands beside it
 
 
 def cardiac_sections(analysis: Analysis) -> list[Block]:
-    sections = (_contour(analysis), _response(analysis), _output_trend(analysis))
+    sections = (_aortic(analysis), _contour(analysis), _output(analysis), _output_trend(analysis))
     return [each for each in sections if each is not None]
 
 
-def _response(analysis: Analysis) -> Block | None:
-    output = analysis.cardiac_output
-    if (role := leading_site(output)) is None:
+def _aortic(analysis: Analysis) -> Block | None:
+    central = analysis.central
+    if not central.routes:
         return None
-    sites = table(SITE_COLUMNS, site_rows(output), (1.4, 1, 1, 1, 1.9), size=2.8)
-    chart = Stack([picture(cardiac.response_chart(role, output.sites[role]), 50)])
-    beside = Stack([sites, note(*site_notes(output))])
+    title = "Aortic pressure, estimated"
+    if (chart := picture(cardiac.aortic_chart(central), 58)) is None:
+        return section(title, Text(sentence(for_reader(central.reason))))
+    values = aortic.central_values(central)
+    beside: list[Block] = [figures(values, 3)]
+    if rows := aortic.route_rows(central):
+        beside.append(table(aortic.ROUTE_COLUMNS, rows, (1, 1, 1.1, 0.8, 0.9), size=2.8))
     return section(
-        "How cardiac output was estimated",
-        Columns([chart, beside], (1.25, 1), gap=8),
+        title,
+        Columns([chart, Stack(beside, 3)], (1, 1.15), gap=6),
         note(
-            f"{ROLE_NAMES[role]} impulse response.",
-            cardiac.REGIONS,
-            "A site's output is k × mean pressure / tau.",
+            sentence(for_reader(central.warning)),
+            *aortic.method_notes(central),
+            *aortic.route_notes(central, reader=True),
+            *_absences(values),
+            aortic.separation_line(central),
         ),
     )
-
-
-def _output_trend(analysis: Analysis) -> Block | None:
-    output = analysis.cardiac_output
-    if (chart := picture(series.output_trend_chart(output), 42)) is None:
-        return None
-    return section("Cardiac output trend, estimated", chart, note(trend_note(output)))
 
 
 def _contour(analysis: Analysis) -> Block | None:
@@ -62,10 +69,42 @@ def _contour(analysis: Analysis) -> Block | None:
     contour = analysis.contour
     title = "Carotid pulse contour"
     if (chart := picture(cardiac.contour_chart(contour.beat), 58)) is None:
-        return section(title, Text(sentence(contour.reason)))
+        return section(title, Text(sentence(for_reader(contour.reason))))
     indices = contour_values(contour)
     return section(
         title,
-        Columns([chart, figures(indices, 2)], (1.25, 1), gap=8),
-        note(contour_note(contour), *absences(indices)),
+        Columns([chart, figures(indices, 2)], CHART_SHARES, gap=8),
+        note(contour_note(contour), *_absences(indices)),
     )
+
+
+def _output(analysis: Analysis) -> Block | None:
+    output = analysis.cardiac_output
+    role = leading_site(output)
+    if role is None and output.l_min is None:
+        return None
+    values = output_values(output)
+    notes = [sentence(for_reader(each)) for each in output.notes]
+    parts: list[Block] = [
+        figures(values, 6),
+        note(*output_basis(output), *notes, *_absences(values)),
+    ]
+    if role is not None:
+        sites = table(SITE_COLUMNS, site_rows(output), (1.4, 1, 1, 1, 1.9), size=2.8)
+        chart = Stack([picture(cardiac.response_chart(role, output.sites[role]), 50)])
+        beside = Stack([sites, note(*site_notes(output, reader=True))])
+        formula = "A site's output is k × mean pressure / tau."
+        parts.append(Columns([chart, beside], CHART_SHARES, gap=8))
+        parts.append(note(f"{ROLE_NAMES[role]} impulse response.", cardiac.REGIONS, formula))
+    return section("How cardiac output was estimated", *parts)
+
+
+def _output_trend(analysis: Analysis) -> Block | None:
+    output = analysis.cardiac_output
+    if (chart := picture(series.output_trend_chart(output), 42)) is None:
+        return None
+    return section("Cardiac output trend, estimated", chart, note(trend_note(output, reader=True)))
+
+
+def _absences(values: list[Value]) -> list[str]:
+    return absences(replace(value, reason=for_reader(value.reason)) for value in values)

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
-
 from clinician_app.charts.cardiac import REGIONS, response_chart
 from clinician_app.charts.series import output_trend_chart
 from clinician_app.charts.view import ChartView
@@ -12,11 +10,14 @@ from clinician_app.figures.cardiac import (
     leading_site,
     output_notes,
     output_values,
+    output_warnings,
     site_notes,
     site_rows,
     trend_note,
 )
 from clinician_app.following import Following
+from clinician_app.results.output_compare import CompareFitsDialog
+from clinician_app.results.output_table import SmallTable
 from clinician_app.results.parts import Figures, say_all, scrolling
 from clinician_app.widgets import messages
 from clinician_app.widgets.basics import (
@@ -31,7 +32,6 @@ from clinician_app.widgets.basics import (
     say,
 )
 from clinician_app.widgets.fields import NumberEntry
-from clinician_app.widgets.table import Table
 from clinician_app.wording import ROLE_NAMES, sentence, shown
 from clinician_app.workspace import Outcome, Workspace
 from core.analysis import Analysis
@@ -39,7 +39,6 @@ from core.errors import InputError
 from core.results.catalogue import CARDIAC_OUTPUT
 
 CALIBRATION_PX = 390
-ROW_PX = 24
 SIMULATED_REFERENCE = "Simulated data cannot set a real patient's k. Try this on the Demo patient."
 UNCALIBRATED = (
     "Enter a cardiac output measured at the time of this recording, as by echo or thermodilution. "
@@ -62,12 +61,8 @@ class OutputTab(Following):
         self._trend_note = label("", "caption", wrap=True)
         self._site_notes = label("", "caption", wrap=True)
         self._trend_card = card((self.trend, 1), self._trend_note, title="Minute by minute")
-        self.sites = Table("Cardiac output by site", ROW_PX)
-        self.sites.set_columns(
-            dict(zip(SITE_COLUMNS, (76, 58, 58, 58, 90), strict=True)), (1, 2, 3, 4)
-        )
-        self.sites.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.sites.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.sites = SmallTable("Cardiac output by site", SITE_COLUMNS, (76, 58, 58, 58, 90))
+        self.compare = button("Compare fits…", "See the patent's two-pass fit too", self._compare)
         self._make_calibration()
         self._lay_out()
 
@@ -75,19 +70,22 @@ class OutputTab(Following):
         output = outcome.analysis.cardiac_output
         self.figures.show_values(output_values(output))
         say_all(self.notes, output_notes(output) if output.l_min else ())
-        say(self.refusal, "" if output.l_min else f"No estimate. {sentence(output.reason)}")
+        if output.l_min is None:
+            say(self.refusal, f"No estimate. {sentence(output.reason)}")
+        else:
+            say_all(self.refusal, output_warnings(output))
         self.site.clear()
-        for role in output.sites:
-            self.site.addItem(ROLE_NAMES[role], role)
-        choose(self.site, leading_site(output))
+        for name in output.sites:
+            self.site.addItem(ROLE_NAMES[name], name)
+        if role := leading_site(output):
+            choose(self.site, role)
         self.site.setVisible(bool(output.sites))
         self._show_response()
         self.trend.show_chart(output_trend_chart(output))
         self._trend_card.setVisible(self.trend.chart is not None)
         say(self._trend_note, trend_note(output))
-        self.sites.set_texts(site_rows(output))
-        header_px = self.sites.horizontalHeader().sizeHint().height()
-        self.sites.setFixedHeight(ROW_PX * len(output.sites) + header_px + 4)
+        self.sites.show_rows(site_rows(output))
+        self.compare.setVisible(bool(output.sites))
         say_all(self._site_notes, site_notes(output))
         self._show_calibration(outcome.analysis)
 
@@ -102,7 +100,7 @@ class OutputTab(Following):
         self.fault = label("", "error", wrap=True)
 
     def _lay_out(self) -> None:
-        heading = row(label("Impulse response", "heading"), STRETCH, self.site)
+        heading = row(label("Impulse response", "heading"), STRETCH, self.site, self.compare)
         response = card(heading, (self.response, 1), self._regions, gap=4)
         entry = row(self.reference, label("L/min", "muted"), STRETCH, self.calibrate, self.remove)
         side = (
@@ -114,7 +112,8 @@ class OutputTab(Following):
         lower = row((response, 1), (self._trend_card, 1), column((side[0], 1), side[1]))
         top = card(self.figures, self.notes, self.refusal, gap=6)
         self.hold(scrolling(column(top, (lower, 1)), "Cardiac output"))
-        self.setTabOrder(self.site, self.reference)
+        self.setTabOrder(self.site, self.compare)
+        self.setTabOrder(self.compare, self.reference)
 
     def _show_response(self) -> None:
         if (outcome := self.workspace.outcome) is None:
@@ -122,10 +121,26 @@ class OutputTab(Following):
         output = outcome.analysis.cardiac_output
         role = self.site.currentData()
         if site := output.sites.get(role):
-            self.response.show_chart(response_chart(role, site), sentence(site.reason))
+            why = sentence(site.reason) or "No decay is fitted to a PPG, which is not a pressure."
+            self.response.show_chart(response_chart(role, site), why)
         else:
             self.response.show_chart(None, "There is no pressure pulse to fit.")
         self._regions.setVisible(self.response.chart is not None)
+
+    def _compare(self) -> None:
+        if (analysis := self.workspace.analysis) is not None:
+            dialog = CompareFitsDialog(self, analysis)
+            dialog.fit_chosen.connect(self._use_fit)
+            dialog.open()
+
+    def _use_fit(self, fit: str) -> None:
+        analysis = self.workspace.analysis
+        if analysis is None or fit == analysis.settings.decay_fit:
+            return
+        if self.workspace.visit_locked:
+            self.workspace.noted.emit("This is an earlier visit. Unlock it to change the fit.")
+        else:
+            self.workspace.change_settings(replace(analysis.settings, decay_fit=fit))
 
     def _show_calibration(self, analysis: Analysis) -> None:
         k = analysis.subject.compliance_ml_per_mmhg

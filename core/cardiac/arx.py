@@ -11,10 +11,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.cardiac.pulse import SiteWave
-from core.cardiac.spans import Unmeasurable
+from core.cardiac.wave.reading import SiteWave
+from core.cardiac.wave.sites import DECAY_RATE_HZ
+from core.cardiac.wave.spans import Unmeasurable
 from core.reasons.cardiac import UNSTABLE_FIT
 from core.support.arrays import Floats, Ints
+from core.support.filters import decimate
 
 # Past pressures and impulse terms, smallest model first. The impulse terms have to span
 # ejection and the reflections that follow it.
@@ -59,10 +61,10 @@ class Model:
     tau_s: float | None
 
 
-def fit_models(pulse: SiteWave) -> list[Model]:
+def fit_models(wave: SiteWave) -> list[Model]:
     """One model for each of `ORDERS`, all fitted to the same samples."""
-    step_s = min(STEP_AT_60_BPM_S * pulse.period_s**0.5, pulse.period_s / FEWEST_STEPS_A_BEAT)
-    table, phases = regressors(pulse, step_s)
+    step_s = min(STEP_AT_60_BPM_S * wave.period_s**0.5, wave.period_s / FEWEST_STEPS_A_BEAT)
+    table, phases = regressors(wave, step_s)
     if len(table) < 2 * table.shape[1]:
         raise Unmeasurable(UNSTABLE_FIT)
     table /= np.sqrt(table[:, -1] @ table[:, -1])
@@ -120,34 +122,46 @@ def _mixed(smaller: Model, larger: Model, share: float) -> Model:
     return replace(larger, a=a, b=b, tau_s=tau_s) if tau_s else larger
 
 
-def regressors(pulse: SiteWave, step_s: float) -> tuple[Floats, Ints]:
+def regressors(wave: SiteWave, step_s: float) -> tuple[Floats, Ints]:
     """A row for each step of a used beat: last pressure, its changes, impulses, and next change.
 
-    Also gives each row's phase, in steps from its beat's impulse. The model looks back less than
-    a beat, so a beat that is left out needs no impulse: its blood is in the past pressures.
+    Also gives each row's phase, in steps from its beat's impulse.
     """
-    starts_s = pulse.spans.starts_s
-    ends_s = pulse.spans.ends_s
-    steps = np.arange(-_MOST_IMPULSES - 1, int((ends_s[-1] - starts_s[0]) / step_s) + 1)
-    grid_s = starts_s[0] + step_s * steps
-    # The mean over each step keeps noise and hum from folding down.
-    within_s = grid_s[:, None] + step_s * np.array([-3, -1, 1, 3]) / 8
-    y = np.interp(within_s, pulse.times_s, pulse.wave, left=np.nan, right=np.nan).sum(axis=1) / 4
-    # An impulse between two steps is shared between them, which keeps its time.
-    late, before = np.modf((starts_s - grid_s[0]) / step_s)
-    x = np.zeros(grid_s.size + 1)
-    x[before.astype(int)] += pulse.heights * (1 - late)
-    x[before.astype(int) + 1] += pulse.heights * late
-    # A step feels the next upstroke before it has come, so each beat's rows start one early.
-    beat = starts_s.searchsorted(grid_s + step_s) - 1
-    rows = np.flatnonzero((beat >= 0) & (grid_s + step_s < ends_s[beat]))[:, None]
+    y, x, steps, phases = sampled(wave, step_s)
+    rows = steps[:, None]
     change = np.concatenate([[np.nan], y[1:] - y[:-1]])
     table = np.hstack(
         [y[rows - 1], change[rows - _PAST_LAGS[1:]], x[rows - _IMPULSE_LAGS], change[rows]]
     )
     known = np.isfinite(table).all(axis=1)
-    phases = (rows - before[beat[rows]]).astype(int).ravel().clip(0)
     return table[known], phases[known]
+
+
+def sampled(wave: SiteWave, step_s: float) -> tuple[Floats, Floats, Ints, Ints]:
+    """Pressure y and impulses x at even steps; which steps lie in a used beat, and their phases.
+
+    A model looks back less than a beat, so a beat that is left out needs no impulse: its blood is
+    in the past pressures.
+    """
+    starts_s = wave.spans.starts_s
+    ends_s = wave.spans.ends_s
+    steps = np.arange(-_MOST_IMPULSES - 1, int((ends_s[-1] - starts_s[0]) / step_s) + 1)
+    grid_s = starts_s[0] + step_s * steps
+    # The mean over each step keeps noise and hum from folding down.
+    rate_hz = 1 / (wave.times_s[1] - wave.times_s[0])
+    pressure, rate_hz, offset_s = decimate(wave.wave, rate_hz, DECAY_RATE_HZ)
+    times_s = wave.times_s[0] + offset_s + np.arange(pressure.size) / rate_hz
+    within_s = grid_s[:, None] + step_s * np.array([-3, -1, 1, 3]) / 8
+    y = np.interp(within_s, times_s, pressure, left=np.nan, right=np.nan).sum(axis=1) / 4
+    # An impulse between two steps is shared between them, which keeps its time.
+    late, before = np.modf((starts_s - grid_s[0]) / step_s)
+    x = np.zeros(grid_s.size + 1)
+    x[before.astype(int)] += wave.heights * (1 - late)
+    x[before.astype(int) + 1] += wave.heights * late
+    # A step feels the next upstroke before it has come, so each beat's rows start one early.
+    beat = starts_s.searchsorted(grid_s + step_s) - 1
+    rows = np.flatnonzero((beat >= 0) & (grid_s + step_s < ends_s[beat]))
+    return y, x, rows, (rows - before[beat[rows]]).astype(int).clip(0)
 
 
 def _repeating(errors: Floats, phases: Ints) -> Floats:

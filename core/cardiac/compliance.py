@@ -1,97 +1,124 @@
-"""k, the arterial compliance that turns a rate of pressure decay into a flow."""
+"""k, the arterial compliance that turns a rate of pressure decay into a flow.
+
+As the patent has it, k comes statistically from age and body size. It is the k with which our tau
+gave the Doppler output of 158 outpatients (the hypertensive set of Mariscal-Harana et al. 2021),
+as medians of four age bands. Only k is fitted, so the output still follows the pulse.
+"""
 
 import math
 
+import numpy as np
+
 from core.cardiac.results import Compliance
-from core.cardiac.spans import Unmeasurable
+from core.cardiac.wave.spans import Unmeasurable
+from core.clinical.tables import table
 from core.inputs.subject import Subject
 from core.reasons import cardiac as reasons
 from core.results.timing import Timing
 
-BLOOD_KG_M3 = 1060.0
-PA_PER_MMHG = 133.322
-# These two are fitted to simulated adults (the SiteWave Wave Database), who are taken to be of the
-# usual size. The aorta widens through adult life.
-ARTERIAL_VOLUME_ML = 624.0
-WIDENING_A_YEAR = 0.004
-WIDENING_YEARS = (20, 80)
-USUAL_AGE_YEARS = 45
+# For each m2 of body surface, at these age and mean pressure, with the PWV that is usual there.
+USUAL_ML_PER_MMHG_M2 = 0.90
+FITTED_AGE_YEARS = 50
+FITTED_MEAN_MMHG = 100
+LOG_FALL_A_YEAR = 0.0072
+FITTED_AGE_LIMITS_YEARS = (20, 85)  # the line is not followed further beyond the bands
+# Bramwell and Hill give 2 for one artery, but the carotid-femoral path is not the whole tree.
+PWV_EXPONENT = 1.75
+# The usual PWV rises with pressure partly because stiff arteries raise the pressure, so that
+# rise counts for less.
+USUAL_PWV_EXPONENT = 1.0
+# The middle of each age group and pressure class of the aortic reference values.
+GROUP_AGES_YEARS = (25, 35, 45, 55, 65, 75)
+CLASS_MEANS_MMHG = (86, 96, 103, 112, 126)
+
 USUAL_HEIGHT_CM = 175.0
 USUAL_WEIGHT_KG = 75.0
 GROWN_ARTERIES_YEARS = 18
-# Wesseling's aorta by sex: its largest area in cm2, and the pressure of greatest compliance at
-# birth in mmHg.
-WESSELING = {"m": (5.62, 76.0), "f": (4.12, 72.0), None: (4.87, 74.0)}
-WESSELING_LENGTH_CM = 80.0
 
-# Errors of k, as SDs of its logarithm. The docs give the grounds for each.
+# Errors of k, as SDs of its logarithm. Against Doppler no estimate followed the individual better
+# than a constant did, so those from PWV and from age are about as wide as people differ.
 ENTERED_SD = 0.15
 REFERENCE_SD = 0.10
-VOLUME_SD = 0.15
-UNKNOWN_SIZE_SD = 0.20
+FROM_PWV_SD = 0.30
+FROM_AGE_SD = 0.33
+UNKNOWN_SIZE_SD = 0.15
+UNKNOWN_AGE_SD = 0.15
 POOR_PWV_SD = 0.20
-AGE_SD = 0.38
 
 
 def find_compliance(timing: Timing, mean_mmhg: float | None) -> Compliance:
-    """k in mL/mmHg from the best source at hand: the operator, the aortic PWV, or age.
+    """k in mL/mmHg: the operator's, or else the usual for the age, size and pressure.
 
-    From PWV it is Bramwell and Hill's V / (rho PWV^2), and from age Wesseling's arctangent aorta
-    at `mean_mmhg`; both are scaled to body size. Refuses a child of unknown size, and a child's
-    compliance from age, since both relations come from adults.
+    A measured aortic PWV moves it by how far that is from the usual for the age and `mean_mmhg`.
+    Refuses a child without a PWV or of unknown size, since the figures come from adults.
     """
     subject = timing.subject
-    aorta = timing.segments["aortic"]
     if subject.compliance_ml_per_mmhg is not None:
         if subject.compliance_from_reference:
             return Compliance(subject.compliance_ml_per_mmhg, "reference", REFERENCE_SD)
         return Compliance(subject.compliance_ml_per_mmhg, "entered", ENTERED_SD)
-    child = subject.age_years is not None and subject.age_years < GROWN_ARTERIES_YEARS
-    size_sd = 0.0 if body_surface_m2(subject) else UNKNOWN_SIZE_SD
-    if aorta.pwv_m_s is not None:
-        if child and subject.height_cm is None and subject.weight_kg is None:
-            raise Unmeasurable(reasons.NEEDS_CHILD_SIZE)
-        pwv_sd = POOR_PWV_SD if aorta.quality.level == "poor" else 0.0
-        value = _volume_ml(subject) * PA_PER_MMHG / (BLOOD_KG_M3 * aorta.pwv_m_s**2)
-        return Compliance(value, "pwv", math.hypot(VOLUME_SD, size_sd, pwv_sd))
-    if child:
-        raise Unmeasurable(reasons.NO_CHILD_COMPLIANCE)
-    if subject.age_years is None or mean_mmhg is None:
-        raise Unmeasurable(reasons.UNKNOWN_COMPLIANCE)
-    value = _wesseling(subject, subject.age_years, mean_mmhg)
-    return Compliance(value, "age", math.hypot(AGE_SD, size_sd))
+    if mean_mmhg is None:
+        mean_mmhg = FITTED_MEAN_MMHG
+    aorta = timing.segments["aortic"]
+    age_years = subject.age_years
+    sds = [] if body_surface_m2(subject) else [UNKNOWN_SIZE_SD]
+    if aorta.pwv_m_s is None:
+        if is_child(subject):
+            raise Unmeasurable(reasons.NO_CHILD_COMPLIANCE)
+        if age_years is None:
+            raise Unmeasurable(reasons.UNKNOWN_COMPLIANCE)
+        value = _usual_compliance(subject, age_years, mean_mmhg)
+        return Compliance(value, "age", math.hypot(FROM_AGE_SD, *sds))
+    if is_child(subject) and subject.height_cm is None and subject.weight_kg is None:
+        raise Unmeasurable(reasons.NEEDS_CHILD_SIZE)
+    if age_years is None:
+        age_years = float(np.interp(aorta.pwv_m_s, _usual_by_age(mean_mmhg), GROUP_AGES_YEARS))
+        sds.append(UNKNOWN_AGE_SD)
+    if aorta.quality.level == "poor":
+        sds.append(POOR_PWV_SD)
+    value = _usual_compliance(subject, age_years, mean_mmhg)
+    value *= (usual_pwv_m_s(age_years, mean_mmhg) / aorta.pwv_m_s) ** PWV_EXPONENT
+    return Compliance(value, "pwv", math.hypot(FROM_PWV_SD, *sds))
+
+
+def usual_pwv_m_s(age_years: float, mean_mmhg: float) -> float:
+    """The reference median, interpolated so that k makes no jump at a birthday or a class limit."""
+    return float(np.interp(age_years, GROUP_AGES_YEARS, _usual_by_age(mean_mmhg)))
+
+
+def is_child(subject: Subject) -> bool:
+    return subject.age_years is not None and subject.age_years < GROWN_ARTERIES_YEARS
 
 
 def body_surface_m2(subject: Subject) -> float | None:
+    """By Du Bois's formula; None without both height and weight."""
     if subject.height_cm is None or subject.weight_kg is None:
         return None
-    return _du_bois(subject.height_cm, subject.weight_kg)
+    return likely_surface_m2(subject)
 
 
 def likely_surface_m2(subject: Subject) -> float:
     """Body surface, with a usual build standing in for what was not entered."""
-    return _du_bois(*_size(subject))
-
-
-def _volume_ml(subject: Subject) -> float:
-    """The arteries' cross-section goes with body surface and age, and their length with height."""
-    age_years = USUAL_AGE_YEARS if subject.age_years is None else subject.age_years
-    age_years = min(max(age_years, WIDENING_YEARS[0]), WIDENING_YEARS[1])
-    section = likely_surface_m2(subject) / _du_bois(USUAL_HEIGHT_CM, USUAL_WEIGHT_KG)
-    section *= 1 + WIDENING_A_YEAR * (age_years - USUAL_AGE_YEARS)
-    return ARTERIAL_VOLUME_ML * section * _size(subject)[0] / USUAL_HEIGHT_CM
-
-
-def _wesseling(subject: Subject, age_years: float, mean_mmhg: float) -> float:
-    area_cm2, peak_mmhg = WESSELING[subject.sex]
-    peak_mmhg -= 0.89 * age_years
-    width_mmhg = 57 - 0.44 * age_years
-    per_cm = area_cm2 / (math.pi * width_mmhg * (1 + ((mean_mmhg - peak_mmhg) / width_mmhg) ** 2))
-    return per_cm * WESSELING_LENGTH_CM * _size(subject)[0] / USUAL_HEIGHT_CM
-
-
-def _du_bois(height_cm: float, weight_kg: float) -> float:
+    height_cm, weight_kg = _size(subject)
     return float(0.007184 * height_cm**0.725 * weight_kg**0.425)
+
+
+def _usual_compliance(subject: Subject, age_years: float, mean_mmhg: float) -> float:
+    youngest, oldest = FITTED_AGE_LIMITS_YEARS
+    years = min(max(age_years, youngest), oldest) - FITTED_AGE_YEARS
+    usual = USUAL_ML_PER_MMHG_M2 * likely_surface_m2(subject) * math.exp(-LOG_FALL_A_YEAR * years)
+    if is_child(subject):  # whose arteries are shorter, as well as narrower
+        height_cm, _ = _size(subject)
+        usual *= min(height_cm / USUAL_HEIGHT_CM, 1.0)
+    stiffening = usual_pwv_m_s(age_years, mean_mmhg) / usual_pwv_m_s(age_years, FITTED_MEAN_MMHG)
+    return usual / stiffening**USUAL_PWV_EXPONENT
+
+
+def _usual_by_age(mean_mmhg: float) -> list[float]:
+    """Always from the published table, with which k was fitted, and never from a clinic's own."""
+    percentiles = np.array(list(table("aortic_reference")["classes"].values()))
+    medians = percentiles[:, :, 1]
+    return [float(np.interp(mean_mmhg, CLASS_MEANS_MMHG, by_class)) for by_class in medians.T]
 
 
 def _size(subject: Subject) -> tuple[float, float]:

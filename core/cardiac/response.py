@@ -6,7 +6,7 @@ import numpy as np
 
 from core.cardiac.arx import TAU_LIMITS_S, Model
 from core.cardiac.results import ImpulseResponse
-from core.cardiac.spans import Unmeasurable
+from core.cardiac.wave.spans import Unmeasurable
 from core.reasons.cardiac import UNSTABLE_FIT
 from core.support.arrays import Floats
 
@@ -26,24 +26,18 @@ def impulse_response(model: Model) -> ImpulseResponse:
     decay at a limb; here both passes run from the end of the impulse terms to region C. Refuses a
     response that does not decay.
     """
-    from scipy.signal import lfilter
-
     steps = model.b.size + math.ceil(LENGTH_TAUS * (model.tau_s or TAU_LIMITS_S[1]) / model.step_s)
     times_s = model.step_s * np.arange(steps)
-    impulse = np.zeros(steps)
-    impulse[0] = 1
-    h = lfilter(model.b, np.concatenate([[1], -model.a]), impulse)
+    h = run_on_impulse(model.a, model.b, steps)
     peak = h.max()
-    if not peak > 0:
-        raise Unmeasurable(UNSTABLE_FIT)
     ejected = model.b.size
     end = int(np.flatnonzero(h >= REGION_C_LEVEL * peak)[-1]) + 1
-    amplitude, tau_s = _exponential(times_s[ejected:end], h[ejected:end])
+    amplitude, tau_s = fit_exponential(times_s[ejected:end], h[ejected:end])
     residuals = np.abs(h[:end] - amplitude * np.exp(-times_s[:end] / tau_s))
     outliers = np.flatnonzero(residuals > REGION_A_TOLERANCE * peak)
     # Region A holds the impulse terms, and leaves at least half of the rest to region B.
     start = min(max(int(outliers.max(initial=0)) + 1, ejected), (ejected + end) // 2)
-    amplitude, tau_s = _exponential(times_s[start:end], h[start:end])
+    amplitude, tau_s = fit_exponential(times_s[start:end], h[start:end])
     if not TAU_LIMITS_S[0] <= tau_s <= TAU_LIMITS_S[1]:
         raise Unmeasurable(UNSTABLE_FIT)
     shown = slice(math.ceil((1 + REGION_C_SHOWN) * end))
@@ -53,7 +47,19 @@ def impulse_response(model: Model) -> ImpulseResponse:
     return ImpulseResponse(times_s[shown], h[shown], b_start_s, b_end_s, amplitude, tau_s, orders)
 
 
-def _exponential(times_s: Floats, h: Floats) -> tuple[float, float]:
+def run_on_impulse(a: Floats, b: Floats, steps: int) -> Floats:
+    """The response of an ARX model to a unit impulse. Refuses one that never rises."""
+    from scipy.signal import lfilter
+
+    impulse = np.zeros(steps)
+    impulse[0] = 1
+    h = lfilter(b, np.concatenate([[1], -a]), impulse)
+    if not 0 < h.max() < np.inf:
+        raise Unmeasurable(UNSTABLE_FIT)
+    return h
+
+
+def fit_exponential(times_s: Floats, h: Floats) -> tuple[float, float]:
     """Amplitude and tau from a line through log h, weighted so that errors count as in h."""
     times_s = times_s[h > 0]
     h = h[h > 0]

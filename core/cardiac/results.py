@@ -6,15 +6,18 @@ from typing import Any, Literal
 
 import numpy as np
 
+from core.inputs.settings import DECAY_FITS
 from core.reasons import code_of, reason_json
 from core.results.catalogue import CARDIAC_OUTPUT, CONTOUR
 from core.support.arrays import Floats, rounded
+
+JSON_WAVE_STRIDE = 4  # 125 Hz, which is ample for a wave that has nothing above 12 Hz
 
 ComplianceSource = Literal["entered", "reference", "pwv", "age"]
 SOURCE_LABELS: dict[ComplianceSource, str] = {
     "entered": "entered value",
     "reference": "reference cardiac output",
-    "pwv": "aortic PWV",
+    "pwv": "age, body size and aortic PWV",
     "age": "age and body size",
 }
 
@@ -127,6 +130,8 @@ class CardiacOutput:
     `range_l_min` is meant to hold the true value 19 times in 20. `basis` says in a phrase what
     the headline used, and `notes` what was assumed. `index_reason` says why there is no cardiac
     index. `trend` is empty for a recording under two minutes; `trend_note` belongs beside it.
+    `alarm` is for a value outside the usual range, and also leads the `notes`. An estimate that is
+    `from_ppg` is rougher, and must never be pooled with one from a pressure pulse.
     """
 
     l_min: float | None = None
@@ -144,6 +149,9 @@ class CardiacOutput:
     sites: Mapping[str, SiteOutput] = field(default_factory=dict)
     trend: tuple[OutputMinute, ...] = ()
     trend_note: str | None = None
+    from_ppg: bool = False
+    alarm: str | None = None
+    decay_fit: str = DECAY_FITS[0]
 
     @property
     def compliance_ml_per_mmhg(self) -> float | None:
@@ -159,7 +167,10 @@ class CardiacOutput:
             **reason_json(self.index_reason, "index_reason"),
             "compliance_source": self.compliance.source if self.compliance else None,
             "basis": self.basis,
-            "notes": list(self.notes),
+            "from_ppg": self.from_ppg,
+            "decay_fit": self.decay_fit,
+            "notes": [str(note) for note in self.notes],
+            **reason_json(self.alarm, "alarm"),
             **reason_json(self.reason),
             "sites": {name: site.to_json() for name, site in self.sites.items()},
             "trend": [point.to_json() for point in self.trend],
@@ -178,7 +189,7 @@ class Landmark:
 
 @dataclass(frozen=True, eq=False)
 class PressureBeat:
-    """The mean carotid beat from a little before its foot, at time 0, to the next foot.
+    """An average beat from a little before its foot, at time 0, to the next foot.
 
     `pressure` is in mmHg when `in_mmhg`, and otherwise runs from 0 to 1. `landmarks` holds those
     that were found of `foot`, `first_peak`, `second_peak` and `notch`.
@@ -190,13 +201,18 @@ class PressureBeat:
     beats_used: int
     landmarks: Mapping[str, Landmark]
 
+    def to_json(self) -> dict[str, Any]:
+        """One cycle from the foot."""
+        cycle = self.pressure[self.times_s >= 0][::JSON_WAVE_STRIDE]
+        step_ms = 1000 * JSON_WAVE_STRIDE * (self.times_s[1] - self.times_s[0])
+        return {"step_ms": rounded(step_ms, 3), "pressure_mmhg": np.round(cycle, 1).tolist()}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Contour:
-    """The carotid pulse's shape. `reasons` explains each absent value, by its attribute's name.
+class BeatShape:
+    """An average beat, its pressures and its augmentation.
 
-    `reason` says why there is no `beat`. `amplification` is the arm's pulse pressure over the
-    carotid's, and `beta` the pressure-independent stiffness of the aorta; neither has a unit.
+    `reasons` explains each absent value, by its attribute's name.
     """
 
     beat: PressureBeat | None = None
@@ -207,19 +223,32 @@ class Contour:
     augmentation_mmhg: float | None = None
     aix_percent: float | None = None
     aix75_percent: float | None = None
-    sevr_percent: float | None = None
-    amplification: float | None = None
-    beta: float | None = None
     reasons: Mapping[str, str] = field(default_factory=dict)
     reason: str | None = None
 
-    def to_json(self) -> dict[str, Any]:
+    def beat_json(self) -> dict[str, Any]:
+        """The fields that are not in the catalogue."""
         landmarks = self.beat.landmarks if self.beat else {}
         return {
-            **CONTOUR.json_in(self),
             "landmarks_ms": {name: rounded(1000 * at.time_s, 1) for name, at in landmarks.items()},
             "beats_used": self.beat.beats_used if self.beat else 0,
             "reasons": {name: str(reason) for name, reason in self.reasons.items()},
             "reason_codes": {name: code_of(reason) for name, reason in self.reasons.items()},
             **reason_json(self.reason),
         }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Contour(BeatShape):
+    """The carotid pulse's shape. `reasons` explains each absent value, by its attribute's name.
+
+    `reason` says why there is no `beat`. `amplification` is the arm's pulse pressure over the
+    carotid's, and `beta` the pressure-independent stiffness of the aorta; neither has a unit.
+    """
+
+    sevr_percent: float | None = None
+    amplification: float | None = None
+    beta: float | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return {**CONTOUR.json_in(self), **self.beat_json()}

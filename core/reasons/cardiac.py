@@ -1,4 +1,4 @@
-"""Why cardiac output, or a figure of the pulse's shape, is absent."""
+"""Why cardiac output, aortic pressure or a figure of the pulse's shape is absent or in doubt."""
 
 from core.reasons.reason import Reason
 
@@ -31,8 +31,40 @@ NO_RISE_FROM_FEET = Reason(
     "The pulse does not rise from its feet. Check them in Review.",
     "The pulse did not rise from its marked feet.",
 )
+AC_COUPLED = Reason(
+    "ac_coupled",
+    "The {site} pulse does not fall through diastole, as with an AC-coupled sensor. Its timing "
+    "holds, but not its shape. Use a DC-coupled sensor, or state the filter in a sensor profile.",
+    "The {site} sensor seemed to be AC-coupled, which distorts the pulse's shape.",
+)
+SLOPE_SHAPE = Reason(
+    "slope_sensor_shape",
+    "The {site} sensor gives the pulse's slope. Its timing holds, but pressures need a tonometer.",
+    "The {site} sensor gave only the pulse's slope, and not its shape.",
+)
+VENOUS_SHAPE = Reason(
+    "venous_shape",
+    "The {site} wave is a vein's. Move the sensor onto the artery.",
+    "The {site} sensor recorded a vein, and not the artery.",
+)
+POOR_SHAPE = Reason(
+    "poor_shape",
+    "The {site} pulse is too poor for its shape to be read: {why}.",
+    "The {site} pulse was too poor for its shape to be read.",
+)
+NOT_ARTERIAL_SHAPE = Reason(
+    "not_arterial_shape",
+    "The {site} wave does not have an artery's shape. Check the sensor's place and its filters.",
+    "The {site} wave did not have an artery's shape.",
+)
 
 # Its scale
+SHAPE_AGAINST_CUFF = Reason(
+    "shape_against_cuff",
+    "Scaled to the cuff, the {site} wave gives an impossible pulse pressure. Its shape or the "
+    "arm's is distorted: check the sensors' places and filters.",
+    "The shape of the {site} wave did not fit the cuff pressure.",
+)
 NEEDS_CUFF = Reason(
     "needs_cuff",
     "Enter the cuff pressure: the pulse sensors have no scale of their own.",
@@ -61,10 +93,6 @@ NO_PRESSURE_PULSE = Reason(
     "no_pressure_pulse",
     "Cardiac output needs a pressure pulse from an artery.",
     "No pressure pulse was recorded.",
-)
-PPG_IS_NO_PRESSURE = Reason(
-    "ppg_is_no_pressure",
-    "A PPG is not a pressure. Cardiac output needs a pressure pulse from an artery.",
 )
 UNSTABLE_FIT = Reason(
     "unstable_fit",
@@ -98,6 +126,68 @@ NEEDS_BODY_SIZE = Reason(
     "needs_body_size",
     "Enter height and weight for the cardiac index.",
     "Height or weight was not entered.",
+)
+
+
+# What to know about an estimate
+OUTPUT_BELOW_USUAL = Reason(
+    "output_below_usual",
+    "This estimate is below the usual range (index {low:g} to {high:g}), and is not a finding of "
+    "low output. Check the cuff pressure, path, age and size, then record again.",
+    "This estimate is below the usual range (index {low:g} to {high:g}), as it often is in "
+    "healthy people. Check the cuff pressure, path and body size, and confirm by echo before "
+    "acting on it.",
+)
+OUTPUT_ABOVE_USUAL = Reason(
+    "output_above_usual",
+    "This estimate is above the usual range (index {low:g} to {high:g}), and is not a finding of "
+    "high output. Check the cuff pressure, path, age and size, then record again at rest.",
+    "This estimate is above the usual range (index {low:g} to {high:g}), as it often is in "
+    "healthy people. Check the cuff pressure, path and body size, and confirm by echo before "
+    "acting on it.",
+)
+FROM_PPG = Reason(
+    "from_ppg",
+    "A rough guide only, from a PPG and a cuff: it tells little more than pulse pressure and heart "
+    "rate do.",
+)
+TWO_PASS_FIT = Reason(
+    "two_pass_fit", "The two-pass fit is for comparison, and is far less steady than the default."
+)
+COMPLIANCE_FROM_AGE = Reason(
+    "compliance_from_age",
+    "Without an aortic PWV, the arteries are taken to be as stiff as is usual for the age.",
+)
+COMPLIANCE_OF_ADULTS = Reason(
+    "compliance_of_adults", "Compliance is scaled down from adults', and is untested in children."
+)
+USUAL_BUILD = Reason("usual_build", "Height or weight is missing, so a usual build is assumed.")
+USUAL_AGE = Reason("usual_age", "The age is missing, so one that suits the PWV is assumed.")
+POOR_PWV_IN_OUTPUT = Reason(
+    "poor_pwv_in_output",
+    "The aortic PWV is of poor quality, and the estimate rests on it.",
+)
+IRREGULAR_ESTIMATE = Reason(
+    "irregular_estimate", "The rhythm is irregular, so the estimate is less certain."
+)
+SITES_DIFFER = Reason(
+    "sites_differ",
+    "The sites differ by {share:.0%}. Check each sensor's place.",
+    "The arteries' own estimates differed by {share:.0%}.",
+)
+
+# Aortic pressure
+NO_UPPER_PULSE = Reason(
+    "no_upper_pulse",
+    "Aortic pressure needs a carotid, brachial or radial pulse.",
+    "No carotid or arm pulse was recorded.",
+)
+NO_AORTIC_NOTCH = Reason("no_aortic_notch", "The aortic wave does not show where ejection ends.")
+ROUTES_PART = Reason(
+    "routes_part",
+    "The carotid and arm routes differ by {mmhg:.0f} mmHg. Check both sensors and record again.",
+    "The estimates from the carotid and the arm differed by {mmhg:.0f} mmHg, so this one is in "
+    "doubt.",
 )
 
 # The contour

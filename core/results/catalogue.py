@@ -7,7 +7,7 @@ Names and columns are released: add to them, never change one.
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from core.inputs.recording import PULSE_ROLES, SEGMENTS
@@ -186,6 +186,23 @@ def _pressure(artery: str, name: str, possible: tuple[float, float], **options: 
     return Result(f"{name}_mmhg", label, "mmHg", 0, 1, column=column, possible=possible, **options)
 
 
+def _separated(
+    name: str, label: str, unit: str, digits: int, json_digits: int, possible: tuple[float, float]
+) -> Result:
+    """A result of wave separation, which is a research value."""
+    return Result(
+        name,
+        label,
+        unit,
+        digits,
+        json_digits,
+        column=f"aortic_{name}",
+        shown=False,
+        possible=possible,
+        fails_alone=True,
+    )
+
+
 SYSTOLIC_DETAIL = "peak of the beat"
 PULSE_DETAIL = "peak minus trough"
 AUGMENTATION = Result(
@@ -252,6 +269,26 @@ CONTOUR = Group(
         ),
     ),
 )
+WAVE_SEPARATION = (
+    _separated("forward_mmhg", "Forward wave", "mmHg", 0, 1, (2, 200)),
+    _separated("backward_mmhg", "Backward wave", "mmHg", 0, 1, (0, 120)),
+    _separated("reflection_magnitude", "Reflection magnitude", "", 2, 3, (0.05, 1.1)),
+)
+CENTRAL = Group(
+    "central",
+    "Aortic pressure",
+    (
+        _pressure("aortic", "systolic", POSSIBLE_SYSTOLIC_MMHG, detail=SYSTOLIC_DETAIL),
+        _pressure("aortic", "diastolic", POSSIBLE_DIASTOLIC_MMHG, detail="trough of the beat"),
+        _pressure("aortic", "pulse_pressure", POSSIBLE_PULSE_MMHG, detail=PULSE_DETAIL),
+        _pressure("aortic", "mean", POSSIBLE_MEAN_MMHG, shown=False),
+        replace(AUGMENTATION, column="aortic_augmentation_mmhg", in_summary=True),
+        replace(AIX, column="aortic_aix_percent"),
+        replace(AIX75, column="aortic_aix75_percent"),
+        *WAVE_SEPARATION,
+    ),
+    method="Estimated by a generalised transfer function",
+)
 PPG = Group(
     "ppg",
     "PPG",
@@ -290,7 +327,7 @@ PPG = Group(
 )
 
 # In the order of a table's columns. A new group goes last, so that released columns stay put.
-GROUPS = (RHYTHM, SEGMENT, CARDIAC_OUTPUT, CONTOUR, SITE, HEART_TIMING, PPG)
+GROUPS = (RHYTHM, SEGMENT, CARDIAC_OUTPUT, CONTOUR, SITE, HEART_TIMING, PPG, CENTRAL)
 
 
 @dataclass(frozen=True)

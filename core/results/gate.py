@@ -1,6 +1,6 @@
 """The one gate between a derived value and whoever reads it: nothing impossible passes."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from core.reasons.cardiac import IMPOSSIBLE_VALUE
@@ -30,7 +30,8 @@ def gated(group: Group, results: Results, **built_on_them: Any) -> Results:
 def _without(results: Any, withheld: tuple[Result, ...], why: str, /, **changes: Any) -> Any:
     """The reason goes into the `reasons` by name, where there are such, or else beside it."""
     names = [each.name for each in withheld if each.value_in(results) is not None]
-    changes |= dict.fromkeys(names)
+    stored = {field.name for field in fields(results)}  # a property follows its fields
+    changes |= {name: None for name in names if name in stored}
     if hasattr(results, "reasons"):
         changes["reasons"] = {**results.reasons, **dict.fromkeys(names, why)}
     else:

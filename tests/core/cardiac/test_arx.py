@@ -3,14 +3,14 @@ import pytest
 from scipy.signal import lfilter
 
 from core.cardiac import arx
-from core.cardiac.pulse import read_pulse
 from core.cardiac.response import REGION_C_LEVEL, impulse_response
-from core.cardiac.spans import Unmeasurable, usable_spans
+from core.cardiac.wave.reading import read_wave
+from core.cardiac.wave.spans import Unmeasurable, usable_spans
 from tests.core.cardiac.examples import box, line, windkessel
 
 
 def pulse_of(analysis, site="carotid"):
-    return read_pulse(analysis, site, usable_spans(analysis, site), 100)
+    return read_wave(analysis, site, usable_spans(analysis, site), 100)
 
 
 def model(a, b=(0.5, 0.5), residual=0.1, tau_s=1.0):

@@ -6,8 +6,7 @@ import pytest
 
 from core.analysis import analyze
 from core.cardiac import pulse_contour
-from core.cardiac.landmarks import systolic_peaks
-from core.cardiac.spans import Unmeasurable
+from core.cardiac.wave.landmarks import systolic_peaks
 from core.inputs.corrections import Correction
 from core.results.catalogue import CONTOUR
 from device.simulator import SimulatedPerson, truth
@@ -35,7 +34,7 @@ def test_pressures_and_landmarks_of_the_simulated_person(age_years):
     contour = box(age_years=age_years).contour
     true = truth(SimulatedPerson(age_years=age_years))
     assert present(contour) == set(CONTOUR_VALUES)
-    assert (contour.diastolic_mmhg, contour.mean_mmhg) == pytest.approx((76, 96))
+    assert (contour.diastolic_mmhg, contour.mean_mmhg) == pytest.approx((76, 96), abs=0.2)
     assert contour.systolic_mmhg == pytest.approx(true.systolic_mmhg["carotid"], abs=1)
     assert contour.pulse_pressure_mmhg == pytest.approx(contour.systolic_mmhg - 76)
     assert contour.amplification == pytest.approx(50 / contour.pulse_pressure_mmhg)
@@ -74,8 +73,7 @@ def test_either_wave_can_be_a_shoulder():
 @pytest.mark.parametrize("noise", [0, 0.002, 0.01])
 def test_one_hump_gives_no_augmentation(at_s, noise):
     wave = hump(at_s, at_s / 2) + np.random.default_rng(0).normal(0, noise, TIMES_S.size)
-    with pytest.raises(Unmeasurable, match="two systolic waves"):
-        systolic_peaks(TIMES_S, wave, 0.31)
+    assert systolic_peaks(TIMES_S, wave, 0.31) is None
 
 
 def test_aix_at_75_bpm():

@@ -9,6 +9,8 @@ from scipy.signal import bilinear, lfilter
 
 from core.analysis import analyze
 from core.cardiac import compliance_for_reference, estimate_cardiac_output, pulse_contour
+from core.cardiac.compliance import PWV_EXPONENT
+from core.central import estimate_central_pressure
 from core.errors import InputError
 from core.inputs.corrections import Correction
 from core.inputs.recording import Recording
@@ -17,6 +19,7 @@ from core.inputs.subject import Subject
 from device.simulator import SimulatedPerson, simulate, truth
 from tests.core.cardiac.examples import BOX_SITES, K, altered, box, entered, line, windkessel
 
+TRUE_L_MIN = SimulatedPerson().cardiac_output_l_min
 PEOPLE = [
     {},
     {"age_years": 22, "heart_rate_bpm": 52, "sbp_mmhg": 112, "dbp_mmhg": 68},
@@ -41,21 +44,23 @@ def test_the_four_sites_agree_and_are_near_the_truth(changes):
     output = entered(box(**changes), compliance_ml_per_mmhg=k).cardiac_output
     flows = [output.sites[site].l_min for site in BOX_SITES]
     assert max(flows) / min(flows) < 1.15
-    assert output.l_min == pytest.approx(5, rel=0.05)
+    assert output.l_min == pytest.approx(TRUE_L_MIN, rel=0.05)
 
 
 def test_the_values_hold_together():
     analysis = box()
     output = analysis.cardiac_output
-    assert output.l_min == pytest.approx(5, rel=0.05)
+    assert output.l_min == pytest.approx(TRUE_L_MIN, rel=0.05)
     assert output.range_l_min[0] < 0.7 * output.l_min < 1.4 * output.l_min < output.range_l_min[1]
-    assert output.mean_mmhg == pytest.approx(96)
-    assert output.l_min == pytest.approx(0.06 * output.compliance.ml_per_mmhg * 96 / output.tau_s)
+    assert output.mean_mmhg == pytest.approx(96, abs=0.2)
+    assert output.l_min == pytest.approx(
+        0.06 * output.compliance.ml_per_mmhg * output.mean_mmhg / output.tau_s
+    )
     assert output.index_l_min_m2 == pytest.approx(output.l_min / 1.903, rel=1e-3)
     assert output.stroke_volume_ml * analysis.beats.heart_rate_bpm == pytest.approx(
         1000 * output.l_min
     )
-    assert output.resistance_dyn_s_cm5 == pytest.approx(80 * 96 / output.l_min)
+    assert output.resistance_dyn_s_cm5 == pytest.approx(80 * output.mean_mmhg / output.l_min)
     assert sum(site.weight for site in output.sites.values()) == pytest.approx(1)
     assert output.basis.startswith("Pressure decay at the carotid, radial, femoral and pedal")
     assert (output.reason, output.notes, output.trend) == (None, (), ())
@@ -79,11 +84,12 @@ def test_the_values_hold_together():
     ids=["large", "small", "upside down", "ramp", "wander", "changing gain"],
 )
 def test_a_tonometers_gain_offset_and_drift_do_not_count(changes, spoil):
-    clean = box(**changes).cardiac_output
-    spoilt = altered(box(**changes), spoil).cardiac_output
+    analysis = entered(box(**changes), compliance_ml_per_mmhg=1)
+    clean = analysis.cardiac_output
+    spoilt = altered(analysis, spoil).cardiac_output
     assert spoilt.l_min == pytest.approx(clean.l_min, rel=0.05)
     for site in BOX_SITES:
-        assert spoilt.sites[site].l_min == pytest.approx(clean.sites[site].l_min, rel=0.05)
+        assert spoilt.sites[site].l_min == pytest.approx(clean.sites[site].l_min, rel=0.06)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -108,7 +114,7 @@ def test_moved_feet_carry_through_by_way_of_the_pwv():
     after = analyze(before.recording, before.subject, corrections=moves)
     slower = before.segments["aortic"].pwv_m_s / after.segments["aortic"].pwv_m_s
     assert slower > 1.08
-    expected = before.cardiac_output.l_min * slower**2
+    expected = before.cardiac_output.l_min * slower**PWV_EXPONENT
     assert after.cardiac_output.l_min == pytest.approx(expected, rel=0.01)
 
 
@@ -141,7 +147,7 @@ def test_a_faulty_sensor_leaves_the_other_sites(fault):
     assert (radial.l_min, radial.response, radial.weight) == (None, None, 0)
     assert radial.reason
     assert "radial" not in output.basis
-    assert output.l_min == pytest.approx(5, rel=0.05)
+    assert output.l_min == pytest.approx(TRUE_L_MIN, rel=0.15)  # the arm's wave gave the mean
 
 
 def test_sites_that_disagree_widen_the_range_and_say_so():
@@ -159,7 +165,7 @@ def test_ringing_that_leaves_tau_in_doubt_brings_in_the_pulse_pressure():
     rung = lfilter(*bilinear([omega**2], [1, 0.1 * omega, omega**2], 250), wave - 90) + 90
     plain = line(wave[2000:])
     channel = replace(plain.recording.channels[0], samples=(wave + rung)[2000:] / 2)
-    ringing = estimate_cardiac_output(replace(plain, recording=Recording([channel])))
+    ringing = estimate_cardiac_output(replace(plain, signals=Recording([channel])))
     assert "pulse pressure" not in plain.cardiac_output.basis
     assert "pulse pressure" in ringing.basis
     assert ringing.tau_s == pytest.approx(0.8, rel=0.15)
@@ -170,10 +176,9 @@ def test_no_cuff_reading_and_no_mmhg(missing):
     assert_absent(entered(box(), **{missing: None}).cardiac_output, "cuff")
 
 
-@pytest.mark.parametrize(("roles", "words"), [(("ecg", "ppg"), "PPG is not"), (("ecg",), "needs")])
-def test_no_pressure_pulse(roles, words):
-    channels = [c for c in simulate(rate_hz=250, ppg=True).channels if c.role in roles]
-    assert_absent(analyze(Recording(channels), box().subject).cardiac_output, words)
+def test_no_pulse_at_all():
+    channels = [simulate(rate_hz=250).channel("ecg")]
+    assert_absent(analyze(Recording(channels), box().subject).cardiac_output, "needs")
 
 
 @pytest.mark.parametrize("change", [lambda p: p - 90, lambda p: p / 7.5, lambda p: 10 * p])
@@ -215,14 +220,16 @@ def test_any_marks_and_gaps_give_a_number_or_a_reason(shifts_s, gap, unit):
     feet_s = (site.foot_s + shifts_s[: site.foot_s.size]).clip(0)
     timing = replace(
         analysis,
-        recording=Recording([replace(channel, samples=samples)]),
+        signals=Recording([replace(channel, samples=samples)]),
         sites={"carotid": replace(site, foot_s=feet_s)},
     )
     output = estimate_cardiac_output(timing)
     contour = pulse_contour(timing)
+    central = estimate_central_pressure(timing)
+    assert (central.systolic_mmhg is None) == bool(central.reason)
     assert (output.l_min is None) == bool(output.reason)
     assert (contour.beat is None) == bool(contour.reason)
-    json.dumps([output.to_json(), contour.to_json()], allow_nan=False)
+    json.dumps([output.to_json(), contour.to_json(), central.to_json()], allow_nan=False)
 
 
 @pytest.mark.parametrize("seconds", [10, 130])

@@ -1,10 +1,8 @@
-"""The two systolic waves of an average carotid beat: the ejected one and the reflected one."""
+"""The two systolic waves of a carotid or aortic beat: the ejected one and the reflected one."""
 
 import numpy as np
 
 from core.cardiac.results import Landmark
-from core.cardiac.spans import Unmeasurable
-from core.reasons.cardiac import ONE_SYSTOLIC_WAVE
 from core.support.arrays import Floats, robust_sd
 
 # Times are shares of the ejection time.
@@ -24,18 +22,15 @@ NOISE_MARGIN = 3.0  # SDs
 
 def systolic_peaks(
     times_s: Floats, pressure: Floats, ejection_s: float
-) -> tuple[Landmark, Landmark]:
+) -> tuple[Landmark, Landmark] | None:
     """The first and second systolic peak, or the shoulder that stands in for either.
 
     Time 0 is the foot. In young arteries the first wave is the peak, and the second is a later
     peak or the flattest point of the fall. In stiff ones the second is the peak, and the first
-    is a shoulder on the rise. Refuses a pulse with a single hump, or with one lost in noise.
+    is a shoulder on the rise. None for a pulse with a single hump, or with one lost in noise.
     """
     beat = _Systole(times_s, pressure, ejection_s)
-    pair = beat.early_peak_and_late_wave() or beat.shoulder_and_peak()
-    if pair is None:
-        raise Unmeasurable(ONE_SYSTOLIC_WAVE.filled(site="carotid"))
-    return pair
+    return beat.early_peak_and_late_wave() or beat.shoulder_and_peak()
 
 
 class _Systole:

@@ -48,10 +48,7 @@ def usable_spans(timing: Timing, name: str) -> Spans:
     """The beats used at a site. A beat that is left out still ends the one before it."""
     site = timing.sites[name]
     beats_s = timing.beats.times_s
-    if not site.quality.usable:
-        raise Unmeasurable(site.quality.reason or reasons.NO_USABLE_PULSE.filled(site=name))
-    if site.clipped:
-        raise Unmeasurable(reasons.PEAKS_CUT_OFF.filled(site=name))
+    _require_true_shape(timing, name)
     used = site.used & np.isfinite(site.foot_s)
     numbers = np.flatnonzero(used[:-1])
     require_beats(numbers.size)
@@ -62,6 +59,19 @@ def usable_spans(timing: Timing, name: str) -> Spans:
     in_order = spans.starts_s >= np.maximum.accumulate(np.r_[0, spans.ends_s[:-1]])
     lengths_s = spans.lengths_s
     return spans.take(in_order & (lengths_s > BEAT_LIMITS_S[0]) & (lengths_s < BEAT_LIMITS_S[1]))
+
+
+def _require_true_shape(timing: Timing, name: str) -> None:
+    """Feet can be timed on a wave whose shape says nothing of the pressure."""
+    site = timing.sites[name]
+    if site.venous:
+        raise Unmeasurable(reasons.VENOUS_SHAPE.filled(site=name))
+    if not site.quality.usable:
+        raise Unmeasurable(site.quality.reason or reasons.NO_USABLE_PULSE.filled(site=name))
+    if site.from_slope:
+        raise Unmeasurable(reasons.SLOPE_SHAPE.filled(site=name))
+    if site.clipped:
+        raise Unmeasurable(reasons.PEAKS_CUT_OFF.filled(site=name))
 
 
 def mean_rate_bpm(timing: Timing, start_s: float, end_s: float) -> float | None:

@@ -1,11 +1,11 @@
-"""One site's wave over its usable beats, freed of drift and put in mmHg."""
+"""One site's wave over its usable beats, freed of drift, and their average."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from core.cardiac.spans import (
+from core.cardiac.wave.spans import (
     FEWEST_BEATS,
     LONGEST_BEAT_SHARE,
     Spans,
@@ -13,14 +13,12 @@ from core.cardiac.spans import (
     require_beats,
 )
 from core.inputs.recording import Channel
-from core.inputs.subject import Subject
 from core.reasons import cardiac as reasons
 from core.results.timing import Timing
-from core.support.arrays import Floats, median
+from core.support.arrays import Flags, Floats, median
+from core.support.averaging import average_beats, residuals_from_median
 from core.support.filters import decimate
 
-FORM_FACTOR = 0.4  # mean pressure lies this share of the cuff's pulse pressure above diastolic
-CUFF_HOLDS_S = 600.0  # about one visit; after that the reading says little about the pressure
 WAVE_MARGIN_S = 0.6  # of wave kept on each side of the beats, which covers the ARX model's memory
 UPSTROKE_REACH_S = 0.16  # every foot method puts its mark this near to the start of the upstroke
 BEFORE_FOOT_S = 0.06  # the lowest pressure comes less than this before the foot
@@ -32,16 +30,15 @@ LEVEL_BEAT_SHARE = 0.2
 OUTLIER_TIMES_USUAL = 3.0
 OUTLIER_HEIGHT_SHARE = 0.04
 SHAPELESS_SHARE = 0.35  # with the usual beat this far from the median beat, there is no one shape
-# Outside these, a channel that claims mmHg is open to air, being flushed, or wrongly scaled.
-MEAN_LIMITS_MMHG = (15, 220)
-PULSE_LIMITS_MMHG = (4, 200)
+USUAL_EJECTION_AT_60_BPM_S = 0.31
 
 
 @dataclass(frozen=True, eq=False)
 class SiteWave:
     """A stretch of wave with its valid beats, each one's height, and their average.
 
-    The average `beat` lies on `beat_times_s`, which are seconds from its foot.
+    The average `beat` lies on `beat_times_s`, which are seconds from its foot. `sensor_level` is
+    the channel's mean as it came, in pulse heights.
     """
 
     times_s: Floats
@@ -50,6 +47,7 @@ class SiteWave:
     heights: Floats
     beat_times_s: Floats
     beat: Floats
+    sensor_level: float
 
     @cached_property
     def period_s(self) -> float:
@@ -63,6 +61,37 @@ class SiteWave:
     def diastolic(self) -> float:
         return float(self.beat[self.beat_times_s < BEFORE_FOOT_S].min())
 
+    @cached_property
+    def systolic(self) -> float:
+        return float(self.beat.max())
+
+    @property
+    def height(self) -> float:
+        return self.systolic - self.diastolic
+
+    @property
+    def form_factor(self) -> float:
+        """How far up the pulse its mean lies."""
+        return (self.mean - self.diastolic) / self.height
+
+    @property
+    def beat_rate_hz(self) -> float:
+        return float(1 / (self.beat_times_s[1] - self.beat_times_s[0]))
+
+    @property
+    def usual_ejection_s(self) -> float:
+        """What the heart rate predicts, for where the notch is not known."""
+        length_s = float(self.beat_times_s[-1])
+        return min(USUAL_EJECTION_AT_60_BPM_S * min(length_s**0.5, 1.15), 0.6 * length_s)
+
+    @cached_property
+    def cycle(self) -> Floats:
+        """One period from the foot, tilted so that it ends at the pressure it began at."""
+        before = self.beat[self.beat_times_s < 0]
+        cycle = self.beat[before.size :]
+        step = cycle[-before.size :].mean() - before.mean()
+        return cycle - step * np.linspace(-0.5, 0.5, cycle.size)
+
     def scaled(self, diastolic: float, mean: float) -> "SiteWave":
         gain = (mean - diastolic) / (self.mean - self.diastolic)
         offset = diastolic - gain * self.diastolic
@@ -72,20 +101,13 @@ class SiteWave:
 
 
 def site_channel(timing: Timing, name: str) -> Channel:
-    channel = timing.recording.channel(name)
+    channel = timing.signals.channel(name)
     if channel is None or name not in timing.sites:
         raise Unmeasurable(reasons.NO_SITE.filled(site=name))
     return channel
 
 
-def cuff_mmhg(subject: Subject) -> tuple[float, float] | None:
-    """Systolic and diastolic pressure, if both were entered."""
-    if subject.sbp_mmhg is None or subject.dbp_mmhg is None:
-        return None
-    return subject.sbp_mmhg, subject.dbp_mmhg
-
-
-def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) -> SiteWave:
+def read_wave(timing: Timing, name: str, spans: Spans, least_rate_hz: float) -> SiteWave:
     """A site's wave over `spans`, without the beats that touch a gap or are outliers in shape.
 
     A channel in mmHg stays as it is. Any other has no zero, so a line from trough to trough is
@@ -104,39 +126,32 @@ def read_pulse(timing: Timing, name: str, spans: Spans, least_rate_hz: float) ->
         wave = -wave
     shift_s = _onset_after_marks_s(times_s, wave, spans.starts_s)
     spans = Spans(spans.numbers, spans.starts_s + shift_s, spans.ends_s + shift_s)
+    level = _mean_level(times_s, wave, spans)
     if not channel.calibrated:
         wave = _without_drift(times_s, wave, spans)
     beat_times_s, beats = _aligned(times_s, wave, spans, 1 / least_rate_hz)
     whole = np.isfinite(beats.sum(axis=1))
     spans = spans.take(whole)
     beats = beats[whole]
-    valid = _outlier_scores(beats) <= 1
-    spans = spans.take(valid)
-    beats = beats[valid]
     heights = beats.max(axis=1) - beats[:, beat_times_s < BEFORE_FOOT_S].min(axis=1)
-    pulse = SiteWave(times_s, wave, spans, heights, beat_times_s, beats.mean(axis=0))
-    if not pulse.mean > pulse.diastolic:
+    height = float(median(heights))
+    residuals = residuals_from_median(beats)
+    valid = _inliers(residuals, height)
+    spans = spans.take(valid)
+    beat = average_beats(beats[valid], residuals[valid])
+    found = SiteWave(times_s, wave, spans, heights[valid], beat_times_s, beat, level / height)
+    if not found.mean > found.diastolic:
         raise Unmeasurable(reasons.NO_RISE_FROM_FEET)
-    return pulse
+    return found
 
 
-def in_mmhg(pulse: SiteWave, timing: Timing, name: str) -> SiteWave:
-    """Check a pressure line's own values, or scale a sensor's wave to the cuff.
-
-    Diastolic and mean pressure are matched, since they change little between large arteries.
-    """
-    if site_channel(timing, name).calibrated:
-        height = float(np.ptp(pulse.beat))
-        if not (
-            MEAN_LIMITS_MMHG[0] <= pulse.mean <= MEAN_LIMITS_MMHG[1]
-            and PULSE_LIMITS_MMHG[0] <= height <= PULSE_LIMITS_MMHG[1]
-        ):
-            raise Unmeasurable(reasons.NOT_ARTERIAL_MMHG.filled(site=name))
-        return pulse
-    if (cuff := cuff_mmhg(timing.subject)) is None:
-        raise Unmeasurable(reasons.NEEDS_CUFF)
-    systolic, diastolic = cuff
-    return pulse.scaled(diastolic, diastolic + FORM_FACTOR * (systolic - diastolic))
+def tangent_foot(wave: Floats) -> float:
+    """Where the tangent at the steepest point meets the lowest level before it, in samples."""
+    slopes = (wave[2:] - wave[:-2]) / 2
+    steepest = int(slopes.argmax()) + 1
+    if not slopes.max() > 0:
+        raise Unmeasurable(reasons.NO_RISE_FROM_FEET)
+    return float(steepest - (wave[steepest] - wave[:steepest].min()) / slopes.max())
 
 
 def _of_usual_length(spans: Spans, *, level: bool) -> Spans:
@@ -156,12 +171,14 @@ def _onset_after_marks_s(times_s: Floats, wave: Floats, marks_s: Floats) -> floa
     upstrokes = np.interp(marks_s[:, None] + offsets_s, times_s, wave)
     upstrokes = upstrokes[np.isfinite(upstrokes).all(axis=1)]
     require_beats(len(upstrokes))
-    mean = upstrokes.mean(axis=0)
-    slopes = (mean[2:] - mean[:-2]) / (2 * step_s)
-    steepest = int(slopes.argmax()) + 1
-    if not slopes.max() > 0:
-        return 0.0
-    return float(offsets_s[steepest] - (mean[steepest] - mean[:steepest].min()) / slopes.max())
+    return float(offsets_s[0] + step_s * tangent_foot(upstrokes.mean(axis=0)))
+
+
+def _mean_level(times_s: Floats, wave: Floats, spans: Spans) -> float:
+    first, last = times_s.searchsorted((spans.starts_s[0], spans.ends_s[-1]))
+    within = wave[first:last]
+    known = within[np.isfinite(within)]
+    return float(known.mean()) if known.size else np.nan
 
 
 def _without_drift(times_s: Floats, wave: Floats, spans: Spans) -> Floats:
@@ -180,13 +197,8 @@ def _aligned(times_s: Floats, wave: Floats, spans: Spans, step_s: float) -> tupl
     return step_s * steps, np.interp(at_s, times_s, wave, left=np.nan, right=np.nan)
 
 
-def _outlier_scores(beats: Floats) -> Floats:
-    """Each beat's distance from the median beat, where 1 is the most that is allowed."""
-    centred = beats - beats.mean(axis=1, keepdims=True)
-    typical = median(centred)
-    distances = np.sqrt(np.mean((centred - typical) ** 2, axis=1))
-    usual = float(median(distances))
-    height = float(np.ptp(typical))
+def _inliers(residuals: Floats, height: float) -> Flags:
+    usual = float(median(residuals))
     if not usual < SHAPELESS_SHARE * height:
         raise Unmeasurable(reasons.NO_COMMON_SHAPE)
-    return distances / max(OUTLIER_TIMES_USUAL * usual, OUTLIER_HEIGHT_SHARE * height)
+    return residuals <= max(OUTLIER_TIMES_USUAL * usual, OUTLIER_HEIGHT_SHARE * height)

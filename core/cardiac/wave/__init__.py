@@ -1,0 +1,1 @@
+"""A site's pressure wave: its usable beats, their average, its scale in mmHg and its landmarks."""
