@@ -27,6 +27,7 @@ from core.velocity.sites import summarize_site
 
 if TYPE_CHECKING:
     from core.cardiac import CardiacOutput, Contour
+    from core.central import CentralPressure
     from core.ppg import PpgResult
 
 # A recording never changes, so its automatic marks are kept while it lives and a correction
@@ -43,7 +44,7 @@ class Analysis(Timing):
         sites: By role, each pulse's `foot_s` for every beat, its `arrival_ms` and `quality`.
         segments: For `aortic`, `arm` and `leg`, the `transit_ms`, `pwv_m_s` and `quality`.
         heart: The heart sounds and the notch, and the intervals that they give in ms.
-        cardiac_output, contour, ppg: Built on the marks, and worked out on first use.
+        cardiac_output, contour, central, ppg: Built on the marks, and worked out on first use.
         channel_quality: Each channel's grade and its reason, by role.
         warnings: Sentences that belong with every result.
         recording, subject, settings, corrections: The arguments, as they were given.
@@ -68,6 +69,12 @@ class Analysis(Timing):
         return pulse_contour(self)
 
     @cached_property
+    def central(self) -> "CentralPressure":
+        from core.central import estimate_central_pressure
+
+        return estimate_central_pressure(self)
+
+    @cached_property
     def ppg(self) -> "PpgResult | None":
         """None when the recording has no optical channel."""
         if not any(self.recording.channel(role) for role in OPTICAL_ROLES):
@@ -81,6 +88,7 @@ class Analysis(Timing):
         built = {
             "cardiac_output": self.cardiac_output.to_json(),
             "contour": self.contour.to_json(),
+            "central": self.central.to_json(),
         }
         if self.ppg is not None:
             built["ppg"] = self.ppg.to_json()

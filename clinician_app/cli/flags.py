@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from core.errors import InputError
 from core.inputs.recording import PULSE_ROLES, ROLES, SEGMENTS
-from core.inputs.settings import METHODS, Settings
+from core.inputs.settings import DECAY_FITS, METHODS, Settings
 from core.inputs.subject import Subject
 from core.support.files import check_writable
 
@@ -65,6 +65,12 @@ def add_analysis_flags(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("the analysis")
     group.add_argument("--method", choices=METHODS, help=f"foot method; default {METHODS[0]}")
+    group.add_argument(
+        "--decay-fit",
+        choices=DECAY_FITS,
+        help=f"how cardiac output gets its tau; default {DECAY_FITS[0]}, and two-pass is the "
+        "patent's fit over one heart period, for comparison",
+    )
     group.add_argument("--mains", type=int, choices=(50, 60), help="Hz; otherwise found")
     group.add_argument("--ecg-polarity", choices=POLARITIES, help="otherwise found")
 
@@ -127,6 +133,7 @@ def settings_from(options: argparse.Namespace, base: Settings | None = None) -> 
         method=given.get("method") or base.method,
         mains_hz=given.get("mains") or base.mains_hz,
         ecg_polarity=POLARITIES.get(given.get("ecg_polarity", ""), base.ecg_polarity),
+        decay_fit=given.get("decay_fit") or base.decay_fit,
         ppg_window=given.get("window") or base.ppg_window,
     )
 

@@ -97,7 +97,7 @@ def load_visit(
     analyses = {}
     for entry in records.recordings.of_visit(visit_id):
         analysis = _up_to_date(records, entry, (known or {}).get(entry.id))
-        _ = analysis.cardiac_output, analysis.contour, analysis.ppg
+        _ = analysis.cardiac_output, analysis.contour, analysis.central, analysis.ppg
         with suppress(InputError):  # a summary only saves time; a full disk loses nothing here
             records.recordings.save_summary(entry.id, analysis)
         analyses[entry.id] = analysis

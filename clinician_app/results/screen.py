@@ -4,6 +4,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from clinician_app.naming import time_of
+from clinician_app.results.central_tab import CentralTab
 from clinician_app.results.circulation_tab import CirculationTab
 from clinician_app.results.contour_tab import ContourTab
 from clinician_app.results.output_tab import OutputTab
@@ -32,6 +33,7 @@ class ResultsScreen(QWidget):
         self.visits = VisitsTab(workspace)
         self.timing = TimingTab(workspace)
         self.output = OutputTab(workspace)
+        self.central = CentralTab(workspace)
         self.contour = ContourTab(workspace)
         self.ppg = PpgTab(workspace)
         self.circulation = CirculationTab(workspace)
@@ -39,6 +41,7 @@ class ResultsScreen(QWidget):
             (self.velocity, "Visit", "The visit's pulse wave velocity, and its place for age"),
             (self.visits, "Trend", "Aortic PWV from visit to visit"),
             (self.timing, "Timing", "One measurement's transit times, beats and heart timing"),
+            (self.central, "Aortic pressure", "The estimated aortic beat, and its augmentation"),
             (self.output, "Cardiac output", "The estimate, its fit and its calibration"),
             (self.contour, "Pulse contour", "Carotid pressures and augmentation"),
             (self.ppg, "PPG", "Transit time, SpO2 and the pressure trend"),

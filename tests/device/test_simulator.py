@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.analysis import analyze
 from core.errors import InputError
 from core.inputs.recording import SEGMENTS
 from core.support.filters import band_pass
@@ -84,9 +85,9 @@ def test_every_site_has_the_cuffs_pressures_and_the_windkessels_decay(rate_bpm, 
     assert recording.channel("radial").samples.max() == pytest.approx(sbp, abs=0.2)
 
 
-def test_the_default_compliance_is_what_bramwell_and_hill_give():
-    expected = 624 * 133.322 / (1060 * SimulatedPerson().pwv_m_s["aortic"] ** 2)
-    assert truth().compliance_ml_per_mmhg == pytest.approx(expected, rel=0.04)
+def test_the_default_compliance_is_what_the_analysis_takes():
+    found = analyze(simulate(rate_hz=500), SimulatedPerson().subject()).cardiac_output
+    assert truth().compliance_ml_per_mmhg == pytest.approx(found.compliance_ml_per_mmhg, rel=0.04)
 
 
 def test_with_age_the_carotid_peak_comes_later_and_amplification_fades():
