@@ -13,14 +13,15 @@ from core.support.arrays import Floats
 from device.connection import Connection
 from device.emulators import Emulator
 from device.layout import Layout
-from device.link import Link, baud_for, decoder_for
+from device.link import Link
 from device.protocols.decoder import Decoded, Decoder
 from device.simulator import SimulatedPerson
-from device.status import MESSAGES, PortError, State, Status
+from device.status import STATE_MESSAGES, PortError, State, Status
 from device.timeline import Timeline
 
 KEEP_S = 300.0
 RETRY_S = 0.25
+PORT_STATES = ("missing", "forbidden", "busy", "unreachable", "unplugged")
 log = logging.getLogger(__name__)
 
 
@@ -42,15 +43,15 @@ class Acquisition:
         speed: float = 1,
         keep_s: float = KEEP_S,
     ) -> None:
-        self.connection = connection = connection or Connection()
-        embedded = connection.device == "simulated"
+        self.connection = connection or Connection()
+        embedded = self.connection.device == "simulated"
         self.emulator = Emulator("box", person, ppg=ppg, speed=speed) if embedded else None
         self._keep_s = keep_s
         self._timeline: Timeline | None = None
         self._device_layout: Layout | None = None
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
-        self._state: tuple[State, str] = ("stopped", MESSAGES["stopped"])
+        self._state: tuple[State, str] = ("stopped", STATE_MESSAGES["stopped"])
 
     def __enter__(self) -> Self:
         self.start()
@@ -76,7 +77,8 @@ class Acquisition:
 
     @property
     def status(self) -> Status:
-        if (timeline := self._timeline) is None:
+        timeline = self._timeline
+        if timeline is None:
             return Status(*self._state)
         return Status(*self._state, timeline.gaps, timeline.lost_samples, timeline.warning)
 
@@ -103,10 +105,10 @@ class Acquisition:
     def _run(self) -> None:
         try:
             if self.emulator is None:
-                self._keep_connected(self.connection.port, baud_for(self.connection))
+                self._keep_connected(self.connection.port, self.connection.baud_in_use)
             else:
                 with self.emulator:
-                    self._keep_connected(self.emulator.port, baud_for(Connection()))
+                    self._keep_connected(self.emulator.port, Connection().baud_in_use)
         except InputError as error:
             self._state = ("failed", str(error))
         except Exception as error:  # a thread that died unseen would leave the traces frozen
@@ -114,12 +116,13 @@ class Acquisition:
             self._state = ("failed", f"Reading the device failed ({error!r}). Connect again.")
 
     def _keep_connected(self, port: str, baud: int) -> None:
-        decoder = decoder_for(self.connection)
+        decoder = self.connection.decoder()
+        has_bootloader = self.connection.kind.has_bootloader
         while not self._stopping.is_set():
             self._interrupt()
             try:
-                with Link(port, baud, decoder) as link:
-                    if self._state[0] in ("missing", "forbidden", "busy", "unplugged"):
+                with Link(port, baud, decoder, has_bootloader=has_bootloader) as link:
+                    if self._state[0] in PORT_STATES:
                         self._set("connecting")
                     self._listen(link, decoder)
             except PortError as error:
@@ -129,7 +132,8 @@ class Acquisition:
 
     def _listen(self, link: Link, decoder: Decoder) -> None:
         while not self._stopping.is_set():
-            if decoded := link.read():
+            decoded = link.read()
+            if decoded:
                 self._store(decoded, decoder)
                 self._set("streaming")
             elif link.trouble:
@@ -139,7 +143,7 @@ class Acquisition:
     def _store(self, decoded: Decoded, decoder: Decoder) -> None:
         if self._timeline is None:
             assert decoder.layout is not None
-            self._timeline = Timeline(decoder.layout.wired(self.connection.channels), self._keep_s)
+            self._timeline = Timeline(self.connection.described(decoder.layout), self._keep_s)
             self._device_layout = decoder.layout
         elif decoder.layout != self._device_layout:
             raise InputError(
@@ -155,4 +159,5 @@ class Acquisition:
     def _set(self, state: State) -> None:
         if state != self._state[0]:
             port = self.connection.port if self.emulator is None else "the simulated box"
-            self._state = (state, MESSAGES[state].format(port=port, baud=baud_for(self.connection)))
+            baud = self.connection.baud_in_use
+            self._state = (state, STATE_MESSAGES[state].format(port=port, baud=baud))

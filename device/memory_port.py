@@ -7,14 +7,14 @@ import time
 
 import serial
 
-PREFIX = "memory:"
-BUFFER_BYTES = 65_536
+MEMORY_PORT_PREFIX = "memory:"
+CABLE_BUFFER_BYTES = 65_536
 _numbers = itertools.count(1)
 _plugged: dict[str, "Cable"] = {}
 
 
 def new_name() -> str:
-    return f"{PREFIX}{next(_numbers)}"
+    return f"{MEMORY_PORT_PREFIX}{next(_numbers)}"
 
 
 class Cable:
@@ -37,7 +37,7 @@ class Cable:
 
     def send(self, data: bytes) -> int:
         with self.lock:
-            room = BUFFER_BYTES - len(self.to_host)
+            room = CABLE_BUFFER_BYTES - len(self.to_host)
             self.to_host += data[:room]
         return min(room, len(data))
 
@@ -52,7 +52,8 @@ class MemoryPort(serial.SerialBase):
     """The host's end."""
 
     def open(self) -> None:
-        if (cable := _plugged.get(self.port)) is None:
+        cable = _plugged.get(self.port)
+        if cable is None:
             raise serial.SerialException(errno.ENOENT, "no such port")
         with cable.lock:
             if cable.in_use:
@@ -65,7 +66,8 @@ class MemoryPort(serial.SerialBase):
 
     def close(self) -> None:
         if self.is_open:
-            self._cable.in_use = self.is_open = False
+            self._cable.in_use = False
+            self.is_open = False
 
     def read(self, size: int = 1) -> bytes:
         if len(self._cable.to_host) < size:

@@ -5,15 +5,11 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from core.errors import InputError
-from device.connection import USUAL_BAUD, Connection
 from device.layout import STREAM_RATE_LIMITS_HZ, Input
-from device.link import Link, decoder_for
-from device.status import PortError
-
-ANSWER_S = 0.9
-LISTEN_S = 3.5  # a board that restarts when its port opens takes 2 s, and its header 1 s more
-OTHER_BAUDS = (921_600, 230_400, 57_600, 9600)
+from device.link import Link
+from device.opening import BaudError
+from device.protocols.kind import Setup
+from device.registry import DEVICES
 
 
 @dataclass(frozen=True)
@@ -49,31 +45,31 @@ def detect(
 ) -> Detected | None:
     """The device that answers its handshake on this port, or None.
 
-    This takes from a fraction of a second to 9 s, or 26 s when only garbled bytes come, so
-    call it off the GUI thread. It sends a few bytes, so it is only for a port that the user chose.
+    This takes up to 11 s, or half a minute when only garbled bytes come, so call it off the GUI
+    thread. It sends a few bytes, so it is only for a port that the user chose.
     Raises InputError for a port that is missing, busy or forbidden.
     """
     cancel = cancel or threading.Event()
     heard: list[int] = []
-    for device, speed, wait_s in _attempts(baud, heard):
+    for device, speed in _attempts(baud, heard):
         if cancel.is_set():
             break
+        kind = DEVICES[device]
         # Any rate serves for text; with the highest, only the clock ends the wait for a header.
-        connection = Connection(
-            device=device, port=port, baud=speed, rate_hz=STREAM_RATE_LIMITS_HZ[1]
-        )
-        decoder = decoder_for(connection)
+        decoder = kind.decoder(Setup(rate_hz=STREAM_RATE_LIMITS_HZ[1]))
         try:
-            link = Link(connection.port, speed, decoder)
-        except InputError as error:
-            if baud or isinstance(error, PortError):
+            link = Link(port.strip(), speed, decoder, has_bootloader=kind.has_bootloader)
+        except BaudError:
+            if baud:
                 raise
-            continue  # a speed that this port does not have
+            continue
         with link:
+            wait_s = kind.answer_s or 0
             while decoder.layout is None and link.listened_s < wait_s and not cancel.is_set():
                 link.read()
-        if layout := decoder.layout:
-            rate_hz = None if device == "lines" else layout.rate_hz
+        layout = decoder.layout
+        if layout is not None:
+            rate_hz = None if kind.needs_rate else layout.rate_hz
             return Detected(
                 device, speed, layout.source, layout.channels, rate_hz, layout.simulated
             )
@@ -82,18 +78,17 @@ def detect(
     return None
 
 
-def _attempts(baud: int | None, heard: list[int]) -> Iterator[tuple[str, int, float]]:
-    """Other speeds are tried only once `heard` shows that something is there."""
-    for device, wait_s in (
-        ("box", ANSWER_S / 2),
-        ("bitalino", ANSWER_S),
-        ("lines", LISTEN_S),
-        ("box", LISTEN_S),
-    ):
-        yield device, baud or USUAL_BAUD[device], wait_s
+def _attempts(baud: int | None, heard: list[int]) -> Iterator[tuple[str, int]]:
+    """The quickest to answer go first. Rare speeds wait until `heard` shows something there."""
+    waits_s = {name: kind.answer_s for name, kind in DEVICES.items() if kind.answer_s}
+    devices = sorted(waits_s, key=waits_s.__getitem__)
+    for device in devices:
+        for speed in (baud,) if baud else DEVICES[device].bauds:
+            yield device, speed
     if heard and baud is None:
-        for speed in (USUAL_BAUD["box"], *OTHER_BAUDS):
-            yield "lines", speed, LISTEN_S
+        for device in devices:
+            for speed in DEVICES[device].rare_bauds:
+                yield device, speed
 
 
 def _natural(name: str) -> list[str]:

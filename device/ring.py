@@ -22,7 +22,8 @@ class Ring:
         with self._lock:
             self.count += len(samples)
             head, tail = self._parts(self.count - kept.shape[1], self.count)
-            head[:], tail[:] = kept[:, : head.shape[1]], kept[:, head.shape[1] :]
+            head[:] = kept[:, : head.shape[1]]
+            tail[:] = kept[:, head.shape[1] :]
 
     def append_gap(self, size: int) -> None:
         self.append(np.broadcast_to(np.float32("nan"), (size, len(self._rows))))

@@ -13,6 +13,7 @@ State = Literal[
     "missing",
     "forbidden",
     "busy",
+    "unreachable",
     "silent",
     "garbled",
     "unplugged",
@@ -24,13 +25,17 @@ GRANT_ACCESS = (
     if sys.platform == "linux"
     else "Ask an administrator for access to it."
 )
-MESSAGES: dict[State, str] = {
+STATE_MESSAGES: dict[State, str] = {
     "stopped": "Not connected.",
     "connecting": "Connecting to {port}.",
     "streaming": "Receiving from {port}.",
     "missing": "There is no serial port {port}. Plug the device in, or choose another port.",
     "forbidden": "You do not have permission to open {port}. " + GRANT_ACCESS,
     "busy": "{port} is in use by another program. Close that program, or another Upstroke.",
+    "unreachable": (
+        "{port} exists, but its device does not answer. If it is a Bluetooth one, switch it on, "
+        "bring it near, and check that it is paired."
+    ),
     "silent": (
         "{port} is open, but the device sends nothing. Check that it is switched on, and that "
         "the port, the kind of device and the speed ({baud} baud) are right."
@@ -61,5 +66,5 @@ class PortError(InputError):
     """A port that cannot be used just now."""
 
     def __init__(self, state: State, port: str, baud: int) -> None:
-        super().__init__(MESSAGES[state].format(port=port, baud=baud))
+        super().__init__(STATE_MESSAGES[state].format(port=port, baud=baud))
         self.state = state

@@ -19,11 +19,11 @@ from device.ring import Ring
 UNKNOWN_GAP_S = 3.0
 LONGEST_OUTAGE_S = 60.0  # a longer one is shortened, so that it cannot push the samples out
 SPARE_S = LONGEST_OUTAGE_S + 30
-MOST_VALUES = 150_000_000  # 600 MB, and as many as a file may hold
-PAUSE_S = 0.18  # a BITalino's own buffer overflows after about this long
+MOST_STREAM_VALUES = 150_000_000  # 600 MB, and as many as a file may hold
+SUSPECT_PAUSE_S = 0.18  # a BITalino's own buffer overflows after about this long
 CATCH_UP_S = 1.0
 ARRIVAL_JITTER_S = 0.1
-RATE_TOLERANCE = 0.02  # of the rate, and so of every PWV
+STREAM_RATE_TOLERANCE = 0.02  # of the rate, and so of every PWV
 RATE_WINDOW_S = 1.0
 
 
@@ -33,15 +33,16 @@ class Timeline:
     def __init__(self, layout: Layout, keep_s: float) -> None:
         width = len(layout.channels)
         capacity = math.ceil((keep_s + SPARE_S) * layout.rate_hz)
-        if width * capacity > MOST_VALUES:
-            most_s = MOST_VALUES / width / layout.rate_hz - SPARE_S
+        if width * capacity > MOST_STREAM_VALUES:
+            most_s = MOST_STREAM_VALUES / width / layout.rate_hz - SPARE_S
             raise InputError(
                 f"{width} channels at {layout.rate_hz:g} Hz can be recorded for at most "
                 f"{math.floor(most_s)} s at a time."
             )
         self.layout = layout
         self.ring = Ring(width, capacity)
-        self.gaps = self.lost_samples = 0
+        self.gaps = 0
+        self.lost_samples = 0
         self._clock = _RateCheck(layout.rate_hz)
         self._latest = (0, datetime.now())  # a sample count, and when it was reached
         self._arrival_s: float | None = None
@@ -74,7 +75,7 @@ class Timeline:
             self._interrupted = False
             self._held = []
             self._pause = None
-        elif not counts_every_loss and self._pause is None and now_s - last_s > PAUSE_S:
+        elif not counts_every_loss and self._pause is None and now_s - last_s > SUSPECT_PAUSE_S:
             self._pause = (last_s, now_s - last_s)
         self._held += decoded
         if self._pause is not None and not self._pause_is_explained(*self._pause, now_s):
@@ -93,13 +94,15 @@ class Timeline:
         start = max(start, ring.count - ring.capacity, 0)
         stop = min(stop, ring.count)
         channels = tuple(
-            Channel(each.name, samples, layout.rate_hz, each.role, each.unit)
+            Channel(each.name, samples, layout.rate_hz, each.role, each.unit, each.sensor)
             for each, samples in zip(layout.channels, ring.read(start, stop), strict=True)
         )
         count, then = self._latest
         started_at = then - timedelta(seconds=(count - start) / layout.rate_hz)
         warning = self.warning
-        notes = [*layout.notes, warning] if warning else [*layout.notes]
+        notes = list(layout.notes)
+        if warning:
+            notes.append(warning)
         if any(first < stop and start < last for first, last in tuple(self._unknown)):
             notes.append(
                 "The device lost an unknown number of samples. The gap's length is an estimate, "
@@ -111,10 +114,7 @@ class Timeline:
 
     def _pause_is_explained(self, began_s: float, length_s: float, now_s: float) -> bool:
         """Samples that were only late catch up with the clock. Lost ones never do."""
-        sizes = (
-            event.samples or 0 if isinstance(event, Gap) else len(event) for event in self._held
-        )
-        held_s = sum(sizes) / self.layout.rate_hz
+        held_s = sum(map(_known_size, self._held)) / self.layout.rate_hz
         behind_s = now_s - began_s - held_s
         if behind_s < ARRIVAL_JITTER_S:
             return True
@@ -147,10 +147,17 @@ class Timeline:
 
     def _lose(self, size: int) -> None:
         if size:
-            self.gaps += self.ring.count != self._gap_end
+            if self.ring.count != self._gap_end:
+                self.gaps += 1
             self.lost_samples += size
             self.ring.append_gap(size)
             self._gap_end = self.ring.count
+
+
+def _known_size(event: Floats | Gap) -> int:
+    if isinstance(event, Gap):
+        return event.samples or 0
+    return len(event)
 
 
 class _RateCheck:
@@ -164,7 +171,8 @@ class _RateCheck:
     def restart(self) -> None:
         self._window_end_s = -math.inf
         self._windows = 0
-        self._first = self._promptest = (math.inf, 0.0)  # how late, and when
+        self._first = (math.inf, 0.0)  # how late, and when
+        self._promptest = self._first
 
     def note(self, count: int, now_s: float) -> None:
         if now_s >= self._window_end_s:
@@ -181,5 +189,5 @@ class _RateCheck:
     def _compare(self) -> None:
         slip_s = self._promptest[0] - self._first[0]
         span_s = self._promptest[1] - self._first[1]
-        wrong = abs(slip_s) > ARRIVAL_JITTER_S + RATE_TOLERANCE * span_s
+        wrong = abs(slip_s) > ARRIVAL_JITTER_S + STREAM_RATE_TOLERANCE * span_s
         self.other_rate_hz = self._rate_hz * (1 - slip_s / span_s) if wrong else None

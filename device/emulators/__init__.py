@@ -1,4 +1,4 @@
-"""The three devices, played by the simulated person on a port."""
+"""Any device, played by the simulated person on a port."""
 
 from device.emulators.emulator import Emulator
 

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import serial
 
-from device.link import PORT_FAILURES, open_port
+from device.opening import PORT_FAILURES, open_port
 
 COMMAND_BYTES = 256
 OTHER_SPEED = 0o010000  # how Linux reports any speed that has no constant

@@ -10,12 +10,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
-from core.errors import InputError, check_range
+from core.errors import check_range
 from device import memory_port
-from device.connection import BAUD_LIMITS, USUAL_BAUD
 from device.emulators import cables
-from device.emulators.firmware import FIRMWARE
-from device.layout import STREAM_RATE_LIMITS_HZ
+from device.layout import BAUD_LIMITS, STREAM_RATE_LIMITS_HZ
+from device.profiles import Profile
+from device.protocols.emulation import Scene
+from device.registry import device_kind
 from device.simulator import SimulatedPerson
 
 TICK_S = 0.008
@@ -30,7 +31,8 @@ class Emulator:
 
     The port is a pseudo-terminal, or one inside this process where there are none, unless an
     existing `port` is given. With `speed` above 1 it runs that much faster than real time, or as
-    fast as the host reads. With a `baud`, a host set to another speed gets garbage.
+    fast as the host reads. With a `baud`, a host set to another speed gets garbage. The device
+    "profile" plays whatever frame `profile` describes.
 
     While `silent` is set, nothing is sent. `split_bytes` limits how much is written at once.
     """
@@ -45,21 +47,22 @@ class Emulator:
         speed: float = 1,
         baud: int | None = None,
         port: str = "",
+        profile: Profile | None = None,
     ) -> None:
-        if device not in FIRMWARE:
-            raise InputError(f"The device is one of {', '.join(FIRMWARE)}, not '{device}'.")
+        kind = device_kind(device)
         check_range("The speed", speed, *SPEED_LIMITS, "times real time")
         check_range("The sample rate", rate_hz, *STREAM_RATE_LIMITS_HZ, "Hz")
         check_range("The baud rate", baud, *BAUD_LIMITS, "baud")
-        self._firmware = FIRMWARE[device](person, rate_hz, ppg)
-        self.person = self._firmware.signals.person
-        self.rate_hz = self._firmware.signals.rate_hz
+        self._emulation = kind.emulation(Scene(person, rate_hz, ppg, profile))
+        self.person = self._emulation.signals.person
+        self.rate_hz = self._emulation.signals.rate_hz
         self.device = device
         self.port = port
         self.silent = False
         self.split_bytes: int | None = None
         self._speed = speed
         self._baud = baud
+        self._usual_baud = profile.baud if profile and profile.baud else kind.bauds[0]
         self._given_port = bool(port)
         self._random = random.Random(self.person.seed)
         self._lock = threading.RLock()
@@ -95,7 +98,8 @@ class Emulator:
         self.unplug()
         if self._folder is not None:
             shutil.rmtree(self._folder, ignore_errors=True)
-        self._thread = self._folder = None
+        self._thread = None
+        self._folder = None
 
     @property
     def plugged(self) -> bool:
@@ -112,16 +116,18 @@ class Emulator:
         with self._lock:
             self.unplug()
             if self._given_port:
-                self._cable = cables.SerialCable(self.port, self._baud or USUAL_BAUD[self.device])
+                self._cable = cables.SerialCable(self.port, self._baud or self._usual_baud)
+            elif self._folder:
+                self._cable = cables.PtyCable(self.port)
             else:
-                self._cable = (cables.PtyCable if self._folder else memory_port.Cable)(self.port)
-            self._firmware.power_on()
+                self._cable = memory_port.Cable(self.port)
+            self._emulation.power_on()
             self._outgoing = b""
             self._sampled_until_s = time.monotonic()
 
     def set_fault(self, role: str, fault: str | None) -> None:
         """Spoil a sensor with one of `device.simulator.FAULTS`, or with None mend it."""
-        self._firmware.signals.set_fault(role, fault)
+        self._emulation.signals.set_fault(role, fault)
 
     def lose(self, samples: int) -> None:
         """Leave out this many samples, while the counter runs on."""
@@ -169,7 +175,7 @@ class Emulator:
             self._outgoing += commands  # stands for the noise that the mismatch makes
         else:
             for command in commands:
-                self._outgoing += self._firmware.obey(bytes([command]))
+                self._outgoing += self._emulation.obey(bytes([command]))
         more_due = self._sample()
         if self.silent:
             self._outgoing = b""
@@ -187,7 +193,7 @@ class Emulator:
         now_s = time.monotonic()
         per_s = self.rate_hz * self._speed
         overdue_s = now_s - self._sampled_until_s - BUFFER_S
-        if not self._firmware.running:
+        if not self._emulation.running:
             self._sampled_until_s = now_s
         elif overdue_s > 0:
             if self._speed <= 1:
@@ -196,11 +202,11 @@ class Emulator:
         due = int((now_s - self._sampled_until_s) * per_s)
         count = 0 if self._outgoing else min(due, int(BATCH_S * self.rate_hz))
         if count > 0:
-            data = self._firmware.sample(count)
+            data = self._emulation.sample(count)
             self._outgoing = self._damage.popleft()(data) if self._damage else data
             self._sampled_until_s += count / per_s
         return due > count
 
     def _skip(self, samples: int) -> None:
-        self._firmware.skip(samples)
+        self._emulation.skip(samples)
         self._sampled_until_s += samples / (self.rate_hz * self._speed)

@@ -1,7 +1,7 @@
 """The BITalino (r)evolution's wire format, from its published description.
 
 Frames have no sync byte, a 4-bit CRC and a 4-bit sequence number. One random frame in 16 passes
-that CRC, so a frame is believed only inside a run of frames that pass and count up.
+that CRC, so a frame is accepted only inside a run of frames that pass and count up.
 """
 
 import itertools
@@ -9,25 +9,31 @@ import re
 
 import numpy as np
 
-from core.support.arrays import Ints
+from core.errors import InputError
+from core.sensors.sensor import BITALINO_SKEW_US, Sensor
+from core.support.arrays import Floats, Ints
 from device.layout import Input, Layout
 from device.protocols.decoder import Decoded, Gap
+from device.protocols.emulation import Emulation, Scene
+from device.protocols.kind import DeviceKind
 
-STOP = b"\x00"
+STOP_SENDING = b"\x00"
 GO_IDLE = b"\xff"
-VERSION = b"\x07"
+ASK_VERSION = b"\x07"
 RATE_1000_HZ = b"\xc3"
 START_ALL = b"\xfd"
-RATE_HZ = 1000.0
-WIRING = ("carotid", "femoral", "radial", "pedal", "ecg", "pcg")  # A5 and A6 have only 6 bits
+BITALINO_RATE_HZ = 1000.0
+BITALINO_WIRING = ("carotid", "femoral", "radial", "pedal", "ecg", "pcg")  # A5 and A6 have only 6 bits
 FRAME_BYTES = 8
-SHIFTS = np.array([42, 32, 22, 12, 6, 0], dtype=np.uint64)
-MASKS = np.array([1023, 1023, 1023, 1023, 63, 63], dtype=np.uint64)
+INPUT_SHIFTS = np.array([42, 32, 22, 12, 6, 0], dtype=np.uint64)
+INPUT_MASKS = np.array([1023, 1023, 1023, 1023, 63, 63], dtype=np.uint64)
 SEQUENCE_MODULUS = 16
-LOCK_FRAMES = 8
-HELD_FRAMES = 3  # misaligned frames can pass both checks twice running, after one spliced frame
+BITALINO_LOCK_FRAMES = 8
+# Misaligned frames can pass both checks twice running, after one spliced frame.
+BITALINO_HELD_FRAMES = 3
 VERSION_REPLY = re.compile(rb"(simulated )?(BITalino[ -~]{0,24})\r?\n")
 LONGEST_REPLY = 48
+BITALINO_COUNTS_PER_SWING = 380
 
 
 def _remainder(value: int) -> int:
@@ -50,12 +56,12 @@ def crc_errors(frames: Ints) -> Ints:
 
 
 def analog_counts(frames: Ints) -> Ints:
-    return (np.ascontiguousarray(frames, dtype=np.uint8).view("<u8") >> SHIFTS) & MASKS
+    return (np.ascontiguousarray(frames, dtype=np.uint8).view("<u8") >> INPUT_SHIFTS) & INPUT_MASKS
 
 
 def encode_frames(sequence: int, counts: Ints) -> bytes:
     """`counts` has six columns, and `sequence` numbers its first row."""
-    words = np.bitwise_or.reduce(counts.astype(np.uint64) << SHIFTS, axis=1)
+    words = np.bitwise_or.reduce(counts.astype(np.uint64) << INPUT_SHIFTS, axis=1)
     frames = words.astype("<u8").view(np.uint8).reshape(-1, FRAME_BYTES)
     frames[:, -1] = (sequence + np.arange(len(frames))) % SEQUENCE_MODULUS << 4
     frames[:, -1] |= crc_errors(frames)
@@ -65,7 +71,7 @@ def encode_frames(sequence: int, counts: Ints) -> bytes:
 class BitalinoDecoder:
     """All six inputs at 1 kHz, in counts."""
 
-    farewell = STOP
+    farewell = STOP_SENDING
     counts_every_loss = False
 
     def __init__(self) -> None:
@@ -75,7 +81,7 @@ class BitalinoDecoder:
         self.layout: Layout | None = None
         self._buffer = b""
         # Firmware before 4.2 has no GO_IDLE.
-        self._greeting = itertools.cycle((GO_IDLE, VERSION, b"", STOP, VERSION, b""))
+        self._greeting = itertools.cycle((GO_IDLE, ASK_VERSION, b"", STOP_SENDING, ASK_VERSION, b""))
         self._start = iter((RATE_1000_HZ, START_ALL))
         self._locked = False
         self._last_sequence: int | None = None  # of the last frame given out
@@ -100,13 +106,16 @@ class BitalinoDecoder:
         if reply is None:
             self._buffer = self._buffer[-LONGEST_REPLY:]
             return False
-        inputs = tuple(Input(n, f"A{n}", role) for n, role in enumerate(WIRING, 1))
-        self.layout = Layout(inputs, RATE_HZ, bool(reply[1]), reply[2].decode())
+        inputs = tuple(
+            Input(place + 1, f"A{place + 1}", role, sensor=Sensor(skew_us=place * BITALINO_SKEW_US))
+            for place, role in enumerate(BITALINO_WIRING)
+        )
+        self.layout = Layout(inputs, BITALINO_RATE_HZ, bool(reply[1]), reply[2].decode())
         self._buffer = self._buffer[reply.end() :]
         return True
 
     def _lock(self, decoded: Decoded) -> bool:
-        span = LOCK_FRAMES * FRAME_BYTES
+        span = BITALINO_LOCK_FRAMES * FRAME_BYTES
         data = np.frombuffer(self._buffer, np.uint8)
         starts = data.size - span + 1
         if starts <= 0:
@@ -115,7 +124,7 @@ class BitalinoDecoder:
         passes = crc_errors(frames) == 0
         sequence = frames[:, -1] >> 4
         locks = np.ones(starts, dtype=bool)
-        for step in range(LOCK_FRAMES):
+        for step in range(BITALINO_LOCK_FRAMES):
             later = slice(step * FRAME_BYTES, step * FRAME_BYTES + starts)
             locks &= passes[later] & (sequence[later] == (sequence[:starts] + step) & 15)
         if not locks.any():
@@ -140,7 +149,8 @@ class BitalinoDecoder:
         counts_up = sequence == (int(sequence[0]) + np.arange(count)) % SEQUENCE_MODULUS
         good = (crc_errors(frames) == 0) & counts_up
         run = count if good.all() else int(good.argmin())
-        if (sure := run - HELD_FRAMES) > 0:
+        sure = run - BITALINO_HELD_FRAMES
+        if sure > 0:
             decoded.append(analog_counts(frames[:sure]).astype(float))
             self._last_sequence = int(sequence[sure - 1])
             self._buffer = self._buffer[sure * FRAME_BYTES :]
@@ -150,3 +160,46 @@ class BitalinoDecoder:
     def _skip(self, size: int) -> None:
         self._buffer = self._buffer[size:]
         self._skipped_bytes += size
+
+
+class BitalinoEmulation(Emulation):
+    """The commands that Upstroke uses: all six inputs at 1 kHz. Others are passed over."""
+
+    def __init__(self, scene: Scene) -> None:
+        if scene.ppg or scene.rate_hz not in (None, BITALINO_RATE_HZ):
+            raise InputError("The BITalino sends six inputs at 1000 Hz, and has none left for PPG.")
+        super().__init__(scene)
+        roles = [sensor.role for sensor in self.signals.sensors]
+        self._order = [roles.index(role) for role in BITALINO_WIRING]
+
+    def power_on(self) -> None:
+        super().power_on()
+        self._rate_is_set = False
+
+    def obey(self, command: bytes) -> bytes:
+        if self.running:
+            self.running = command not in (STOP_SENDING, GO_IDLE)
+        elif command == ASK_VERSION:
+            return b"simulated BITalino_v5.2\n"  # hosts skip whatever comes before the name
+        elif command == RATE_1000_HZ:
+            self._rate_is_set = True
+        elif command == START_ALL and self._rate_is_set:
+            self.running = True
+            self.counter = 0
+        return b""
+
+    def _encode(self, samples: Floats) -> bytes:
+        counts = 512 + self._in_swings(samples) * BITALINO_COUNTS_PER_SWING
+        whole = np.rint(counts[:, self._order]).clip(0, 1023).astype(np.int64)
+        whole[:, 4:] >>= 4
+        return encode_frames(self.counter, whole)
+
+
+BITALINO = DeviceKind(
+    title="BITalino",
+    decoder=lambda setup: BitalinoDecoder(),
+    emulation=BitalinoEmulation,
+    bauds=(115_200,),
+    answer_s=0.9,
+    has_bootloader=False,
+)

@@ -4,45 +4,50 @@ import json
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from core.errors import InputError, check_range
 from core.inputs.recording import ROLES
+from core.sensors.sensor import Sensor
 from core.support.arrays import Floats, Ints
-from device.layout import MOST_INPUTS, STREAM_RATE_LIMITS_HZ, Input, Layout
+from device.layout import LARGEST_FACTOR, MOST_INPUTS, STREAM_RATE_LIMITS_HZ, Input, Layout
 from device.protocols.decoder import LONGEST_COUNTED_GAP_S, Decoded, Gap
+from device.protocols.emulation import Emulation
+from device.protocols.kind import DeviceKind
 
-VERSION = 1
+WIRE_VERSION = 1
 HALT = b"H"
 DESCRIBE = b"D"
 TRANSMIT = b"T"
 SYNC = b"\xa5\x5a"
-DESCRIPTION = 1
-SAMPLES = 2
-HEADER = struct.Struct("<2sBH")
-WORD = struct.Struct("<I")
+DESCRIPTION_FRAME = 1
+SAMPLES_FRAME = 2
+FRAME_HEADER = struct.Struct("<2sBH")
+FRAME_WORD = struct.Struct("<I")
 LONGEST_PAYLOAD = 2048
 NO_SAMPLE = -32768
 COUNTER_MODULUS = 2**32
-LARGEST_FACTOR = 1e12  # keeps scaled samples within single precision
-LONGEST_TEXT = 40
+LONGEST_WIRE_TEXT = 40
+EMULATED_COUNTS_PER_SWING = 8000  # leaves room for four times the usual beat on each side
+EMULATED_FRAME_SAMPLES = 20
 
 
 def encode_frame(kind: int, payload: bytes) -> bytes:
-    frame = HEADER.pack(SYNC, kind, len(payload)) + payload
-    return frame + WORD.pack(zlib.crc32(frame[len(SYNC) :]))
+    frame = FRAME_HEADER.pack(SYNC, kind, len(payload)) + payload
+    return frame + FRAME_WORD.pack(zlib.crc32(frame[len(SYNC) :]))
 
 
 def encode_description(description: dict[str, Any]) -> bytes:
-    return encode_frame(DESCRIPTION, json.dumps(description, separators=(",", ":")).encode())
+    return encode_frame(DESCRIPTION_FRAME, json.dumps(description, separators=(",", ":")).encode())
 
 
 def encode_samples(counter: int, counts: Ints) -> bytes:
     """`counts` has one sample a row, and `counter` numbers the first."""
-    payload = WORD.pack(counter % COUNTER_MODULUS) + counts.astype("<i2").tobytes()
-    return encode_frame(SAMPLES, payload)
+    payload = FRAME_WORD.pack(counter % COUNTER_MODULUS) + counts.astype("<i2").tobytes()
+    return encode_frame(SAMPLES_FRAME, payload)
 
 
 class BoxDecoder:
@@ -66,9 +71,9 @@ class BoxDecoder:
         self._buffer += data
         decoded: Decoded = []
         for kind, payload in self._frames():
-            if kind == DESCRIPTION:
+            if kind == DESCRIPTION_FRAME:
                 self._describe(payload)
-            elif kind == SAMPLES and self.layout is not None:
+            elif kind == SAMPLES_FRAME and self.layout is not None:
                 decoded += self._samples(payload, self.layout)
         return decoded
 
@@ -76,16 +81,16 @@ class BoxDecoder:
         buffer = self._buffer
         while (start := buffer.find(SYNC)) >= 0:
             del buffer[:start]
-            if len(buffer) < HEADER.size:
+            if len(buffer) < FRAME_HEADER.size:
                 return
-            _, kind, length = HEADER.unpack_from(buffer)
-            end = HEADER.size + length
+            _, kind, length = FRAME_HEADER.unpack_from(buffer)
+            end = FRAME_HEADER.size + length
             if length <= LONGEST_PAYLOAD:
-                if len(buffer) < end + WORD.size:
+                if len(buffer) < end + FRAME_WORD.size:
                     return
-                if WORD.unpack_from(buffer, end)[0] == zlib.crc32(buffer[len(SYNC) : end]):
-                    payload = bytes(buffer[HEADER.size : end])
-                    del buffer[: end + WORD.size]
+                if FRAME_WORD.unpack_from(buffer, end)[0] == zlib.crc32(buffer[len(SYNC) : end]):
+                    payload = bytes(buffer[FRAME_HEADER.size : end])
+                    del buffer[: end + FRAME_WORD.size]
                     yield kind, payload
                     continue
             del buffer[0]  # its length cannot be trusted, and a true frame may start inside it
@@ -105,13 +110,13 @@ class BoxDecoder:
 
     def _samples(self, payload: bytes, layout: Layout) -> Decoded:
         width = len(layout.channels)
-        if len(payload) < WORD.size or (len(payload) - WORD.size) % (2 * width):
+        if len(payload) < FRAME_WORD.size or (len(payload) - FRAME_WORD.size) % (2 * width):
             raise InputError(
                 f"The box describes {width} channels, but its frames do not hold whole samples "
                 "of that many. Its firmware needs correcting."
             )
-        counter = WORD.unpack_from(payload)[0]
-        counts = np.frombuffer(payload, "<i2", offset=WORD.size).reshape(-1, width)
+        counter = FRAME_WORD.unpack_from(payload)[0]
+        counts = np.frombuffer(payload, "<i2", offset=FRAME_WORD.size).reshape(-1, width)
         if not counts.size:
             return []
         samples = np.where(counts == NO_SAMPLE, np.nan, counts * self._scales + self._offsets)
@@ -119,12 +124,15 @@ class BoxDecoder:
         self._expected = counter + len(counts)
         if not lost:
             return [samples]
-        return [Gap(lost if lost <= LONGEST_COUNTED_GAP_S * layout.rate_hz else None), samples]
+        if lost > LONGEST_COUNTED_GAP_S * layout.rate_hz:
+            return [Gap(None), samples]
+        return [Gap(lost), samples]
 
 
 def _read_description(description: Any) -> tuple[Layout, Floats, Floats]:
-    if (version := _field(description, "protocol", int)) != VERSION:
-        raise ValueError(f"it speaks protocol {version}, and this Upstroke speaks {VERSION}")
+    version = _field(description, "protocol", int)
+    if version != WIRE_VERSION:
+        raise ValueError(f"it speaks protocol {version}, and this Upstroke speaks {WIRE_VERSION}")
     rate_hz = _field(description, "rate_hz", float)
     check_range("rate_hz", rate_hz, *STREAM_RATE_LIMITS_HZ, "Hz")
     channels = _field(description, "channels", list)
@@ -136,7 +144,9 @@ def _read_description(description: Any) -> tuple[Layout, Floats, Floats]:
         if role and any(earlier.role == role for earlier in inputs):
             raise ValueError(f"two channels have the role {role}")
         name = _field(channel, "name", str, "") or role or f"input {number}"
-        inputs.append(Input(number, name, role, _field(channel, "unit", str, "")))
+        skew_us = _field(channel, "skew_us", float, 0.0)
+        sensor = Sensor(skew_us=skew_us) if skew_us else None
+        inputs.append(Input(number, name, role, _field(channel, "unit", str, ""), sensor))
     scales = np.array([_field(channel, "scale", float, 1.0) for channel in channels])
     offsets = np.array([_field(channel, "offset", float, 0.0) for channel in channels])
     if not (scales.all() and (np.abs([scales, offsets]) < LARGEST_FACTOR).all()):
@@ -155,5 +165,60 @@ def _field(holder: Any, key: str, kind: type, default: Any = None) -> Any:
     if type(value) is not kind:
         raise TypeError(f"'{key}' is missing or of the wrong type")
     if isinstance(value, str):
-        return "".join(filter(str.isprintable, value))[:LONGEST_TEXT]
+        return "".join(filter(str.isprintable, value))[:LONGEST_WIRE_TEXT]
     return value
+
+
+class BoxEmulation(Emulation):
+    usual_rate_hz = 2000.0
+
+    def obey(self, command: bytes) -> bytes:
+        if command == HALT:
+            self.running = False
+        elif command == TRANSMIT and not self.running:
+            self.running = True
+            self.counter = 0
+        elif command == DESCRIBE:
+            return self._description()
+        return b""
+
+    def _description(self) -> bytes:
+        channels = [
+            {
+                "role": sensor.role,
+                "unit": sensor.unit,
+                "scale": sensor.swing / EMULATED_COUNTS_PER_SWING,
+                "offset": sensor.level,
+            }
+            for sensor in self.signals.sensors
+        ]
+        return encode_description(
+            {
+                "protocol": WIRE_VERSION,
+                "name": "Simulated box",
+                "rate_hz": self.signals.rate_hz,
+                "simulated": True,
+                "channels": channels,
+            }
+        )
+
+    def _encode(self, samples: Floats) -> bytes:
+        counts = np.rint(self._in_swings(samples) * EMULATED_COUNTS_PER_SWING)
+        whole = counts.clip(-32767, 32767).astype(np.int16)
+        return b"".join(
+            encode_samples(self.counter + at, whole[at : at + EMULATED_FRAME_SAMPLES])
+            for at in range(0, len(whole), EMULATED_FRAME_SAMPLES)
+        )
+
+
+UPSTROKE_BOX = DeviceKind(
+    title="Upstroke box",
+    decoder=lambda setup: BoxDecoder(),
+    emulation=BoxEmulation,
+    bauds=(460_800, 500_000),  # a 16 MHz clock can make only the second
+    answer_s=1.5,
+)
+# A pseudo-terminal ignores its speed, and not every system lets it be set above 230400.
+SIMULATED_BOX = replace(
+    UPSTROKE_BOX, title="Simulated box", bauds=(115_200,), answer_s=None, has_bootloader=False
+)

@@ -18,7 +18,7 @@ from device.connection import Connection
 from device.emulators import Emulator
 from device.link import open_port
 from device.simulator import simulate
-from device.status import MESSAGES
+from device.status import STATE_MESSAGES
 from tests.device.streams import needs_pty, wait_for
 
 DEVICES = ("box", "bitalino", "lines")
@@ -137,7 +137,7 @@ def test_another_device_on_the_same_port_is_never_mixed_in():
     with Acquisition(speed=5) as acquisition:
         gather(acquisition, 100)
         acquisition.emulator.unplug()
-        acquisition.emulator._firmware = Emulator(ppg=True)._firmware
+        acquisition.emulator._emulation = Emulator(ppg=True)._emulation
         acquisition.emulator.replug()
         assert "different device" in reach(acquisition, "failed")
     assert everything(acquisition).shape[0] == 6
@@ -216,7 +216,7 @@ def test_each_refusal_by_the_system_has_its_state(error, state, monkeypatch):
     monkeypatch.setattr(serial, "Serial", refuse)
     with Acquisition(Connection(device="box", port="demo-port")) as acquisition:
         assert "demo-port" in reach(acquisition, state)
-    assert len(set(MESSAGES.values())) == len(MESSAGES)
+    assert len(set(STATE_MESSAGES.values())) == len(STATE_MESSAGES)
 
 
 def test_inputs_can_be_given_other_roles():
