@@ -102,6 +102,10 @@ class Acquisition:
             raise InputError("Nothing has been received from the device yet.")
         return self._timeline.recording(start, stop)
 
+    def notes(self, start: int, stop: int) -> tuple[str, ...]:
+        """Those of this stretch's recording, also when its samples are no longer held."""
+        return () if self._timeline is None else self._timeline.notes(start, stop)
+
     def _run(self) -> None:
         try:
             if self.emulator is None:

@@ -25,6 +25,11 @@ class Link:
     `listened_s` is the time since the device could first have been prompted.
     """
 
+    _silent_s: float
+    _unreadable_s: float
+    _quiet_until_s: float
+    _prompt_at_s: float
+
     def __init__(self, port: str, baud: int, decoder: Decoder, *, has_bootloader: bool) -> None:
         self._port = open_port(port, baud)
         self._name = port

@@ -99,8 +99,13 @@ class Timeline:
         )
         count, then = self._latest
         started_at = then - timedelta(seconds=(count - start) / layout.rate_hz)
+        notes = self.notes(start, stop)
+        in_doubt = self.warning is not None
+        return Recording(channels, layout.source, layout.simulated, started_at, notes, in_doubt)
+
+    def notes(self, start: int, stop: int) -> tuple[str, ...]:
+        notes = list(self.layout.notes)
         warning = self.warning
-        notes = list(layout.notes)
         if warning:
             notes.append(warning)
         if any(first < stop and start < last for first, last in tuple(self._unknown)):
@@ -108,9 +113,7 @@ class Timeline:
                 "The device lost an unknown number of samples. The gap's length is an estimate, "
                 "so times on its two sides cannot be compared."
             )
-        return Recording(
-            channels, layout.source, layout.simulated, started_at, tuple(notes), bool(warning)
-        )
+        return tuple(notes)
 
     def _pause_is_explained(self, began_s: float, length_s: float, now_s: float) -> bool:
         """Samples that were only late catch up with the clock. Lost ones never do."""

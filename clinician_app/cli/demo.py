@@ -3,7 +3,6 @@
 import argparse
 import sys
 import time
-from itertools import count
 from pathlib import Path
 
 from clinician_app.cli import flags
@@ -15,11 +14,12 @@ from core.errors import InputError
 from core.inputs.recording import Recording
 from core.support.files import atomic_write, check_writable
 from device.acquisition import Acquisition
+from device.part_file import unused_name
 from device.simulator import SimulatedPerson
 
-SECONDS = 10
-SPEED = 5  # times real time; the bytes are the same, and nobody is watching them
-PATIENCE_S = 60
+DEMO_S = 10
+DEMO_SPEED = 5  # times real time; the bytes are the same, and nobody is watching them
+DEMO_PATIENCE_S = 60
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,13 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    output = options.output or _unused_name(options.overwrite)
+    output = options.output or _usual_output(options.overwrite)
     flags.check_suffix(output, ".pdf", "The report")
     check_writable(output, overwrite=options.overwrite)
     require_qt(window=False)
     from clinician_app.report import report_pdf
 
-    print(f"Recording {SECONDS} s from the simulated box.", file=sys.stderr)
+    print(f"Recording {DEMO_S} s from the simulated box.", file=sys.stderr)
     patient = demo_patient()
     visit = demo_visit(0)
     person = SimulatedPerson()
@@ -50,16 +50,16 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _unused_name(overwrite: bool) -> Path:
-    paths = (Path(f"upstroke-demo{f'-{number}' if number > 1 else ''}.pdf") for number in count(1))
-    return next(path for path in paths if overwrite or not path.exists())
+def _usual_output(overwrite: bool) -> Path:
+    path = Path("upstroke-demo.pdf")
+    return path if overwrite else unused_name(path)
 
 
 def _record() -> Recording:
-    deadline = time.monotonic() + PATIENCE_S
-    with Acquisition(speed=SPEED) as box:
-        while box.layout is None or box.sample_count < SECONDS * box.layout.rate_hz:
+    deadline = time.monotonic() + DEMO_PATIENCE_S
+    with Acquisition(speed=DEMO_SPEED) as box:
+        while box.layout is None or box.sample_count < DEMO_S * box.layout.rate_hz:
             if box.status.state == "failed" or time.monotonic() > deadline:
                 raise InputError(f"The simulated box stopped. {box.status.message}")
             time.sleep(0.05)
-        return box.recording(0, round(SECONDS * box.layout.rate_hz))
+        return box.recording(0, round(DEMO_S * box.layout.rate_hz))

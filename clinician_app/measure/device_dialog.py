@@ -14,8 +14,9 @@ from clinician_app.workspace import Workspace
 from core.errors import InputError
 from core.inputs.recording import ROLES
 from device import ports
-from device.connection import DEVICES, USUAL_BAUD, Connection
+from device.connection import Connection
 from device.layout import MOST_INPUTS
+from device.registry import DEVICES
 
 AS_THE_DEVICE_SAYS = "As device says"
 
@@ -30,7 +31,9 @@ class DeviceDialog(Dialog):
         self._workspace = workspace
         self._worker = Worker(self)
         self._cancel = threading.Event()
-        self.device = choice("Device", [(text, key) for key, text in DEVICES.items()])
+        self.device = choice(
+            "Device", [(kind.title, key) for key, kind in DEVICES.items() if not kind.needs_frame]
+        )
         self.port = choice("Port", (), "Choose a port, or type its name")
         self.port.setEditable(True)
         self.port.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
@@ -90,7 +93,7 @@ class DeviceDialog(Dialog):
         device = self.device.currentData()
         self._hardware.setEnabled(device != "simulated")
         self._rate_part.setVisible(device == "lines")
-        self.baud.setPlaceholderText(str(USUAL_BAUD[device]))
+        self.baud.setPlaceholderText(str(DEVICES[device].bauds[0]))
         note = "The simulated box needs no hardware. Its recordings are marked as simulated."
         say(self.message, note if device == "simulated" else None, "info")
 
@@ -130,7 +133,7 @@ class DeviceDialog(Dialog):
             return
         choose(self.device, found.device)
         self._device_changed()
-        self.baud.set_value(None if found.baud == USUAL_BAUD[found.device] else found.baud)
+        self.baud.set_value(None if found.baud == DEVICES[found.device].bauds[0] else found.baud)
         inputs = ", ".join(f"{each.number} {each.name}" for each in found.channels)
         rate = f"at {found.rate_hz:g} Hz" if found.rate_hz else "(state its sample rate)"
         say(self.message, f"Found {found.name} {rate}. Inputs: {inputs}.", "info")

@@ -23,7 +23,14 @@ ASK_VERSION = b"\x07"
 RATE_1000_HZ = b"\xc3"
 START_ALL = b"\xfd"
 BITALINO_RATE_HZ = 1000.0
-BITALINO_WIRING = ("carotid", "femoral", "radial", "pedal", "ecg", "pcg")  # A5 and A6 have only 6 bits
+BITALINO_WIRING = (
+    "carotid",
+    "femoral",
+    "radial",
+    "pedal",
+    "ecg",
+    "pcg",
+)  # A5 and A6 have only 6 bits
 FRAME_BYTES = 8
 INPUT_SHIFTS = np.array([42, 32, 22, 12, 6, 0], dtype=np.uint64)
 INPUT_MASKS = np.array([1023, 1023, 1023, 1023, 63, 63], dtype=np.uint64)
@@ -81,7 +88,9 @@ class BitalinoDecoder:
         self.layout: Layout | None = None
         self._buffer = b""
         # Firmware before 4.2 has no GO_IDLE.
-        self._greeting = itertools.cycle((GO_IDLE, ASK_VERSION, b"", STOP_SENDING, ASK_VERSION, b""))
+        self._greeting = itertools.cycle(
+            (GO_IDLE, ASK_VERSION, b"", STOP_SENDING, ASK_VERSION, b"")
+        )
         self._start = iter((RATE_1000_HZ, START_ALL))
         self._locked = False
         self._last_sequence: int | None = None  # of the last frame given out

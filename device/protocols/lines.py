@@ -20,7 +20,9 @@ from device.protocols.kind import DeviceKind, Setup
 WIRE_NUMBER = rb"[ \t]*(?:[-+]?(?:\d{1,15}(?:\.\d*)?|\.\d+)(?:e[-+]?(?:0?\d|1\d))?|-?nan)[ \t]*"
 WIRE_NUMBERS = re.compile(WIRE_NUMBER + rb"(?:," + WIRE_NUMBER + rb")*", re.IGNORECASE)
 NUMBER_BYTES = b"0123456789+-.,eEnNaA \t"
-WIRE_COMMENT = re.compile(rb"(?:^|\s)#(?=[\sA-Za-z]|$)")  # narrow, so that a spurious # hides no sample
+WIRE_COMMENT = re.compile(
+    rb"(?:^|\s)#(?=[\sA-Za-z]|$)"
+)  # narrow, so that a spurious # hides no sample
 COUNTER_MODULI = (100, 1000, 10_000, *(2**bits for bits in (4, 7, 8, 15, 16, 31, 32)))
 COUNTING_SHARE = 0.8  # of the first lines, which leaves room for a loss among them
 LONGEST_WIRE_LINE = 1024

@@ -1,3 +1,4 @@
+import errno
 import os
 import select
 import signal
@@ -5,6 +6,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,12 +14,18 @@ import pytest
 from clinician_app.cli import main, record
 from core.formats import read_recording
 from core.support.arrays import runs
+from device import link, part_file
 from device.acquisition import Acquisition
 from device.emulators import Emulator, cables
 from device.simulator import SimulatedPerson, simulate
 from tests.device.streams import needs_pty
 
 ROLES = {"ecg", "pcg", "carotid", "femoral", "radial", "pedal"}
+
+
+@pytest.fixture(autouse=True)
+def no_bootloader(monkeypatch):
+    monkeypatch.setattr(link, "BOOT_QUIET_S", 0)
 
 
 @pytest.fixture
@@ -114,6 +122,80 @@ def test_a_quick_replug_goes_on_to_the_end(output, monkeypatch):
     recording = read_recording(output)
     assert recording.duration_s == 40
     assert np.isnan(recording.channel("ecg").samples).sum() >= 6000
+
+
+def test_what_a_crash_would_leave_is_a_recording(output, monkeypatch):
+    left = []
+    append = part_file.PartFile.append
+
+    def watched(part, *arguments):
+        append(part, *arguments)
+        left.append(part.path.read_bytes())
+
+    monkeypatch.setattr(part_file.PartFile, "append", watched)
+    with Emulator("bitalino", speed=5) as emulator:
+        assert run(emulator.port, output, "--device", "bitalino") == 0
+    assert list(output.parent.iterdir()) == [output]
+    crashed = output.with_name("crashed")
+    crashed.write_bytes(left[0] + b"S\x00\x10\x00\x00half a block")
+    part = read_recording(crashed)
+    assert part.simulated and part.duration_s >= 1
+    for saved, whole in zip(part.channels, read_recording(output).channels, strict=True):
+        assert (saved.role, saved.sensor) == (whole.role, whole.sensor)
+        np.testing.assert_array_equal(saved.samples, whole.samples[: saved.samples.size])
+    assert part.channel("femoral").sensor.skew_us > 0
+
+
+def test_a_disk_that_fills_keeps_what_came_before(output, monkeypatch, capsys):
+    fsync = os.fsync
+    room = [True]
+
+    def filling(number):
+        if not room:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        room.pop()
+        fsync(number)
+
+    monkeypatch.setattr(os, "fsync", filling)
+    with Emulator(speed=10) as emulator:
+        assert run(emulator.port, output, seconds=100) == 1
+    (kept,) = output.parent.iterdir()
+    assert f"No space left on device. The recording is kept in {kept}" in capsys.readouterr().err
+    assert read_recording(kept).duration_s >= 1
+
+
+def test_a_failed_last_rename_saves_under_another_name(output, monkeypatch, capsys):
+    replace = Path.replace
+
+    def locked(path, target):
+        if target == output:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with Emulator(speed=20) as emulator:
+        assert run(emulator.port, output) == 1
+    (kept,) = output.parent.iterdir()
+    assert (kept.name, read_recording(kept).duration_s) == ("visit-2.edf", 4)
+    assert str(kept) in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("fault", ["Cannot write", "Close the program", "MB free"])
+def test_what_would_stop_the_saving_is_found_out_first(fault, output, monkeypatch, capsys):
+    def denied(*arguments, **options):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    output.write_text("earlier")
+    with Emulator() as emulator, monkeypatch.context() as patch:
+        if fault == "Cannot write":
+            patch.setattr(Path, "open", denied)
+        elif fault == "Close the program":
+            patch.setattr(os, "rename", denied)
+        else:
+            patch.setattr(part_file.shutil, "disk_usage", lambda _: SimpleNamespace(free=1e6))
+        assert run(emulator.port, output, "--overwrite", seconds=600) == 1
+    assert fault in capsys.readouterr().err
+    assert (list(output.parent.iterdir()), output.read_text()) == ([output], "earlier")
 
 
 def test_an_existing_file_is_replaced_only_when_asked(output, capsys):

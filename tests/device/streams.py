@@ -5,11 +5,18 @@ import time
 
 import numpy as np
 import pytest
+import serial
 
 from device.emulators.cables import has_pty
 from device.protocols.decoder import Gap
 
 needs_pty = pytest.mark.skipif(not has_pty(), reason="no pseudo-terminals here")
+CONFIGURING = "Cannot configure port, something went wrong. Original message"
+
+
+def windows(doing, error, code):
+    """A failure as pyserial words it on Windows, here in a language other than English."""
+    return serial.SerialException(f"{doing}: {error}, 'Ein Fehler, leider.', None, {code})")
 
 
 def decode(decoder, data, sizes=()):

@@ -16,10 +16,10 @@ from core.support.arrays import runs
 from device.acquisition import Acquisition
 from device.connection import Connection
 from device.emulators import Emulator
-from device.link import open_port
+from device.opening import open_port
 from device.simulator import simulate
 from device.status import STATE_MESSAGES
-from tests.device.streams import needs_pty, wait_for
+from tests.device.streams import CONFIGURING, needs_pty, wait_for, windows
 
 DEVICES = ("box", "bitalino", "lines")
 
@@ -206,6 +206,11 @@ def test_what_is_no_serial_port_is_reported(name, tmp_path, monkeypatch):
     [
         (serial.SerialException(errno.EACCES, "could not open port"), "forbidden"),
         (serial.SerialException("PermissionError(13, 'Access is denied.', None, 5)"), "busy"),
+        (windows("could not open port 'COM9'", "FileNotFoundError(2", 2), "missing"),
+        (windows("could not open port 'COM9'", "OSError(22", 121), "unreachable"),
+        (windows(CONFIGURING, "OSError(22", 121), "unreachable"),
+        (windows(CONFIGURING, "OSError(22", 87), "failed"),
+        (windows(CONFIGURING, "PermissionError(13", 31), "failed"),
         (ValueError("Invalid baud rate"), "failed"),
     ],
 )

@@ -10,7 +10,7 @@ from tests.device.streams import check_honest, decode
 HELLO = b"BITalino_v5.2\n"
 ROWS = np.random.default_rng(1).integers(0, [1024] * 4 + [64] * 2, (400, 6))
 STREAM = bitalino.encode_frames(0, ROWS)
-LAST = len(ROWS) - bitalino.HELD_FRAMES - 1
+LAST = len(ROWS) - bitalino.BITALINO_HELD_FRAMES - 1
 SIZES = st.lists(st.integers(0, 150), max_size=40)
 PLACES = st.integers(200, 2000)
 

@@ -115,7 +115,7 @@ def test_a_faulty_description_is_refused_with_its_cause(change, cause):
 @given(st.binary(max_size=60) | st.sampled_from([b"[]", b"7", b"[" * 2000, b'{"protocol":1}']))
 def test_any_other_description_is_refused_too(payload):
     with pytest.raises(InputError):
-        box.BoxDecoder().feed(box.encode_frame(box.DESCRIPTION, payload))
+        box.BoxDecoder().feed(box.encode_frame(box.DESCRIPTION_FRAME, payload))
 
 
 def test_channels_cannot_change_in_mid_stream():
