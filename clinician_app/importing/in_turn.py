@@ -75,6 +75,7 @@ class InTurnDialog(ImportFrame):
         self.part_list = PartList(self.parts)
         self.part_list.changed.connect(self._update)
         self.show_list(self.part_list)
+        self.part_list.setFocus()
         for source in (part.preview.source for part in self.parts):
             if source.needs_rate:
                 self.rate.ask(source, recall(self.remembered, source).rate_hz)

@@ -12,7 +12,7 @@ from clinician_app.wording import ROLE_NAMES
 from core.inputs.recording import PULSE_ROLES
 
 PART_TITLE_PX = 150
-SIGNAL_CHOICE_PX = 125
+SIGNAL_CHOICE_PX = 145
 UNCHOSEN = ("Choose…", None)
 
 
@@ -30,7 +30,10 @@ class PartRow:
         self.pulse = self._signal_choice("Pulse")
         self.ecg = self._signal_choice("ECG")
         self.trace = described(Trace(), f"Pulse in {part.title}")
-        self.trace.setMinimumWidth(140)
+        self.trace.setMinimumWidth(120)
+        policy = self.trace.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.trace.setSizePolicy(policy)
 
     def show_part(self, given_hz: float | None) -> None:
         part = self.part
@@ -66,6 +69,8 @@ class PartList(QFrame):
         super().__init__()
         self.setProperty("kind", "card")
         self.rows = [PartRow(part) for part in parts]
+        if self.rows:
+            self.setFocusProxy(self.rows[0].site)
         grid = QGridLayout(self)
         grid.setContentsMargins(14, 10, 14, 12)
         grid.setHorizontalSpacing(12)

@@ -26,6 +26,7 @@ class TurnRow(QWidget):
         self.setFixedHeight(TURN_ROW_PX)
         self.skip = button("Skip", "Go on without taking this site now (S)")
         self.redo = button("Redo", "Take this site again")
+        self.skip.setMinimumWidth(self.redo.sizeHint().width())
         self.setLayout(row(STRETCH, self.skip, self.redo))
 
     def show_site(self, site: str, turns: Round) -> None:

@@ -14,9 +14,9 @@ from core.support.arrays import Floats
 LANE_NAMES = ROLE_NAMES | {"pcg": "Sounds"}
 LANE_AXIS_PX = 62
 GRIP_PX = 22
-SHARP_SCALE = 1.5  # from here on a hairline is too faint, and its steps too small to see
+SHARP_SCALE = 1.5  # from here on a hairline is too faint
 PLAIN_OFFSETS_PX = [(0.0, 0.0)]
-SHARP_OFFSETS_PX = [(-0.25, -0.25), (0.25, 0.25), (0.25, -0.25)]
+SHARP_OFFSETS_PX = [(-0.25, -0.25), (0.25, 0.25)]
 BOLD_OFFSETS_PX = [(0.0, -0.45), (0.4, 0.25), (-0.4, 0.25)]
 
 
@@ -28,22 +28,19 @@ class Curve(pg.PlotCurveItem):
     """
 
     def __init__(self, *, bold: bool = False, smooth: bool = True) -> None:
-        super().__init__(connect="finite")
+        super().__init__(connect="finite", antialias=smooth)
         if not smooth:  # a path would lose the pixels of its shortest steps
             self.setSegmentedLineMode("on")
-        self._smooth = smooth
         self._bold = bold
 
     def show_line(self, xs: Floats, ys: Floats, color: str) -> None:
         self.setData(xs, ys, pen=pg.mkPen(color))
 
     def paint(self, painter: QPainter, option: Any, widget: Any) -> None:
-        sharp = painter.device().devicePixelRatioF() >= SHARP_SCALE
-        self.opts["antialias"] = self._bold or (self._smooth and not sharp)
         offsets = PLAIN_OFFSETS_PX
         if self._bold:
             offsets = BOLD_OFFSETS_PX
-        elif sharp:
+        elif painter.device().devicePixelRatioF() >= SHARP_SCALE:
             offsets = SHARP_OFFSETS_PX
         to_view = painter.transform()
         for right, down in offsets:
@@ -75,7 +72,9 @@ class Grip(pg.TargetItem):
 
     def show_at(self, x: float, y: float, *, chosen: bool) -> None:
         accent = theme.colors().accent
-        ring = pg.mkPen(accent if chosen else None, width=2)
+        ring = pg.mkPen(
+            accent if chosen else None, width=2 * self.getViewWidget().devicePixelRatioF()
+        )
         self.setPen(ring)
         self.setHoverPen(ring)
         self.setHoverBrush(theme.faded(accent, 0.2))

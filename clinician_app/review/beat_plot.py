@@ -62,10 +62,11 @@ class BeatPlot(Plot):
             self._beat_shown = None
             return
         beat = (self.editor.channels, self.editor.beat_s)
-        marks = repr(self.marks_state())
         if beat != self._beat_shown:
+            self._abandon_drag()
             self.show_beat()
             self.view_box.updateMatrix()  # or pyqtgraph does so while painting, and paints twice
+        marks = repr(self.marks_state())
         if beat != self._beat_shown or marks != self._marks_shown:
             self.show_marks()
         self._beat_shown = beat
@@ -117,6 +118,12 @@ class BeatPlot(Plot):
         self.dragged = (handle, float(time_s))
         self.editor.choose(None, *handle)
         self.show_marks()
+
+    def _abandon_drag(self) -> None:
+        """A key may choose another beat while the mouse still holds a mark of the last."""
+        self.dragged = None
+        for grip in self._grips.values():
+            grip.moving = False
 
     def _dropped(self) -> None:
         if self.dragged is None:

@@ -46,12 +46,16 @@ class BeatTable(Table):
         if analysis.beats.from_ecg:
             paired = {role for name in self._segments for role in SEGMENTS[name]}
             if analysis.joins_s.size or not paired:
-                self._sites = [role for role in analysis.sites if role not in paired]
+                self._sites = [
+                    role
+                    for role, site in analysis.sites.items()
+                    if role not in paired and np.isfinite(site.foot_s).any()
+                ]
         columns = {"Beat": 48, "Time, s": 62}
         for name in self._segments:
             columns[f"{SEGMENT_NAMES[name]}, {TRANSIT.unit} · {PWV.unit}"] = 116
         for role in self._sites:
-            columns[f"R to {role.replace('ppg', 'PPG')}, {ARRIVAL.unit}"] = 108
+            columns[f"R to {role.replace('ppg', 'PPG')}, {ARRIVAL.unit}"] = 112
         self.set_columns(columns | {"  Notes": 60}, numeric=range(len(columns)))
 
     def _cells(self, beat: int) -> list[str]:

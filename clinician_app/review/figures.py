@@ -55,8 +55,15 @@ class Figures(QWidget):
             self.output.show_value("…", "estimate")
             return
         output = finished.cardiac_output
-        self.output.show_value(shown(OUTPUT, output), "estimate" if output.l_min else "see Results")
-        self.output.setToolTip(tooltip(sentence(output.reason or output.basis)))
+        detail = "estimate"
+        if output.l_min is None:
+            detail = "see Results"
+        elif output.alarm:
+            detail = "unusual estimate"
+        elif output.from_ppg:
+            detail = "estimate from PPG"
+        self.output.show_value(shown(OUTPUT, output), detail)
+        self.output.setToolTip(tooltip(sentence(output.reason or output.alarm or output.basis)))
 
 
 def _show_segment(figure: Figure, analysis: Analysis, name: str) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor
 from clinician_app import theme
 from clinician_app.charts.axes import padded, ticks
 from clinician_app.charts.beats import average_pulses, beats_chart
+from clinician_app.charts.canvas import Canvas
 from clinician_app.charts.cardiac import contour_chart, response_chart
 from clinician_app.charts.traces import strips, traces_chart
 from clinician_app.charts.typeface import Typeface
@@ -17,6 +18,9 @@ from clinician_app.charts.view import ChartView
 from core.analysis import analyze
 from core.clinical import published_reference
 from core.clinical.interpretation import place
+from core.inputs.corrections import Correction
+from core.inputs.in_turn import join_in_turn
+from core.inputs.recording import SEGMENTS, Recording
 from tests.clinician_app.report.examples import SUBJECT, analysis, recording
 
 
@@ -91,3 +95,35 @@ def test_wrapping_loses_no_character_and_keeps_to_the_width(qapp, text):
     lines = face.lines(text, 3, 30)
     assert "".join(lines).replace(" ", "") == text.replace(" ", "")
     assert all(face.width(line, 3) <= 30.5 for line in lines)
+
+
+def test_the_average_beat_that_is_drawn_is_the_one_that_gave_the_feet():
+    found = analysis()
+    times_s, pulses = average_pulses(found)
+    for pulse in pulses:
+        average = found.sites[pulse.role].average
+        drawn = np.interp(pulse.foot_s + np.array([0, 0.04]), times_s, pulse.wave)
+        used = np.interp([0, 0.04], average.times_s, average.wave)
+        assert drawn == pytest.approx(used, abs=0.01 * np.ptp(average.wave))
+
+
+def test_only_a_corrected_mark_is_a_diamond_on_paper_as_on_screen(qtbot, monkeypatch):
+    found = analysis()
+    beat_s = found.beats.times_s[3]
+    moved = Correction("move", beat_s, "femoral", (found.sites["femoral"].foot_s[3] + 0.002,))
+    shapes = []
+    monkeypatch.setattr(Canvas, "marker", lambda _, x, y, shape, *more, **__: shapes.append(shape))
+    for corrections, diamonds in (((), 0), ((moved,), 2)):  # the mark and its key
+        timing = analyze(found.recording, SUBJECT, corrections=corrections)
+        places(qtbot, traces_chart(timing, strips(timing)[0]), "black")
+        assert shapes.count("diamond") == diamonds
+
+
+def test_each_site_in_turn_has_a_strip_that_ends_before_the_join():
+    channels = [
+        [recording().channel(role) for role in ("ecg", site)] for site in SEGMENTS["aortic"]
+    ]
+    timing = analyze(join_in_turn([Recording(each) for each in channels]))
+    first, second = strips(timing)
+    assert (first.roles, second.roles) == (("ecg", "carotid"), ("ecg", "femoral"))
+    assert (first.span_s[1], second.span_s[0]) == pytest.approx(timing.joins_s[0], abs=0.06)

@@ -1,12 +1,19 @@
+from dataclasses import replace
+from datetime import date, timedelta
+
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from clinician_app import theme
 from core import InputError, Recording
 from core.inputs.corrections import Correction
+from core.inputs.in_turn import join_in_turn
 from device.simulator import simulate, truth
-from tests.clinician_app.window.desk import CTRL, SHIFT, painted_share, pixels
+from tests.clinician_app.window.desk import CTRL, LEFT, PLAIN, SHIFT, painted_share, pixels, surface
 from tests.signals import PERSON, only, shaken, usual
 
 Key = Qt.Key
@@ -250,3 +257,96 @@ def test_the_chosen_beat_stays_when_its_row_goes_with_earlier_beats(desk):
     assert review.table.chosen == review.table.model().rowCount() - 2 == times_s.size - 5
     desk.workspace.undo()
     assert (review.table.chosen, review.editor.beat_s) == (times_s.size - 2, times_s[-2])
+
+
+def turn_wheel(widget, at, right=0, up=0):
+    keys = (Qt.MouseButton.NoButton, PLAIN)
+    phase = Qt.ScrollPhase.NoScrollPhase
+    turn = QWheelEvent(at, widget.mapToGlobal(at), QPoint(), QPoint(right, up), *keys, phase, False)
+    QApplication.sendEvent(surface(widget), turn)
+
+
+def test_the_wheel_zooms_and_pans_the_plots_and_changes_no_setting(desk):
+    review = desk.review()
+    view = review.overview
+    at = view.to_pixels(4, -2)
+    turn_wheel(view, at, up=240)
+    assert view.span_s < 7
+    assert view.to_pixels(4, -2).x() == pytest.approx(at.x(), abs=1.5)
+    span_s = view.span_s
+    start_s = view.start_s
+    turn_wheel(view, at, right=-120)
+    assert (view.start_s, view.span_s) == pytest.approx((start_s + span_s / 10, span_s))
+    plot = review.plots["carotid"]
+    turn_wheel(plot, plot.handles()["carotid", "foot"], up=240)
+    desk.key(Key.Key_Down)
+    start_s, end_s = plot.window_s()
+    assert start_s < foot_s(desk, "carotid", 1) < end_s < start_s + 0.15
+    for box in (review.choices.method, review.choices.polarity):
+        turn_wheel(box, QPointF(5, 5), up=-120)
+        assert box.currentIndex() == 0
+    assert not desk.workspace.worker.busy
+
+
+def test_a_double_click_puts_the_foot_there(desk):
+    review = desk.review()
+    plot = review.plots["femoral"]
+    wanted_s = foot_s(desk, "carotid", 0) + 0.006  # 80 m/s
+    desk.double_click(plot, plot.to_pixels(plot.across(wanted_s), 0.6))
+    assert foot_s(desk, "femoral", 0) == pytest.approx(wanted_s, abs=0.001)
+
+
+def test_a_drag_is_dropped_when_a_key_chooses_another_beat(desk):
+    plot = desk.review().plots["carotid"]
+    at = plot.handles()["carotid", "foot"].toPoint()
+    QTest.mousePress(surface(plot), LEFT, PLAIN, at)
+    QTest.mouseMove(surface(plot), at + QPoint(20, 0))
+    assert plot.dragged
+    desk.key(Key.Key_Down)
+    QTest.mouseRelease(surface(plot), LEFT, PLAIN, at + QPoint(25, 0))
+    assert desk.workspace.analysis.corrections == ()
+
+
+def test_after_sites_in_turn_each_site_shows_its_own_beats(desk):
+    review = desk.review(join_in_turn([only(usual(), "ecg", s) for s in ("carotid", "femoral")]))
+    model = review.table.model()
+    rows = [
+        [model.index(r, c).data().strip() for c in range(2, 5)] for r in range(model.rowCount())
+    ]
+    own = len(rows) // 2
+    assert [(bool(carotid), bool(femoral)) for carotid, femoral, _ in rows] == [
+        (beat < own, beat >= own) for beat in range(len(rows))
+    ]
+    assert [notes for *_, notes in rows if notes] == []
+    assert review.doubtful.text() == "None doubtful"
+    assert [role for role, plot in review.plots.items() if plot.isVisible()] == ["carotid"]
+    desk.key(Key.Key_M)
+    assert (review.editor.beat, review.editor.target) == (own, "femoral")
+    assert [role for role, plot in review.plots.items() if plot.isVisible()] == ["femoral"]
+    desk.key(Key.Key_Up)
+    assert (review.editor.beat, review.editor.target) == (own - 1, "carotid")
+
+
+def test_a_small_screen_has_room_for_the_beats_whatever_there_is_to_tell(desk):
+    notes = tuple(f"Note {number} about how this file was read, at length." for number in range(12))
+    review = desk.review(replace(usual(), notes=notes))
+    assert desk.window.height() <= 730
+    assert review.table.viewport().height() // review.table.rowHeight(0) >= 7
+    assert review.commands.menu().sizeHint().height() < 350
+    desk.click(review.notices.more)
+    assert notes[-1] in desk.dialog().text.text()
+
+
+def test_a_locked_visits_method_and_polarity_change_only_once_it_is_unlocked(desk):
+    review = desk.review()
+    workspace = desk.workspace
+    workspace.save_visit(replace(workspace.visit, day=date.today() - timedelta(30)))
+    for box, value in ((review.choices.polarity, -1), (review.choices.method, "minimum")):
+        desk.pick(box, value)
+        assert "Demo A (born" in desk.dialog().text.text()
+        QTest.keyClick(desk.dialog(), Key.Key_Return)  # the safe answer is the default
+        assert (box.currentIndex(), workspace.worker.busy) == (0, False)
+    assert workspace.visit_locked
+    desk.pick(review.choices.method, "minimum")
+    desk.answer("Unlock and change")
+    desk.until(lambda: workspace.analysis.settings.method == "minimum")
