@@ -31,8 +31,8 @@ class SimulatedPerson:
     """Who `simulate` records. The same values always give the same signals.
 
     The pressures and heart rate fix the Windkessel's tau, and the cardiac output then fixes its
-    compliance. For the default person that compliance is the one that the analysis takes from
-    age, size and aortic PWV; changing only one of these values parts the two.
+    compliance. The analysis takes its own from real people, so it returns this output only when it
+    is given `truth`'s.
 
     Args:
         age_years, sex, height_cm, weight_kg, sbp_mmhg, dbp_mmhg: As in `Subject`.
@@ -65,7 +65,7 @@ class SimulatedPerson:
     heart_rate_bpm: float = 66
     pwv_m_s: Mapping[str, float] = field(default_factory=dict)
     paths_cm: Mapping[str, float] = field(default_factory=dict)
-    cardiac_output_l_min: float = 6.4
+    cardiac_output_l_min: float = 5.0
     spo2_percent: float = 97
     breaths_per_min: float = 14
     variability: float = 1

@@ -1,4 +1,5 @@
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -85,9 +86,13 @@ def test_every_site_has_the_cuffs_pressures_and_the_windkessels_decay(rate_bpm, 
     assert recording.channel("radial").samples.max() == pytest.approx(sbp, abs=0.2)
 
 
-def test_the_default_compliance_is_what_the_analysis_takes():
-    found = analyze(simulate(rate_hz=500), SimulatedPerson().subject()).cardiac_output
-    assert truth().compliance_ml_per_mmhg == pytest.approx(found.compliance_ml_per_mmhg, rel=0.04)
+def test_with_its_true_compliance_the_analysis_returns_the_set_output():
+    subject = replace(
+        SimulatedPerson().subject(), compliance_ml_per_mmhg=truth().compliance_ml_per_mmhg
+    )
+    assert analyze(simulate(rate_hz=500), subject).cardiac_output.l_min == pytest.approx(
+        5, rel=0.05
+    )
 
 
 def test_with_age_the_carotid_peak_comes_later_and_amplification_fades():

@@ -46,7 +46,8 @@ def test_json_has_the_promised_fields(tmp_path, capsys):
     speeds = [500 / each["transit_ms"] for each in segment["beats"] if each["used"]]
     assert segment["pwv_sd_m_s"] == pytest.approx(np.std(speeds, ddof=1), abs=1e-3)
     assert (segment["quality"], segment["reason"]) == ("good", None)
-    assert result["cardiac_output"]["l_min"] == pytest.approx(6.4, rel=0.15)
+    low, high = result["cardiac_output"]["range_l_min"]
+    assert low < 5 < high
     assert result["segments"]["leg"]["reason"] == "no pedal pulse in the recording"
 
 
