@@ -97,6 +97,9 @@ _DERIVED = by_spelling(
         "distance flow velocity diameter resp fs gain st 심박수"
     }
 )
+_REMARKS = by_spelling(
+    {"remark": "comment note remark event trigger tag text kommentar commentaire 비고 메모"}
+)
 
 
 @dataclass(frozen=True)
@@ -166,6 +169,11 @@ def time_unit(name: str, unit: str) -> str | None:
 
 def is_counter(name: str) -> bool:
     return name.strip() == "#" or "".join(words_of(name)) in _COUNTERS
+
+
+def is_remark(name: str) -> bool:
+    """Whether a column of this name is filled only now and then."""
+    return any(word in _DERIVED or word.removesuffix("s") in _REMARKS for word in words_of(name))
 
 
 def claim_of(name: str) -> Claim | None:

@@ -44,8 +44,8 @@ def _read(file: OpenedFile) -> list[Source]:
             titles.append(line)
         rate_hz = rate_of_interval(interval[1])
         described = _read_channels(lines)
-        shape = _row_shape(lines, len(described))
-        counts = _read_counts(lines, shape, len(described))
+        shape, has_heads = _read_heads(lines, len(described))
+        counts = _read_counts(lines, shape, len(described)) if has_heads else []
         table = read_number_rows(lines, shape)
     timed = shape.width > len(described)
     signals = []
@@ -55,7 +55,9 @@ def _read(file: OpenedFile) -> list[Source]:
         signals.append(Signal(column + 1, name, table.columns[column], unit, rate_hz, header))
     if not table.rows.size:
         return []
-    if not timed and steps_evenly(signals[0].samples, 1 / rate_hz):
+    starts_with_time = not timed and steps_evenly(signals[0].samples, 1 / rate_hz)
+    last_is_missing = np.isnan(signals[-1].samples).all() and counts[-1:] != [0]
+    if starts_with_time or last_is_missing:
         raise _unmatched(len(described), len(described) - 1)
     source = Source(
         tuple(signals),
@@ -84,20 +86,20 @@ def _read_channels(lines: Lines) -> list[tuple[str, str]]:
     return [(texts[2 * i] or f"Channel {i + 1}", texts[2 * i + 1]) for i in range(count)]
 
 
-def _row_shape(lines: Lines, count: int) -> RowShape:
-    """By the row of column heads, such as `sec CH1 CH2`, or else by the first row of numbers."""
+def _read_heads(lines: Lines, count: int) -> tuple[RowShape, bool]:
+    """The shape of a row, and whether heads such as `sec CH1 CH2` gave it or the first numbers."""
     lines.skip_blank()
     line = lines.peek() or ""
     separator = next((mark for mark in "\t;," if mark in line), " " if " " in line else "\t")
     cells = [cell for cell in split_line(line, separator) if cell.strip()]
     if len(cells) not in (count, count + 1):
         raise _unmatched(count, len(cells))
-    if not any(map(is_value, cells)):
+    has_heads = not any(map(is_value, cells))
+    if has_heads:
         lines.take()
-        has_time = names.is_time(cells[0])
-        if has_time and len(cells) == count:
+        if names.is_time(cells[0]) and len(cells) == count:
             raise _unmatched(count, count - 1)
-    return RowShape(separator, len(cells), ragged=True)
+    return RowShape(separator, len(cells), ragged=True), has_heads
 
 
 def _read_counts(lines: Lines, shape: RowShape, count: int) -> list[int]:

@@ -83,7 +83,7 @@ def _read_tags(lines: Lines, separator: str, tags: dict[str, list[str]]) -> bool
         if key in ("***Start_Special***", "***End_Special***"):
             in_special_block = "Start" in key
         elif key and not in_special_block:
-            tags[key] = [_ESCAPE.sub(lambda code: chr(int(code[1], 16)), cell) for cell in cells]
+            tags[key] = list(map(_unescaped, cells))
             if key == X_VALUE:
                 return True
             if number(key) is not None:
@@ -181,8 +181,7 @@ def _timed(run: list[_Segment], groups: list[Timed], others: list[Signal]) -> So
     for segment in run:
         for index, text in segment.table.comments.items():
             if signals and signals[0].rate_hz:
-                text = _ESCAPE.sub(" ", text)
-                comments.append(Comment((before + index) / signals[0].rate_hz, text))
+                comments.append(Comment((before + index) / signals[0].rate_hz, _unescaped(text)))
         before += segment.table.rows.size
     time_columns = {column.clock + 1: X_VALUE for column in run[0].columns if column.clock}
     return replace(
@@ -217,6 +216,11 @@ def _started_at(segment: _Segment) -> datetime | None:
     """LabVIEW's clock starts in 1904, and shows that year for a waveform without a time."""
     moment = segment.moments[0]
     return moment if moment and moment - datetime(1904, 1, 1) > timedelta(days=366) else None
+
+
+def _unescaped(text: str) -> str:
+    """A separator inside text is written as its code, such as `\\2C`."""
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
 
 
 def _joined(run: list[_Segment], index: int) -> Floats:

@@ -17,6 +17,7 @@ from core.support.arrays import Flags, Floats, Ints
 # More rows of words than this under the numbers are not a footer but a fault.
 LONGEST_FOOTER = 20
 ROWS_ASKED_FOR_THE_MARK = 100
+LEAST_COUNTED_ROWS = 100  # a smaller number may be a sample by chance
 
 
 class Kind(IntEnum):
@@ -74,6 +75,9 @@ class Body:
             )
         end = self._end(kinds, notes)
         kept = self._kept(kinds[:end])
+        if self._starts_with_counts(np.count_nonzero(kept) - 1):
+            kept[0] = False
+            notes.append(f"Row {self._row(0)} counts the samples and is skipped.")
         may_be_cut = ends_mid_line and end == kinds.size
         columns = []
         for column, blocks in enumerate(self._blocks):
@@ -87,8 +91,14 @@ class Body:
             columns.append(self._signal(column, samples, end))
         rows = np.flatnonzero(kept).astype(np.int32) + self._row(0)
         skipped = f"{counted(end - rows.size, 'empty line')} between the samples: skipped."
-        untimed_notes = () if kept.all() else (skipped,)
+        untimed_notes = () if kept[1:].all() else (skipped,)
         return Table(tuple(columns), rows, self.layout.stated_rate_hz, tuple(notes), untimed_notes)
+
+    def _starts_with_counts(self, count: int) -> bool:
+        """Whether the first row gives the number of the other rows for every channel."""
+        firsts = np.array([blocks[0][0] for blocks in self._blocks])
+        firsts = firsts[np.isfinite(firsts)]
+        return firsts.size > 1 and count >= LEAST_COUNTED_ROWS and bool((firsts == count).all())
 
     def _row(self, index: int) -> int:
         return self.layout.first_row + int(index) + 1

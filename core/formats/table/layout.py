@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from core.errors import InputError
 from core.formats.limits import check_channels, is_waveform_rate
-from core.formats.names import is_known, known_unit, split_unit, tidy_unit
+from core.formats.names import is_known, is_remark, known_unit, split_unit, tidy_unit
 from core.formats.source import counted
 from core.formats.table.cells import MISSING, is_clock, is_value, number
 
@@ -126,13 +126,24 @@ def _fit_header(row: Row, index: int, sample: list[Row], width: int, exact: bool
     if _width(headers) == width - 1 and len(headers) < len(sample[0]) and _counts_rows(sample):
         headers.insert(0, "")  # R leaves its column of row numbers unnamed
     unnamed = len(headers) < width or (_width(headers) < width and len(headers) < len(sample[0]))
-    if unnamed or (exact and len(headers) != len(sample[0]) and len(headers) != width):
+    spare = exact and len(headers) != len(sample[0]) and len(headers) != width
+    if unnamed or spare or _may_be_shifted(headers, sample):
         raise InputError(
             f"The header in row {index + 1} has {counted(_width(headers), 'name')}, but the rows "
             f"below have {counted(width, 'value')}. Name every column, and save with a separator "
             "that no name or number contains, such as a tab or a semicolon."
         )
     return headers[: max(width, _width(headers))]
+
+
+def _may_be_shifted(headers: Row, sample: list[Row]) -> bool:
+    """Whether there are more names than columns, so that any of them could be the spare one.
+
+    A row may leave out a remark at its end. A first cell such as `Channels:` heads no column.
+    """
+    if headers[0].endswith(("=", ":")):
+        return _width(headers) > max(map(_width, sample))
+    return not all(is_remark(name) for name in headers[max(map(len, sample)) :] if name)
 
 
 def _under_header(rows: list[Row], between: list[int]) -> tuple[Row, list[str]]:

@@ -51,7 +51,7 @@ def find_timers(columns: Sequence[Signal]) -> list[Signal]:
     rising = [c for c in columns if c not in clocks + counters and _rises_throughout(c)]
     if not clocks:
         # A first column that rises must be times. A later one may be a running total.
-        unnamed = (c for c in rising if not names.claim_of(c.name))
+        unnamed = (c for c in rising if not names.claim_of(c.name) or "x" in names.words_of(c.name))
         clocks = [c for c in unnamed if c is columns[0] or _is_even(c)][:1]
     for column in rising:
         if column not in clocks and any(_keeps_pace(column, c) for c in clocks):

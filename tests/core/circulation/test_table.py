@@ -142,3 +142,26 @@ def test_a_month_by_name_keeps_the_days_apart(form, tmp_path):
 def test_a_date_that_cannot_be_read_is_never_dropped(stamp, tmp_path):
     with pytest.raises(InputError, match=r"Row 2: .* is not a time"):
         read_readings(saved(tmp_path, f"time;hr\n{stamp};60\n"))
+
+
+def test_a_row_with_one_pressure_keeps_its_heart_rate(tmp_path):
+    table = read_readings(saved(tmp_path, "sbp,dbp,hr\n120,80,61\n,85,70\n130,,\n134,85,70\n"))
+    assert vitals(table) == [(120, 80, 61), (None, None, 70), (134, 85, 70)]
+    assert "2 rows with only one of the two pressures (the first is row 3)" in table.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "expected_s"),
+    [
+        ("time", "46085.34375", "46085.3541666667", 900),
+        ("Date/Time", "46085", "46086", 86400),
+        ("date", "46085.25", "46087.5", 2.25 * 86400),
+        ("date,time", "46085,0.9375", "46086,0.0625", 3 * 3600),
+        ("date,time", "46085,22:30", "46086,01:30", 3 * 3600),
+        ("time", "46085", "46985", 900),  # seconds since midnight
+        ("time_s", "46085.5", "46086.25", 0.75),
+    ],
+)
+def test_excels_serial_dates_are_days(tmp_path, header, first, second, expected_s):
+    table = read_readings(saved(tmp_path, f"{header},sbp,dbp\n{first},120,80\n{second},134,85\n"))
+    assert apart_s(table) == expected_s

@@ -1,6 +1,6 @@
 """Files written by edfio and pyEDFlib are read, and ours are read by them."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import datetime
 
 import edfio
@@ -14,6 +14,8 @@ from core import Channel, Correction, InputError, Recording, Settings, Subject, 
 from core.exports.edf.writer import write_edf
 from core.formats import read_recording, read_saved_analysis
 from core.formats.edf import description as edf_description
+from core.formats.edf.header import read_header
+from core.sensors.sensor import Sensor
 from device.simulator import simulate
 from tests.core.formats.samples import gaps, noted, refused, save, text
 
@@ -101,6 +103,13 @@ def test_text_in_a_header_may_be_in_any_encoding(foreign):
     assert (recording.channel("carotid").name, recording.channel("ecg").unit) == ("경동맥", "°C")
 
 
+def test_the_placeholder_for_an_unknown_date_is_no_date(foreign):
+    patch(foreign, b"Startdate X X X X", b"                 ")
+    assert read_recording(foreign).started_at is None
+    overwrite(foreign, 168, b"02.01.85")
+    assert read_recording(foreign).started_at == datetime(1985, 1, 2)
+
+
 def test_an_interrupted_recording_is_read_to_its_end(foreign):
     overwrite(foreign, 236, b"-1      ")
     assert read_recording(foreign).duration_s == 4
@@ -180,6 +189,63 @@ def test_counts_and_gaps_come_back_exactly(tmp_path_factory, counts, rate_hz):
     assert_same(round_trip(folder, recording), recording)
     with pyedflib.EdfReader(str(folder / "out.edf")) as reader:
         assert reader.getSampleFrequency(0) == pytest.approx(rate_hz, rel=2e-6)
+
+
+def test_every_field_of_a_recording_and_its_channels_comes_back(tmp_path):
+    sensor = Sensor(kind="piezo", low_pass_hz=40, crosstalk=(("ecg", 0.1),))
+    channels = [
+        Channel("neck", np.rint(WAVE), 500, "carotid", "mmHg", sensor),
+        Channel("II", np.rint(WAVE), 500, "ecg", "mV", Sensor()),
+    ]
+    flags = {field.name: True for field in fields(Recording) if field.default is False}
+    recording = Recording(
+        channels, "out.edf", started_at=datetime(2026, 3, 4), notes=("a",), **flags
+    )
+    found = round_trip(tmp_path, recording)
+    for new, old in ((found, recording), *zip(found.channels, channels, strict=True)):
+        for field in fields(old):
+            assert getattr(old, field.name) is not field.default, "give a new field a value here"
+            if field.name not in ("channels", "samples"):
+                assert getattr(new, field.name) == getattr(old, field.name)
+
+
+@given(
+    offset=st.sampled_from([0, 1, -1e3, 1e6, 2e8, -2e8, 123_456_789, 1.7e12]),
+    step=st.sampled_from([1, 2**-10, 2**-22]),
+    whole=st.booleans(),
+    gap=st.booleans(),
+)
+def test_another_reader_sees_a_small_signal_on_any_offset(
+    tmp_path_factory, offset, step, whole, gap
+):
+    counts = 1500 + 1499.5 * np.sin(np.arange(600) / 40)
+    samples = offset + step * (np.rint(counts) if whole else counts)
+    samples[:1] = np.nan if gap else samples[0]
+    recording = Recording((Channel("radial", samples, 200, "radial"),))
+    folder = tmp_path_factory.mktemp("t")
+    error = max(1e-3 * np.ptp(samples[1:]), 2 * abs(np.spacing(offset)))
+    np.testing.assert_allclose(
+        round_trip(folder, recording).channels[0].samples, samples, rtol=0, atol=error
+    )
+    with pyedflib.EdfReader(str(folder / "out.edf")) as reader:
+        stated = reader.getPrefilter(0).partition("add ")[2]
+        theirs = reader.readSignal(0)[1:] + float(stated or 0)
+    np.testing.assert_allclose(theirs, samples[1:], rtol=0, atol=error)
+    assert not (stated and step == 1 and abs(offset) < 1e9)
+
+
+@pytest.mark.parametrize(
+    "rates_hz", [[10_000] * 6, [9999.3] * 8, [50_000, 125], [8000] * 9 + [100]]
+)
+def test_a_record_keeps_to_the_recommended_size(tmp_path, rates_hz):
+    channels = [Channel("a", np.r_[np.resize(WAVE, round(hz)), 1e5], hz) for hz in rates_hz]
+    recording = Recording(channels)
+    assert_same(round_trip(tmp_path, recording), recording, share=1e-9)
+    with (tmp_path / "out.edf").open("rb") as file:
+        assert read_header(file).record_bytes <= 61_440
+    with pyedflib.EdfReader(str(tmp_path / "out.edf")) as reader:
+        theirs_hz = reader.getSampleFrequencies()[: len(rates_hz)]
+    np.testing.assert_allclose(theirs_hz, rates_hz, rtol=2e-6)
 
 
 def test_sixteen_bit_counts_are_the_same_counts_in_another_reader(tmp_path):

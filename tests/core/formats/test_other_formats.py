@@ -1,4 +1,4 @@
-"""xlsx, MATLAB and OpenSignals."""
+"""xlsx, files of named arrays, and OpenSignals."""
 
 import json
 import struct
@@ -6,10 +6,10 @@ import zipfile
 import zlib
 from datetime import datetime, timedelta
 
+import h5py
 import numpy as np
 import openpyxl
 import pytest
-from scipy.io import savemat
 
 from core.formats import read_recording
 from tests.core.formats.samples import (
@@ -24,6 +24,7 @@ from tests.core.formats.samples import (
     save,
     text,
 )
+from tests.core.formats.writers import matlab, matlab_7_3, opensignals_h5, opensignals_of_2015
 
 NUMBERS = [[float(cell) for cell in row] for row in rows()]
 NAMES = HEADER.split(",")
@@ -110,11 +111,6 @@ def test_the_content_decides_the_format(tmp_path):
     refused(save(tmp_path, b"\xd0\xcf\x11\xe0" + bytes(99), "c.xls"), "old .xls")
 
 
-def matlab(folder, variables, **options):
-    savemat(folder / "a.mat", variables, **options)
-    return folder / "a.mat"
-
-
 VARIABLES = {
     "vectors": {**SIGNALS, "Fs": 500, "age": 61, "note": "text"},
     "time vector": {"t": TIMES_S, **SIGNALS},
@@ -131,6 +127,56 @@ VARIABLES = {
 def test_matlab_arrays_give_the_clean_result(tmp_path, name, packed):
     path = matlab(tmp_path, VARIABLES[name], do_compression=packed)
     assert_clean(read_recording(path), calibrated=False)
+
+
+@pytest.mark.parametrize("name", VARIABLES)
+def test_matlab_7_3_gives_the_clean_result(tmp_path, name):
+    assert_clean(read_recording(matlab_7_3(tmp_path, VARIABLES[name])), calibrated=False)
+
+
+@pytest.mark.parametrize("write", [np.savez, np.savez_compressed])
+@pytest.mark.parametrize("name", ["vectors", "time vector", "labelled matrix", "interval"])
+def test_npz_gives_the_clean_result(tmp_path, name, write):
+    write(tmp_path / "a.npz", **VARIABLES[name])
+    assert_clean(read_recording(tmp_path / "a.npz"), calibrated=False)
+
+
+def test_npz_with_a_record_array_and_dates(tmp_path):
+    times = np.datetime64(START) + (2 * np.arange(400)).astype("m8[ms]")
+    np.savez(tmp_path / "a.npz", table=np.rec.fromarrays([times, *MATRIX.T], names=["t", *SIGNALS]))
+    assert_clean(read_recording(tmp_path / "a.npz"), calibrated=False)
+
+
+def test_npz_unpickles_nothing_and_allocates_nothing_on_its_word(tmp_path):
+    np.savez(tmp_path / "a.npz", **VARIABLES["vectors"], about=np.array({"a": 1}))
+    assert noted(read_recording(tmp_path / "a.npz"), "objects are not read: 'about'")
+    with zipfile.ZipFile(tmp_path / "a.npz", "w") as archive, archive.open("ecg.npy", "w") as part:
+        header = {"descr": "<f8", "fortran_order": False, "shape": (10**10,)}
+        np.lib.format.write_array_header_1_0(part, header)
+    refused(tmp_path / "a.npz", "10,000,000,000 values")
+
+
+def test_plain_hdf5_with_attributes(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.attrs["sampling_rate"] = 500
+        for role, samples in SIGNALS.items():
+            file[f"signals/{role}"] = samples
+        file["signals/carotid"].attrs["unit"] = "mmHg"
+    assert_clean(read_recording(tmp_path / "a.h5"))
+
+
+def test_hdf5_never_reads_another_file_nor_too_much(tmp_path):
+    other = matlab_7_3(tmp_path, {"radial": SIGNALS["ecg"]})
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.update({**SIGNALS, "fs": 500, "radial": h5py.ExternalLink(other, "radial")})
+    assert_clean(read_recording(tmp_path / "a.h5"), calibrated=False)
+    for options, words in (
+        ({"shape": (50,), "external": [(other, 0, 400)]}, "other files"),
+        ({"shape": (10**10,), "chunks": (1000,)}, "10,000,000,000 values"),
+    ):
+        with h5py.File(tmp_path / "a.h5", "w") as file:
+            file.create_dataset("ecg", dtype="f8", **options)
+        refused(tmp_path / "a.h5", words)
 
 
 def test_matlab_level_4_with_units(tmp_path):
@@ -192,6 +238,25 @@ def test_opensignals_counter_shows_lost_samples(tmp_path):
     recording = read_recording(opensignals(tmp_path, [*range(30), *range(35, 400)]))
     assert gaps(recording.channel("ecg")) == [30, 31, 32, 33, 34]
     assert noted(recording, "may be longer")
+
+
+def test_opensignals_hdf5_has_its_gaps_and_a_bitalinos_skew(tmp_path):
+    recording = read_recording(opensignals_h5(tmp_path))
+    assert_clean(recording, calibrated=False)
+    assert [channel.sensor.skew_us for channel in recording.channels] == [0, 37.5, 75]
+    assert recording.started_at == START
+    recording = read_recording(opensignals_h5(tmp_path, [*range(30), *range(35, 400)], "plux"))
+    assert (gaps(recording.channel("ecg")), recording.channels[1].sensor) == (
+        [*range(30, 35)],
+        None,
+    )
+
+
+@pytest.mark.parametrize("digital", [0, 1, 4])
+def test_opensignals_of_2015_has_no_list_of_columns(tmp_path, digital):
+    recording = read_recording(opensignals_of_2015(tmp_path, digital))
+    for role in ("ecg", "carotid"):
+        np.testing.assert_array_equal(recording.channel(role).samples, SIGNALS[role])
 
 
 def test_opensignals_with_two_devices(tmp_path):

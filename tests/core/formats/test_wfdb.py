@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import numpy as np
 import pytest
 
@@ -48,6 +50,25 @@ def test_segments_are_joined_with_their_gaps(tmp_path):
     assert gaps(recording.channel("ecg")) == [*range(250)]
     np.testing.assert_allclose(recording.channel("ecg").samples[250:], COUNTS / 200)
     assert recordings_in(tmp_path) == [path]
+
+
+@pytest.mark.parametrize(
+    ("whole", "segment", "started_at"),
+    [
+        ("8:26:04.5 26/10/1994", "", datetime(1994, 10, 26, 8, 26, 4, 500_000)),
+        ("", "8:26:05 26/10/1994", datetime(1994, 10, 26, 8, 26, 4)),
+        ("8:26:04", "8:26:05", None),
+        ("0:0:0 2006", "0:0:0 2006", None),
+        ("", "25:61:00 0/0/0", None),
+    ],
+)
+def test_the_start_is_kept_and_a_malformed_one_refuses_nothing(
+    tmp_path, whole, segment, started_at
+):
+    record(tmp_path, "a", first=f"a 1 250 200 {segment}")
+    recording = read_recording(save(tmp_path, f"all/2 1 250 450 {whole}\n~ 250\na 200", "all.hea"))
+    assert recording.started_at == started_at
+    np.testing.assert_allclose(recording.channel("radial").samples[250:], COUNTS / 10)
 
 
 def test_a_signal_file_or_a_bare_name_opens_its_record(tmp_path):
