@@ -68,7 +68,7 @@ def _join_alike(blocks: list[Source]) -> Source:
         notes.append(f"{len(used)} blocks are analysed as one recording. They start at {starts} s.")
     if others := [str(number) for number in range(1, len(blocks) + 1) if number not in chosen]:
         notes.append(f"Left out, for other channels, units or rates: block {_listed(others)}.")
-    notes[-1] += " To read one block alone, choose it, as in --block 2."
+    notes[-1] += " Each block can also be read alone."
     return _joined(used, starts_s).noted(*notes)
 
 

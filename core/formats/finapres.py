@@ -53,19 +53,20 @@ def _describe(path: Path) -> _NovaFile | None:
         return None
     titles = list(takewhile(lambda line: not _COLUMN_HEADS.match(line), lines))
     match = _COLUMN_HEADS.match(lines[len(titles)]) if len(titles) < len(lines) else None
-    if match is None or not re.search("NOVAScope|MeasurementStart", "".join(titles), re.I):
+    if match is None:
         return None
     separator = match[1]
     heads = [cell.strip() for cell in split_line(lines[len(titles)], separator)[1:]]
     headers = list(takewhile(lambda head: head not in ("", "Marker", "Region"), heads))
-    if not headers:
+    is_signed = "novascope" in "".join(titles).lower() or {"Marker", "Region"} <= set(heads)
+    if not headers or not is_signed:
         return None
     times_s = [number(line.partition(separator)[0]) for line in lines[len(titles) + 1 : -1]]
     steps_s = np.diff(np.clip([time_s for time_s in times_s if time_s is not None], -1e12, 1e12))
     is_waveform = bool(steps_s.size and np.median(steps_s) <= 1 / LOWEST_WAVEFORM_HZ)
     name = _split(headers[0])[0]
     prefix = path.stem.removesuffix(name) if path.stem.endswith(name) else path.stem.split(" ")[0]
-    filled = [line for line in titles if line.strip(" ;,\t")]
+    filled = [line for line in titles if line.strip(" ;,\t")] or [""]
     started_at = _started_at(filled, separator) or year_first(prefix)
     measurement = (prefix.strip(), filled[-1])
     return _NovaFile(

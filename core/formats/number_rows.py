@@ -138,13 +138,17 @@ def _take_comments(batch: list[str], rows: Ints, shape: RowShape) -> Iterator[tu
             batch[index] = line
             yield index, match[1].strip(f' "{separator}')
         if line.rstrip(separator).count(separator) >= shape.width:
-            extra = split_line(line, separator)[shape.width :]
-            if not shape.any_comment and any(map(is_value, extra)):
+            cells = split_line(line, separator)
+            extra = cells[shape.width :]
+            filled = [cell for cell in cells if cell.strip()]
+            if not shape.any_comment and len(filled) == shape.width and all(map(is_value, filled)):
+                batch[index] = separator.join(filled)  # a separator was doubled
+            elif not shape.any_comment and any(map(is_value, extra)):
                 raise InputError(
                     f"Row {rows[index]} has more values than its header has channels, so the "
                     "names cannot be matched to the columns. Export it again."
                 )
-            if text := " ".join(extra).strip():
+            elif text := " ".join(extra).strip():
                 yield index, text
 
 

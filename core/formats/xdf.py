@@ -75,7 +75,8 @@ def _read_count(stream: BinaryIO) -> int:
 
 
 def _source(streams: list[Stream]) -> Source:
-    sampled = [stream for stream in streams if _nominal_hz(stream) and not _holds_text(stream)]
+    numeric = [stream for stream in streams if not _holds_text(stream)]
+    sampled = list(filter(_nominal_hz, numeric)) or numeric  # the others are events
     signals: list[Signal] = []
     notes = []
     for stream in sampled:

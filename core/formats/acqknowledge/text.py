@@ -21,7 +21,7 @@ from core.formats.number_rows import Lines, RowShape, open_lines, read_number_ro
 from core.formats.source import Signal, Source, counted, quoted
 from core.formats.table.cells import is_value, split_line
 from core.formats.timing.alignment import spread_out
-from core.formats.timing.interval import indices_at, rate_of_interval, steps_evenly
+from core.formats.timing.interval import indices_at, looks_like_time, rate_of_interval
 
 MOST_LINES_BEFORE_INTERVAL = 6
 _INTERVAL_LINE = re.compile(r'"?([\d.,eE+-]{1,30} ?[^\s/]{1,8})/[^\W\d]+')
@@ -55,7 +55,7 @@ def _read(file: OpenedFile) -> list[Source]:
         signals.append(Signal(column + 1, name, table.columns[column], unit, rate_hz, header))
     if not table.rows.size:
         return []
-    starts_with_time = not timed and steps_evenly(signals[0].samples, 1 / rate_hz)
+    starts_with_time = not timed and looks_like_time(signals[0].samples, rate_hz)
     last_is_missing = np.isnan(signals[-1].samples).all() and counts[-1:] != [0]
     if starts_with_time or last_is_missing:
         raise _unmatched(len(described), len(described) - 1)

@@ -100,6 +100,10 @@ def _add(file: Hdf5File, variables: Variables, name: Name, node: Any) -> None:
                 _add(file, variables, (*name, key), child)
     elif "MATLAB_class" in node.attrs:
         _add_matlab(file, variables, name, node)
+    elif hasattr(node, "shape") and node.dtype.metadata and "ref" in node.dtype.metadata:
+        file.count_nodes(node.size)  # one field of a MATLAB array of structs
+        for count, reference in enumerate(file.read(node).ravel(), 1):
+            _add(file, variables, (*name[:-1], str(count), name[-1]), file.root[reference])
     elif hasattr(node, "shape"):
         add_array(variables, name, file.read(node))
     for key in node.attrs:

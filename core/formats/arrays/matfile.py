@@ -186,7 +186,7 @@ class _Parser:
         check_samples(self._samples)
         if not values.size or (text and values.size > LONGEST_TEXT_ARRAY):
             return
-        array = values.reshape(shape, order="F")
+        array = np.atleast_2d(values.reshape(shape, order="F"))
         if text:
             rows = array.reshape(len(array), -1)
             self.values[name] = ["".join(map(chr, map(int, row))).strip("\0 ") for row in rows]

@@ -26,7 +26,7 @@ from core.formats.number_rows import (
 from core.formats.source import Comment, Signal, Source, counted
 from core.formats.table.cells import number, split_line
 from core.formats.timing.alignment import spread_out
-from core.formats.timing.interval import indices_at, rate_of_interval, steps_evenly
+from core.formats.timing.interval import indices_at, looks_like_time, rate_of_interval
 
 LABCHART_KEYS = (
     "Interval=", "ExcelDateTime=", "DateTime=", "TimeFormat=", "DateFormat=", "ChannelTitle=",
@@ -79,19 +79,24 @@ def _read_blocks(lines: Lines, fields: Fields, separator: str) -> Iterator[Sourc
         raise InputError("It has no Interval= line. Export it again, with the block header.")
     rate_hz = rate_of_interval(fields["Interval"][0])
     table = read_number_rows(lines, shape, LABCHART_KEYS)
+    columns = shape.used
+    starts_with_time = looks_like_time(table.columns[columns[0]], rate_hz)
+    ends_empty = np.isnan(table.columns[columns[-1]]).all()
+    if len(columns) > count and ends_empty and not starts_with_time:
+        columns.pop()  # only a separator at the end of each row
     signals = [
         _signal(fields, index, column, table, rate_hz)
-        for index, column in enumerate(shape.used[-count:])
+        for index, column in enumerate(columns[-count:])
     ]
     source = Source(
         tuple(signals),
         notes=tuple(table.notes),
         started_at=excel_moment(number((fields.get("ExcelDateTime") or [""])[0])),
     )
-    if len(shape.used) > count:
-        yield from _timed(source, table, shape.used[0], rate_hz)
+    if len(columns) > count:
+        yield from _timed(source, table, columns[0], rate_hz)
         return
-    if steps_evenly(signals[0].samples, 1 / rate_hz) and not names.is_time(signals[0].name):
+    if starts_with_time and not names.is_time(signals[0].name):
         raise _unmatched(count, count - 1, int(table.rows[0]))
     comments = (Comment(index / rate_hz, text) for index, text in table.comments.items())
     yield replace(source, comments=tuple(comments))
@@ -101,9 +106,10 @@ def _row_shape(line: str, separator: str, count: int, row: int) -> RowShape:
     cells = split_line(without_comment(line), separator)
     dates = tuple(i for i, cell in enumerate(cells[:2]) if _DATE_CELL.fullmatch(cell.strip()))
     values = _filled(cells) - len(dates)
-    if values < count or not count or values > count + 1:
+    width = min(len(cells) - len(dates), count + 1)  # the last cells may be empty
+    if not count or width < count or values > width:
         raise _unmatched(count, values, row)
-    return RowShape(separator, values + len(dates), skipped=dates)
+    return RowShape(separator, width + len(dates), skipped=dates)
 
 
 def _unmatched(count: int, values: int, row: int) -> InputError:

@@ -26,6 +26,7 @@ from core.support.arrays import Floats
 LVM_SIGNATURE = "LabVIEW Measurement"
 END_OF_HEADER = "***End_of_Header***"
 X_VALUE = "X_Value"
+UNSET_INTERVALS = (0, 1)  # what LabVIEW writes for samples that came without timing
 # The lines that can open a segment's header.
 SEGMENT_STARTS = ("Channels", "Notes", "Test_", "UUT_", "***", X_VALUE, LVM_SIGNATURE)
 # A segment that starts this near the end of the last continues it. The share allows for an
@@ -109,7 +110,9 @@ def _read_segment(lines: Lines, separator: str, tags: dict[str, list[str]]) -> _
         if head != X_VALUE:
             clock = max(i for i in range(index) if heads[i] == X_VALUE) if timed else None
             interval = tag("Delta_X", index)
-            rate_hz = rate_of_interval(interval) if number(interval or "0") else None
+            rate_hz = (
+                None if number(interval or "0") in UNSET_INTERVALS else rate_of_interval(interval)
+            )
             columns.append(_Column(index, head, tag("Y_Unit_Label", index), rate_hz, clock))
     if not columns or tag("Channels", 1) not in ("", str(len(columns))):
         raise InputError(

@@ -13,8 +13,8 @@ from core.sensors.sensor import BITALINO_SKEW_US, Sensor
 from core.support.arrays import Floats
 
 SEQUENCE_COLUMN = "nSeq"
-# After how many samples it starts again: a BITalino's, the first bioPlux's, and later ones'.
-SEQUENCE_TURNS = (16, 128, 1 << 16, 1 << 32)
+# After how many samples it starts again: a BITalino's, the first bioPlux models', and later ones'.
+SEQUENCE_TURNS = (16, 128, 256, 1 << 16, 1 << 32)
 SEVERAL_DEVICES_NOTE = (
     "The channels come from several devices, each with its own clock. Trust a transit time only "
     "between channels of one device."

@@ -75,7 +75,7 @@ class Body:
             )
         end = self._end(kinds, notes)
         kept = self._kept(kinds[:end])
-        if self._starts_with_counts(np.count_nonzero(kept) - 1):
+        if self._starts_with_counts(int(kept.sum()) - 1):
             kept[0] = False
             notes.append(f"Row {self._row(0)} counts the samples and is skipped.")
         may_be_cut = ends_mid_line and end == kinds.size

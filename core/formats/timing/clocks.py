@@ -1,5 +1,6 @@
 """Which columns of a table are times, and which signals each of them times."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,9 @@ from core.support.arrays import Floats
 LEAST_ROWS_OF_UNNAMED_TIME = 20
 # A clock that ticks less often than this, beside the finest, cannot place a channel against it.
 LEAST_RELATIVE_TICKS = 0.9
+UNIT_RATIOS = sorted({a / b for a in names.SECONDS_IN.values() for b in names.SECONDS_IN.values()})
+SAME_SPAN_SHARE = 0.005
+SAME_START_SAMPLES = 0.05
 SINCE_AN_EPOCH = 1e8  # no elapsed time is this large, in seconds or milliseconds
 
 
@@ -104,34 +108,47 @@ def _rivals(clocks: list[Signal]) -> list[Signal]:
 
 
 def _by_place(signals: list[Signal], clocks: list[Signal], ordered: bool) -> dict[Signal, Signal]:
+    """Clocks with no signal between them are one run. Each run times the signals on one side."""
     best = max(clocks, key=_merit)
-    different = [clock for clock in clocks if not _same(clock, best)]
-    if not different:
-        return dict.fromkeys(signals, best)
-    # Clocks with no signal between them are one run. Each run times the signals on one side.
-    runs: dict[int, list[Signal]] = {}
+    runs: dict[int, list[Signal]] = {}  # by the number of signals before them
     for clock in clocks:
         runs.setdefault(sum(s.number < clock.number for s in signals), []).append(clock)
+    finest = {before: max(run, key=_merit) for before, run in runs.items()}
+    if ordered and len(runs) > 1 and len(signals) not in runs:
+        befores = (max((b for b in runs if b <= i), default=min(runs)) for i in range(len(signals)))
+        return {signal: finest[b] for signal, b in zip(signals, befores, strict=True)}
+    if ordered and len(runs) > 1 and 0 not in runs:
+        return {signal: finest[min(b for b in runs if b > i)] for i, signal in enumerate(signals)}
     numbered = len({re.sub(r"[\W\d_]", "", clock.name) for clock in clocks}) == 1
-    if ordered and len(runs) == 1:
-        if numbered and len(clocks) == len(signals):
-            return dict(zip(signals, clocks, strict=True))
-        if not numbered:
-            return dict.fromkeys(signals, best)
-    elif ordered and len(signals) not in runs:
-        starts = [max((s for s in runs if s <= i), default=min(runs)) for i in range(len(signals))]
-        return {s: max(runs[start], key=_merit) for s, start in zip(signals, starts, strict=True)}
-    elif ordered and 0 not in runs:
-        stops = [min(stop for stop in runs if stop > index) for index in range(len(signals))]
-        return {s: max(runs[stop], key=_merit) for s, stop in zip(signals, stops, strict=True)}
-    elif ordered and (best.unit != different[0].unit or not _is_even(different[0])):
-        return dict.fromkeys(signals, best)  # the computer's clock, noted at the end of each row
-    first, second = sorted((best, different[0]), key=lambda clock: clock.number)
-    raise InputError(
-        f"Columns {first.number} and {second.number} hold different times, and nothing tells "
-        f"which of them times {quoted(signals[-1].name)}. Name each after its channel, as in "
-        "femoral_time."
-    )
+    if ordered and len(runs) == 1 and numbered and len(clocks) == len(signals):
+        return dict(zip(signals, clocks, strict=True))
+    for clock in clocks:
+        if len(signals) > 1 and _is_another_channels(clock, best):
+            first, second = sorted((best.number, clock.number))
+            raise InputError(
+                f"Columns {first} and {second} hold different times, and nothing tells which of "
+                f"them times {quoted(signals[-1].name)}. Name each after its channel, as in "
+                "femoral_time."
+            )
+    return dict.fromkeys(signals, best)
+
+
+def _is_another_channels(clock: Signal, best: Signal) -> bool:
+    """Whether it has another rate, or starts a little apart.
+
+    The same rows' times in another unit, from another origin or as they arrived are no rival.
+    """
+    if _same(clock, best) or not (_is_even(clock) and _is_even(best)):
+        return False
+    own = _finite(clock)
+    known = _finite(best)
+    span = known[-1] - known[0]
+    for scale in UNIT_RATIOS:
+        if math.isclose(scale * (own[-1] - own[0]), span, rel_tol=SAME_SPAN_SHARE):
+            apart = abs(scale * own[0] - known[0])
+            counts_rows = own[-1] - own[0] == own.size - 1 and not is_clock(clock)
+            return not counts_rows and SAME_START_SAMPLES * span / known.size < apart < span / 10
+    return True
 
 
 def _merit(clock: Signal) -> tuple[bool, float, bool]:
@@ -150,18 +167,16 @@ def _same(first: Signal, second: Signal) -> bool:
 
 
 def _keeps_pace(column: Signal, clock: Signal) -> bool:
-    """Whether an evenly rising column covers about the clock's span, in its unit or the next."""
+    """Whether an evenly rising column lasts about as long as the clock, in its unit or the next."""
     own = _finite(column) / 2  # halved, so that nothing overflows
     known = _finite(clock) / 2
     if known.size < 2 or not _is_even(column):
         return False
     counts_rows = own[-1] - own[0] == (own.size - 1) / 2
     span = known[-1] - known[0]
-    for scale in (1,) if counts_rows else (1, 1e-3, 1e3):
-        ends = scale * own[[0, -1]]
-        if np.abs(ends - known[[0, -1]]).max() < span / 2:
-            return True
-    return False
+    if counts_rows:  # it may be milliseconds, but only if the clock nearly agrees
+        return bool(np.abs(own[[0, -1]] - known[[0, -1]]).max() < span / 10)
+    return any(span / 2 < scale * (own[-1] - own[0]) < 2 * span for scale in (1, 1e-3, 1e3))
 
 
 def _finite(column: Signal) -> Floats:

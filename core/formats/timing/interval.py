@@ -18,6 +18,7 @@ _INTERVAL = re.compile(r"\s*(\d{0,9}[.,]?\d{1,30}(?:[eE][-+]?\d{1,2})?)\s*([^\s/
 _HERTZ_IN = {"hz": 1, "khz": 1000}
 # An interval that is printed to the microsecond or finer, in this many digits, may be rounded.
 LEAST_DIGITS_OF_ROUNDED_INTERVAL = 3
+ROWS_THAT_PROVE_TIME = 100
 
 
 def rate_of_interval(text: str) -> float:
@@ -40,7 +41,13 @@ def rate_of_interval(text: str) -> float:
     return float(f"{1 / interval_s:.12g}")
 
 
-def steps_evenly(times: Floats, step: float) -> bool:
+def looks_like_time(values: Floats, rate_hz: float) -> bool:
+    """Whether a column starts as the time at this rate does. Later it may have gaps."""
+    start = values[:ROWS_THAT_PROVE_TIME]
+    return any(_steps_evenly(start, 1 / rate_hz / SECONDS_IN[unit]) for unit in ("s", "ms", "min"))
+
+
+def _steps_evenly(times: Floats, step: float) -> bool:
     """Whether no time is half a step from where `step` puts it."""
     with np.errstate(over="ignore", invalid="ignore"):
         off = np.abs(times - times[0] - step * np.arange(times.size))
@@ -50,7 +57,7 @@ def steps_evenly(times: Floats, step: float) -> bool:
 def indices_at(rate_hz: float, times: Floats, rows: Ints) -> Ints:
     """Each row's sample. The times, in whatever unit, must bear out the stated rate."""
     steps = [1 / rate_hz / unit_s for unit_s in SECONDS_IN.values()]
-    if times.size < 2 or any(steps_evenly(times, step) for step in steps):
+    if times.size < 2 or any(_steps_evenly(times, step) for step in steps):
         return np.arange(times.size)
     timed = np.isfinite(times)
     if timed.sum() < 2:

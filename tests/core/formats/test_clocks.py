@@ -73,8 +73,12 @@ def test_each_channel_follows_its_own_clock(tmp_path, header, order):
 
 
 def test_a_clock_that_could_be_either_channels_is_refused(tmp_path):
-    path = table(tmp_path, "time,carotid,femoral,time2", *(COLUMNS[key] for key in "tcfT"))
-    refused(path, "Columns 1 and 4 hold different times")
+    for header, order in (
+        ("time,carotid,femoral,time2", "tcfT"),
+        ("time (s),carotid,femoral,time (ms)", "tcfm"),
+        ("time A,time B,carotid,femoral", "tTcf"),
+    ):
+        refused(table(tmp_path, header, *(COLUMNS[key] for key in order)), "hold different times")
     arrays = {"carotid": COLUMNS["c"], "femoral": COLUMNS["f"], "t1": TIMES_S, "t2": LATE_S}
     refused(matlab(tmp_path, arrays), "different times")
 
@@ -83,6 +87,12 @@ def test_a_clock_that_could_be_either_channels_is_refused(tmp_path):
 def test_a_clock_of_another_kind_moves_no_channel(tmp_path, other):
     columns = (TIMES_S, wave(TIMES_S), other, wave(TIMES_S))
     assert_in_step(read_recording(table(tmp_path, "time,carotid,timestamp,femoral", *columns)))
+
+
+@pytest.mark.parametrize("other", [1000 * TIMES_S, 123_456 + 1000 * TIMES_S])
+def test_the_same_rows_times_in_another_unit_move_no_channel(tmp_path, other):
+    columns = (TIMES_S, wave(TIMES_S), wave(TIMES_S), other)
+    assert_in_step(read_recording(table(tmp_path, "time_s,carotid,femoral,time_ms", *columns)))
 
 
 def test_clocks_without_a_unit_keep_their_offset_under_a_given_rate(tmp_path):

@@ -46,6 +46,8 @@ SAME = {
     "date alone": labchart_text([["04.03.2026", *row] for row in rows(None)]),
     "milliseconds": labchart_text(rows(lambda time_s: f"{1000 * time_s:g}"), interval="2 ms"),
     "a rate for an interval": labchart_text(interval="0.5 kHz"),
+    "a separator after each row": labchart_text([[*row, ""] for row in rows(None)]),
+    "a doubled tab": CLEAN.replace("\n0.100\t", "\n0.100\t\t"),
     "an empty block first": labchart_text([]) + CLEAN,
 }
 
@@ -72,6 +74,13 @@ def test_text_as_exported_gives_the_clean_result(tmp_path, name):
 )
 def test_a_header_that_does_not_fit_its_rows_is_never_guessed_at(tmp_path, content):
     refused(save(tmp_path, content, "a.txt"), "names cannot be matched to the columns")
+
+
+def test_a_slower_last_channel_may_start_with_an_empty_cell(tmp_path):
+    cells = [row if index % 4 == 2 else [*row[:3], ""] for index, row in enumerate(rows())]
+    recording = read_recording(save(tmp_path, labchart_text(cells), "a.txt"))
+    assert [channel.rate_hz for channel in recording.channels] == [500, 500, 125]
+    np.testing.assert_array_equal(recording.channel("carotid").samples, SIGNALS["carotid"])
 
 
 def test_lost_and_damaged_rows_are_gaps(tmp_path):

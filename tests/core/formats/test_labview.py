@@ -106,6 +106,14 @@ def test_tdms_groups_are_simultaneous_until_a_name_repeats(tmp_path):
     assert_clean(read_recording(path, block=2))
 
 
+def test_a_plain_array_or_an_undated_waveform_disturbs_no_other(tmp_path):
+    undated = waveforms(wf_start_time=np.datetime64("1904-01-01T00:00:00"))["Femoral"]
+    groups = {"a": waveforms() | {"Femoral": undated}, "setup": {"gains": (np.ones(8), {})}}
+    recording = read_recording(tdms(tmp_path, groups))
+    assert_clean(recording)
+    assert noted(recording, "'gains' is left out")
+
+
 def test_a_cut_off_tdms_file_says_so(tmp_path):
     whole = tdms(tmp_path, {"a": waveforms()}).read_bytes()
     assert noted(read_recording(save(tmp_path, whole[:-800], "a.tdms")), "cut off")

@@ -118,6 +118,10 @@ VARIABLES = {
     "matrix in rows": {"x": MATRIX.T, "names": np.array(list(SIGNALS), object), "rate": 500},
     "struct": {"record": {**SIGNALS, "sampling_rate": 500}},
     "struct a signal": {"data": {role: {"v": v, "fs": 500} for role, v in SIGNALS.items()}},
+    "array of structs": {
+        "channel": np.array(list(SIGNALS.items()), [("name", object), ("data", object)]),
+        "fs": 500,
+    },
     "interval": {"data": MATRIX, "labels": list(SIGNALS), "isi": 2, "isi_units": "ms"},
 }
 

@@ -77,7 +77,12 @@ def matlab_7_3(folder, variables):
             for field, inner in value.items():
                 add(node, field, inner)
             kind = "struct"
-        elif (array := np.asarray(value)).dtype == object:
+        elif (array := np.asarray(value)).dtype.names:
+            node = group.create_group(name)
+            for field in array.dtype.names:
+                del add(node, field, array[field]).attrs["MATLAB_class"]
+            kind = "struct"
+        elif array.dtype == object:
             cells = group.file.require_group("#refs#")
             references = [add(cells, f"{name}{i}", item).ref for i, item in enumerate(array)]
             node = group.create_dataset(name, data=[references], dtype=h5py.ref_dtype)
