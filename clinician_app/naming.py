@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from core.records import Patient, RecordingEntry, Visit
+from core.records import Measurement, Patient, RecordingEntry, Visit
 
 SEX_WORDS = {"f": "female", "m": "male"}
 
@@ -34,8 +34,19 @@ def identity(patient: Patient, day: date | None = None) -> str:
 
 
 def visit_name(visit: Visit) -> str:
-    return str(visit.day)
+    """As `2026-03-04`, or `2026-03-04 (after)`."""
+    return f"{visit.day} ({visit.label})" if visit.label else str(visit.day)
 
 
 def time_of(entry: RecordingEntry) -> str:
     return f"{entry.started_at or entry.saved_at:%H:%M}"
+
+
+def standing(measurement: Measurement) -> str:
+    """Whether a measurement is in its visit's median, and if not, why."""
+    if not measurement.in_median:
+        return f"No: {measurement.why_out}"
+    aortic = measurement.summary.segments["aortic"]
+    if aortic.pwv_m_s is None:
+        return "It has no aortic PWV"
+    return "Yes: poor, but kept" if aortic.quality == "poor" else "Yes"

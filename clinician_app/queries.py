@@ -6,6 +6,7 @@ The operator corrects each or confirms it. Until then Results and the report rep
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from clinician_app.naming import visit_name
 from core.clinical import CONVENTIONS, TAPES
 from core.records import CuffReading, Records, Visit
 
@@ -38,24 +39,26 @@ class Query:
         return f"{self.for_reader} {self.advice}"
 
 
-def open_queries(records: Records, visit: Visit, ecg_bpm: float | None = None) -> list[Query]:
-    """The visit's queries that nobody has confirmed. `ecg_bpm` is its recorded heart rate."""
-    earlier = [
-        each
-        for each in records.visits.of_patient(visit.patient_id)
-        if (each.day, each.id) < (visit.day, visit.id or float("inf"))
-    ]
+def open_queries(
+    records: Records, visit: Visit, ecg_bpm: float | None = None, as_measured: Visit | None = None
+) -> list[Query]:
+    """The visit's queries that nobody has confirmed.
+
+    `ecg_bpm` is its recorded heart rate. `as_measured` is the same visit before it was edited,
+    which serves for entries that no earlier visit has.
+    """
+    earlier = [as_measured] if as_measured else []
+    for each in records.visits.of_patient(visit.patient_id, skip_damaged=True):
+        if each.id == visit.id or each.day > visit.day:
+            break
+        earlier.append(each)
     queries = [*cuff_queries(visit.cuff, ecg_bpm), *change_queries(visit, earlier)]
-    return [query for query in queries if not _confirmed(query, visit)]
+    return [query for query in queries if query.key not in visit.confirmed]
 
 
 def cuff_readings_disagree(visit: Visit) -> bool:
     """False once the operator has confirmed them."""
-    return any(not _confirmed(query, visit) for query in cuff_queries(visit.cuff))
-
-
-def _confirmed(query: Query, visit: Visit) -> bool:
-    return query.key in getattr(visit, "confirmed", ())
+    return any(query.key not in visit.confirmed for query in cuff_queries(visit.cuff))
 
 
 def cuff_queries(cuff: Sequence[CuffReading], ecg_bpm: float | None = None) -> list[Query]:
@@ -79,10 +82,7 @@ def cuff_queries(cuff: Sequence[CuffReading], ecg_bpm: float | None = None) -> l
 
 
 def change_queries(visit: Visit, earlier: Sequence[Visit]) -> list[Query]:
-    """Each entry is set against the last of the `earlier` visits that has it.
-
-    That may be the same visit, as it was before it was edited.
-    """
+    """Each entry is set against the last of the `earlier` visits that has it."""
     queries = []
     for field, value in _compared(visit).items():
         had_it = [each for each in earlier if field in _compared(each)]
@@ -125,7 +125,7 @@ def _allowed_change(field: str, before: float) -> float:
 
 
 def _when(earlier: Visit, visit: Visit) -> str:
-    return "until now" if earlier.id == visit.id else f"on {earlier.day}"
+    return "when measured" if earlier.id == visit.id else f"at the visit of {visit_name(earlier)}"
 
 
 def _spread(values: Sequence[float]) -> float:

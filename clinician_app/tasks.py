@@ -122,3 +122,20 @@ class Worker(QObject):
             raise job.error
         else:
             job.done(job.result)
+
+
+class Errands(Worker):
+    """Jobs that wait their turn, where a `Worker`'s take one another's place."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._waiting: list[tuple[Callable[[Progress], Any], Callable[[Any], object]]] = []
+        self.busy_changed.connect(self._start_next)
+
+    def add(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
+        self._waiting.append((work, done))
+        self._start_next()
+
+    def _start_next(self) -> None:
+        if self._waiting and not self.busy:
+            self.start(*self._waiting.pop(0))

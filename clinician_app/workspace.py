@@ -1,6 +1,6 @@
 """What the screens share: the patient, the visit, the open recording and its one analysis."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -9,15 +9,16 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from clinician_app.figures.measurements import Measurement, load_visit
+from clinician_app.history import Corrections, History, MethodChange, Past
 from clinician_app.queries import Query, open_queries
-from clinician_app.tasks import Progress, Worker
+from clinician_app.tasks import Errands, Progress, Worker
+from clinician_app.visits import last_visit, todays_visit, visits_of
 from core.analysis import Analysis, analyze
 from core.errors import InputError
-from core.inputs.corrections import Correction, without_feet
+from core.inputs.corrections import Correction
 from core.inputs.settings import Settings
 from core.records import Patient, RecordingEntry, Records, TrendPoint, Visit, VisitResult
 
-Corrections = tuple[Correction, ...]
 UNAPPLIED_NOTES = {
     "fit": "The pulse does not rise between those points, so no line was fitted.",
     "add_beat": "There is a beat there already.",
@@ -60,18 +61,15 @@ class Workspace(QObject):
         self.analysis: Analysis | None = None
         self.outcome: Outcome | None = None
         self.worker = Worker(self)  # for work that the user waits on; the window shows it
-        self.errands = Worker(self)  # for files being written, which outlast a change of patient
+        self.errands = Errands(self)  # for files being written, which outlast a change of patient
         self.finisher = Worker(self)
-        self._waiting_errands: list[tuple[Callable[[Progress], Any], Callable[[Any], object]]] = []
         self._unlocked_id: int | None = None
         self._analyses: dict[int, Analysis] = {}  # the visit's, by recording; some may be outdated
-        self._earlier: list[Corrections] = []
-        self._later: list[Corrections] = []
+        self._history = History()
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settle.timeout.connect(self.finish)
         self.worker.failed.connect(self.refused)
         self.errands.failed.connect(self.refused)
-        self.errands.busy_changed.connect(self._next_errand)
         self.finisher.failed.connect(self.refused)
 
     @contextmanager
@@ -84,8 +82,7 @@ class Workspace(QObject):
 
     def errand(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
         """As `Worker.start`, but after any earlier errand, and never in its place."""
-        self._waiting_errands.append((work, done))
-        self._next_errand()
+        self.errands.add(work, done)
 
     def show_patient(self, patient: Patient | None, visit: Visit | None = None) -> None:
         """Turn to a patient, at today's visit unless one is given. No recording is open."""
@@ -93,24 +90,36 @@ class Workspace(QObject):
         self.patient = patient
         self.entry = None
         self._analyses = {}
-        self.visit = (visit or self.todays_visit(patient)) if patient else None
+        self.visit = None
+        if patient is not None:
+            self.visit = visit or todays_visit(self.records, patient)
+        if self.visit is None or self.visit.id != self._unlocked_id:
+            self._unlocked_id = None
         self._show(None)
         self.filing_changed.emit()
 
     def open_patient(self, patient: Patient) -> None:
-        """Turn to today's visit if there is one, and else to the last that was measured."""
-        for visit in reversed(self.records.visits.of_patient(patient.id)):
-            if visit.day >= date.today() or self.records.recordings.of_visit(visit.id):
-                self.open_visit(visit)
-                return
-        self.show_patient(patient)
+        self.open_visit(last_visit(self.records, patient))
 
     def open_visit(self, visit: Visit) -> None:
         """Turn to a visit, and load its last measurement that counts."""
         self.show_patient(self.records.patients.get(visit.patient_id), visit)
         if entries := self.entries():
-            counting = [entry for entry in entries if entry.counts]
-            self.open((counting or entries)[-1])
+            self.open(max(reversed(entries), key=_merit))
+
+    def reopen(self) -> None:
+        """After something was removed: the visit, or else what is left of its patient."""
+        if self.patient is None or self.visit is None:
+            return
+        try:
+            patient = self.records.patients.get(self.patient.id)
+        except InputError:
+            self.show_patient(None)
+            return
+        if self.visit in visits_of(self.records, patient):
+            self.open_visit(self.visit)
+        else:
+            self.open_patient(patient)
 
     def turn_to_today(self) -> None:
         """A new measurement belongs to today's visit, whichever visit was being looked at."""
@@ -134,13 +143,20 @@ class Workspace(QObject):
 
     def entries(self) -> list[RecordingEntry]:
         """The visit's recordings."""
-        return self.records.recordings.of_visit(self.visit.id) if self.visit else []
+        if self.visit is None:
+            return []
+        return self.records.recordings.of_visit(self.visit.id, skip_damaged=True)
 
     def new_settings(self) -> Settings:
-        """What the clinic's preferences give a new recording."""
+        """What the clinic's preferences and the visit's foot method give a new recording."""
         preferences = self.records.preferences
-        return Settings(
+        settings = Settings(
             mains_hz=preferences.get("mains_hz"), spo2_curve=preferences.get("spo2_curve")
+        )
+        if self.visit is None or not self.visit.id:
+            return settings
+        return replace(
+            settings, method=self.records.visits.method(self.visit.id) or settings.method
         )
 
     def open(self, entry: RecordingEntry, then: Callable[[], object] | None = None) -> None:
@@ -156,25 +172,32 @@ class Workspace(QObject):
     def adopt(self, entry: RecordingEntry, analysis: Analysis) -> None:
         """Show a stored recording that is already analysed."""
         entry = self.records.recordings.get(entry.id)
+        same_visit = self.entry is not None and self.entry.visit_id == entry.visit_id
         self.entry = entry
         self.patient = self.records.patients.get(entry.patient_id)
         self.visit = self.records.visits.get(entry.visit_id)
         made = analysis.corrections
-        self._earlier = _steps(made)
-        self._later = []
+        self._history.restart(made, same_visit=same_visit)
         subject = self.visit.subject(self.patient)
         if subject != analysis.subject:
             analysis = analyze(analysis.recording, subject, analysis.settings, made)
         self._show(analysis)
         self.filing_changed.emit()
 
-    def set_counts(self, entry: RecordingEntry, counts: bool) -> None:
-        """Take a recording into its visit's consensus, or leave it out."""
-        self.records.recordings.set_counts(entry.id, counts)
-        if self.entry is not None:
-            self.entry = self.records.recordings.get(self.entry.id)
-        self._show(self.analysis)
-        self.filing_changed.emit()
+    def set_counts(
+        self, entries: Iterable[RecordingEntry], counts: bool, *, keep_poor: bool = False
+    ) -> None:
+        """Take recordings into their visit's median, or leave them out."""
+        with self.records.together():
+            for entry in entries:
+                self.records.recordings.set_counts(entry.id, counts, keep_poor=keep_poor)
+        self._entries_changed()
+
+    def set_operator(self, entries: Iterable[RecordingEntry], operator: str) -> None:
+        with self.records.together():
+            for entry in entries:
+                self.records.recordings.set_operator(entry.id, operator)
+        self._entries_changed()
 
     @property
     def visit_locked(self) -> bool:
@@ -187,31 +210,23 @@ class Workspace(QObject):
         self.filing_changed.emit()
 
     def change_method(self, method: str) -> None:
-        """Find the feet by another method."""
+        """Find the feet of the whole visit by another method, as one step of undo."""
+
+        def store(entry: RecordingEntry) -> None:
+            step = self.records.set_method(entry.visit_id, method)
+            self._history.push(MethodChange(step, entry.settings.method))
+
         if self.analysis is not None:
-            self.change_settings(replace(self.analysis.settings, method=method))
+            self._reanalyze(replace(self.analysis.settings, method=method), store)
 
     def change_settings(self, settings: Settings) -> None:
-        """Analyse the open recording anew, keeping the corrections that still hold."""
-        old = self.analysis
-        entry = self.entry
-        if old is None or entry is None:
+        """Analyse the open recording anew. The method has `change_method`."""
+        if self.analysis is not None and settings.method != self.analysis.settings.method:
+            self.change_method(settings.method)
             return
-
-        def done(_: Analysis) -> None:
-            # Corrections or entries may have changed meanwhile; the marks found are kept.
-            if (now := self.analysis) is not None and now.recording is old.recording:
-                with self.guarded():
-                    kept = now.corrections
-                    if settings.method != now.settings.method:
-                        kept = without_feet(kept)
-                        self.records.corrections.save(entry.id, kept)
-                        self._earlier = _steps(kept)
-                        self._later = []
-                    self.records.recordings.set_settings(entry.id, settings)
-                    self._show(analyze(now.recording, now.subject, settings, kept))
-
-        self.worker.start(lambda _: analyze(old.recording, old.subject, settings), done)
+        self._reanalyze(
+            settings, lambda entry: self.records.recordings.set_settings(entry.id, settings)
+        )
 
     def correct(self, *corrections: Correction) -> bool:
         """Apply these as one step of undo; False, with the reason told, if they cannot be."""
@@ -222,24 +237,32 @@ class Workspace(QObject):
         return self.set_corrections((*self.analysis.corrections, *signed))
 
     def set_corrections(self, corrections: Corrections) -> bool:
-        if made := self._step(corrections, self._earlier):
-            self._later.clear()
-            self.analysis_changed.emit()
-        return made
+        old = self.analysis
+        if old is None or corrections == old.corrections:
+            return False
+        new = analyze(old.recording, old.subject, old.settings, corrections)
+        if failed := [each for each in new.unapplied if each not in old.unapplied]:
+            self.noted.emit(UNAPPLIED_NOTES.get(failed[0].kind, "There is no pulse there to mark."))
+            return False
+        if not self._save_corrections(corrections):
+            return False
+        self._history.push(old.corrections)
+        self._show(new)
+        return True
 
     @property
     def can_undo(self) -> bool:
-        return self.analysis is not None and bool(self._earlier)
+        return self.analysis is not None and bool(self._history.earlier)
 
     @property
     def can_redo(self) -> bool:
-        return self.analysis is not None and bool(self._later)
+        return self.analysis is not None and bool(self._history.later)
 
     def undo(self) -> None:
-        self._travel(self._earlier, self._later)
+        self._travel(self._history.earlier, self._history.later)
 
     def redo(self) -> None:
-        self._travel(self._later, self._earlier)
+        self._travel(self._history.later, self._history.earlier)
 
     def finish(self) -> None:
         """Work out `outcome` now, unless that is done or under way."""
@@ -265,10 +288,6 @@ class Workspace(QObject):
         self.worker.cancel()
         self.finisher.cancel()
 
-    def _next_errand(self) -> None:
-        if self._waiting_errands and not self.errands.busy:
-            self.errands.start(*self._waiting_errands.pop(0))
-
     def _finished(self, outcome: Outcome) -> None:
         self.outcome = outcome
         self._analyses = {
@@ -276,38 +295,58 @@ class Workspace(QObject):
         }
         self.outcome_ready.emit()
 
-    def todays_visit(self, patient: Patient) -> Visit:
-        visits = self.records.visits.of_patient(patient.id)
-        if not visits:
-            return Visit(patient_id=patient.id)
-        last = visits[-1]
-        if last.day == date.today():
-            return last
-        # The same tape lengths at each visit keep tape error out of the trend.
-        return Visit(patient_id=patient.id, height_cm=last.height_cm, distances=last.distances)
-
-    def _travel(self, source: list[Corrections], trail: list[Corrections]) -> None:
-        if source and self._step(source[-1], trail):
-            source.pop()
-            self.analysis_changed.emit()
-
-    def _step(self, corrections: Corrections, trail: list[Corrections]) -> bool:
+    def _travel(self, source: list[Past], trail: list[Past]) -> None:
         old = self.analysis
-        if old is None or self.entry is None or corrections == old.corrections:
-            return False
-        new = analyze(old.recording, old.subject, old.settings, corrections)
-        failed = [each for each in new.unapplied if each not in old.unapplied]
-        if failed and trail is self._earlier:
-            self.noted.emit(UNAPPLIED_NOTES.get(failed[0].kind, "There is no pulse there to mark."))
-            return False
+        if old is None or not source:
+            return
+        past = source[-1]
+        if isinstance(past, MethodChange):
+            settings = replace(old.settings, method=past.method)
+            self._reanalyze(settings, lambda entry: self._undo_method(entry, source, trail))
+        elif self._save_corrections(past):
+            source.pop()
+            trail.append(old.corrections)
+            self._show(analyze(old.recording, old.subject, old.settings, past))
+
+    def _undo_method(self, entry: RecordingEntry, source: list[Past], trail: list[Past]) -> None:
+        change = source[-1] if source else None
+        if isinstance(change, MethodChange):  # unless a correction came in between
+            source.pop()
+            trail.append(MethodChange(self.records.undo(change.step), entry.settings.method))
+
+    def _reanalyze(self, settings: Settings, store: Callable[[RecordingEntry], object]) -> None:
+        """Find the marks first, so that `store` changes the records and the screen together."""
+        old = self.analysis
+        if old is None:
+            return
+
+        def done(_: Analysis) -> None:
+            now = self.analysis
+            if now is None or self.entry is None or now.recording is not old.recording:
+                return
+            with self.guarded():
+                store(self.entry)
+            self.entry = self.records.recordings.get(self.entry.id)
+            corrections = self.records.corrections.active(self.entry.id)
+            self._show(analyze(now.recording, now.subject, self.entry.settings, corrections))
+            self.filing_changed.emit()
+
+        self.worker.start(lambda _: analyze(old.recording, old.subject, settings), done)
+
+    def _save_corrections(self, corrections: Corrections) -> bool:
+        assert self.entry is not None
         try:
             self.records.corrections.save(self.entry.id, corrections)
         except InputError as error:
             self.refused.emit(f"The correction was not made. {error}")
             return False
-        trail.append(old.corrections)
-        self._replace(new)
         return True
+
+    def _entries_changed(self) -> None:
+        if self.entry is not None:
+            self.entry = self.records.recordings.get(self.entry.id)
+        self._show(self.analysis)
+        self.filing_changed.emit()
 
     def _subject_changed(self) -> None:
         if (old := self.analysis) is not None and self.visit and self.patient:
@@ -315,21 +354,15 @@ class Workspace(QObject):
             self._show(analyze(old.recording, subject, old.settings, old.corrections))
         self.filing_changed.emit()
 
-    def _replace(self, analysis: Analysis | None) -> None:
+    def _show(self, analysis: Analysis | None) -> None:
         self.finisher.cancel()
         self.analysis = analysis
         self.outcome = None
         self._settle.start()
-
-    def _show(self, analysis: Analysis | None) -> None:
-        self._replace(analysis)
         self.analysis_changed.emit()
 
 
-def _steps(made: Corrections) -> list[Corrections]:
-    """What undo goes back through. Corrections that were made as one step share their time."""
-    return [
-        made[:count]
-        for count, each in enumerate(made)
-        if not (count and each.when and each.when == made[count - 1].when)
-    ]
+def _merit(entry: RecordingEntry) -> tuple[bool, bool]:
+    """Which of a visit's measurements to open: one that counts, and has a usable aortic PWV."""
+    usable = entry.summary is None or entry.summary.segments["aortic"].quality in ("good", "fair")
+    return entry.counts, usable

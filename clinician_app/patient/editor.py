@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from clinician_app.naming import named
 from clinician_app.patient import dates
+from clinician_app.visits import visits_of
 from clinician_app.widgets.basics import STRETCH, button, choice, choose, column, label, row, say
 from clinician_app.widgets.fields import Entry, Problems, titled
 from clinician_app.widgets.messages import Dialog, Message
@@ -144,7 +145,7 @@ class PatientEditor(Dialog):
 
     def _store_if_same_person(self, patient: Patient) -> None:
         old = self._patient
-        if old is None or not _overwrites(old, patient):
+        if old is None or old.placeholder or not _overwrites(old, patient):
             self._store(patient)
             return
         holdings = holdings_of(self._workspace, old)
@@ -183,10 +184,11 @@ class PatientEditor(Dialog):
 def holdings_of(workspace: Workspace, patient: Patient) -> str:
     """As in `7 recordings and 4 reports`; empty if there are none."""
     records = workspace.records
-    visits = records.visits.of_patient(patient.id)
+    visits = visits_of(records, patient)
+    lists = [records.recordings.of_visit(visit.id, skip_damaged=True) for visit in visits]
     counts = {
-        "recording": sum(len(records.recordings.of_visit(visit.id)) for visit in visits),
-        "report": len(records.reports.of_patient(patient.id)),
+        "recording": sum(map(len, lists)),
+        "report": len(records.reports.of_patient(patient.id, skip_damaged=True)),
     }
     return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
 

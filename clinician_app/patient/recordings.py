@@ -1,138 +1,187 @@
-"""The patient's recordings from every visit: open, move to someone else, delete."""
+"""The visit's measurements: open, leave out, correct the operator, move and delete."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from clinician_app.patient.finder import PatientFinder
+from clinician_app.naming import named, standing, time_of, visit_name
+from clinician_app.patient.moving import MoveDialog, MoveNotice
+from clinician_app.tasks import Worker
 from clinician_app.widgets import messages
-from clinician_app.widgets.basics import STRETCH, button, card, column, described, label, row
+from clinician_app.widgets.basics import button, card, column, label, row
+from clinician_app.widgets.fields import Entry, titled
+from clinician_app.widgets.figure import Line
 from clinician_app.widgets.table import Table
-from clinician_app.wording import number
+from clinician_app.wording import counted, number, shown
 from clinician_app.workspace import Workspace
-from core.records import Patient, RecordingEntry
+from core.errors import InputError
+from core.records import RecordingEntry, VisitResult
+from core.results.catalogue import PWV
+
+LONG_RECORDING_S = 120  # from which a length is given in minutes
 
 
 class RecordingList(QWidget):
     opened = Signal()
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, notice: MoveNotice) -> None:
         super().__init__()
         self._workspace = workspace
+        self._notice = notice
         self._entries: list[RecordingEntry] = []
-        self._opened_id: int | None = None
-        self.table = Table("Recordings")
-        columns = {"Recorded": 170, "Length": 80, "Aortic PWV": 100, "  Notes": 100}
-        self.table.set_columns(columns, numeric=(1, 2))
-        self._empty = label("No recordings yet.", "muted")
-        self.open = button("Open", "Review this recording", self._open)
+        self._result: VisitResult | None = None
+        self._loader = Worker(self)
+        self.table = Table("Measurements", row_px=26)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.table.setMinimumHeight(84)
+        columns = {"No.": 40, "Time": 60, "Length": 60, "Aortic PWV": 96}
+        columns |= {"  In the median": 270, "Operator": 150, "Notes": 100}
+        self.table.set_columns(columns, numeric=(2, 3))
+        self.median = Line(13)
+        self.open = button("Open", "Review this measurement", self._open)
         self.counts = button("Leave out", "Whether it counts in the visit's median", self._toggle)
-        self.move_to = button("Move…", "File this recording under another patient", self._move)
-        self.delete = button("Delete…", "Erase this recording", self._delete, "danger")
-        self._buttons = (self.open, self.counts, self.move_to, self.delete)
-        heading = row(label("Recordings", "heading"), self._empty, STRETCH, *self._buttons, gap=8)
-        self.setLayout(column(card(heading, (self.table, 1), gap=4)))
+        self.operator = button("Operator…", "Correct who measured", self._correct_operator)
+        self.move_to = button("Move…", "File the visit or a selection elsewhere", self._move)
+        self.delete = button("Delete…", "Erase the selection", self._delete, "danger")
+        buttons = (self.open, self.counts, self.operator, self.move_to, self.delete)
+        heading = row(label("Measurements", "heading"), (self.median, 1), *buttons, gap=8)
+        self.setLayout(column(card(heading, (self.table, 1), gap=2)))
         self.table.activated.connect(self._open)
         self.table.selectionModel().selectionChanged.connect(self._enable)
+        workspace.outcome_ready.connect(self.refresh)
+        self._loader.failed.connect(self.median.show_text)
 
     def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        before = [entry.id for entry in self._entries]
+        self._loader.cancel()
+        self._entries = self._workspace.entries()
+        self._show_result(None)
+        if before != [entry.id for entry in self._entries]:
+            self.table.selectRow(len(self._entries) - 1)
+        if not self._entries:
+            return
         records = self._workspace.records
-        patient = self._workspace.patient
-        visits = records.visits.of_patient(patient.id) if patient else []
-        opened = self._workspace.entry
-        before = self._chosen if opened is None or opened.id == self._opened_id else opened
-        self._opened_id = opened.id if opened else None
-        self._entries = [each for visit in visits for each in records.recordings.of_visit(visit.id)]
-        self._entries.reverse()
-        self.table.set_texts([_cells(entry) for entry in self._entries])
-        ids = [entry.id for entry in self._entries]
-        self.table.selectRow(ids.index(before.id) if before and before.id in ids else 0)
-        self._empty.setVisible(not ids)
-        self.table.horizontalHeader().setVisible(bool(ids))
+        visit_id = self._entries[0].visit_id
+        if any(entry.summary is None for entry in self._entries):
+            self._loader.start(lambda _: records.visit_result(visit_id), self._show_result)
+            return
+        try:
+            self._show_result(records.visit_result(visit_id))
+        except InputError as error:
+            self.median.show_text(str(error))
+
+    def _show_result(self, result: VisitResult | None) -> None:
+        self._result = result
+        if result is None:
+            rows = [_cells(place, entry, "…", "") for place, entry in enumerate(self._entries, 1)]
+            self.median.show_text("" if rows else "None yet.")
+        else:
+            self._entries = [each.entry for each in result.measurements]
+            rows = []
+            for each in result.measurements:
+                pwv = shown(PWV, each.summary.segments["aortic"], with_unit=True)
+                rows.append(_cells(each.number, each.entry, pwv, standing(each)))
+            median_m_s = result.segments["aortic"].consensus.pwv_m_s
+            self.median.show_text(f"Median {number(median_m_s, 1, PWV.unit)}")
+        self.table.set_texts(rows)
+        self.table.horizontalHeader().setVisible(bool(rows))
         self._enable()
 
-    def without_figures(self) -> list[int]:
-        return [entry.id for entry in self._entries if entry.summary is None]
-
     @property
-    def _chosen(self) -> RecordingEntry | None:
-        index = self.table.chosen
-        return None if index is None or index >= len(self._entries) else self._entries[index]
+    def _chosen(self) -> list[RecordingEntry]:
+        return [self._entries[index] for index in self.table.all_chosen]
+
+    def _all_in_median(self) -> bool:
+        if self._result is None:
+            return all(entry.counts for entry in self._chosen)
+        return all(self._result.measurements[index].in_median for index in self.table.all_chosen)
 
     def _enable(self) -> None:
-        entry = self._chosen
-        for each in self._buttons:
-            each.setEnabled(entry is not None)
-        self.counts.setText("Leave out" if entry is None or entry.counts else "Count again")
+        workspace = self._workspace
+        chosen = self.table.all_chosen
+        editable = not workspace.visit_locked
+        self.open.setEnabled(len(chosen) == 1)
+        self.counts.setEnabled(editable and bool(chosen) and self._result is not None)
+        self.counts.setText("Leave out" if self._all_in_median() else "Count it")
+        self.operator.setEnabled(editable and bool(chosen))
+        self.move_to.setEnabled(workspace.visit is not None and workspace.visit.id != 0)
+        self.delete.setEnabled(editable and bool(chosen) and workspace.records.may("delete"))
 
     def _open(self) -> None:
-        if entry := self._chosen:
-            self._workspace.open(entry, self.opened.emit)
+        if chosen := self._chosen:
+            self._workspace.open(chosen[0], self.opened.emit)
 
     def _toggle(self) -> None:
-        if entry := self._chosen:
-            self._workspace.set_counts(entry, not entry.counts)
+        chosen = self._chosen
+        workspace = self._workspace
+        if self._all_in_median():
+            workspace.set_counts(chosen, False)
+        elif any(map(_is_poor, chosen)):
+            text = "A poor measurement may be wrong. The visit's result will be marked as poor."
+            answers = {"Keep it": lambda: workspace.set_counts(chosen, True, keep_poor=True)}
+            title = "Keep a poor measurement in the median?"
+            messages.Message(self, title, text, answers, danger=True).open()
+        else:
+            workspace.set_counts(chosen, True)
+
+    def _correct_operator(self) -> None:
+        OperatorDialog(self, self._workspace, self._chosen).open()
 
     def _move(self) -> None:
-        if entry := self._chosen:
-            MoveDialog(self, self._workspace, entry).open()
+        MoveDialog(self, self._workspace, self._chosen, self._notice).open()
 
     def _delete(self) -> None:
-        if (entry := self._chosen) is None:
+        workspace = self._workspace
+        chosen = self._chosen
+        patient = workspace.patient
+        visit = workspace.visit
+        if patient is None or visit is None:
             return
 
         def erase() -> None:
-            self._workspace.records.recordings.delete(entry.id)
-            self._workspace.show_patient(self._workspace.patient)
+            self._loader.cancel()
+            for entry in chosen:
+                workspace.records.recordings.delete(entry.id)
+            workspace.reopen()
 
-        text = f"The recording of {_cells(entry)[0]} and its corrections will be erased for good."
-        messages.confirm(self, "Delete this recording?", text, "Delete", erase)
-
-
-class MoveDialog(messages.Dialog):
-    def __init__(self, parent: QWidget, workspace: Workspace, entry: RecordingEntry) -> None:
-        super().__init__(parent, "Move the recording to another patient")
-        self._workspace = workspace
-        self._entry = entry
-        self._target: Patient | None = None
-        self.finder = PatientFinder(workspace.records)
-        self.finder.setMinimumHeight(280)
-        text = "The height, weight, cuff readings and distances were theirs too"
-        self.with_entries = described(QCheckBox(text), text, "Copy the visit's entries with it")
-        self.confirm = button("Move", "Move the recording", self._move, "primary")
-        self.confirm.setEnabled(False)
-        self.lay_out(self.finder, self.with_entries, buttons=(self.cancel_button(), self.confirm))
-        self.finder.chosen.connect(self._choose)
-        self.finder.refresh(None)
-
-    def _choose(self, patient: Patient) -> None:
-        self._target = patient
-        self.confirm.setEnabled(patient.id != self._entry.patient_id)
-
-    def _move(self) -> None:
-        if (target := self._target) is None:
-            return
-        workspace = self._workspace
-        with_entries = self.with_entries.isChecked()
-        moved = workspace.records.recordings.move(
-            self._entry.id, target.id, with_entries=with_entries
+        text = (
+            f"{named(patient)}\nVisit {visit_name(visit)}, at {', '.join(map(time_of, chosen))}\n\n"
+            "The signals and their corrections will be erased for good."
         )
-        workspace.show_patient(target, workspace.records.visits.get(moved.visit_id))
-        workspace.noted.emit(f"The recording is now filed under {target.name}.")
-        self.accept()
+        title = f"Delete {counted(len(chosen), 'measurement')}?"
+        messages.confirm(self, title, text, "Delete", erase)
 
 
-def _cells(entry: RecordingEntry) -> tuple[str, ...]:
-    summary = entry.summary
-    notes = (
-        "simulated" if entry.simulated else entry.source,
-        None if entry.counts else "left out of the median",
-        summary and summary.corrections and f"{summary.corrections} corrected",
-        summary and summary.segments["aortic"].quality == "poor" and "poor quality",
-    )
-    long = entry.duration_s >= 120
-    return (
-        f"{entry.started_at or entry.saved_at:%Y-%m-%d %H:%M:%S}",
-        number(entry.duration_s / 60, 0, "min") if long else number(entry.duration_s, 0, "s"),
-        number(summary.segments["aortic"].pwv_m_s, 2, "m/s") if summary else "…",
-        "  " + " · ".join(str(note) for note in notes if note),
-    )
+class OperatorDialog(messages.Dialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, chosen: list[RecordingEntry]) -> None:
+        super().__init__(parent, "Who measured?")
+        self._workspace = workspace
+        self._chosen = chosen
+        self.name = Entry("operator", "Operator", "Named on the report")
+        self.name.setText(chosen[0].operator)
+        self.name.selectAll()
+        save = button("Save", "Name this operator", self._save, "primary")
+        title = f"Operator at {', '.join(map(time_of, chosen))}"
+        self.lay_out(titled(title, self.name), buttons=(self.cancel_button(), save))
+
+    def _save(self) -> None:
+        with self._workspace.guarded():
+            self._workspace.set_operator(self._chosen, self.name.text())
+            self.accept()
+
+
+def _is_poor(entry: RecordingEntry) -> bool:
+    return entry.summary is not None and entry.summary.segments["aortic"].quality == "poor"
+
+
+def _cells(place: int, entry: RecordingEntry, pwv: str, in_median: str) -> tuple[str, ...]:
+    notes = ["simulated" if entry.simulated else entry.source]
+    if entry.summary is not None and entry.summary.corrections:
+        notes.append(counted(entry.summary.corrections, "correction"))
+    if entry.duration_s >= LONG_RECORDING_S:
+        length = number(entry.duration_s / 60, 0, "min")
+    else:
+        length = number(entry.duration_s, 0, "s")
+    joined = " · ".join(filter(None, notes))
+    return str(place), time_of(entry), length, pwv, f"  {in_median}", entry.operator, joined

@@ -24,7 +24,7 @@ NAME_OFFSETS_PX = {
 
 class TapeDiagram(QWidget):
     def __init__(self) -> None:
-        super().__init__(minimumWidth=220, minimumHeight=280)
+        super().__init__(minimumWidth=190, minimumHeight=260)
         self.setAccessibleName("Where to put the tape")
         self._in_use: Sequence[str] = ()
         self._active = ""
@@ -53,7 +53,7 @@ class TapeDiagram(QWidget):
                 painter.setPen(QPen(QColor(look.card), 1.5))
                 painter.setBrush(ink)
                 painter.drawEllipse(point, 5.5, 5.5)
-                name = ROLE_NAMES.get(site, "Sternal notch")
+                name = ROLE_NAMES.get(site, "Notch")
                 if across < 0:
                     across -= painter.fontMetrics().horizontalAdvance(name)
                 painter.setPen(ink)

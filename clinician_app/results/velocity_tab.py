@@ -13,7 +13,7 @@ from clinician_app.figures.headline import (
 )
 from clinician_app.figures.measurements import Measurement
 from clinician_app.following import Following
-from clinician_app.naming import time_of
+from clinician_app.naming import standing, time_of
 from clinician_app.results.parts import Figures, scrolling
 from clinician_app.widgets.basics import STRETCH, card, column, label, row, say, tooltip
 from clinician_app.widgets.figure import Figure
@@ -93,7 +93,7 @@ class VelocityTab(Following):
         self.ages.show_chart(age_chart(judged.placing, judged.subject.age_years), whom)
         say(self._whom, whom if self.ages.chart else "")
         self._whom.setToolTip(tooltip(reference.provenance))
-        self.table.set_texts([_cells(each) for each in outcome.measurements])
+        self.table.set_texts([_cells(each, outcome) for each in outcome.measurements])
         say(self.notes, "\n".join(_notes(outcome)))
 
     def _open_chosen(self) -> None:
@@ -105,8 +105,9 @@ class VelocityTab(Following):
             self.workspace.open(entry)
 
 
-def _cells(measurement: Measurement) -> tuple[str, ...]:
+def _cells(measurement: Measurement, outcome: Outcome) -> tuple[str, ...]:
     assert measurement.entry is not None
+    stored = {each.entry.id: each for each in outcome.visit_result.measurements}
     segment = measurement.analysis.segments["aortic"]
     return (
         str(measurement.number),
@@ -115,7 +116,7 @@ def _cells(measurement: Measurement) -> tuple[str, ...]:
         shown(PWV_SD, segment),
         shown(TRANSIT, segment),
         f"  {QUALITY_NAMES[segment.quality.level]}",
-        "Yes" if measurement.counts else "No",
+        standing(stored[measurement.entry.id]),
     )
 
 

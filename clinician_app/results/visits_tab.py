@@ -1,9 +1,10 @@
-"""The Earlier visits tab."""
+"""The Trend tab."""
 
 from clinician_app.charts.velocity import visits_chart
 from clinician_app.charts.view import ChartView
 from clinician_app.figures import velocity
 from clinician_app.following import Following
+from clinician_app.naming import visit_name
 from clinician_app.results.parts import scrolling
 from clinician_app.widgets.basics import card, column, label, row, say
 from clinician_app.widgets.table import Table
@@ -17,14 +18,14 @@ class VisitsTab(Following):
         super().__init__(workspace)
         self.chart = ChartView("Aortic PWV at each visit")
         self.table = Table("Visits")
-        widths_px = (100, 70, 84, 70, 200)
+        widths_px = (170, 70, 84, 70, 200)
         self.table.set_columns(dict(zip(velocity.VISIT_COLUMNS, widths_px, strict=True)))
         self.change = label("", "info", wrap=True)
         self._caption = label(velocity.VARIATION, "caption", wrap=True)
         chart = card((self.chart, 1), self._caption, title="Aortic PWV, median of each visit")
         self._visits = card((self.table, 1), title="Visits, latest first")
         cards = row((chart, 5), (self._visits, 7))
-        self.hold(scrolling(column(self.change, (cards, 1)), "Earlier visits"))
+        self.hold(scrolling(column(self.change, (cards, 1)), "Trend"))
 
     def show_outcome(self, outcome: Outcome) -> None:
         trend = outcome.trend
@@ -36,4 +37,4 @@ class VisitsTab(Following):
         self._caption.setVisible(self.chart.chart is not None)
         change = next((each.change for each in trend if each.result.visit.id == visit.id), None)
         kind = "warning" if change and change.exceeds_variation else "info"
-        say(self.change, f"This visit, {visit.day}: {change.text}" if change else "", kind)
+        say(self.change, f"This visit, {visit_name(visit)}: {change.text}" if change else "", kind)

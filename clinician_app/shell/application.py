@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from clinician_app import theme
 from clinician_app.shell.errors import catch_errors
-from clinician_app.shell.record_keeping import BACKUP_FILES
+from clinician_app.shell.keeping.backup import BACKUP_FILES
 from clinician_app.shell.window import MainWindow
 from clinician_app.tasks import import_in_background
 from clinician_app.widgets import messages

@@ -7,8 +7,11 @@ from functools import partial
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow
 
-from clinician_app.shell import record_keeping
 from clinician_app.shell.file_opener import FileOpener
+from clinician_app.shell.keeping.audit import AuditDialog
+from clinician_app.shell.keeping.backup import back_up
+from clinician_app.shell.keeping.restoring import restore
+from clinician_app.shell.keeping.tables import TablesDialog
 from clinician_app.shell.settings_dialog import SettingsDialog
 from clinician_app.shell.steps import STEPS, Steps
 from clinician_app.widgets import messages
@@ -18,7 +21,11 @@ from core.version import VERSION
 
 SEPARATOR = None
 KEYS_HELP = """Ctrl+1 to Ctrl+5: the five steps
-Space: keep a measurement
+Ctrl+N, Ctrl+F: add or find a patient
+
+In Measure
+Enter: confirm the patient.  Space: keep a measurement
+S: skip a site in turn.  1 to 4: take one again
 
 In Review
 Up, Down: choose a beat.  N: the next doubtful one
@@ -88,11 +95,11 @@ class Menus:
 
     def _records(self) -> Commands:
         return [
-            Command("&Export a table…", self._dialog(record_keeping.TablesDialog)),
-            Command("&Audit trail…", self._dialog(record_keeping.AuditDialog)),
+            Command("&Export a table…", self._dialog(TablesDialog)),
+            Command("&Audit trail…", self._dialog(AuditDialog)),
             SEPARATOR,
-            Command("&Back up…", self._task(record_keeping.back_up)),
-            Command("&Restore…", self._task(record_keeping.restore)),
+            Command("&Back up…", self._task(back_up)),
+            Command("&Restore…", self._task(restore)),
         ]
 
     def _settings(self) -> Commands:

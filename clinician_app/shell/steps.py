@@ -1,5 +1,6 @@
 """The five screens, and the rules for turning from one to another."""
 
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -7,6 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from clinician_app.demo_patient import demo_patient, demo_visit
 from clinician_app.patient.screen import PatientScreen
+from clinician_app.visits import visits_of
 from clinician_app.widgets import messages
 from clinician_app.workspace import Workspace
 
@@ -72,7 +74,10 @@ class Steps(QStackedWidget):
         records = self._workspace.records
         found = [each for each in records.patients.search("Demo", None) if each.demo]
         patient = found[0] if found else records.patients.add(demo_patient())
-        self._workspace.show_patient(patient, records.visits.add(demo_visit(patient.id)))
+        visit = demo_visit(patient.id)
+        if runs := sum(each.day == visit.day for each in visits_of(records, patient)):
+            visit = replace(visit, label=f"run {runs + 1}")
+        self._workspace.show_patient(patient, records.visits.add(visit))
         self.go("Measure")
 
     def add_patient(self) -> None:
@@ -97,8 +102,11 @@ class Steps(QStackedWidget):
             self._screens["Measure"].recorder.close()
 
     def _prepare(self, step: str) -> bool:
-        if self.current == "Patient" and not self.patient.may_leave():
-            return False
+        if self.current == "Patient":
+            if not self.patient.may_leave():
+                return False
+            if self.patient.ask_queries(lambda: self.go(step)):
+                return False
         if step == "Measure":
             if self._workspace.patient is None:
                 self._ask_for_patient()

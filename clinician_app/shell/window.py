@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QMainWindow
 
 from clinician_app.shell.file_opener import FileOpener
 from clinician_app.shell.header import Header
+from clinician_app.shell.keeping.interrupted import offer_interrupted
 from clinician_app.shell.menus import Menus
-from clinician_app.shell.record_keeping import offer_interrupted
 from clinician_app.shell.steps import STEPS, Steps
 from clinician_app.tasks import Worker, wait_for_workers
 from clinician_app.widgets import messages
@@ -91,11 +91,11 @@ class MainWindow(QMainWindow):
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()
-        if len(urls) == 1 and urls[0].isLocalFile():
+        if urls and all(url.isLocalFile() for url in urls):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.files.preview([Path(event.mimeData().urls()[0].toLocalFile())])
+        self.files.preview([Path(url.toLocalFile()) for url in event.mimeData().urls()])
 
     def _fill_status_bar(self) -> None:
         bar = self.statusBar()

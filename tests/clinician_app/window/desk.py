@@ -85,6 +85,12 @@ class Desk:
         self.activate(self.window)
         QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
 
+    def press_enter(self):
+        """In the topmost dialog, wherever its focus is."""
+        dialog = self.dialog()
+        self.activate(dialog)
+        QTest.keyClick(dialog.focusWidget() or dialog, Qt.Key.Key_Return)
+
     def type(self, entry, text):
         self.activate(entry)
         self.click(entry)
@@ -127,6 +133,22 @@ class Desk:
         patient = self.records.patients.add(replace(demo_patient(), name=name, demo=False))
         self.workspace.show_patient(patient, self.records.visits.add(demo_visit(patient.id)))
         return patient
+
+    def measured(self, *recordings, patient=None, **entries):
+        """Opens a new visit that holds these recordings, and returns their entries."""
+        demo = replace(demo_patient(), name="Demo A", demo=False)
+        patient = patient or self.records.patients.add(demo)
+        visit = self.records.visits.add(replace(demo_visit(patient.id), **entries))
+        added = [self.records.recordings.add(visit.id, each) for each in recordings]
+        self.workspace.open_visit(visit)
+        self.settle()
+        return added
+
+    def settle(self):
+        workspace = self.workspace
+        self.until(lambda: workspace.analysis and not workspace.worker.busy)
+        workspace.finish()
+        self.until(lambda: workspace.outcome)
 
     def review(self, recording=None):
         self.with_patient()

@@ -16,20 +16,20 @@ def screen(desk):
 
 
 def test_metres_are_caught_where_they_are_typed_and_block_the_way(desk, screen):
-    desk.type(screen.form.height_entry, "1.75")
-    assert screen.form.height_entry.property("invalid")
-    assert "type 175" in screen.form.size_problem.text()
+    desk.type(screen.form.body.height, "1.75")
+    assert screen.form.body.height.property("invalid")
+    assert "type 175" in screen.form.problem.text()
     desk.click(screen.measure)
     assert desk.window.step == "Patient"
-    desk.type(screen.form.height_entry, "175")
-    assert not screen.form.size_problem.isVisible()
+    desk.type(screen.form.body.height, "175")
+    assert not screen.form.problem.isVisible()
     assert desk.records.visits.get(desk.workspace.visit.id).height_cm == 175
 
 
 def test_diastolic_over_systolic_and_half_a_reading_are_caught(desk, screen):
-    systolic, diastolic, _ = screen.form.cuff[0]
+    systolic, diastolic, _ = screen.form.body.cuff[0]
     desk.type(systolic, "80")
-    assert not screen.form.size_problem.isVisible()
+    assert not screen.form.problem.isVisible()
     assert not screen.may_leave()
     desk.type(diastolic, "120")
     assert diastolic.property("invalid")
@@ -38,22 +38,24 @@ def test_diastolic_over_systolic_and_half_a_reading_are_caught(desk, screen):
 
 def test_each_convention_gives_its_own_path(desk, screen):
     form = screen.form
-    desk.type(form.height_entry, "180")
-    desk.type(form.tapes["carotid_femoral_cm"], "65")
+    desk.type(form.body.height, "180")
+    desk.type(form.distances.tapes["carotid_femoral_cm"], "65")
     assert desk.workspace.visit.distances.paths_cm == {"aortic": 52}
-    desk.pick(form.convention, "subtracted")
-    desk.type(form.tapes["notch_femoral_cm"], "58")
-    desk.type(form.tapes["notch_carotid_cm"], "9")
+    desk.pick(form.distances.convention, "subtracted")
+    desk.type(form.distances.tapes["notch_femoral_cm"], "58")
+    desk.type(form.distances.tapes["notch_carotid_cm"], "9")
     assert desk.workspace.visit.distances.paths_cm == {"aortic": 49}
-    desk.pick(form.convention, "height")
+    desk.pick(form.distances.convention, "height")
     assert desk.workspace.visit.distances.paths_cm == {"aortic": 52.2}
 
 
-def test_a_changed_distance_changes_the_open_result(desk):
+def test_a_changed_distance_is_queried_and_then_changes_the_open_result(desk):
     desk.review()
     desk.key(Qt.Key.Key_1, CTRL)
-    desk.type(desk.screen("Patient").form.tapes["carotid_femoral_cm"], "75")
+    desk.type(desk.screen("Patient").form.distances.tapes["carotid_femoral_cm"], "75")
     desk.key(Qt.Key.Key_3, CTRL)
+    assert "was 62.5 cm when measured" in desk.dialog().text.text()
+    desk.answer("It is right")
     assert float(desk.screen("Review").figures.slots[0].value) == pytest.approx(8.4, abs=0.05)
 
 
@@ -90,10 +92,10 @@ def test_search_edit_and_delete(desk, screen):
     desk.type(desk.dialog().number, "A-17")
     desk.answer("Save")
     assert "A-17" in desk.window.header.details.text
-    desk.click(screen.delete)
+    screen.delete_patient.trigger()
     desk.answer("Cancel")
     assert desk.records.patients.count() == 2
-    desk.click(screen.delete)
+    screen.delete_patient.trigger()
     desk.answer("Delete")
     assert [each.name for each in desk.records.patients.search()] == ["Demo 가나다"]
 
@@ -117,15 +119,15 @@ def test_an_earlier_visit_is_locked_until_it_is_asked_for(desk, screen):
     patient = desk.with_patient()
     old = desk.records.visits.update(replace(desk.workspace.visit, day=date(2020, 1, 1)))
     desk.workspace.show_patient(patient, old)
-    assert not screen.form.cuff[0][0].isEnabled()
+    assert not screen.form.body.cuff[0][0].isEnabled()
     desk.click(screen.unlock)
-    desk.type(screen.form.weight_entry, "80")
+    desk.type(screen.form.body.weight, "80")
     assert desk.records.visits.get(old.id).weight_kg == 80
 
 
 def test_unsaved_entries_are_not_lost_by_turning_to_another_patient_or_quitting(desk, screen):
     patient = desk.with_patient()
-    desk.type(screen.form.height_entry, "1.75")
+    desk.type(screen.form.body.height, "1.75")
     desk.click_row(screen.finder.table, 1)
     assert desk.workspace.patient == patient
     desk.until(lambda: screen.finder.table.chosen == 0)

@@ -43,8 +43,8 @@ def test_a_dropped_file_is_previewed_and_filed_under_the_patient(desk, edf):
     dropped.setUrls([QUrl.fromLocalFile(str(edf))])
     desk.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, dropped, LEFT, PLAIN))
     desk.until(desk.dialog().import_button.isEnabled)
+    assert "Demo A (born" in desk.dialog().patient_name.text()
     desk.answer("Import")
-    desk.answer("It is theirs")
     desk.until(lambda: desk.window.step == "Review")
     assert desk.workspace.entry.patient_id == patient.id
     assert desk.workspace.analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.1)
@@ -55,10 +55,7 @@ def test_files_of_sites_in_turn_become_one_recording(desk, tmp_path):
     for path in paths:
         write_edf(path, only(usual(), "ecg", path.stem))
     desk.window.files.preview(paths)
-    for _ in paths:
-        dialog = desk.dialog()
-        desk.answer("Import")
-        desk.until(lambda dialog=dialog: dialog not in desk.dialogs())
+    desk.answer("Import")
     desk.until(lambda: desk.window.step == "Review")
     assert desk.workspace.analysis.segments["aortic"].transit_ms == pytest.approx(71.4, abs=0.5)
 
@@ -89,8 +86,11 @@ def test_an_anonymised_table_and_the_audit_trail(desk, choose_file, tmp_path):
     assert "Demo A" not in text
     desk.menu("Audit trail…")
     model = desk.dialog().table.model()
-    assert "exported" in model.index(0, 2).data()
-    assert "move carotid" in model.index(1, 3).data()
+    assert "exported" in model.index(0, 3).data()
+    patient, what, details = (model.index(1, place).data() for place in (2, 3, 4))
+    assert "Demo A" in patient
+    assert "recording 1" not in what and str(desk.workspace.entry.saved_at.year) in what
+    assert "move carotid" in details
 
 
 def test_settings_are_kept_and_the_theme_changes_at_once(desk, choose_file, tmp_path):
@@ -98,19 +98,19 @@ def test_settings_are_kept_and_the_theme_changes_at_once(desk, choose_file, tmp_
     logo.fill(0)
     logo.save(str(choose_file(tmp_path / "logo.png")))
     desk.menu("Clinic and display…")
-    dialog = desk.dialog()
-    desk.type(dialog.clinic, "Demo clinic")
+    dialog = desk.dialog().clinic
+    desk.type(dialog.name, "Demo clinic")
     desk.click(dialog.choose_logo)
     for key, value in (("paper", "letter"), ("mains_hz", 60), ("theme", "dark")):
         desk.pick(dialog.choices[key], value)
     desk.type(dialog.curve[0], "104")
     desk.answer("Save")
-    assert "both" in dialog.problem.text()
+    assert "both" in desk.dialog().problem.text()
     desk.type(dialog.curve[1], "0.17")
     desk.answer("Save")
-    assert "second number must be 5 to 80" in dialog.problem.text()
+    assert "second number must be 5 to 80" in desk.dialog().problem.text()
     desk.qtbot.wait(50)
-    assert dialog.clinic.height() == dialog.curve[0].height()  # the message squeezed no field
+    assert dialog.name.height() == dialog.curve[0].height()  # the message squeezed no field
     desk.type(dialog.curve[1], "17")
     desk.answer("Save")
     assert theme.colors() is theme.DARK
@@ -208,6 +208,7 @@ def test_an_exported_edf_opens_with_its_corrected_pwv(desk, tmp_path):
     desk.key(Qt.Key.Key_Right, SHIFT)
     before = desk.workspace.analysis
     write_edf(tmp_path / "out.edf", before.recording, timing=before)
+    desk.records.patients.delete(desk.workspace.patient.id)
     desk.restart()
     desk.window.begin(tmp_path / "out.edf")
     desk.until(lambda: desk.window.step == "Review")

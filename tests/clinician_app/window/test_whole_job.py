@@ -23,10 +23,10 @@ def test_the_report_holds_the_corrected_pwv_and_all_is_there_after_a_restart(
     form = patients.form
     typed = ("175", "75", "126", "76", "62,5")
     entries = (
-        form.height_entry,
-        form.weight_entry,
-        *form.cuff[0][:2],
-        form.tapes["carotid_femoral_cm"],
+        form.body.height,
+        form.body.weight,
+        *form.body.cuff[0][:2],
+        form.distances.tapes["carotid_femoral_cm"],
     )
     for entry, text in zip(entries, typed, strict=True):
         desk.type(entry, text)

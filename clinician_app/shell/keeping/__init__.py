@@ -1,0 +1,1 @@
+"""Looking after the records: backup, restore, tables, the audit trail and damage."""
