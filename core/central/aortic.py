@@ -61,7 +61,7 @@ def _route(timing: Timing, name: str, ejection_s: float | None) -> AorticRoute:
         else:
             aortic = aortic.scaled(0, aortic.form_factor)
         if ejection_s is None:
-            ejection_s = _own_ejection_s(aortic)
+            ejection_s = _own_ejection_s(wave)
         enter_shape(sheet, timing, aortic, artery="aortic", scaled=scaled, ejection_s=ejection_s)
         with sheet.entering(*(result.name for result in WAVE_SEPARATION)):
             _enter_separation(sheet, aortic, ejection_s, scaled=scaled)
@@ -81,11 +81,12 @@ def _aortic_wave(wave: SiteWave, name: str) -> SiteWave:
     return replace(wave, beat=cycle[(foot + steps) % cycle.size])
 
 
-def _own_ejection_s(aortic: SiteWave) -> float | None:
-    period_s = aortic.cycle.size / aortic.beat_rate_hz
-    beats = np.tile(aortic.cycle, NOTCH_SEARCH_BEATS)
+def _own_ejection_s(wave: SiteWave) -> float | None:
+    """From the site's own notch, which the transfer function would blur."""
+    period_s = wave.cycle.size / wave.beat_rate_hz
+    beats = np.tile(wave.cycle, NOTCH_SEARCH_BEATS)
     feet_s = period_s * np.array([1, 2])
-    notch_s = find_notches(beats, aortic.beat_rate_hz, feet_s)[0]
+    notch_s = find_notches(beats, wave.beat_rate_hz, feet_s)[0]
     return float(notch_s - feet_s[0]) if np.isfinite(notch_s) else None
 
 

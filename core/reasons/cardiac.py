@@ -182,7 +182,7 @@ NO_UPPER_PULSE = Reason(
     "Aortic pressure needs a carotid, brachial or radial pulse.",
     "No carotid or arm pulse was recorded.",
 )
-NO_AORTIC_NOTCH = Reason("no_aortic_notch", "The aortic wave does not show where ejection ends.")
+NO_AORTIC_NOTCH = Reason("no_aortic_notch", "The pulse has no notch to show where ejection ends.")
 ROUTES_PART = Reason(
     "routes_part",
     "The carotid and arm routes differ by {mmhg:.0f} mmHg. Check both sensors and record again.",

@@ -8,6 +8,7 @@ from core.support.arrays import Floats, robust_sd
 # Times are shares of the ejection time.
 SMOOTHING = 0.033  # about 10 ms
 FIRST_BEND = (0.15, 0.5)  # ejection peaks in here; an earlier bend is only the valve opening
+LATEST_FILTERED_PEAK = 0.6
 BEND_LASTS = 0.3
 CLEAR_OF_NOTCH = 0.92
 LEAST_APART = 0.1  # two waves closer than this are one
@@ -21,20 +22,28 @@ NOISE_MARGIN = 3.0  # SDs
 
 
 def systolic_peaks(
-    times_s: Floats, pressure: Floats, ejection_s: float
+    times_s: Floats, pressure: Floats, ejection_s: float, *, filtered: bool = False
 ) -> tuple[Landmark, Landmark] | None:
     """The first and second systolic peak, or the shoulder that stands in for either.
 
     Time 0 is the foot. In young arteries the first wave is the peak, and the second is a later
     peak or the flattest point of the fall. In stiff ones the second is the peak, and the first
     is a shoulder on the rise. None for a pulse with a single hump, or with one lost in noise.
+
+    A beat that was `filtered` by a transfer function rises more slowly, and what ripples in its
+    diastole comes from the cut-off and not from noise.
     """
-    beat = _Systole(times_s, pressure, ejection_s)
-    return beat.early_peak_and_late_wave() or beat.shoulder_and_peak()
+    beat = _Systole(times_s, pressure, ejection_s, filtered)
+    pair = beat.early_peak_and_late_wave(beat.late) or beat.shoulder_and_peak()
+    if pair is None and filtered:
+        return beat.early_peak_and_late_wave(beat.index(LATEST_FILTERED_PEAK))
+    return pair
 
 
 class _Systole:
-    def __init__(self, times_s: Floats, pressure: Floats, ejection_s: float) -> None:
+    def __init__(
+        self, times_s: Floats, pressure: Floats, ejection_s: float, filtered: bool
+    ) -> None:
         from scipy.ndimage import gaussian_filter1d
 
         self.times_s = times_s
@@ -46,6 +55,8 @@ class _Systole:
         self.bend = np.gradient(self.slope)
         # Late diastole is nearly straight, so what bends there is noise.
         self.bend_noise = NOISE_MARGIN * robust_sd(self.bend[-pressure.size // 3 :])
+        if filtered:
+            self.bend_noise /= NOISE_MARGIN
         self.slope_noise = self.bend_noise * width
         self.early = self.index(FIRST_BEND[0])
         self.late = self.index(FIRST_BEND[1])
@@ -60,10 +71,10 @@ class _Systole:
     def top(self, start: int, stop: int) -> int:
         return start + int(self.pressure[start : stop + 1].argmax())
 
-    def early_peak_and_late_wave(self) -> tuple[Landmark, Landmark] | None:
+    def early_peak_and_late_wave(self, latest: int) -> tuple[Landmark, Landmark] | None:
         from scipy.signal import find_peaks
 
-        falling = np.flatnonzero(self.slope[self.early : self.late] <= 0)
+        falling = np.flatnonzero(self.slope[self.early : latest] <= 0)
         if not falling.size:
             return None
         turn = self.early + int(falling[0])

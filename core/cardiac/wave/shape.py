@@ -81,7 +81,12 @@ def enter_shape(
     if ejection_s is not None:
         marks["notch"] = _landmark(wave, ejection_s)
     with sheet.entering("augmentation_mmhg", "aix_percent", "aix75_percent"):
-        peaks = systolic_peaks(wave.beat_times_s, wave.beat, ejection_s or wave.usual_ejection_s)
+        peaks = systolic_peaks(
+            wave.beat_times_s,
+            wave.beat,
+            ejection_s or wave.usual_ejection_s,
+            filtered=artery == "aortic",
+        )
         if peaks is None:
             raise Unmeasurable(reasons.ONE_SYSTOLIC_WAVE.filled(site=artery))
         marks["first_peak"], marks["second_peak"] = peaks
