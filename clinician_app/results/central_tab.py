@@ -19,7 +19,7 @@ from clinician_app.widgets.basics import card, column, label, row, say
 from clinician_app.wording import sentence
 from clinician_app.workspace import Outcome, Workspace
 
-ROUTES_PX = 430
+ROUTES_PX = 470
 
 
 class CentralTab(Following):
@@ -29,7 +29,7 @@ class CentralTab(Following):
         self.notes = label("", "caption", wrap=True)
         self.warning = label("", "warning", wrap=True)
         self.chart = ChartView("Estimated aortic beat")
-        self.routes = SmallTable("Aortic pressure by route", ROUTE_COLUMNS, (84, 76, 76, 70, 70))
+        self.routes = SmallTable("Aortic pressure by route", ROUTE_COLUMNS, (90, 84, 84, 84, 84))
         self._route_notes = label("", "caption", wrap=True)
         self._routes_card = card(self.routes, self._route_notes, title="By route, mmHg", gap=2)
         self.waves = ChartView("Forward and backward waves")

@@ -44,11 +44,11 @@ class CompareFitsDialog(Dialog):
         self._worker = Worker(self)
         self.lay_out(
             self.table,
-            row(*((column(self._titles[fit], self.charts[fit]), 1) for fit in DECAY_FITS)),
+            row(*((column(self._titles[fit], self.charts[fit]), 1) for fit in DECAY_FITS), gap=24),
             label(FITS_NOTE, "caption", wrap=True),
             BusyBar(self._worker, "Analysing…"),
             buttons=(self.cancel_button("Close"), self.use),
-            width=max(220 + 110 * len(titles), 780),
+            width=max(210 + 110 * len(titles), 720),
         )
         self.finished.connect(self._worker.cancel)
         self._worker.start(self._compare, self._show)

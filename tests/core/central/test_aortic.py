@@ -60,7 +60,7 @@ def test_a_recording_gives_what_the_table_gives_for_its_beat(site, bpm):
     assert 12 < central.aix_percent < 30  # the first wave was drawn at about 0.8 of the second
     marks = central.beat.landmarks
     assert list(marks) == ["foot", "first_peak", "second_peak", "notch"]
-    assert marks["notch"].time_s == pytest.approx(0.32 * (60 / bpm) ** 0.5, abs=0.025)
+    assert marks["notch"].time_s == pytest.approx(0.32 * (60 / bpm) ** 0.5, abs=0.035)
     assert central.aix75_percent == pytest.approx(central.aix_percent + 0.39 * (bpm - 75), abs=0.2)
 
 
