@@ -16,7 +16,7 @@ from core.results.catalogue import (
     Result,
 )
 
-WITH_OWN_LAYOUT = (catalogue.RHYTHM, SEGMENT, catalogue.SITE, CARDIAC_OUTPUT)
+WITH_OWN_LAYOUT = (catalogue.RHYTHM, SEGMENT, catalogue.SITE, CARDIAC_OUTPUT, CENTRAL)
 LINE_WIDTH = 100
 
 
@@ -31,8 +31,8 @@ def readable(result: dict[str, Any]) -> str:
         *_channels(result),
         "",
         *_cardiac_output(result[CARDIAC_OUTPUT.key]),
+        *_aortic_pressure(result[CENTRAL.key]),
         *(line for group in catalogue.GROUPS for line in _listed(group, result)),
-        *_aortic_doubts(result[CENTRAL.key]),
         *(f"  Note: {warning}" for warning in result["warnings"]),
     ]
     return "\n".join(line.rstrip() for line in lines)
@@ -71,30 +71,33 @@ def _cardiac_output(output: dict[str, Any]) -> Iterator[str]:
     yield from _wrapped(" ".join(output["notes"]), "    ")
 
 
-def _aortic_doubts(central: dict[str, Any]) -> list[str]:
-    if central["warning"]:
-        return _wrapped(central["warning"], "    ")
-    if central["reason"] and central["routes"]:
-        return _wrapped(f"No aortic pressure. {sentence(central['reason'])}")
-    return []
+def _aortic_pressure(central: dict[str, Any]) -> list[str]:
+    if central["reason"]:
+        why = f"No aortic pressure. {sentence(central['reason'])}"
+        return _wrapped(why) if central["routes"] else []
+    systolic = CENTRAL["systolic_mmhg"]
+    diastolic = CENTRAL["diastolic_mmhg"]
+    pressures = f"{number(central[systolic.name], 0)}/{_with_unit(diastolic, central)}"
+    others = [each for each in CENTRAL.shown if each not in (systolic, diastolic)]
+    parts = "; ".join([pressures, *_with_labels(others, central)])
+    lines = _wrapped(f"{CENTRAL.label}, estimated from the {central['site']} pulse: {parts}")
+    return lines + _wrapped(central["warning"] or "", "    ")
 
 
 def _listed(group: Group, result: dict[str, Any]) -> list[str]:
     """Those of a group's results that have a value."""
     if group in WITH_OWN_LAYOUT or group.key not in result:
         return []
-    figures = result[group.key]
-    parts = [
-        f"{each.label} {_with_unit(each, figures)}"
-        for each in group.shown
-        if figures[each.name] is not None
-    ]
+    parts = _with_labels(group.shown, result[group.key])
     if not parts:
         return []
     title = f"{group.label}, estimated" if group.method else group.label
-    if figures.get("site"):
-        title += f" from the {figures['site']} pulse"
     return _wrapped(f"{title}: {'; '.join(parts)}")
+
+
+def _with_labels(results: list[Result], figures: dict[str, Any]) -> list[str]:
+    known = [each for each in results if figures[each.name] is not None]
+    return [f"{each.label} {_with_unit(each, figures)}" for each in known]
 
 
 def _wrapped(text: str, indent: str = "  ") -> list[str]:

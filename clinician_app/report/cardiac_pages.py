@@ -52,7 +52,7 @@ def _aortic(analysis: Analysis) -> Block | None:
         beside.append(table(aortic.ROUTE_COLUMNS, rows, (1, 1, 1.1, 0.8, 0.9), size=2.8))
     return section(
         title,
-        Columns([chart, Stack(beside, 3)], (1, 1.15), gap=6),
+        Columns([chart, Stack(beside, 3)], (1, 1.32), gap=5),
         note(
             sentence(for_reader(central.warning)),
             *aortic.method_notes(central),

@@ -15,7 +15,7 @@ from clinician_app.figures.values import absences
 from clinician_app.following import Following
 from clinician_app.results.output_table import SmallTable
 from clinician_app.results.parts import Figures, say_all, scrolling
-from clinician_app.widgets.basics import card, column, label, row, say
+from clinician_app.widgets.basics import STRETCH, card, column, label, row, say
 from clinician_app.wording import sentence
 from clinician_app.workspace import Outcome, Workspace
 
@@ -31,7 +31,9 @@ class CentralTab(Following):
         self.chart = ChartView("Estimated aortic beat")
         self.routes = SmallTable("Aortic pressure by route", ROUTE_COLUMNS, (90, 84, 84, 84, 84))
         self._route_notes = label("", "caption", wrap=True)
-        self._routes_card = card(self.routes, self._route_notes, title="By route, mmHg", gap=2)
+        self._routes_card = card(
+            self.routes, self._route_notes, STRETCH, title="By route, mmHg", gap=2
+        )
         self.waves = ChartView("Forward and backward waves")
         self.waves.setMinimumHeight(110)
         self.separation = Figures(3, 18)

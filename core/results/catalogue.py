@@ -183,7 +183,10 @@ CARDIAC_OUTPUT = Group(
 def _pressure(artery: str, name: str, possible: tuple[float, float], **options: Any) -> Result:
     label = f"{artery.capitalize()} {name.replace('_', ' ')}"
     column = f"{artery}_{name}_mmhg"
-    return Result(f"{name}_mmhg", label, "mmHg", 0, 1, column=column, possible=possible, **options)
+    json_digits = 2 if artery == "aortic" else 1  # the carotid's are as they were released
+    return Result(
+        f"{name}_mmhg", label, "mmHg", 0, json_digits, column=column, possible=possible, **options
+    )
 
 
 def _separated(

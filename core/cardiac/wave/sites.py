@@ -42,7 +42,8 @@ def opening_wave(timing: Timing, name: str) -> SiteWave:
 def later_wave(timing: Timing, name: str, spans: Spans) -> SiteWave:
     """A pressure site's wave over any of its beats, fine enough for the decay."""
     refusal = _opening(timing).refusals.get(name)
-    if refusal and code_of(refusal) == reasons.AC_COUPLED.code:
+    is_line = site_channel(timing, name).calibrated
+    if refusal and code_of(refusal) == reasons.AC_COUPLED.code and not is_line:
         raise Unmeasurable(refusal)  # that is the sensor's nature, and lasts
     return _checked(timing, name, read_wave(timing, name, spans, DECAY_RATE_HZ))
 

@@ -74,7 +74,7 @@ def test_both_routes_are_given_and_the_carotid_leads():
     assert max(data["central"]["wave"]["pressure_mmhg"]) == pytest.approx(
         central.systolic_mmhg, 0.002
     )
-    assert all_values(data)["aortic_systolic_mmhg"] == round(central.systolic_mmhg, 1)
+    assert all_values(data)["aortic_systolic_mmhg"] == round(central.systolic_mmhg, 2)
 
 
 def test_routes_that_part_raise_a_warning():
