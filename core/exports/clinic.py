@@ -9,19 +9,22 @@ from core.errors import InputError
 from core.exports import beats
 from core.exports.table import write_table
 from core.inputs.recording import SEGMENTS
-from core.records import Patient, Records, Visit
+from core.records import Patient, RecordingEntry, Records, Visit
 from core.records.backup import check_not_records
 from core.records.results import counted
+from core.results import catalogue
 from core.support.arrays import rounded
 from core.support.progress import checkpoint, reporting_to
 
 Row = dict[str, object]
 
 OLDEST_EXACT_AGE = 90  # so few are older that an exact age could name them
-IDENTIFYING = ("name", "record_number", "birth_date", "date", "operator")
-WHO_COLUMNS = ("patient", "visit", *IDENTIFYING, "days_from_first_visit", "age", "sex", "demo")
+PERSONAL_COLUMNS = ("name", "record_number", "birth_date", "date", "operator")
+CHOICE_COLUMNS = ("label", "posture", "side", "smoking")
+FREE_TEXT_COLUMNS = ("medication", "referrer", "notes", "conclusion")  # which may name anyone
+WHO_COLUMNS = ("patient", "visit", *PERSONAL_COLUMNS, "days_from_first_visit", "age", "sex", "demo")
 VISIT_SEGMENT_FIELDS = ("path_cm", "pwv_m_s", "measurements", "complete", "quality", "method")
-CLINIC_VISIT_COLUMNS = (
+_LEADING_VISIT_COLUMNS = (
     *WHO_COLUMNS,
     "simulated",
     "height_cm",
@@ -34,16 +37,25 @@ CLINIC_VISIT_COLUMNS = (
     "aortic_convention",
     *(f"{segment}_{field}" for segment in SEGMENTS for field in VISIT_SEGMENT_FIELDS),
     "estimated_cardiac_output_l_min",
+    *CHOICE_COLUMNS,
+    *FREE_TEXT_COLUMNS,
 )
-CLINIC_BEAT_COLUMNS = (*WHO_COLUMNS, "recording", "in_consensus", *beats.BEAT_COLUMNS)
+# The visit's medians of the catalogue's other main results.
+_MEDIAN_COLUMNS = tuple(
+    column
+    for column in catalogue.columns()
+    if column.result.in_summary and column.name not in _LEADING_VISIT_COLUMNS
+)
+CLINIC_VISIT_COLUMNS = (*_LEADING_VISIT_COLUMNS, *(column.name for column in _MEDIAN_COLUMNS))
+CLINIC_BEAT_COLUMNS = (*WHO_COLUMNS, "recording", "in_consensus", *beats.BEAT_COLUMNS, "label")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Selection:
     """What a table covers; by default the whole clinic.
 
-    `anonymised` leaves out names, record numbers, all dates and operators, and writes an age
-    over 90 as 90.
+    `anonymised` leaves out names, record numbers, all dates, operators and free text but the
+    visit's label, and writes an age over 90 as 90.
     """
 
     patient_id: int | None = None
@@ -79,7 +91,8 @@ def _write(
     overwrite: bool,
 ) -> int:
     check_not_records(path, records.path)
-    shown = [name for name in columns if not (selection.anonymised and name in IDENTIFYING)]
+    hidden = PERSONAL_COLUMNS + FREE_TEXT_COLUMNS if selection.anonymised else ()
+    shown = [name for name in columns if name not in hidden]
     return write_table(path, shown, rows, overwrite=overwrite)
 
 
@@ -127,11 +140,11 @@ def _who(patient: Patient, visit: Visit, first: Visit, anonymised: bool) -> Row:
         "record_number": patient.record_number,
         "birth_date": patient.birth_date,
         "date": visit.day,
-        "operator": visit.operator,
         "days_from_first_visit": (visit.day - first.day).days,
         "age": min(age, OLDEST_EXACT_AGE) if anonymised and age else age,
         "sex": patient.sex,
         "demo": patient.demo,
+        **{name: getattr(visit, name) for name in CHOICE_COLUMNS + FREE_TEXT_COLUMNS},
     }
 
 
@@ -140,14 +153,27 @@ def _beat_rows(records: Records, visit: Visit, selection: Selection) -> Iterator
     in_consensus = counted(entries)
     for entry in entries:
         if selection.recording_id in (None, entry.id):
+            about = {
+                "recording": entry.id,
+                "in_consensus": entry in in_consensus,
+                "operator": _operators(visit, [entry]),
+            }
             for row in beats.beat_rows(records.recordings.analyze(entry.id)):
-                yield {"recording": entry.id, "in_consensus": entry in in_consensus, **row}
+                yield {**about, **row}
+
+
+def _operators(visit: Visit, entries: Sequence[RecordingEntry]) -> str:
+    """Who made these recordings. Where none says, the visit's own operator."""
+    named = dict.fromkeys(entry.operator for entry in entries if entry.operator)
+    return ", ".join(named) or visit.operator
 
 
 def _visit_row(records: Records, visit: Visit) -> Row:
     result = records.visit_result(visit.id)
     subject = records.visits.subject(visit.id)
+    convention = visit.distances.convention if visit.distances.taped("aortic") else None
     row: Row = {
+        "operator": _operators(visit, records.recordings.of_visit(visit.id)),
         "simulated": result.simulated,
         "height_cm": visit.height_cm,
         "weight_kg": visit.weight_kg,
@@ -156,11 +182,11 @@ def _visit_row(records: Records, visit: Visit) -> Row:
         "pressure_class": pressure_class(subject.sbp_mmhg, subject.dbp_mmhg),
         "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
         "irregular_rhythm": any(segment.irregular for segment in result.segments.values()),
-        "aortic_convention": visit.distances.convention
-        if visit.distances.taped("aortic")
-        else None,
+        "aortic_convention": convention,
         "estimated_cardiac_output_l_min": rounded(result.cardiac_output_l_min, 3),
     }
+    for column in _MEDIAN_COLUMNS:
+        row[column.name] = rounded(result.values.get(column.name), column.result.json_digits or 0)
     for name, segment in result.segments.items():
         values = (
             subject.paths_cm.get(name),

@@ -38,9 +38,11 @@ class Document:
     patient: Patient | None = None
     given: Identity = field(default_factory=Identity)
     number: int | None = None
+    superseded: bool = False
     measured: datetime | date | None = None
     issued_at: datetime = field(default_factory=lambda: datetime.now().astimezone())
     operator: str = ""
+    signed_by: str = ""
     clinic: str = ""
 
     def __post_init__(self) -> None:
@@ -62,24 +64,33 @@ class Document:
         )
 
     @classmethod
-    def of_report(cls, records: Records, report_id: int) -> "Document":
-        """An issued report, with its figures as issued and the patient as now recorded."""
+    def of_report(cls, records: Records, report_id: int, copy: bytes | None = None) -> "Document":
+        """An issued report, with its figures as issued and the patient as now recorded.
+
+        A superseded one needs `copy`: its PDF with a stamp that says so.
+        """
         report = records.reports.get(report_id)
         if report.withdrawn:
             raise InputError(
                 f"Report {report_id} was withdrawn: its recording was deleted, or moved to another "
                 "patient. Issue a new report."
             )
+        if report.superseded and copy is None:
+            raise InputError(
+                f"Report {report_id} is superseded: its visit has changed. Issue a new report."
+            )
         entry = records.recordings.get(report.recording_id)
         return cls(
-            pdf=records.reports.pdf(report_id),
+            pdf=copy or records.reports.pdf(report_id),
             figures=records.reports.figures(report_id),
             visit=records.reports.visit_figures(report_id),
             patient=records.patients.get(report.patient_id),
             measured=entry.started_at or records.visits.get(entry.visit_id).day,
             number=report.id,
+            superseded=report.superseded,
             issued_at=report.issued_at,
             operator=report.issued_by,
+            signed_by=report.signed_by,
             clinic=str(records.preferences.get("clinic_name", "")),
         )
 
@@ -101,7 +112,9 @@ class Document:
         return bool(self.figures.get("simulated") or (self.patient and self.patient.demo))
 
     def marked(self, text: str) -> str:
-        """The text, led by a warning if the data are not real."""
+        """The text, led by a warning if the data are not real or no longer stand."""
+        if self.superseded:
+            text = f"SUPERSEDED: {text}"
         if self.figures.get("simulated"):
             return f"SIMULATED: {text}"
         return f"DEMO: {text}" if self.is_test else text

@@ -70,10 +70,16 @@ def _observation(document: Document, coded: Json, about: Json) -> Json:
         "resourceType": "Observation",
         "status": "final",
         **coded,
+        **_retraction(document),
         "code": {**coded["code"], "text": document.marked(coded["code"]["text"])},
         **about,
         "device": _reference(document, "device"),
     }
+
+
+def _retraction(document: Document) -> Json:
+    """FHIR's status for what was released and must no longer be relied on."""
+    return {"status": "entered-in-error"} if document.superseded else {}
 
 
 def _report(document: Document, results: dict[str, Json], about: Json) -> Json:
@@ -92,8 +98,10 @@ def _report(document: Document, results: dict[str, Json], about: Json) -> Json:
         "resourceType": "DiagnosticReport",
         "identifier": [{"value": str(document.number or "")}],
         "status": "final" if final else "preliminary",
+        **_retraction(document),
         "code": loinc(PWV.loinc, document.marked(TITLE)),
         **about,
+        "resultsInterpreter": [{"display": document.signed_by}],
         "result": [_reference(document, part) for part in results],
         "conclusion": document.marked(remarks),
         "presentedForm": [pdf],

@@ -13,8 +13,8 @@ Json = dict[str, Any]
 HL7_CODES = "http://terminology.hl7.org/CodeSystem"
 # For results that have no LOINC code. The code is the name of their column in the tables.
 OWN_CODES = "urn:upstroke:results"
-# The catalogue's units that UCUM spells otherwise. Only counts of beats have none.
-UCUM = {"bpm": "/min", "L/min/m²": "L/min/m2", "mmHg": "mm[Hg]", "": "{beats}"}
+# The catalogue's units that UCUM spells otherwise. A ratio has none.
+UCUM = {"bpm": "/min", "L/min/m²": "L/min/m2", "mmHg": "mm[Hg]", "": "1"}
 
 
 def observations(document: Document) -> Iterator[Json]:
@@ -83,7 +83,7 @@ def _velocity(name: str, segment: Mapping[str, Any], document: Document) -> Json
         "component": [
             {
                 "code": {"text": labels.get(result, result.label)},
-                "valueQuantity": _quantity(segment[result.name], result.unit),
+                "valueQuantity": _quantity(segment[result.name], result.unit or "{beats}"),
             }
             for result in SEGMENT.shown
             if segment.get(result.name)
@@ -92,24 +92,30 @@ def _velocity(name: str, segment: Mapping[str, Any], document: Document) -> Json
 
 
 def _estimates(group: Group, figures: Mapping[str, Any]) -> Iterator[Json]:
+    """A group's results with LOINC codes or, if it has none, those that it shows."""
     output = figures.get(group.key) or {}
+    doubts = [output[field] for field in ("warning", "alarm") if output.get(field)]
     notes = ["An estimate from the pulse's shape, not a measurement.", *output.get("notes", ())]
     if output.get("range_l_min"):
-        notes.append(
-            "Likely range of cardiac output: {} to {} L/min.".format(*output["range_l_min"])
-        )
+        low, high = output["range_l_min"]
+        notes.append(f"Likely range of cardiac output: {low} to {high} L/min.")
+    method = group.method
+    if output.get("site"):
+        method += f", from the {output['site']} pulse"
     results = [result for result in group.results if result.loinc]
     if not results:
-        results = [r for r in group.results if r.in_summary and output.get(r.name) is not None]
+        results = [result for result in group.shown if output.get(result.name) is not None]
     for result in results:
         reason = output.get(result.reason_field) or output.get("reason")
-        text = f"Estimated {result.label[0].lower()}{result.label[1:]}"
+        label = result.label
+        if not result.loinc and not label.startswith(group.label.split()[0]):
+            label += f" ({group.label})"
         yield {
             "status": "preliminary" if figures.get("irregular_rhythm") else "final",
             "category": _category("procedure"),
-            **_coded(result, text, output.get(result.name), reason),
-            "method": {"text": group.method},
-            "note": [{"text": note} for note in notes],
+            **_coded(result, f"Estimated {label.lower()}", output.get(result.name), reason),
+            "method": {"text": method},
+            "note": [{"text": note} for note in dict.fromkeys(notes + doubts)],
         }
 
 

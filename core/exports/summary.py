@@ -12,11 +12,17 @@ Keys = tuple[str, ...]  # where a value lies in the JSON of an analysis
 LEADING_COLUMNS = ("file", "error", "simulated", "duration_s")
 TRAILING_COLUMNS = ("corrections", "method", "version", "warnings")
 # The words and flags that follow a group's numbers, by the group's key: column, then field.
-REMARKS = {
+SUMMARY_REMARKS = {
     "": {"irregular_rhythm": "irregular_rhythm"},
     "segments": {"quality": "quality", "reason": "reason"},
-    "cardiac_output": {"compliance_source": "compliance_source", "cardiac_output_reason": "reason"},
+    "cardiac_output": {
+        "compliance_source": "compliance_source",
+        "cardiac_output_reason": "reason",
+        "cardiac_output_from_ppg": "from_ppg",
+        "cardiac_output_alarm_code": "alarm_code",
+    },
     "ppg": {"spo2_calibrated": "spo2_calibrated"},
+    "central": {"central_site": "site", "central_reason": "reason", "central_warning": "warning"},
 }
 
 
@@ -27,7 +33,7 @@ def _columns() -> dict[str, Keys]:
             for result in group.results:
                 if result.in_summary:
                     found[prefix + (result.column or result.name)] = (*keys, result.name)
-            for column, field in REMARKS.get(group.key, {}).items():
+            for column, field in SUMMARY_REMARKS.get(group.key, {}).items():
                 found[prefix + column] = (*keys, field)
     return found | {name: (name,) for name in TRAILING_COLUMNS}
 

@@ -66,6 +66,9 @@ def test_the_bundle_holds_each_figure_under_its_code(analysis):
     ):
         assert value(found[code][0]) == (output[key], unit)
         assert "Estimated" in found[code][0]["code"]["text"]
+    systolic = found["aortic_systolic_mmhg"][0]
+    assert value(systolic) == (figures["central"]["systolic_mmhg"], "mm[Hg]")
+    assert systolic["code"]["text"].startswith("SIMULATED: Estimated aortic")
     assert value(found["8867-4"][0]) == (figures["heart_rate_bpm"], "/min")
     cuff = {c["code"]["coding"][0]["code"]: value(c) for c in found["85354-9"][0]["component"]}
     assert cuff == {"8480-6": (126, "mm[Hg]"), "8462-4": (76, "mm[Hg]")}
@@ -138,8 +141,6 @@ def test_a_poor_value_is_preliminary(analysis):
 def test_an_issued_report_exports_its_median_as_issued_and_the_same_each_time(clinic, tmp_path):
     median = clinic.visit_result(1).segments["aortic"].consensus.pwv_m_s
     write_fhir(tmp_path / "out.json", Document.of_report(clinic, 1))
-    clinic.recordings.delete(2)
-    clinic.visits.update(replace(clinic.visits.get(1), cuff=()))
     again = Document.of_report(clinic, 1)
     assert fhir_bundle(again) == json.loads((tmp_path / "out.json").read_bytes())
     found = validated(again)
@@ -147,6 +148,14 @@ def test_an_issued_report_exports_its_median_as_issued_and_the_same_each_time(cl
     assert found["77196-4"][0]["effectiveDateTime"].startswith("2024-03-15T09:30:00")
     assert found["Patient"][0]["name"] == [{"text": "Demo 가나다"}]
     assert found["Patient"][0]["identifier"] == [{"value": "XQ-77"}]
+    clinic.visits.update(replace(clinic.visits.get(1), cuff=()))
+    with pytest.raises(InputError, match="superseded"):
+        Document.of_report(clinic, 1)
+    stamped = validated(Document.of_report(clinic, 1, PDF + b"%stamp"))
+    assert value(stamped["77196-4"][0]) == value(found["77196-4"][0])
+    for resource in (*stamped["DiagnosticReport"], *stamped["77196-4"], *stamped["85354-9"]):
+        assert resource["status"] == "entered-in-error"
+        assert "SUPERSEDED: " in resource["code"]["text"]
     clinic.recordings.move(1, 2)
     with pytest.raises(InputError, match="withdrawn"):
         Document.of_report(clinic, 1)

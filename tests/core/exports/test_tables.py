@@ -1,5 +1,6 @@
 import csv
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -81,7 +82,7 @@ def test_a_summary_has_a_row_for_every_file_good_or_bad(out, analysis):
     good, bad, partial = read(out)
     assert float(good["aortic_pwv_m_s"]) == results[0]["segments"]["aortic"]["pwv_m_s"]
     may_be_empty = ("error", "reason", "warnings", "brachial_arrival_ms", "ppg_arrival_ms")
-    may_be_empty += ("ppg_transit_ms", "spo2_percent", "spo2_calibrated")
+    may_be_empty += ("ppg_transit_ms", "spo2_percent", "spo2_calibrated", "alarm_code", "warning")
     assert [
         key for key, value in good.items() if not value and not key.endswith(may_be_empty)
     ] == []
@@ -115,9 +116,19 @@ def test_the_beat_table_covers_what_was_selected(out, clinic, selection, recordi
 
 @pytest.mark.parametrize("write", [write_visit_table, write_beat_table])
 def test_an_anonymised_table_names_nobody(out, clinic, write):
+    clinic.visits.update(replace(clinic.visits.get(1), notes="Demo", referrer="Demo"))
     write(out, clinic, Selection(anonymised=True))
     assert not re.search(r"Demo|가나다|XQ|\d{4}-\d\d", out.read_text(encoding="utf-8"))
     assert {row["age"] for row in read(out)} == {"45", "90"}
+
+
+def test_the_visit_table_has_the_visits_entries_and_its_medians(out, clinic):
+    clinic.visits.update(replace(clinic.visits.get(1), label="before", medication="=none"))
+    write_visit_table(out, clinic, Selection(patient_id=1))
+    row = read(out)[0]
+    assert (row["label"], row["medication"]) == ("before", "'=none")
+    transit_ms = clinic.visit_result(1).values["aortic_transit_ms"]
+    assert float(row["aortic_transit_ms"]) == pytest.approx(transit_ms, abs=0.001)
 
 
 def test_a_cancelled_or_refused_export_leaves_no_file(out, clinic):
