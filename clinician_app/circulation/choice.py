@@ -34,7 +34,7 @@ def circulation_work(workspace: Workspace) -> Callable[[Progress], "Estimate"]:
         from clinician_app.circulation.inputs import Inputs
         from core.circulation import Baseline
 
-        inputs = Inputs(visit.cuff, analysis)
+        inputs = Inputs(visit.cuff, analysis, analysis.subject)
         baseline = Baseline.from_json(dict(patient.baseline) if patient.baseline else None)
         chosen = source if source in inputs.sources else inputs.sources[0]
         return baseline.compare(inputs.fit(chosen, tilt_deg, progress))

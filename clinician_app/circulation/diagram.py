@@ -9,7 +9,7 @@ from clinician_app.widgets import body
 from clinician_app.widgets.basics import described
 from clinician_app.wording import ABSENT, number
 from core.circulation import Estimate
-from core.circulation.result import REGION_NAMES
+from core.circulation.result import HEAD_CAUTION, HEAD_REGIONS, REGION_NAMES
 
 # The viewer's left column, then the right, each from the top and with its place on the body.
 REGION_PLACES = (
@@ -59,9 +59,12 @@ class RegionDiagram(QWidget):
             for region, before in zip(shown.regions, as_measured.regions, strict=True):
                 change = round(region.local_mmhg) - round(before.local_mmhg)
                 note = f"{change:+d}".replace("-", "−") if change else ""
-                self._values[region.key] = number(region.local_mmhg, 0).replace("-", "−"), note
+                value = number(region.local_mmhg, 0).replace("-", "−")
+                self._values[region.key] = value, note
         spoken = (f"{REGION_NAMES[key]} {value} mmHg" for key, (value, _) in self._values.items())
-        self.setAccessibleDescription(", ".join(spoken))
+        self.setAccessibleDescription(
+            f"{', '.join(spoken)}. {HEAD_CAUTION}" if self._values else ""
+        )
         self.update()
 
     def label_box(self, key: str) -> QRectF:
@@ -138,11 +141,19 @@ class RegionDiagram(QWidget):
         painter.setBrush(QColor(look.accent_soft if marked else look.field))
         painter.drawRoundedRect(box, 6, 6)
         value, change = self._values.get(key, (ABSENT, ""))
+        # Neither is the bold figure of a measurement, and the head's is not even the person's.
+        style = theme.font(15), look.text
+        if key in HEAD_REGIONS and self._values:
+            value = f"assumed {value}"
+            style = theme.font(12), look.muted
+            style[0].setItalic(True)
+        elif self._values:
+            value = f"≈ {value}"
         text = box.adjusted(7, 4, -7, -2)
         align = Qt.AlignmentFlag
         for words, font, ink, corner in (
             (REGION_NAMES[key], theme.font(12), look.muted, align.AlignTop),
-            (value, theme.font(17, bold=True), look.text, align.AlignBottom),
+            (value, *style, align.AlignBottom),
             (change, theme.font(14), look.accent, align.AlignBottom | align.AlignRight),
         ):
             painter.setFont(font)

@@ -20,7 +20,13 @@ from clinician_app.wording import ABSENT, number
 from core.circulation import Baseline, Estimate
 from core.circulation.baseline import obstacle
 from core.circulation.readings import POSTURES_DEG, TILT_LIMITS_DEG
-from core.circulation.result import FATIGUE_CAUTION, FATIGUE_LIMITS, FATIGUE_NAME, Vitals
+from core.circulation.result import (
+    FATIGUE_CAUTION,
+    FATIGUE_LIMITS,
+    FATIGUE_NAME,
+    Haemodynamics,
+    Vitals,
+)
 
 
 class TiltControl(QWidget):
@@ -59,12 +65,14 @@ class TiltControl(QWidget):
 
 
 class FitTable(QWidget):
-    """Measured values, the model's, and the model's at the slider's tilt."""
+    """What the model was given, its own values, and those at the slider's tilt."""
 
     ROWS = (
         ("Systolic, mmHg", 0),
         ("Diastolic, mmHg", 0),
         ("Heart rate, bpm", 0),
+        ("Mean, mmHg", 0),
+        ("Output, L/min", 1),
         ("Head arteries, mmHg", 0),
         ("Brain flow, mL/s", 1),
     )
@@ -79,7 +87,7 @@ class FitTable(QWidget):
         self.columns: list[list[QLabel]] = []
         for index, (name, _) in enumerate(self.ROWS):
             grid.addWidget(label(name, "muted"), index + 1, 0)
-        for index, name in enumerate(("Measured", "Fitted", "")):
+        for index, name in enumerate(("Given", "Fitted", "")):
             cells = [label(name, "caption"), *(label("", "heading") for _ in self.ROWS)]
             for place, cell in enumerate(cells):
                 grid.addWidget(cell, place, index + 1, Qt.AlignmentFlag.AlignRight)
@@ -89,8 +97,9 @@ class FitTable(QWidget):
     def show_estimate(self, shown: Estimate | None, as_measured: Estimate | None) -> None:
         predicted = shown if shown and shown.predicted else None
         measured = as_measured.measured if as_measured else Vitals()
+        given = as_measured.recorded if as_measured else Haemodynamics()
         values = (
-            [*vars(measured).values(), None, None],
+            [*vars(measured).values(), given.mean_mmhg, given.cardiac_output_l_min, None, None],
             _modelled(as_measured),
             _modelled(predicted),
         )
@@ -105,7 +114,13 @@ class FitTable(QWidget):
 def _modelled(estimate: Estimate | None) -> list[float | None]:
     if estimate is None:
         return [None] * len(FitTable.ROWS)
-    return [*vars(estimate.shown).values(), estimate.head_arteries_mmhg, estimate.brain_flow_ml_s]
+    return [
+        *vars(estimate.shown).values(),
+        estimate.pressures_mmhg.get("aorta"),
+        estimate.cardiac_output_l_min,
+        estimate.head_arteries_mmhg,
+        estimate.brain_flow_ml_s,
+    ]
 
 
 class FatiguePanel(QWidget):

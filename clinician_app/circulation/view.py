@@ -29,12 +29,13 @@ from clinician_app.widgets.basics import (
 from clinician_app.widgets.busy import BusyBar
 from clinician_app.widgets.messages import tell
 from clinician_app.wording import SIMULATED
+from core.analysis import Analysis
 from core.circulation import Baseline, Estimate, at_tilt
 from core.circulation.readings import POSTURES_DEG, describe_posture
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, MODEL_LIMITS
 from core.errors import InputError
+from core.inputs.subject import Subject
 from core.records.model import CuffReading
-from core.results.timing import Timing
 
 SOURCE_NAMES = {CUFF: "Cuff readings", BEATS: "Recording, beat by beat"}
 NOTHING_TO_FIT = "Nothing to fit yet. Enter a cuff reading for this visit, or make a recording."
@@ -77,16 +78,20 @@ class CirculationView(QWidget):
     def show_inputs(
         self,
         cuff_readings: Sequence[CuffReading],
-        timing: Timing | None,
+        analysis: Analysis | None,
         baseline: Mapping[str, Any] | None,
+        subject: Subject | None = None,
     ) -> None:
         """Cheap to repeat: only a change that matters to the chosen source fits again."""
         before = self._inputs
-        self._inputs = Inputs(tuple(cuff_readings), timing)
+        self._inputs = Inputs(tuple(cuff_readings), analysis, subject)
         same_cuff = bool(before.cuff) and before.cuff == self._inputs.cuff
-        same_visit = same_cuff or (
-            timing and before.timing and timing.recording is before.timing.recording
+        same_recording = (
+            analysis is not None
+            and before.analysis is not None
+            and analysis.recording is before.analysis.recording
         )
+        same_visit = same_cuff or same_recording
         if not same_visit:
             choose(self.posture, 0.0)
         self._offer_sources(self.source.currentData() if same_visit else None)
@@ -136,7 +141,7 @@ class CirculationView(QWidget):
         self._middle.addWidget(holder(waiting))
         self._middle.addWidget(self.curves)
         choices = row(
-            label("Model estimates, not measurements", "badge"),
+            label("Research: model estimates, not measurements", "badge"),
             label("Fitted to", "muted"),
             self.source,
             label("measured", "muted"),
@@ -144,7 +149,7 @@ class CirculationView(QWidget):
             (self.summary, 1),
             (self.busy, 1),
         )
-        side = column(card(self.table, title="Measured and fitted"), (card(self.fatigue), 1))
+        side = column(card(self.table, title="Given and fitted"), (card(self.fatigue), 1))
         cards = row(
             (card(self.diagram_title, (self.diagram, 1)), 1),
             (card((self._middle, 1), self.tilt, title="Modelled pressure curves, mmHg"), 1),

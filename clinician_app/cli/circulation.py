@@ -7,15 +7,14 @@ import textwrap
 import time
 from collections.abc import Iterator
 
-from clinician_app.cli.flags import add_file_flags, file_path
-from clinician_app.cli.inputs import analyze_file
+from clinician_app.cli.flags import add_analysis_flags, file_path, subject_from
+from clinician_app.cli.inputs import Inputs
 from clinician_app.wording import number
 from core import circulation
 from core.circulation import Baseline, Estimate, Reading
 from core.circulation.readings import POSTURES_DEG, check_tilt
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME, Vitals
 from core.errors import InputError
-from core.inputs.subject import Subject
 from core.support.files import check_writable
 
 WRAP_COLUMNS = 96
@@ -37,8 +36,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--readings", type=file_path, metavar="TABLE", help="columns time, sbp, dbp, hr and posture"
     )
-    parser.add_argument("--sbp", type=float, metavar="MMHG", help="cuff systolic pressure")
-    parser.add_argument("--dbp", type=float, metavar="MMHG", help="cuff diastolic pressure")
     parser.add_argument("--hr", type=float, metavar="BPM", help="heart rate")
     for flag, default, purpose in (
         ("--tilt", 0.0, "posture when measured: -10 to 90, or lying (default), sitting, standing"),
@@ -59,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--curves", action="store_true", help="JSON with a few beats of curves")
-    add_file_flags(parser)
+    add_analysis_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -97,7 +94,8 @@ def _estimate(options: argparse.Namespace) -> Estimate:
     if not (options.file or options.readings):
         if typed == (None, None, None):
             return circulation.reference_adult(options.tilt)
-        return circulation.from_readings([Reading(*typed, options.tilt, time.time())])
+        reading = Reading(*typed, options.tilt, time.time())
+        return circulation.from_readings([reading], subject=subject_from(options))
     from core.formats.entries.readings import holds_readings, read_readings
 
     if options.readings or (not as_recording and holds_readings(options.file)):
@@ -105,13 +103,15 @@ def _estimate(options: argparse.Namespace) -> Estimate:
             raise InputError("The table gives the readings: leave out --sbp, --dbp and --hr.")
         table = read_readings(options.readings or options.file, tilt_deg=options.tilt)
         _tell(*table.notes)
-        return circulation.from_readings(table.readings, progress=_show_progress)
+        return circulation.from_readings(
+            table.readings, subject=subject_from(options), progress=_show_progress
+        )
     if options.hr is not None:
         raise InputError("The recording gives the heart rate: leave out --hr.")
     if (options.sbp is None) != (options.dbp is None):
         raise InputError("Give both --sbp and --dbp, or neither.")
-    subject = Subject(sbp_mmhg=options.sbp, dbp_mmhg=options.dbp)
-    analysis = analyze_file(options.file, options, subject)
+    files = [str(options.file)]
+    analysis = Inputs(files, options).analyze(files)
     _tell(*analysis.warnings)
     return circulation.from_analysis(analysis, tilt_deg=options.tilt, progress=_show_progress)
 
@@ -161,15 +161,16 @@ def _readable(estimate: Estimate) -> Iterator[str]:
 def _regions(estimate: Estimate) -> Iterator[str]:
     yield f"  {'Mean pressure, mmHg':<22}{'Heart level':>14}{'In place':>11}"
     for region in estimate.regions:
-        at_heart = number(region.mean_mmhg) if not region.in_head else ""
-        yield f"  {region.name:<22}{at_heart:>14}{number(region.local_mmhg):>11}"
+        if not region.in_head:
+            yield f"  {region.name:<22}{number(region.mean_mmhg):>14}{number(region.local_mmhg):>11}"
     yield f"  {'Head arteries':<22}{number(estimate.head_arteries_mmhg):>25}"
     yield f"  {'Leg arteries':<22}{number(estimate.leg_arteries_mmhg):>25}"
     yield (
         f"\n  Stroke volume {number(estimate.stroke_volume_ml, 0, 'mL')}, cardiac output "
         f"{number(estimate.cardiac_output_l_min, 1, 'L/min')}, brain flow "
-        f"{number(estimate.brain_flow_ml_s, 1, 'mL/s')} (for an average body)"
+        f"{number(estimate.brain_flow_ml_s, 1, 'mL/s')}"
     )
+    yield "\n" + _wrapped(estimate.head_note)
 
 
 def _course(estimate: Estimate) -> Iterator[str]:

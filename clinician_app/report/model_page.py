@@ -16,15 +16,21 @@ from clinician_app.report.blocks import (
     section,
     table,
 )
-from clinician_app.wording import ABSENT, number, sentence
+from clinician_app.wording import number, sentence
 from core.circulation import Estimate
 from core.circulation.result import FATIGUE_LIMITS, FATIGUE_NAME
+from core.reasons import for_reader
 
-MODEL_TITLE = "Circulation model: estimates, not measurements"
+MODEL_TITLE = "Research. Circulation model: estimates, not measurements"
 VITAL_LABELS = {
     "sbp_mmhg": "Systolic, mmHg",
     "dbp_mmhg": "Diastolic, mmHg",
     "heart_rate_bpm": "Heart rate, bpm",
+}
+RECORDED_LABELS = {
+    "mean_mmhg": ("Mean pressure, mmHg", 0),
+    "cardiac_output_l_min": ("Estimated output, L/min", 1),
+    "compliance_ml_per_mmhg": ("Compliance, mL/mmHg", 2),
 }
 PAIRS = (("left_ventricle", "aorta"), ("right_ventricle", "pulmonary_artery"))
 
@@ -46,16 +52,16 @@ def model_page(estimate: Estimate) -> Block:
 def _regions(estimate: Estimate) -> Block:
     title = "Estimated mean pressure, mmHg"
     if not estimate.regions:
-        return section(title, Text(sentence(estimate.reason)))
+        return section(title, Text(sentence(for_reader(estimate.reason))))
     rows = [
-        (r.name, number(None if r.in_head else r.mean_mmhg, 0), number(r.local_mmhg, 0))
-        for r in estimate.regions
+        (region.name, number(region.mean_mmhg, 0), number(region.local_mmhg, 0))
+        for region in estimate.regions
+        if not region.in_head
     ]
-    if all(heart in (site, ABSENT) for _, heart, site in rows):
-        means = [(name, site) for name, _, site in rows]
-        return section(title, table(("Region", "mmHg"), means, (3, 1), size=SMALL + 0.3))
-    headers = ("Region", "At heart level", "At the site")
-    return section(title, table(headers, rows, (1.9, 1.2, 1), size=SMALL + 0.3))
+    grid = table(("Region", "At heart level", "At the site"), rows, (1.9, 1.2, 1), size=SMALL + 0.3)
+    if all(heart == site for _, heart, site in rows):
+        grid = table(("Region", "mmHg"), [row[:2] for row in rows], (3, 1), size=SMALL + 0.3)
+    return section(title, grid, note(estimate.head_note))
 
 
 def _fit(estimate: Estimate) -> Block:
@@ -63,13 +69,18 @@ def _fit(estimate: Estimate) -> Block:
         (name, *(number(getattr(vitals, key), 0) for vitals in (estimate.measured, estimate.fit)))
         for key, name in VITAL_LABELS.items()
     ]
-    grid = table(("", "Measured", "Fitted"), rows, (1.9, 1, 1), size=SMALL + 0.3)
+    for key, (name, digits) in RECORDED_LABELS.items():
+        given = getattr(estimate.recorded, key)
+        if given is not None:
+            fitted = getattr(estimate.recorded_fit, key)
+            rows.append((name, number(given, digits), number(fitted, digits)))
+    grid = table(("", "Given", "Fitted"), rows, (1.9, 1, 1), size=SMALL + 0.3)
     return section("What the model was fitted to", grid)
 
 
 def _fatigue(estimate: Estimate) -> Block:
     fatigue = estimate.fatigue
     if fatigue.index is None:
-        return section(FATIGUE_NAME, Text(sentence(fatigue.reason), SMALL + 0.2))
+        return section(FATIGUE_NAME, Text(sentence(for_reader(fatigue.reason)), SMALL + 0.2))
     value = Value("", number(fatigue.index, 0), "of 100", sentence(fatigue.basis))
     return section(FATIGUE_NAME, figure(value, 7), note(FATIGUE_LIMITS))

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from clinician_app.circulation.choice import keep_choice
 from clinician_app.widgets.basics import column
 from clinician_app.workspace import Workspace
+from core.inputs.subject import Subject
 
 if TYPE_CHECKING:
     from clinician_app.circulation.view import CirculationView
@@ -41,7 +42,8 @@ class CirculationTab(QWidget):
             patient = self._workspace.patient
             cuff = visit.cuff if visit else ()
             baseline = patient.baseline if patient else None
-            self.view.show_inputs(cuff, self._workspace.analysis, baseline)
+            body = Subject(height_cm=visit.height_cm, weight_kg=visit.weight_kg) if visit else None
+            self.view.show_inputs(cuff, self._workspace.analysis, baseline, body)
 
     def _note_choice(self) -> None:
         # While hidden, the view may still hold another recording's choices.

@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from core.circulation import gravity, kalman, layout, model, vessels
-from core.circulation.fitting import Fitted, parameters_of, vitals_of
+from core.circulation import gravity, kalman, layout, model, person, vessels
+from core.circulation.fitting import Fitted, or_none, parameters_of, vitals_of
 from core.circulation.result import (
     REGION_NAMES,
     Curves,
     Estimate,
     Fatigue,
     Flag,
+    Haemodynamics,
     Parameters,
     Region,
+    Scales,
     Vitals,
 )
 from core.circulation.series import Series
@@ -43,9 +45,9 @@ CURVE_STRIDE = 4  # model steps, so about 4 ms
 # The filter's own SD ignores all else in which people differ. These floors are the errors to
 # expect once blood volume, heart strength, vessel tone and reflexes vary as well.
 LEAST_SD = np.array([0.04, 0.08, 0.08])
-POOR_FIT = 2.5 * kalman.MEASUREMENT_SD
+POOR_FIT = 2.5 * kalman.MEASUREMENT_SD[layout.MEASURED_VITALS]
 AT_LIMIT = 0.01  # beat mode bounces off a limit, so its mean lies just inside
-PARAMETER_WORDS = ("pressure level", "arterial compliance", "beat length")
+PARAMETER_WORDS = ("pressure level", "arterial compliance", "beat length", "pulse shape", "flow")
 VITAL_WORDS = (("systolic pressure", "mmHg"), ("diastolic pressure", "mmHg"), ("heart rate", "bpm"))
 
 REFERENCE = Flag("reference", "Nothing was measured: these are nobody's own values.")
@@ -60,15 +62,22 @@ OLD_PRESSURE = Flag(
 def estimate_of(series: Series, fitted: Fitted) -> Estimate:
     tilt_deg = float(series.tilts_deg[-1])
     scene = _scene(fitted.state, fitted.outputs, fitted.parameters, tilt_deg, series.has_pressure)
+    modelled = person.measurements_of(fitted.outputs, fitted.parameters)
     ever_measured = np.where(np.isfinite(series.vitals).any(axis=0), 1.0, np.nan)
     return Estimate(
         source="beats" if series.beat_by_beat else "cuff",
         basis=series.basis,
         measured_tilt_deg=tilt_deg,
-        measured=vitals_of(fitted.measured),
+        measured=vitals_of(fitted.measured[layout.MEASURED_VITALS]),
+        recorded=_haemodynamics(fitted.measured),
+        recorded_fit=_haemodynamics(modelled) if series.has_pressure else Haemodynamics(),
+        scales=Scales(
+            pulse=math.exp(fitted.parameters[layout.PULSE_GAIN]),
+            flow=math.exp(fitted.parameters[layout.FLOW_SCALE]),
+        ),
         fit=scene["shown"],
         parameters=parameters_of(fitted.parameters, ever_measured),
-        parameter_sd=parameters_of(np.maximum(fitted.sd, LEAST_SD), ever_measured),
+        parameter_sd=parameters_of(np.maximum(fitted.sd[: LEAST_SD.size], LEAST_SD), ever_measured),
         course=fitted.course,
         flags=(*_doubts(series, fitted), *series.flags),
         fatigue=Fatigue(),
@@ -77,7 +86,7 @@ def estimate_of(series: Series, fitted: Fitted) -> Estimate:
 
 
 def reference(tilt_deg: float) -> Estimate:
-    parameters = np.zeros(3)
+    parameters = np.zeros(layout.PARAMETER_SIZE)
     scene = _scene(*model.settle(parameters, tilt_deg), parameters, tilt_deg, True)
     return Estimate(
         source="reference",
@@ -95,8 +104,12 @@ def reference(tilt_deg: float) -> Estimate:
 
 
 def tilted(estimate: Estimate, tilt_deg: float) -> Estimate:
-    parameters = np.array([value or 0.0 for value in vars(estimate.parameters).values()])
+    fitted = [value or 0.0 for value in vars(estimate.parameters).values()]
+    parameters = np.array(
+        [*fitted, math.log(estimate.scales.pulse), math.log(estimate.scales.flow)]
+    )
     state, outputs = model.settle(parameters, tilt_deg)
+    outputs = person.outputs_of(outputs, parameters)
     return replace(estimate, **_scene(state, outputs, parameters, tilt_deg, bool(estimate.regions)))
 
 
@@ -132,6 +145,13 @@ def _scene(
     }
 
 
+def _haemodynamics(measurements: Floats) -> Haemodynamics:
+    mean_mmhg = measurements[layout.MEASURED_MEAN]
+    flow_l_min = np.exp(measurements[layout.MEASURED_LOG_FLOW])
+    compliance = np.exp(measurements[layout.MEASURED_LOG_COMPLIANCE])
+    return Haemodynamics(*or_none(np.array([mean_mmhg, flow_l_min, compliance])))
+
+
 def _doubts(series: Series, fitted: Fitted) -> list[Flag]:
     flags = []
     margins = np.minimum(
@@ -141,7 +161,7 @@ def _doubts(series: Series, fitted: Fitted) -> list[Flag]:
     if clipped:
         text = f"The model reached its limit for {_listed(clipped)}, so it may be far off."
         flags.append(Flag("clipped", text))
-    misses = np.abs(fitted.outputs[layout.VITALS] - fitted.measured)
+    misses = np.abs(fitted.outputs[layout.VITALS] - fitted.measured[layout.MEASURED_VITALS])
     missed = [
         f"{name} by {miss:.0f} {unit}"
         for (name, unit), miss, most in zip(VITAL_WORDS, misses, POOR_FIT, strict=True)

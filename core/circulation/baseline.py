@@ -160,14 +160,14 @@ class _Rested:
         if self._beat_length is None or now.beat_length is None:
             return None
         changes = [self._beat_length - now.beat_length]
-        if self._pressure_level is not None and now.pressure_level is not None:
-            changes.append(now.pressure_level - self._pressure_level)
+        if self._pressure_level is not None and step.cuff_level is not None:
+            changes.append(step.cuff_level - self._pressure_level)
         return 100 / (1 + math.exp(-fmean(changes) / SCALE))
 
     def fatigue(self, step: Step) -> Fatigue:
         if (index := self.index(step)) is None:
             return Fatigue(reason=self._shortfall())
-        rate_alone = self._pressure_level is None or step.parameters.pressure_level is None
+        rate_alone = self._pressure_level is None or step.cuff_level is None
         basis = f"Against {_amount(self._alike)} at rest, {self._posture}"
         if any(sample.key == step.key for sample in self._alike):
             basis += ", this measurement among them"
@@ -184,7 +184,7 @@ class _Rested:
 
 def _samples(estimate: Estimate) -> list[Sample]:
     return [
-        Sample(step.key, step.tilt_deg, length, step.parameters.pressure_level, step.beats_s)
+        Sample(step.key, step.tilt_deg, length, step.cuff_level, step.beats_s)
         for step in estimate.course
         if (length := step.parameters.beat_length) is not None and step.beats_s != 0
     ]

@@ -5,17 +5,21 @@ Input that cannot be used raises InputError before any slow work.
 
 from collections.abc import Callable, Sequence
 
+from core.analysis import Analysis
+from core.circulation import recorded
 from core.circulation.baseline import Baseline
 from core.circulation.pulses import series_of_beats
 from core.circulation.readings import Reading, check_tilt
 from core.circulation.result import Estimate
 from core.circulation.series import Series, series_of_readings
-from core.results.timing import Timing
+from core.inputs.subject import Subject
 
 
 def from_readings(
     readings: Sequence[Reading],
     *,
+    subject: Subject | None = None,
+    analysis: Analysis | None = None,
     baseline: Baseline | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Estimate:
@@ -23,6 +27,9 @@ def from_readings(
 
     Args:
         readings: One or more, all with a time or none.
+        subject: Its height and weight set the size of the flows.
+        analysis: Of a recording made with the readings. It adds the true mean pressure, the
+            stiffness and the cardiac output, and its subject stands in for `subject`.
         baseline: The person's rested baseline, for the fatigue index.
         progress: Called with the share done, from 0 to 1. It may raise to cancel.
 
@@ -33,11 +40,14 @@ def from_readings(
     >>> from_readings([Reading(132, 84, 72)]).basis
     '1 cuff reading'
     """
-    return _estimate(series_of_readings(readings), baseline, progress)
+    series = recorded.with_body(series_of_readings(readings), subject)
+    if analysis is not None and series.has_pressure:
+        series = recorded.with_output(recorded.with_cuff_mean(series, analysis), analysis)
+    return _estimate(series, baseline, progress)
 
 
 def from_analysis(
-    analysis: Timing,
+    analysis: Analysis,
     *,
     tilt_deg: float = 0.0,
     baseline: Baseline | None = None,
@@ -46,7 +56,8 @@ def from_analysis(
     """Follow a recording beat by beat.
 
     Pressure comes from a calibrated channel, or from a pulse scaled to the cuff reading in
-    `analysis.subject`. With neither, only heart rate is fitted.
+    `analysis.subject`. With neither, only heart rate is fitted. The model is also told each
+    beat's mean pressure, and the analysis's stiffness, cardiac output and body size.
 
     Args:
         analysis: What `analyze` gave, with five or more usable beats.
@@ -62,7 +73,8 @@ def from_analysis(
     'beats'
     """
     check_tilt(tilt_deg)
-    return _estimate(series_of_beats(analysis, tilt_deg), baseline, progress)
+    series = recorded.with_output(series_of_beats(analysis, tilt_deg), analysis)
+    return _estimate(series, baseline, progress)
 
 
 def at_tilt(estimate: Estimate, tilt_deg: float) -> Estimate:

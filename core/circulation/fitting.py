@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.circulation import layout, model
+from core.circulation import layout, model, person
 from core.circulation.kalman import BeatFilter, StateEstimate
 from core.circulation.result import Parameters, Step, Vitals
 from core.circulation.series import LEAST_MODEL_BEATS, LONGEST_BEAT_ROW_S, Series
@@ -19,6 +19,7 @@ RECENT_S = 600.0
 STRETCH_S = 30.0  # six breaths, and three of the slow waves in pressure
 SAME_POSTURE_DEG = 5.0
 BEATS_PER_PROGRESS = 25
+REFERENCE_SURFACE_M2 = 1.9  # of a body with the model's 5.7 L of blood
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,27 +35,35 @@ class Fitted:
 
 
 def vitals_of(values: Floats) -> Vitals:
-    return Vitals(*_or_none(values))
+    return Vitals(*or_none(values))
 
 
 def parameters_of(values: Floats, measured: Floats) -> Parameters:
     """Only those that the measurement speaks for."""
     # SBP and DBP come together, and speak for the first two parameters; HR for the third.
-    return Parameters(*_or_none(np.where(np.isfinite(measured), values, np.nan)))
+    spoken_for = np.isfinite(measured)
+    return Parameters(*or_none(np.where(spoken_for, values[: spoken_for.size], np.nan)))
+
+
+def prior_for(series: Series) -> StateEstimate:
+    size = (series.surface_m2 or REFERENCE_SURFACE_M2) / REFERENCE_SURFACE_M2
+    available = np.isfinite(series.measurements).sum(axis=0) > 0
+    return StateEstimate(available, float(np.log(size)))
 
 
 def fit_readings(series: Series, progress: Progress) -> Fitted:
-    estimate = StateEstimate(pressure=series.has_pressure)
+    estimate = prior_for(series)
     course = []
     for row, since_s in enumerate(series.intervals_s):
         estimate.drift(since_s)
-        estimate.take_reading(series.vitals[row], series.tilts_deg[row])
+        estimate.take_reading(series.measurements[row], series.tilts_deg[row])
         state, outputs = model.settle(estimate.parameters, series.tilts_deg[row])
+        outputs = person.outputs_of(outputs, estimate.parameters)
         course.append(_step(series, slice(row, row + 1), outputs, estimate.parameters))
         progress((row + 1) / len(series.times_s))
     recent = next(_stretches(series, RECENT_S))
     return Fitted(
-        measured=_mean_of_known(series.vitals[recent][-RECENT_READINGS:]),
+        measured=_mean_of_known(series.measurements[recent][-RECENT_READINGS:]),
         outputs=outputs,
         parameters=estimate.parameters,
         sd=estimate.sd,
@@ -69,18 +78,18 @@ def filter_beats(series: Series, progress: Progress) -> tuple[BeatFilter, Floats
     The filter opens with a cuff-mode update on the first beats. Straight from the prior, its first
     linear step can give a negative pressure, and ten seconds of beats are too few to recover.
     """
-    estimate = StateEstimate(pressure=series.has_pressure)
-    known = [column[np.isfinite(column)][:LEAST_MODEL_BEATS] for column in series.vitals.T]
+    estimate = prior_for(series)
+    known = [column[np.isfinite(column)][:LEAST_MODEL_BEATS] for column in series.measurements.T]
     opening = np.array([np.median(values) if values.size else np.nan for values in known])
     estimate.take_reading(opening, series.tilts_deg[0])
     beat_filter = BeatFilter(estimate, series.tilts_deg[0])
     beats = len(series.times_s)
     outputs = np.empty((beats, layout.OUTPUT_SIZE))
-    parameters = np.empty((beats, 3))
+    parameters = np.empty((beats, layout.PARAMETER_SIZE))
     for beat, since_s in enumerate(series.intervals_s):
         if beat % BEATS_PER_PROGRESS == 0:
             progress(beat / beats)
-        outputs[beat] = beat_filter.step(series.vitals[beat], series.tilts_deg[beat], since_s)
+        outputs[beat] = beat_filter.step(series.measurements[beat], series.tilts_deg[beat], since_s)
         parameters[beat] = estimate.parameters
     progress(1.0)
     return beat_filter, outputs, parameters
@@ -95,7 +104,7 @@ def fit_beats(series: Series, progress: Progress) -> Fitted:
     )
     last = stretches[-1]
     return Fitted(
-        measured=_mean_of_known(series.vitals[last]),
+        measured=_mean_of_known(series.measurements[last]),
         outputs=outputs[last].mean(axis=0),
         parameters=parameters[last].mean(axis=0),
         sd=beat_filter.estimate.sd,
@@ -136,6 +145,7 @@ def _step(series: Series, rows: slice, outputs: Floats, parameters: Floats) -> S
         measured=vitals_of(measured),
         fit=vitals_of(fit),
         parameters=parameters_of(parameters, measured),
+        cuff_level=person.cuff_level(outputs, parameters) if np.isfinite(measured[0]) else None,
         beats_s=beats_s,
     )
 
@@ -145,5 +155,5 @@ def _mean_of_known(vitals: Floats) -> Floats:
     return np.where(counts, np.nansum(vitals, axis=0) / np.maximum(counts, 1), np.nan)
 
 
-def _or_none(values: Floats) -> list[float | None]:
+def or_none(values: Floats) -> list[float | None]:
     return [float(value) if np.isfinite(value) else None for value in values]

@@ -1,4 +1,4 @@
-"""Where each quantity lies in the model's state vector and in a beat's row of outputs.
+"""Where each quantity lies in the model's state vector, outputs, parameters and measurements.
 
 The whole state is one vector, so that the filter can average it and shift it linearly.
 """
@@ -37,4 +37,13 @@ BRAIN_CAPILLARIES = 22  # likewise
 OUTPUT_SIZE = 23
 
 # The personal parameters, natural logarithms of ratios to the reference adult.
-PRESSURE_LEVEL, COMPLIANCE, BEAT_LENGTH = range(3)
+PARAMETER_SIZE = 5
+PRESSURE_LEVEL, COMPLIANCE, BEAT_LENGTH, PULSE_GAIN, FLOW_SCALE = range(PARAMETER_SIZE)
+
+# A row of measurements begins with SBP and DBP in mmHg, and HR in bpm.
+MEASURED_SBP = 0
+MEASURED_VITALS = slice(0, 3)
+MEASURED_MEAN = 3  # arterial, mmHg
+MEASURED_LOG_FLOW = 4  # of cardiac output in L/min
+MEASURED_LOG_COMPLIANCE = 5  # of the arteries', in mL/mmHg
+MEASUREMENT_SIZE = 6

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from core.cardiac import Pressures, cuff_calibration
 from core.circulation.readings import HEART_RATE_LIMITS_BPM
 from core.circulation.result import Flag
 from core.circulation.series import LEAST_MODEL_BEATS, Series, digest
@@ -50,7 +51,7 @@ def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
     times_s = timing.beats.times_s
     rates = _heart_rates(timing) if times_s.size else np.empty(0)
     pressures, origin, flags = _best_pressures(timing)
-    vitals = np.column_stack([pressures, rates])
+    vitals = np.column_stack([pressures[:, :2], rates])
     # The estimate is that of the last beats, so end where the measurements do.
     usable = np.flatnonzero(np.isfinite(vitals[:, 0] if origin else rates))
     if usable.size < LEAST_MODEL_BEATS:
@@ -63,6 +64,7 @@ def series_of_beats(timing: Timing, tilt_deg: float) -> Series:
     return Series(
         times_s=times_s[kept],
         vitals=vitals[kept],
+        mean_mmhg=pressures[kept, 2],
         tilts_deg=np.full(times_s[kept].size, float(tilt_deg)),
         keys=[digest(b"".join(starts))] * times_s[kept].size,
         beat_by_beat=True,
@@ -102,13 +104,13 @@ def _heart_rates(timing: Timing) -> Floats:
 
 
 def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...]]:
-    """A row of SBP and DBP for each beat, words for their origin, and what to know about it."""
+    """Each beat's SBP, DBP and mean, words for their origin, and what to know about it."""
     channels = [
         (role, channel)
         for role in PREFERRED_SITES
         if role in timing.sites
         and timing.sites[role].quality.usable
-        and (channel := timing.recording.channel(role)) is not None
+        and (channel := timing.signals.channel(role)) is not None
     ]
     most_used = max((timing.sites[role].used.sum() for role, _ in channels), default=0)
     channels.sort(
@@ -118,46 +120,65 @@ def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...
             timing.sites[pair[0]].used.sum() < most_used / 2,
         )
     )
-    sbp = timing.subject.sbp_mmhg
-    dbp = timing.subject.dbp_mmhg
+    cuff = cuff_calibration(timing)
     for role, channel in channels:
         site = timing.sites[role]
         if site.used.sum() < LEAST_MODEL_BEATS:
             continue
         extremes = _extremes(channel, site, timing.beats.times_s)
         flags = _if_poor(role, site.quality)
-        if channel.calibrated and not site.inverted and _enough(own := _plausible(extremes)):
+        own = _plausible(extremes)
+        if channel.calibrated and not site.inverted and _enough(own):
             return own, f"{role} pressure", flags
-        if sbp and dbp and _enough(scaled := _plausible(_scaled(extremes, sbp, dbp))):
+        if cuff is not None and _enough(scaled := _plausible(_scaled(extremes, cuff))):
             return scaled, f"the {role} pulse scaled to the cuff", (SCALED, *flags)
-    return np.full((timing.beats.times_s.size, 2), np.nan), None, ()
+    return np.full((timing.beats.times_s.size, 3), np.nan), None, ()
 
 
 def _extremes(channel: Channel, site: Site, beats_s: Floats) -> Floats:
-    """Each used beat's peak and the trough before it, with the pulse upright."""
+    """Each used beat's peak, the trough before it and its mean, with the pulse upright."""
     wave, rate_hz, first_s = decimate(channel.samples, channel.rate_hz, EXTREMES_RATE_HZ)
     wave = band_pass(-wave if site.inverted else wave, rate_hz, None, PULSE_BAND_HZ)
-    rise_s = PEAK_SHARE * float(np.median(np.diff(beats_s)))
-    extremes = np.full((beats_s.size, 2), np.nan)
+    usual_s = float(np.median(np.diff(beats_s)))
+    rise_s = PEAK_SHARE * usual_s
+    lengths_s = np.minimum(np.diff(beats_s, append=beats_s[-1] + usual_s), 2 * usual_s)
+    extremes = np.full((beats_s.size, 3), np.nan)
     for beat in np.flatnonzero(site.used & np.isfinite(site.foot_s)):
-        edges_s = site.foot_s[beat] - first_s + np.array([*TROUGH_WINDOW_S, rise_s])
-        start, foot, stop = np.round(edges_s * rate_hz).astype(int)
+        edges_s = (
+            site.foot_s[beat] - first_s + np.array([*TROUGH_WINDOW_S, rise_s, lengths_s[beat]])
+        )
+        start, foot, stop, end = np.round(edges_s * rate_hz).astype(int)
         if 0 <= start < foot < stop <= wave.size:
-            extremes[beat] = wave[foot:stop].max(), wave[start:foot].min()
+            extremes[beat, :2] = wave[foot:stop].max(), wave[start:foot].min()
+        onset = round((site.foot_s[beat] - first_s) * rate_hz)
+        if 0 <= onset < end <= wave.size:
+            extremes[beat, 2] = wave[onset:end].mean()
     extremes[~(extremes[:, 0] > extremes[:, 1])] = np.nan
     return extremes
 
 
-def _scaled(extremes: Floats, sbp_mmhg: float, dbp_mmhg: float) -> Floats:
-    """A tonometer's gain and offset drift with the hand, so each is taken from nearby beats."""
+def _scaled(extremes: Floats, cuff: Pressures) -> Floats:
+    """A tonometer's gain and offset drift with the hand, so each is taken from nearby beats.
+
+    The mean lies where the cuff calibration puts it, since this site's own shape is not the arm's.
+    """
     floor = _usual(extremes[:, 1])
     height = _usual(extremes[:, 0] - extremes[:, 1])
-    return dbp_mmhg + (sbp_mmhg - dbp_mmhg) * (extremes - floor[:, None]) / height[:, None]
+    shares = (extremes - floor[:, None]) / height[:, None]
+    scaled = cuff.diastolic_mmhg + (cuff.systolic_mmhg - cuff.diastolic_mmhg) * shares
+    scaled[:, 2] = mean_between(scaled[:, 0], scaled[:, 1], cuff)
+    return scaled
+
+
+def mean_between(systolic_mmhg: Floats, diastolic_mmhg: Floats, cuff: Pressures) -> Floats:
+    """The mean that lies as far up each pulse as it does in the cuff calibration."""
+    share = (cuff.mean_mmhg - cuff.diastolic_mmhg) / (cuff.systolic_mmhg - cuff.diastolic_mmhg)
+    return diastolic_mmhg + share * (systolic_mmhg - diastolic_mmhg)
 
 
 def _plausible(pressures: Floats) -> Floats:
     valid = pressures[:, 0] - pressures[:, 1] >= LEAST_PULSE_MMHG
-    for column, (low, high) in zip(pressures.T, LINE_LIMITS_MMHG, strict=True):
+    for column, (low, high) in zip(pressures.T[:2], LINE_LIMITS_MMHG, strict=True):
         usual = _usual(column)
         valid &= (low <= column) & (column <= high)
         valid &= np.abs(column - usual) <= PRESSURE_TOLERANCE * usual

@@ -26,18 +26,19 @@ REGION_NAMES = {
     "pulmonary_artery": "Pulmonary artery",
     "pulmonary_veins": "Pulmonary veins",
 }
+HEAD_REGIONS = ("brain_capillaries", "intracranial")
 MODEL_LIMITS = (
-    "Only arterial pressure and heart rate are measured. Everything else is what a model of an "
-    "average adult shows once it is set to those values. It is not validated on people, and is "
-    "not for diagnosis.",
+    "The model is fitted to arterial pressure and heart rate and, with a recording, to its mean "
+    "pressure, stiffness and estimated output. Everything else is what an average adult shows "
+    "once set to those values. It is not validated on people, and is not for diagnosis.",
     "The model cannot see disease of the heart, lungs, brain or veins: it shows ordinary "
     "pressures there even when the real ones are high.",
-    "It knows nothing of body size, medicines, the atria, the leg muscles' pumping, carbon "
-    "dioxide, or the growth of the pulse along the arm.",
-    "Its mean aortic pressure lies midway between systolic and diastolic, which is about 10 mmHg "
-    "higher than arterial lines have shown.",
+    "It knows nothing of medicines, the atria, the leg muscles' pumping or carbon dioxide.",
+    "Without a recorded pulse its mean aortic pressure lies midway between systolic and "
+    "diastolic, which is about 10 mmHg higher than arterial lines have shown.",
     "A change of posture shows an average adult's response, so it cannot tell who will faint.",
 )
+HEAD_CAUTION = "Nothing measured bears on the pressures in the head: they are an average adult's."
 FATIGUE_NAME = "Autonomic strain (fatigue proxy)"
 FATIGUE_CAUTION = (
     "It also rises with fever, fluid loss, stress, exertion or coffee, and says nothing about "
@@ -52,7 +53,7 @@ FATIGUE_LIMITS = (
 
 @dataclass(frozen=True)
 class Vitals:
-    """The three things that can be measured. None is what was not."""
+    """What a cuff measures. None is what it did not."""
 
     sbp_mmhg: float | None = None
     dbp_mmhg: float | None = None
@@ -64,6 +65,30 @@ class Vitals:
             "dbp": rounded(self.dbp_mmhg, 1),
             "hr": rounded(self.heart_rate_bpm, 1),
         }
+
+
+@dataclass(frozen=True)
+class Haemodynamics:
+    """What a recorded pulse adds to the cuff. None is what it did not give."""
+
+    mean_mmhg: float | None = None
+    cardiac_output_l_min: float | None = None
+    compliance_ml_per_mmhg: float | None = None
+
+    def to_json(self) -> dict[str, float | None]:
+        return {
+            "mean_mmhg": rounded(self.mean_mmhg, 1),
+            "cardiac_output_l_min": rounded(self.cardiac_output_l_min, 2),
+            "compliance_ml_per_mmhg": rounded(self.compliance_ml_per_mmhg, 2),
+        }
+
+
+@dataclass(frozen=True)
+class Scales:
+    """Ratios to the reference adult: of the pulse as measured to the aorta's, and of all flows."""
+
+    pulse: float = 1.0
+    flow: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -94,7 +119,7 @@ class Region:
 
     @property
     def in_head(self) -> bool:
-        return self.key in ("brain_capillaries", "intracranial")
+        return self.key in HEAD_REGIONS
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +160,7 @@ class Step:
     measured: Vitals
     fit: Vitals
     parameters: Parameters
+    cuff_level: float | None = None  # the pressure level as the fatigue index takes it
     beats_s: float | None  # of usable beats; None for a cuff reading
     fatigue_index: float | None = None
 
@@ -153,8 +179,9 @@ class Step:
 class Estimate:
     """A person's circulation as the fitted model has it, at the end of their measurements.
 
-    `measured` and `fit` belong to the posture of the measurement. `shown` and all that follows
-    it belong to `tilt_deg`, which is another posture when `predicted`. With heart rate alone
+    `measured` and `fit`, like `recorded` and `recorded_fit`, belong to the posture of the
+    measurement. `shown` and all that follows it belong to
+    `tilt_deg`, which is another posture when `predicted`. With heart rate alone
     there is no pressure, flow or curve, and `reason` says so. Pressures are in mmHg.
 
     >>> from upstroke.circulation import Reading, from_readings
@@ -175,6 +202,9 @@ class Estimate:
     course: tuple[Step, ...]
     flags: tuple[Flag, ...]
     fatigue: Fatigue
+    recorded: Haemodynamics = Haemodynamics()
+    recorded_fit: Haemodynamics = Haemodynamics()
+    scales: Scales = Scales()
 
     tilt_deg: float
     shown: Vitals
@@ -206,6 +236,16 @@ class Estimate:
             text += f"; shown as if {describe_posture(self.tilt_deg)}"
         return text + "."
 
+    @property
+    def head_note(self) -> str:
+        """The two pressures in the head, as a sentence and never among the person's figures."""
+        assumed = [
+            f"{region.name.lower()} {region.local_mmhg:.0f}"
+            for region in self.regions
+            if region.in_head
+        ]
+        return f"{HEAD_CAUTION} The model assumes, in mmHg: {', '.join(assumed)}."
+
     def to_json(self, *, curves: bool = False) -> dict[str, Any]:
         """Plain values, never NaN. The curves are long, so they come only when asked for."""
         limits = list(MODEL_LIMITS)
@@ -219,6 +259,9 @@ class Estimate:
             "measured_tilt_deg": rounded(self.measured_tilt_deg, 1),
             "measured": self.measured.to_json(),
             "fit": self.fit.to_json(),
+            "recorded": self.recorded.to_json(),
+            "recorded_fit": self.recorded_fit.to_json(),
+            "scales": {name: rounded(value, 3) for name, value in vars(self.scales).items()},
             "parameters": self.parameters.to_json(),
             "parameter_sd": self.parameter_sd.to_json(),
             "tilt_deg": rounded(self.tilt_deg, 1),

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from core.circulation import layout
 from core.circulation.readings import Reading
 from core.circulation.result import Flag
 from core.errors import InputError
@@ -21,7 +22,11 @@ LEAST_MODEL_BEATS = 5
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Series:
-    """`vitals` has a row of SBP, DBP and HR for each time, with NaN for what is missing."""
+    """`vitals` has a row of SBP, DBP and HR for each time, with NaN for what is missing.
+
+    `mean_mmhg` has the true mean pressure of each row, where a recorded pulse gave it. Cardiac
+    output and compliance are those of a whole recording, and hold for every row with a pressure.
+    """
 
     times_s: Floats
     vitals: Floats
@@ -30,6 +35,25 @@ class Series:
     beat_by_beat: bool
     basis: str
     flags: tuple[Flag, ...] = ()
+    mean_mmhg: Floats | None = None
+    cardiac_output_l_min: float | None = None
+    compliance_ml_per_mmhg: float | None = None
+    surface_m2: float | None = None
+
+    @cached_property
+    def measurements(self) -> Floats:
+        """A row for each time, as `layout` orders it."""
+        rows = np.full((len(self.times_s), layout.MEASUREMENT_SIZE), np.nan)
+        rows[:, layout.MEASURED_VITALS] = self.vitals
+        with_pressure = np.isfinite(self.vitals[:, 0])
+        if self.mean_mmhg is not None:
+            rows[with_pressure, layout.MEASURED_MEAN] = self.mean_mmhg[with_pressure]
+        if self.cardiac_output_l_min is not None:
+            rows[with_pressure, layout.MEASURED_LOG_FLOW] = np.log(self.cardiac_output_l_min)
+        if self.compliance_ml_per_mmhg is not None:
+            log_compliance = np.log(self.compliance_ml_per_mmhg)
+            rows[with_pressure, layout.MEASURED_LOG_COMPLIANCE] = log_compliance
+        return rows
 
     @cached_property
     def intervals_s(self) -> Floats:

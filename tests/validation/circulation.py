@@ -1,12 +1,10 @@
-"""The circulation model against real people: `python -m tests.validation.circulation DATA_FOLDER`.
+"""The circulation model against real people.
 
 The folder holds `tilt` (PhysioNet prcp record 12726 as beat times), `aarhus-ev1000` and `mimic`.
-Nothing in the model was adjusted to these data.
+No constant was fitted to these data; the lowest pressure level was widened to admit them.
 """
 
-import argparse
 import csv
-from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +12,9 @@ from core.analysis import analyze
 from core.circulation import Reading, at_tilt, from_analysis, from_readings, layout
 from core.circulation.fitting import STRETCH_S, filter_beats
 from core.circulation.pulses import series_of_beats
+from core.circulation.recorded import with_output
 from core.inputs.recording import Channel, Recording
+from core.inputs.subject import Subject
 
 TABLE_TILT_DEG = 75
 # The event that starts a change of posture, how long it takes in s, and the angle reached.
@@ -29,6 +29,7 @@ WARM_UP_BEATS = 30
 # Outside these, the line is being zeroed or flushed.
 POSSIBLE_VENOUS_MMHG = (-5, 30)
 POSSIBLE_ARTERIAL_MMHG = (20, 200)
+ASSUMED_PERSON = Subject(age_years=60, height_cm=175, weight_kg=75)  # the records give none
 AARHUS = ("sample_record", "sample_record2")
 
 
@@ -118,12 +119,17 @@ def line_row(name, series, modelled, samples, rate_hz, possible_mmhg):
 def compare_surgery(folder):
     forecasts = []
     venous = []
+    flows = []
     means = []
     for name in AARHUS:
         with np.load(folder / f"{name}.npz") as arrays:
             ecg, arterial, central = (on_grid(arrays, key) for key in ("ECG_II", "ABP", "CVP"))
         channels = Channel("ECG", *ecg, "ecg"), Channel("ABP", *arterial, "radial", "mmHg")
-        series = series_of_beats(analyze(Recording(channels)), 0)
+        analysis = analyze(Recording(channels), ASSUMED_PERSON)
+        series = with_output(series_of_beats(analysis, 0), analysis)
+        own_l_min = analysis.cardiac_output.l_min
+        modelled_l_min = from_analysis(analysis).cardiac_output_l_min
+        flows.append([name, f"{own_l_min:.2f}", f"{modelled_l_min:.2f}"])
         _, outputs, _ = filter_beats(series, lambda share: None)
         forecasts += next_beat_rows(name, series, outputs)
         venous.append(
@@ -137,6 +143,7 @@ def compare_surgery(folder):
     header = ["Recording", "30 s stretches", "Measured", "Estimated", "Bias", "Correlation"]
     print_table("Central venous pressure, mmHg: mean (range)", header, venous)
     print_table("Mean arterial pressure, mmHg: mean (range)", header, means)
+    print_table("Cardiac output, L/min", ["Recording", "From the pulse", "The model's"], flows)
 
 
 def compare_pulmonary(folder):
@@ -163,14 +170,7 @@ def compare_pulmonary(folder):
     print(f"Fitted {estimate.fit.to_json()}. Flags: {[flag.code for flag in estimate.flags]}")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
-    compare_tilts(folder / "tilt")
-    compare_surgery(folder / "aarhus-ev1000")
-    compare_pulmonary(folder / "mimic")
-
-
-if __name__ == "__main__":
-    main()
+def main(data):
+    compare_tilts(data / "tilt")
+    compare_surgery(data / "aarhus-ev1000")
+    compare_pulmonary(data / "mimic")

@@ -98,7 +98,7 @@ def test_a_cuff_reading_is_fitted_and_painted(view, settle, look):
     view.show_inputs(CUFF, None, None)
     settle()
     theme.apply_theme(look)
-    assert texts(view, 0)[:4] == ["Measured", "130", "82", "66"]
+    assert texts(view, 0)[:4] == ["Given", "130", "82", "66"]
     assert list(map(int, texts(view, 1)[1:4])) == pytest.approx([130, 82, 66], abs=2)
     aorta = view.estimate.pressures_mmhg["aorta"]
     assert f"Aorta {aorta:.0f} mmHg" in view.diagram.accessibleDescription()
@@ -242,7 +242,7 @@ def test_a_reading_without_a_pulse_borrows_the_recordings_and_counts_once(timing
     cuff = (CuffReading(130, 82),)
     estimate = Inputs(cuff, timing).fit("cuff")
     assert estimate.measured.heart_rate_bpm == timing.beats.heart_rate_bpm
-    assert estimate.basis.endswith("and the recording's heart rate")
+    assert estimate.basis.endswith("and the recording")
     faster = replace(timing, beats=replace(timing.beats, heart_rate_bpm=85))
     assert Baseline().including(estimate).holds(Inputs(cuff, faster).fit("cuff"))
 

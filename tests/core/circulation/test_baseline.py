@@ -22,7 +22,9 @@ def visit():
 
 
 def at(estimate, *parameters):
-    step = replace(estimate.course[-1], parameters=Parameters(*parameters))
+    step = replace(
+        estimate.course[-1], parameters=Parameters(*parameters), cuff_level=parameters[0]
+    )
     return replace(estimate, course=(step,))
 
 

@@ -8,6 +8,7 @@ from core.circulation.fitting import filter_beats
 from core.circulation.series import series_of_readings
 
 NOISE_SD = (3, 2, 2)
+CUFF_ALONE = np.arange(layout.MEASUREMENT_SIZE) < 3
 
 
 def measured_beats(stages, seed=0):
@@ -30,7 +31,8 @@ def measured_beats(stages, seed=0):
 
 
 def followed(readings):
-    return filter_beats(series_of_readings(readings), lambda share: None)
+    beat_filter, outputs, parameters = filter_beats(series_of_readings(readings), lambda _: None)
+    return beat_filter, outputs, parameters[:, :3]
 
 
 def index_of(parameters, rested):
@@ -86,16 +88,16 @@ def test_heart_rate_alone_moves_only_the_beat_length():
 
 
 def test_a_beat_without_measurements_changes_no_parameter():
-    beat_filter = kalman.BeatFilter(kalman.StateEstimate(), 0)
-    assert np.isfinite(beat_filter.step(np.full(3, np.nan), 0, 1.0)).all()
+    beat_filter = kalman.BeatFilter(kalman.StateEstimate(CUFF_ALONE), 0)
+    assert np.isfinite(beat_filter.step(np.full(6, np.nan), 0, 1.0)).all()
     assert (beat_filter.estimate.parameters == 0).all()
 
 
 def test_drift_never_passes_the_prior():
-    state_estimate = kalman.StateEstimate()
-    state_estimate.take_reading(np.array([130.0, 80.0, 70.0]), 0)
+    state_estimate = kalman.StateEstimate(CUFF_ALONE)
+    state_estimate.take_reading(np.array([130, 80, 70, np.nan, np.nan, np.nan]), 0)
     after_reading = state_estimate.sd
     state_estimate.drift(100)
-    assert state_estimate.sd**2 - after_reading**2 == pytest.approx([4e-4, 1e-4, 9e-4])
+    assert state_estimate.sd**2 - after_reading**2 == pytest.approx([4e-4, 1e-4, 9e-4, 0, 0])
     state_estimate.drift(1e9)
-    assert state_estimate.sd == pytest.approx([0.15, 0.35, 0.18])
+    assert state_estimate.sd == pytest.approx([0.15, 0.35, 0.18, 0, 0])
