@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=flags.file_name,
         nargs="+",
         metavar="FILE",
-        help="a recording with ECG and PPG, a folder of them, or a windows file",
+        help="a recording with a PPG, a folder of them, or a windows file",
     )
     parser.add_argument("--json", action="store_true", help="one JSON object a line for each file")
     parser.add_argument(
@@ -127,13 +127,16 @@ def _readable(name: str, result: PpgResult) -> str:
     rows = {
         "Windows": f"{len(result.windows_s)} {result.windows.kind}, "
         f"holding {result.kept_share:.0%} of the samples",
-        "Transit time": f"{result.transit_ms:.1f} ms from the R peak, "
-        f"SD {result.transit_sd_ms:.1f} ms, "
-        f"{result.reasons.count(None)} of {len(result.reasons)} beats",
+        "Transit time": f"none. {result.reason}",
         "SpO2": f"none. {result.spo2_reason}",
         "Pressure trend": f"none. {result.trend_reason}",
         "Quality": ". ".join(filter(None, (result.quality.level, result.quality.reason))),
     }
+    if result.transit_ms is not None:
+        rows["Transit time"] = (
+            f"{result.transit_ms:.1f} ms from the R peak, SD {result.transit_sd_ms:.1f} ms, "
+            f"{result.reasons.count(None)} of {len(result.reasons)} beats"
+        )
     if result.spo2_percent is not None:
         curve = "the sensor's curve" if result.spo2_calibrated else "uncalibrated"
         rows["SpO2"] = f"{result.spo2_percent:.0f}% ({curve})"

@@ -18,7 +18,7 @@ PPG_TREND = "The pressure trend is estimated from transit time and the cuff; it 
 
 
 def ppg_values(ppg: "PpgResult") -> list[Value]:
-    why = ppg.quality.reason
+    why = ppg.reason
     transit = replace(value_of(PPG["transit_ms"], ppg, why), level=ppg.quality.level)
     if ppg.transit_sd_ms is not None:
         transit = replace(transit, detail=f"SD {shown(PPG['transit_sd_ms'], ppg, with_unit=True)}")
@@ -32,5 +32,7 @@ def ppg_values(ppg: "PpgResult") -> list[Value]:
 def ppg_notes(ppg: "PpgResult") -> list[str]:
     if not ppg.quality.usable:
         return [sentence(ppg.quality.reason)]
-    notes = [sentence(ppg.quality.reason), sentence(ppg.spo2_reason), PPG_TRANSIT]
-    return list(filter(None, notes))
+    notes = [sentence(ppg.reason), sentence(ppg.spo2_reason)]
+    if ppg.transit_ms is not None:
+        notes.append(PPG_TRANSIT)
+    return [note for note in notes if note]

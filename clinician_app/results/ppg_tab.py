@@ -66,13 +66,15 @@ class PpgTab(Following):
         self._show_window()
         self.save_button.setEnabled(bool(ppg.windows_s.size))
         self.windows.show_chart(windows_chart(outcome.analysis, ppg), "No window was kept.")
-        self.transit.show_chart(transit_chart(ppg), "No transit time was measured.")
+        self.transit.show_chart(transit_chart(ppg), sentence(ppg.reason))
         self.trend.show_chart(pressure_trend_chart(ppg), sentence(ppg.trend_reason))
         say(self._trend_note, PPG_TREND if ppg.trend else "")
 
     def _show_window(self) -> None:
         if (analysis := self.workspace.analysis) is not None:
-            choose(self.window_kind, analysis.settings.ppg_window)
+            may_choose = analysis.beats.from_ecg and not analysis.recording.ppg_windows_only
+            choose(self.window_kind, analysis.settings.ppg_window if may_choose else "adaptive")
+            self.window_kind.setEnabled(may_choose)
 
     def _choose_window(self) -> None:
         analysis = self.workspace.analysis

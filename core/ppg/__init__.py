@@ -7,6 +7,7 @@ from core.ppg.result import PpgResult, analyze_ppg, measure_windows
 from core.ppg.storage import Saving, is_windows_file, read_windows, write_windows
 from core.ppg.stream import WindowStream
 from core.ppg.windows import GatedBeat, PpgWindows, TimedCuff
+from core.ppg.windows_only import with_windows_only
 
 __all__ = [
     "GatedBeat",
@@ -19,5 +20,6 @@ __all__ = [
     "is_windows_file",
     "measure_windows",
     "read_windows",
+    "with_windows_only",
     "write_windows",
 ]

@@ -16,6 +16,7 @@ from core.support.arrays import Flags, Floats, nearest
 # From the R peak to the steepest rise. Nothing reaches even the ear sooner, and monitors add up
 # to a second or more.
 DELAYS_S = (0.12, 2.0)
+DELAYS_WITHOUT_ECG_S = (-0.15, 0.4)  # from a pulse's foot, here or at another site
 DELAY_CHANGE_S = 0.13  # an ectopic beat's pulse may be this far from the usual delay
 LONGEST_CREST_S = 0.45  # from the steepest point to the maximum
 FOOT_S = 0.2  # a pulse starts within this before its steepest point
@@ -49,7 +50,7 @@ class Rise:
 
 
 def find_rises(
-    channel: Channel, beats_s: Floats, wanted: range, lock: Lock
+    channel: Channel, beats_s: Floats, wanted: range, lock: Lock, delays_s: tuple[float, float]
 ) -> tuple[list[Rise], Lock]:
     """The pulse of each wanted beat. The other beats only help to find the delay.
 
@@ -61,7 +62,7 @@ def find_rises(
     polarity = -lock.polarity if turned else lock.polarity
     pulse = pulse if polarity > 0 else pulse.flipped()
     upstrokes_s = find_upstrokes(pulse)
-    delay_s = steady_delay_s(beats_s, upstrokes_s, DELAYS_S, lock.delay_s)
+    delay_s = steady_delay_s(beats_s, upstrokes_s, delays_s, lock.delay_s)
     rises = _no_rises(pulse, beats_s[wanted] + (delay_s or lock.delay_s))
     if delay_s is None:
         return rises, lock

@@ -1,50 +1,45 @@
 """The PPG results of a recording: its windows, and what they alone give."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from core.detection.overflow import unwrapped
 from core.detection.qrs.pulses import SAME_PAIRING_S
-from core.errors import InputError
-from core.inputs.recording import OPTICAL_ROLES, Channel
 from core.ppg import measures
-from core.ppg.stream import WindowStream
+from core.ppg.cutting import windows_of
 from core.ppg.trend import PressureTrend, pressure_trend
-from core.ppg.windows import GatedBeat, PpgWindows, TimedCuff, leading_role
+from core.ppg.windows import PpgWindows, leading_role
 from core.reasons import Reason, reason_json
 from core.reasons.ppg import (
     DISTORTED_PULSE,
-    NEAR_THE_END,
-    NO_PPG_CHANNEL,
     NO_PPG_PULSE,
+    NO_WINDOW_KEPT,
     OUTSIDE_WINDOW,
     PPG_CLIPPED,
     PPG_DELAY_CHANGED,
     PPG_DISTORTED,
     PPG_FLAT,
     PPG_GAPS,
-    PPG_NEEDS_ECG,
     PPG_OUT_OF_STEP,
     PPG_OUTSIDE_WINDOWS,
     PPG_TOO_FEW_BEATS,
+    PPG_TRANSIT_NEEDS_ECG,
     PPG_TRANSIT_OUTLIER,
+    PPG_WINDOWS_MISSING,
+    PPG_WITHOUT_BEATS,
     SPO2_NEEDS_RAW_LIGHT,
     SPO2_NEEDS_TWO_LIGHTS,
     SPO2_OUT_OF_RANGE,
     SPO2_UNSTEADY,
 )
-from core.reasons.timing import BEAT_CLIPPED, BEAT_FLAT, BEAT_IN_GAP, BY_OPERATOR
+from core.reasons.timing import BEAT_CLIPPED, BEAT_FLAT, BEAT_IN_GAP
 from core.results.catalogue import PPG
 from core.results.quality import Level, Quality
-from core.results.timing import Beats, Reasons, Timing
+from core.results.timing import Reasons, Timing
 from core.support.arrays import Floats, robust_sd, rounded
-from core.support.progress import checkpoint
 
-CHUNK_S = 60
 LEAST_PPG_BEATS = 3
 # The least share of beats with a transit time for each grade. Below the last, the few beats
 # that pass are as likely to be chance.
@@ -55,6 +50,7 @@ SPO2_SCATTER_PERCENT = 5.0
 PPG_ADVICE: dict[str, Reason] = {
     PPG_TRANSIT_OUTLIER: PPG_DELAY_CHANGED,
     NO_PPG_PULSE: PPG_OUT_OF_STEP,
+    NO_WINDOW_KEPT: PPG_WINDOWS_MISSING,
     DISTORTED_PULSE: PPG_DISTORTED,
     OUTSIDE_WINDOW: PPG_OUTSIDE_WINDOWS,
     BEAT_CLIPPED: PPG_CLIPPED,
@@ -65,9 +61,10 @@ PPG_ADVICE: dict[str, Reason] = {
 
 @dataclass(frozen=True, eq=False)
 class PpgResult:
-    """`beat_*` and `reasons` have an entry for each R peak; `windows_s` has a row for each window.
+    """`beat_*` and `reasons` have an entry for each beat; `windows_s` has a row for each window.
 
-    A beat without a transit time has NaN and a reason. Without a `transit_ms`, `quality` says why.
+    A beat without a transit time has NaN and a reason. Without a `transit_ms`, `reason` says why.
+    With no ECG the beats are the pulse's own, which gives SpO2 but no transit time.
     """
 
     windows: PpgWindows
@@ -86,6 +83,13 @@ class PpgResult:
     trend: PressureTrend | None
     trend_reason: str | None
 
+    @property
+    def reason(self) -> str | None:
+        """Of the quality, or else of a missing transit time."""
+        if self.quality.reason is None and self.transit_ms is None:
+            return PPG_TRANSIT_NEEDS_ECG
+        return self.quality.reason
+
     def to_json(self) -> dict[str, Any]:
         beats = zip(self.beat_times_s, self.beat_transit_ms, self.reasons, strict=True)
         return {
@@ -95,7 +99,7 @@ class PpgResult:
             "kept_share": rounded(self.kept_share, 4),
             **PPG.json_in(self),
             "quality": self.quality.level,
-            **reason_json(self.quality.reason),
+            **reason_json(self.reason),
             "spo2_calibrated": self.spo2_calibrated,
             **reason_json(self.spo2_reason, "spo2_reason"),
             "pressure_trend": None if self.trend is None else _trend_json(self.trend),
@@ -114,35 +118,8 @@ class PpgResult:
 
 
 def analyze_ppg(timing: Timing) -> PpgResult:
-    """Cut the windows at the corrected R peaks and measure them. Never raises on poor signal.
-
-    The subject's cuff reading is taken to be from the start of the recording.
-    """
-    channels = {c.role: c for c in timing.recording.channels if c.role in OPTICAL_ROLES and c.role}
-    sbp_mmhg = timing.subject.sbp_mmhg
-    dbp_mmhg = timing.subject.dbp_mmhg
-    windows = PpgWindows(
-        beats=(),
-        rates_hz={role: channel.rate_hz for role, channel in channels.items()},
-        sample_counts={role: channel.samples.size for role, channel in channels.items()},
-        kind=timing.settings.ppg_window,
-        spo2_curve=timing.settings.spo2_curve,
-        cuff_readings=() if sbp_mmhg is None else (TimedCuff(0, sbp_mmhg, dbp_mmhg),),
-        simulated=timing.recording.simulated,
-    )
-    if not channels:
-        return measure_windows(replace(windows, reason=NO_PPG_CHANNEL))
-    if not timing.beats.from_ecg or not timing.beats.times_s.size:
-        return measure_windows(replace(windows, reason=PPG_NEEDS_ECG))
-    start = partial(WindowStream, windows.rates_hz, timing.settings, beats=_with_exclusions(timing))
-    try:
-        stream = start()
-    except InputError as error:
-        return measure_windows(replace(windows, reason=error.args[0]))
-    beats = _gate_all(stream, channels, timing.beats.times_s)
-    if stream.paired_anew:  # unlike a live stream, a file can go back and mend its beginning
-        beats = _gate_all(start(delay_s=stream.delay_s), channels, timing.beats.times_s)
-    return measure_windows(replace(windows, beats=beats))
+    """Cut the windows at the corrected beats and measure them. Never raises on poor signal."""
+    return measure_windows(windows_of(timing))
 
 
 def measure_windows(windows: PpgWindows) -> PpgResult:
@@ -153,12 +130,17 @@ def measure_windows(windows: PpgWindows) -> PpgResult:
     transit_ms, reasons = _transits(windows, role)
     used = np.isfinite(transit_ms)
     quality = Quality("none", windows.reason) if windows.reason else _grade(reasons)
+    if not windows.from_ecg and quality.reason == PPG_OUT_OF_STEP:
+        quality = Quality(quality.level, PPG_WITHOUT_BEATS)
+    timed = quality.usable and windows.from_ecg
     spo2 = None
     spo2_reason = quality.reason
     trend = None
     trend_reason = quality.reason
     if quality.usable:
         spo2, spo2_reason = _spo2(windows)
+        trend_reason = PPG_TRANSIT_NEEDS_ECG
+    if timed:
         trend, trend_reason = pressure_trend(times_s[used], transit_ms[used], windows.cuff_readings)
     total = sum(windows.sample_counts.values())
     return PpgResult(
@@ -167,10 +149,10 @@ def measure_windows(windows: PpgWindows) -> PpgResult:
         windows_s=np.array([beat.window_s for beat in beats if beat.window_s]).reshape(-1, 2),
         kept_share=windows.kept_count / total if total else None,
         beat_times_s=times_s,
-        beat_transit_ms=transit_ms,
+        beat_transit_ms=transit_ms if windows.from_ecg else np.full(times_s.size, np.nan),
         reasons=reasons,
-        transit_ms=float(np.median(transit_ms[used])) if quality.usable else None,
-        transit_sd_ms=robust_sd(transit_ms[used]) if quality.usable else None,
+        transit_ms=float(np.median(transit_ms[used])) if timed else None,
+        transit_sd_ms=robust_sd(transit_ms[used]) if timed else None,
         quality=quality,
         spo2_percent=spo2,
         spo2_calibrated=windows.spo2_curve is not None,
@@ -193,36 +175,6 @@ def _transits(windows: PpgWindows, role: str | None) -> tuple[Floats, Reasons]:
             transit_ms[outlier] = np.nan
             reasons[outlier] = PPG_TRANSIT_OUTLIER
     return transit_ms, tuple(reasons)
-
-
-def _with_exclusions(timing: Timing) -> Beats:
-    """A beat that the operator left out at the PPG alone is left out here too."""
-    if "ppg" not in timing.sites:
-        return timing.beats
-    pairs = zip(timing.beats.reasons, timing.sites["ppg"].reasons, strict=True)
-    return replace(
-        timing.beats, reasons=tuple(own if own == BY_OPERATOR else why for why, own in pairs)
-    )
-
-
-def _gate_all(
-    stream: WindowStream, channels: dict[str, Channel], beats_s: Floats
-) -> tuple[GatedBeat, ...]:
-    """Feed the stream a minute at a time; a channel that ends early goes on as a gap."""
-    waves = {role: unwrapped(c.samples, c.rate_hz) for role, c in channels.items()}
-    beats: list[GatedBeat] = []
-    end_s = max(channel.duration_s for channel in channels.values())
-    for start_s in np.arange(0, end_s, CHUNK_S):
-        checkpoint(start_s / end_s)
-        chunks = {}
-        for role, channel in channels.items():
-            first = round(start_s * channel.rate_hz)
-            stop = round(min(start_s + CHUNK_S, end_s) * channel.rate_hz)
-            held = waves[role][first:stop]
-            chunks[role] = np.concatenate([held, np.full(stop - first - held.size, np.nan)])
-        beats += stream.push(chunks)
-    beats += stream.finish()
-    return (*beats, *(GatedBeat(float(time_s), NEAR_THE_END) for time_s in beats_s[len(beats) :]))
 
 
 def _grade(reasons: Reasons) -> Quality:

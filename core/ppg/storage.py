@@ -18,7 +18,8 @@ from core.reasons.ppg import stored_reason
 from core.support.files import atomic_write
 
 INDEX = "upstroke-ppg-windows.json"
-WINDOWS_FILE_VERSION = 1
+# Version 2 adds `from_ecg`. Only a file without an ECG needs it, so others stay version 1.
+WINDOWS_FILE_VERSION = 2
 SAMPLE_TYPES = {"float32": "<f4", "float64": "<f8"}
 MOST_INDEX_BYTES = 64 * 2**20  # several days of beats
 MOST_SAMPLES = 2**27  # of one channel: over a day of windows at 2 kHz
@@ -102,8 +103,11 @@ def read_windows(path: Path) -> PpgWindows:
 
 
 def _index(windows: PpgWindows, channels: dict[str, Any]) -> dict[str, Any]:
+    version = {"version": 1}
+    if not windows.from_ecg:
+        version = {"version": WINDOWS_FILE_VERSION, "from_ecg": False}
     return {
-        "version": WINDOWS_FILE_VERSION,
+        **version,
         "window": windows.kind,
         "simulated": windows.simulated,
         "spo2_curve": windows.spo2_curve,
@@ -141,6 +145,7 @@ def _windows(archive: zipfile.ZipFile, index: dict[str, Any]) -> PpgWindows:
         spo2_curve=settings.spo2_curve,
         cuff_readings=tuple(TimedCuff(*row) for row in index["cuff_readings"]),
         simulated=bool(index["simulated"]),
+        from_ecg=bool(index.get("from_ecg", True)),
     )
 
 

@@ -10,7 +10,7 @@ from core.detection.rhythm import judge_rhythm
 from core.errors import InputError
 from core.inputs.recording import OPTICAL_ROLES, Channel
 from core.inputs.settings import Settings
-from core.ppg.gating import Lock, Rise, find_rises
+from core.ppg.gating import DELAYS_S, DELAYS_WITHOUT_ECG_S, Lock, Rise, find_rises
 from core.ppg.windows import LEAST_PPG_RATE_HZ, GatedBeat, leading_role, sample_at
 from core.reasons.ppg import (
     CROWDED_PULSE,
@@ -75,6 +75,7 @@ class WindowStream:
         self._buffers = {role: _Buffer(role, rates_hz[role]) for role in roles if role in rates_hz}
         self._leader = leader
         self._beats = beats
+        self._delays_s = DELAYS_S if beats is None or beats.from_ecg else DELAYS_WITHOUT_ECG_S
         self._settings = settings or Settings()
         self._ecg_polarity = self._settings.ecg_polarity
         self._lock = Lock(delay_s)
@@ -132,7 +133,7 @@ class WindowStream:
         gated = []
         if wanted:
             channel, zero_s = self._buffers[self._leader].channel(start_s, end_s)
-            rises, lock = find_rises(channel, times_s - zero_s, wanted, self._lock)
+            rises, lock = find_rises(channel, times_s - zero_s, wanted, self._lock, self._delays_s)
             if self.delay_s > 0 and abs(lock.delay_s - self.delay_s) > SAME_PAIRING_S:
                 self.paired_anew = True
             self._lock = lock

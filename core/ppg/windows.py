@@ -55,6 +55,7 @@ class PpgWindows:
     spo2_curve: tuple[float, float] | None = None
     cuff_readings: tuple[TimedCuff, ...] = ()
     simulated: bool = False
+    from_ecg: bool = True  # otherwise each beat's time is that of its pulse
     reason: str | None = None
 
     @property

@@ -10,6 +10,7 @@ NEAR_THE_END = Reason("edge", "too near the end of the recording")
 NO_INTERVAL = Reason("no_interval", "no interval before this beat")
 CROWDED_PULSE = Reason("crowded_pulse", "pulse runs into the one before")
 OUTSIDE_WINDOW = Reason("outside_window", "pulse lies outside the window")
+NO_WINDOW_KEPT = Reason("no_window", "no window was kept")
 PPG_TRANSIT_OUTLIER = Reason("transit_outlier", "transit time is far from the others")
 STORED_REASONS = (
     NO_PPG_PULSE,
@@ -62,8 +63,16 @@ PPG_TOO_FEW_BEATS = Reason(
     "There were too few regular beats for PPG results.",
 )
 NO_PPG_CHANNEL = Reason("no_channel", "The recording has no PPG channel.")
-PPG_NEEDS_ECG = Reason(
-    "no_ecg", "PPG windows open at the R peaks, and this recording has no usable ECG."
+PPG_WINDOWS_MISSING = Reason(
+    "no_window", "Only the PPG's windows were kept, and many beats had no good pulse to keep."
+)
+PPG_WITHOUT_BEATS = Reason(
+    "no_pulse",
+    "The PPG shows no regular pulse: reseat the sensor and warm the hand.",
+    "The PPG showed no regular pulse.",
+)
+PPG_TRANSIT_NEEDS_ECG = Reason(
+    "no_ecg", "Transit time runs from the R peak, and this recording has no usable ECG."
 )
 PPG_RATE_TOO_LOW = Reason(
     "rate_too_low",

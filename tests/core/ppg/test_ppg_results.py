@@ -214,8 +214,7 @@ def test_spo2_is_absent_without_two_raw_pulses(changes):
         {"ppg": lambda samples: samples * np.nan},
         {"ppg": lambda samples: samples[:3]},
         {"ppg": lambda _: recorded(heart_rate_bpm=83).channel("ppg").samples},
-        {"ecg": None},
-        {"ecg": noise},
+        {"ecg": None, **dict.fromkeys(OPTICAL, noise)},
         dict.fromkeys(OPTICAL),
         dict.fromkeys(OPTICAL, lambda samples: samples[:0]),
     ],
@@ -225,6 +224,19 @@ def test_no_values_without_a_pulse_in_step_with_an_ecg(changes):
     assert (result.transit_ms, result.spo2_percent, result.trend) == (None, None, None)
     assert result.quality.level == "none"
     assert json.loads(json.dumps(result.to_json(), allow_nan=False))["reason"]
+
+
+@pytest.mark.parametrize("window", ["adaptive", "fixed"])
+@pytest.mark.parametrize("changes", [{"ecg": None}, {"ecg": noise}, {"ecg": None, "ppg": None}])
+def test_without_an_ecg_the_pulse_gives_the_rate_and_spo2_but_no_transit(changes, window):
+    recording = edited(recorded(heart_rate_bpm=83, spo2_percent=91), **changes)
+    analysis = analyze(recording, Subject(sbp_mmhg=120), Settings(ppg_window=window))
+    fields = analysis.ppg.to_json()
+    assert analysis.beats.heart_rate_bpm == pytest.approx(83, abs=2)
+    assert fields["spo2_percent"] == pytest.approx(91, abs=1)
+    assert (fields["transit_ms"], fields["pressure_trend"]) == (None, None)
+    assert fields["reason_code"] == fields["pressure_trend_reason_code"] == "no_ecg"
+    assert {beat["transit_ms"] for beat in fields["beats"]} == {None}
 
 
 @pytest.mark.parametrize("window", ["adaptive", "fixed"])

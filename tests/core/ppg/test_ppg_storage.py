@@ -88,7 +88,7 @@ def test_it_says_what_it_saved_and_overwrites_nothing(result, tmp_path):
 
 def test_a_newer_version_is_refused(stored):
     with pytest.raises(InputError, match="newer version"):
-        read_windows(with_index(stored, lambda index: {"version": 2}))
+        read_windows(with_index(stored, lambda index: {"version": 3}))
 
 
 @given(share=st.floats(0, 0.999), cut=st.booleans())
