@@ -73,7 +73,8 @@ class SubjectTable:
         self._columns = by_field(_named(self._header, labels))
         self._labels = {field: self._columns[field] for field in labels if field in self._columns}
         self._spellings: dict[str, str] = {}
-        for row in rows[header_row + 1 :]:
+        self._first_row = header_row + 1
+        for row in rows[self._first_row :]:
             self._labels_in(row)
         unused = unused_headers(self._header, self._columns)
         self.notes = (f"These columns of {path.name} are not used: {unused}.",) if unused else ()
@@ -109,6 +110,11 @@ class SubjectTable:
 
     def has(self, label: str) -> bool:
         return label in self._labels
+
+    def in_order(self, label: str) -> tuple[str, ...]:
+        """The words under a label, as they first occur."""
+        found = (self._labels_in(row).get(label) for row in self._rows[self._first_row :])
+        return tuple(dict.fromkeys(word for word in found if word))
 
     def labels_of(self, path: Path | str) -> dict[str, str]:
         """The words in this file's row, by field. Raises InputError when its rows disagree."""
