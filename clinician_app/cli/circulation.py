@@ -162,7 +162,8 @@ def _regions(estimate: Estimate) -> Iterator[str]:
     yield f"  {'Mean pressure, mmHg':<22}{'Heart level':>14}{'In place':>11}"
     for region in estimate.regions:
         if not region.in_head:
-            yield f"  {region.name:<22}{number(region.mean_mmhg):>14}{number(region.local_mmhg):>11}"
+            at_heart = number(region.mean_mmhg)
+            yield f"  {region.name:<22}{at_heart:>14}{number(region.local_mmhg):>11}"
     yield f"  {'Head arteries':<22}{number(estimate.head_arteries_mmhg):>25}"
     yield f"  {'Leg arteries':<22}{number(estimate.leg_arteries_mmhg):>25}"
     yield (

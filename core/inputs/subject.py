@@ -1,7 +1,7 @@
 """What is known about the person at the time of a recording."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from core.errors import InputError, check_range
 from core.inputs.recording import SEGMENTS
@@ -67,3 +67,12 @@ class Subject:
                 raise InputError(f"'{segment}' is not a segment. Use {', '.join(SEGMENTS)}.")
             check_range(f"The {segment} path", path_cm, *PATH_LIMITS_CM, "cm")
         object.__setattr__(self, "paths_cm", dict(self.paths_cm))
+
+
+def overridden(base: Subject, by: Subject) -> Subject:
+    """`base` with every value that `by` states. A typed compliance is from no reference."""
+    stated = {name: value for name, value in vars(by).items() if value is not None}
+    stated["paths_cm"] = {**base.paths_cm, **by.paths_cm}
+    if by.compliance_ml_per_mmhg is None:
+        del stated["compliance_from_reference"]
+    return replace(base, **stated)

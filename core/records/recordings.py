@@ -10,6 +10,7 @@ from core.errors import InputError
 from core.inputs.corrections import Correction, without_feet
 from core.inputs.recording import Recording
 from core.inputs.settings import Settings
+from core.inputs.subject import Subject
 from core.records import codec
 from core.records.audit.details import differences
 from core.records.checksums import Row
@@ -155,20 +156,33 @@ class Recordings:
     def save_summary(self, recording_id: int, analysis: Analysis) -> Summary:
         """Keep the figures of this recording's analysis for lists and trends.
 
-        This computes cardiac output if that has not been done, so it suits a worker thread. A
-        summary is stored only if the analysis was made from what the records hold now, so a
-        late result never displaces a newer one.
+        This computes cardiac output if that has not been done, so it suits a worker thread.
         """
         summary = Summary.of(analysis)
-        inputs = basis(analysis.subject, analysis.settings, analysis.corrections)
-        made_from = _summary_basis(inputs, codec.checksum(analysis.recording))
+        inputs = analysis.recording, analysis.subject, analysis.settings, analysis.corrections
+        self.keep_summary(recording_id, summary, *inputs)
+        return summary
+
+    def keep_summary(
+        self,
+        recording_id: int,
+        summary: Summary,
+        recording: Recording,
+        subject: Subject,
+        settings: Settings,
+        corrections: Sequence[Correction],
+    ) -> None:
+        """Store figures if what they were made from is what the records hold now.
+
+        So a late result never displaces a newer one.
+        """
+        made_from = _summary_basis(basis(subject, settings, corrections), codec.checksum(recording))
         database = self._database
         with database.write():
             if made_from == database.get("recordings", recording_id, self._current_basis):
                 database.delete("summaries", recording_id)
                 text = summary.to_json()
                 database.insert("summaries", id=recording_id, basis=made_from, summary=text)
-        return summary
 
     def summary(self, recording_id: int) -> Summary:
         """The current figures: those stored, or else from a new analysis, which are then stored."""
