@@ -1,6 +1,7 @@
 """What Measure tells the operator."""
 
-from clinician_app.measure.recorder import Kept, Recorder
+from clinician_app.measure.recorder import Recorder
+from clinician_app.measure.saver import Kept
 from clinician_app.wording import counted, number, sentence
 from core.records import VisitResult
 from core.results.catalogue import PWV
@@ -61,12 +62,16 @@ def visit_so_far(result: VisitResult) -> str:
 
 
 def kept_note(kept: Kept) -> str:
+    return f"{_outcome(kept).strip()} {kept.remark}".strip()
+
+
+def _outcome(kept: Kept) -> str:
     aortic = kept.analysis.segments["aortic"]
     reason = sentence(aortic.reason)
     if not kept.whole:
         return f"The unfinished {kept.entry.duration_s:.0f} s are saved, outside the median."
     if aortic.pwv_m_s is None:
         return f"Saved, without an aortic PWV. {reason}"
-    if not kept.entry.counts:
+    if not kept.in_median:
         return f"Saved, but poor and left out of the median. {reason}"
     return f"Saved: aortic PWV {number(aortic.pwv_m_s, PWV.digits, PWV.unit)}. {reason}"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from core.analysis import Analysis
-from core.inputs.recording import SEGMENTS, SITES, Recording
+from core.inputs.recording import OPTICAL_ROLES, SEGMENTS, SITES, Recording
 from core.inputs.subject import Subject
 from device.layout import Layout
 
@@ -45,6 +45,12 @@ class Plan:
         if not roles & set(SITES) and (self.steps or not roles - {None}):
             return "No input has a site yet. Under Device, say which input is which."
         return None
+
+    @property
+    def has_gated_ppg(self) -> bool:
+        """Whether there is an optical channel, and an ECG to open its windows."""
+        roles = set(self.inputs(0).values()) if self.obstacle is None else set()
+        return "ecg" in roles and not roles.isdisjoint(OPTICAL_ROLES)
 
     def inputs(self, step: int) -> dict[int, str]:
         """The role that each input in use has at this step, by its place in the stream."""

@@ -2,23 +2,21 @@
 
 import threading
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from clinician_app.measure.journal import Journal
 from clinician_app.measure.plan import Plan
+from clinician_app.measure.saver import Kept, Saver
 from clinician_app.measure.turns import Round
 from clinician_app.tasks import Worker
 from clinician_app.workspace import Workspace
-from core.analysis import Analysis, analyze
+from core.analysis import Analysis
 from core.errors import InputError
 from core.inputs.recording import Recording
-from core.inputs.settings import Settings
-from core.inputs.subject import Subject
 from core.reasons.timing import BEAT_CLIPPED, BEAT_DISTURBED, BEAT_FLAT, BEAT_WITHOUT_PULSE
-from core.records import RecordingEntry, VisitResult
 from device.acquisition import Acquisition
 
 TICK_MS = 100
@@ -30,14 +28,6 @@ JOURNAL_EVERY_S = 1.0
 LEAST_PARTIAL_S = 2.0
 SENSOR_LIFTED = {BEAT_WITHOUT_PULSE, BEAT_DISTURBED, BEAT_FLAT, BEAT_CLIPPED}
 UNPLUGGED_NOTE = "The device was unplugged; this is what came before."
-
-
-@dataclass(frozen=True)
-class Kept:
-    entry: RecordingEntry
-    analysis: Analysis
-    visit_result: VisitResult
-    whole: bool
 
 
 class Recorder(QObject):
@@ -62,6 +52,7 @@ class Recorder(QObject):
         self.length_s = 10.0
         self.mode = "together"
         self.hands_free = True
+        self.windows_only = False  # of the PPG
         self.asked = False
         self.round = Round()  # of no sites, unless they are taken in turn
         self._reset()
@@ -69,9 +60,12 @@ class Recorder(QObject):
     def start(self, acquisition: Acquisition) -> None:
         self.stop()
         self.acquisition = acquisition
-        self._visit_id = self._workspace.saved_visit().id
-        self._subject: Subject = self._workspace.records.visits.subject(self._visit_id)
-        self._settings: Settings = self._workspace.new_settings()
+        records = self._workspace.records
+        visit_id = self._workspace.saved_visit().id
+        subject = records.visits.subject(visit_id)
+        self._saver = Saver(
+            records, self._journal, visit_id, subject, self._workspace.new_settings()
+        )
         acquisition.start()
         self._timer.start()
 
@@ -134,7 +128,7 @@ class Recorder(QObject):
         return min(count / self.plan.layout.rate_hz, self.length_s)
 
     def _reset(self) -> None:
-        self._end_round(counts=False)
+        self._end_round(whole=False)
         self.round = Round()
         self.plan: Plan | None = None
         self.must_move = False  # the pulse has not yet been lost since the last site was taken
@@ -164,7 +158,7 @@ class Recorder(QObject):
                 self._timer.stop()
             return
         if self.plan is None and stream.layout is not None:
-            self.plan = Plan.of(stream.layout, self.mode, self._subject)
+            self.plan = Plan.of(stream.layout, self.mode, self._saver.subject)
             self.round = Round(self.plan.steps)
             self.inputs_changed.emit()
         if self.plan is not None and not self.plan.obstacle:
@@ -189,7 +183,7 @@ class Recorder(QObject):
         if count - self._journaled >= JOURNAL_EVERY_S * rate_hz:
             chunk = self._stretch(self._journaled, count)
             self._journaled = count
-            self._journal.append(self._visit_id, self._settings, chunk, self.length_s)
+            self._journal.append(self._saver.visit_id, self._saver.settings, chunk, self.length_s)
         due = count - self._judged_at >= JUDGE_EVERY_S * rate_hz and not self._judge.busy
         if due and count - self._judge_from >= FIRST_JUDGED_S * rate_hz:
             self._start_judging(count, rate_hz)
@@ -203,12 +197,11 @@ class Recorder(QObject):
         start = max(count - round(span_s * rate_hz), self._judge_from)
         self._judged_at = count
         recording = self._stretch(start, count)
-        subject = self._subject
-        settings = self._settings
+        saver = self._saver
 
         def judge(_: object) -> Analysis:
-            analysis = analyze(recording, subject, settings)
-            _ = analysis.ppg
+            analysis = saver.analysis_of(recording)
+            _ = analysis.ppg  # worked out here, off the GUI thread
             return analysis
 
         self._judge.start(judge, partial(self._judged, start, count))
@@ -237,7 +230,7 @@ class Recorder(QObject):
 
     def _capture(self, recording: Recording) -> None:
         if self.round.current is None:
-            self._save(recording, counts=True)
+            self._save(recording, whole=True)
             self._start_afresh()
             return
         self.round.take(recording)
@@ -247,7 +240,7 @@ class Recorder(QObject):
     def _turn_to_next_site(self) -> None:
         assert self.plan is not None
         if self.round.current is None:
-            self._end_round(counts=len(self.round.takes) > 1)
+            self._end_round(whole=len(self.round.takes) > 1)
         self._grade_takes()
         self._start_afresh()
         self._forget_judgement()
@@ -255,20 +248,19 @@ class Recorder(QObject):
         self.must_move = not self.plan.layout.simulated
         self.inputs_changed.emit()
 
-    def _end_round(self, *, counts: bool) -> None:
+    def _end_round(self, *, whole: bool) -> None:
         joined = self.round.joined()
         self.round = Round(self.round.sites)
         if joined is not None:
-            self._save(joined, counts=counts)
+            self._save(joined, whole=whole)
 
     def _grade_takes(self) -> None:
-        subject = self._subject
-        settings = self._settings
+        saver = self._saver
         waiting = {site: take for site, take in self.round.takes.items() if take.site is None}
 
         def grade(_: object) -> None:
             for site, take in waiting.items():
-                take.site = analyze(take.recording, subject, settings).sites[site]
+                take.site = saver.analysis_of(take.recording).sites[site]
 
         self._grader.start(grade, lambda _: self.changed.emit())
 
@@ -277,29 +269,18 @@ class Recorder(QObject):
         if count - start >= LEAST_PARTIAL_S * plan.layout.rate_hz and not self.saving:
             partial_recording = self._stretch(start, count)
             notes = (*partial_recording.notes, UNPLUGGED_NOTE)
-            self._save(replace(partial_recording, notes=notes), counts=False)
+            self._save(replace(partial_recording, notes=notes), whole=False)
         self._start_afresh()
         self._forget_judgement()
 
-    def _save(self, recording: Recording, *, counts: bool) -> None:
-        records = self._workspace.records
-        visit_id = self._visit_id
-        subject = self._subject
-        settings = self._settings
-        round_over = not self.round.takes
-
-        def work() -> Kept:
-            entry = self._journal.finish_now(visit_id, settings, recording)
-            records.recordings.set_counts(entry.id, counts)
-            if round_over:
-                self._journal.release_now()
-            analysis = analyze(recording, subject, settings)
-            if analysis.segments["aortic"].quality.level == "poor":
-                records.recordings.set_counts(entry.id, False)
-            records.recordings.save_summary(entry.id, analysis)
-            entry = records.recordings.get(entry.id)
-            return Kept(entry, analysis, records.visit_result(visit_id), counts)
-
+    def _save(self, recording: Recording, *, whole: bool) -> None:
+        work = partial(
+            self._saver.save,
+            recording,
+            whole=whole,
+            round_over=not self.round.takes,
+            windows_only=self.windows_only,
+        )
         self._saving = self._journal.submit(work)
 
     def _collect(self, saving: Future[Kept]) -> None:

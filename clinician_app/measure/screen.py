@@ -9,7 +9,8 @@ from clinician_app.measure.guidance import kept_note, next_step, stream_status, 
 from clinician_app.measure.identity import IdentityCheck
 from clinician_app.measure.lights import Lights, live_quality
 from clinician_app.measure.plan import MODES
-from clinician_app.measure.recorder import Kept, Recorder
+from clinician_app.measure.recorder import Recorder
+from clinician_app.measure.saver import Kept
 from clinician_app.measure.sweep import Sweep
 from clinician_app.measure.turn_list import TurnList
 from clinician_app.tasks import Worker
@@ -37,6 +38,7 @@ from device.connection import Connection
 
 FRAME_MS = 16
 LENGTHS = (("10 s", 10), ("20 s", 20), ("30 s", 30), ("1 min", 60), ("2 min", 120), ("5 min", 300))
+WINDOWS_OFFERED_FROM_S = 60  # a shorter PPG is too small to be worth cutting
 MOST_HANDS_FREE = 4  # in a row, should the procedure never complete
 
 
@@ -89,6 +91,9 @@ class MeasureScreen(QWidget):
         self.hands_free = described(QCheckBox("Hands-free"), "Hands-free capture", tip)
         self.length = choice("Length", LENGTHS, "How much each measurement keeps")
         self.mode = choice("Sites", [(text, key) for key, text in MODES.items()], "Which sensors")
+        tip = "Store the PPG only around each upstroke. The rest of it is gone for good"
+        self.windows_only = described(QCheckBox("Keep only the PPG windows"), "PPG windows", tip)
+        self.windows_only.clicked.connect(self._options_changed)
         self._so_far = label(wrap=True)
         self.hands_free.setChecked(preferences.get("hands_free", True))
         choose(self.length, preferences.get("capture_s", 10))
@@ -103,6 +108,7 @@ class MeasureScreen(QWidget):
             self._progress,
             self.keep,
             options,
+            self.windows_only,
             self.mode,
             self.turns,
             label("This visit", "heading"),
@@ -175,6 +181,10 @@ class MeasureScreen(QWidget):
         wanted = wanted and not self._complete()
         self.identity.ask(needed=wanted)
         recorder.hands_free = wanted and self.identity.settled
+        gated = recorder.plan is not None and recorder.plan.has_gated_ppg
+        offered = gated and recorder.length_s >= WINDOWS_OFFERED_FROM_S
+        self.windows_only.setVisible(offered)
+        recorder.windows_only = offered and self.windows_only.isChecked()
         if recorder.mode != self.mode.currentData():
             recorder.set_mode(self.mode.currentData())
 
@@ -241,14 +251,14 @@ class MeasureScreen(QWidget):
         workspace.adopt(kept.entry, kept.analysis)
         self._loader.cancel()
         self._show_visit(kept.visit_result)
-        has_pwv = kept.entry.counts and aortic.pwv_m_s is not None
+        has_pwv = kept.in_median and aortic.pwv_m_s is not None
         workspace.noted.emit(kept_note(kept))
         if not has_pwv:
             self._so_far.setText(f"{self._so_far.text()}\n\n{kept_note(kept)}")
         # Without a PWV there is no agreement to wait for: two serve once a path is entered.
-        comparable = aortic.path_cm is not None and {"carotid", "femoral"} <= set(
-            kept.analysis.sites
-        )
-        enough = self._complete() if comparable else len(kept.visit_result.recording_ids) >= 2
-        if self.isVisible() and kept.entry.counts and enough:
+        if aortic.path_cm is not None and {"carotid", "femoral"} <= kept.analysis.sites.keys():
+            enough = self._complete()
+        else:
+            enough = len(kept.visit_result.recording_ids) >= 2
+        if self.isVisible() and kept.in_median and enough:
             self.finished.emit()

@@ -1,8 +1,9 @@
 import os
 from dataclasses import replace
 
+import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 
 from core.results.quality import Quality
 from device.emulators import Emulator
@@ -18,6 +19,12 @@ def measuring(desk, emulator, device="box", **options):
     desk.key(Qt.Key.Key_2, CTRL)
     desk.key(Qt.Key.Key_Return)  # yes, this is the patient
     return desk.screen("Measure")
+
+
+def in_median(desk):
+    return any(
+        each.in_median for each in desk.records.visit_result(desk.workspace.visit.id).measurements
+    )
 
 
 @pytest.mark.parametrize(
@@ -76,7 +83,7 @@ def test_a_stream_off_its_stated_rate_stays_out_of_the_median(desk, monkeypatch)
         measure = measuring(desk, emulator)
         desk.until(lambda: desk.workspace.analysis)
         assert "1000 Hz" in measure.status.text()
-    assert not desk.workspace.entry.counts
+    assert not in_median(desk)
     stored = desk.records.recordings.analyze(desk.workspace.entry.id)
     assert "check the rate" in stored.segments["aortic"].reason
 
@@ -186,7 +193,7 @@ def test_a_poor_measurement_is_saved_but_does_not_complete_the_visit(desk):
         desk.until(measure.keep.isEnabled)
         desk.key(Qt.Key.Key_Space)
         desk.until(lambda: desk.workspace.analysis)
-    assert not desk.workspace.entry.counts
+    assert not in_median(desk)
     assert "poor and left out" in desk.window.statusBar().currentMessage()
 
 
@@ -264,6 +271,24 @@ def test_a_site_in_turn_is_redone_and_others_are_skipped(desk):
         desk.until(lambda: desk.workspace.analysis)
     assert list(desk.workspace.analysis.sites) == ["carotid", "femoral"]
     assert desk.workspace.analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.15)
-    assert desk.workspace.entry.counts
+    assert in_median(desk)
     desk.restart()
     assert desk.dialogs() == []
+
+
+def test_a_long_recording_can_keep_only_the_ppgs_windows(desk):
+    desk.records.preferences.set("hands_free", False)
+    with Emulator(speed=3 * SPEED, ppg=True) as emulator:
+        measure = measuring(desk, emulator)
+        desk.until(measure.keep.isEnabled)
+        assert not measure.windows_only.isVisible()
+        desk.pick(measure.length, 60)
+        desk.click(measure.windows_only, QPoint(10, 10))
+        desk.key(Qt.Key.Key_Space)
+        desk.until(lambda: desk.workspace.analysis)
+    assert "windows are kept, which saves" in desk.window.statusBar().currentMessage()
+    stored = desk.records.recordings.analyze(desk.workspace.entry.id)
+    assert stored.recording.ppg_windows_only
+    assert 0.5 < np.isnan(stored.recording.channel("infrared").samples).mean() < 0.9
+    assert stored.ppg.spo2_percent == pytest.approx(97, abs=1)
+    assert stored.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.1)
