@@ -34,6 +34,7 @@ class AnalysisChoices(QWidget):
         self.method = choice("Foot method", methods, "For every recording of this visit")
         self.compare = button("Compare methods…", "All six on this recording", self._compare)
         self.polarity = choice("ECG polarity", POLARITY_CHOICES, "Which way the R wave points")
+        self.polarity.setSizeAdjustPolicy(self.polarity.SizeAdjustPolicy.AdjustToContents)
         self.setLayout(row(self.recordings, self.method, self.compare, self.polarity, gap=8))
         self.recordings.activated.connect(self._open_chosen)
         self.method.activated.connect(lambda: self._change_method(self.method.currentData()))

@@ -219,18 +219,30 @@ def test_ppg_windows_are_shaded_and_the_theme_is_followed(desk):
     assert painted_share(review.plots["ppg"], theme.DARK.roles["ppg"]) > 0.8
 
 
-def test_changing_the_method_resets_moved_feet_once_that_is_agreed(desk):
+def test_a_change_of_method_is_the_visits_and_undo_brings_the_moved_feet_back(desk):
     review = desk.review()
+    workspace = desk.workspace
+    desk.records.recordings.add(workspace.visit.id, only(usual(), "ecg", "carotid", "femoral"))
+
+    def methods():
+        return [entry.settings.method for entry in workspace.entries()]
+
     desk.key(Key.Key_Right)
     desk.key(Key.Key_Down)
     desk.key(Key.Key_X)
+    pwv_m_s = workspace.analysis.segments["aortic"].pwv_m_s
     desk.pick(review.choices.method, "first-derivative")
     assert review.choices.method.currentData() == "regression"
+    assert "all 2 recordings" in desk.dialog().text.text()
     desk.answer("Reset them and change")
-    desk.until(lambda: desk.workspace.analysis.settings.method == "first-derivative")
-    assert [each.kind for each in desk.workspace.analysis.corrections] == ["exclude"]
-    desk.key(Key.Key_Z, CTRL)
-    assert (desk.workspace.analysis.corrections, desk.workspace.can_undo) == ((), False)
+    desk.until(lambda: workspace.analysis.settings.method == "first-derivative")
+    assert methods() == ["first-derivative"] * 2
+    assert [each.kind for each in workspace.analysis.corrections] == ["exclude"]
+    desk.click(review.undo)
+    desk.until(lambda: review.choices.method.currentData() == "regression")
+    assert methods() == ["regression"] * 2
+    assert [each.kind for each in workspace.analysis.corrections] == ["move", "exclude"]
+    assert workspace.analysis.segments["aortic"].pwv_m_s == pwv_m_s
 
 
 def test_a_moved_r_peak_is_one_step_to_undo_after_reopening_and_is_reset_with_its_beat(desk):
