@@ -1,0 +1,1 @@
+"""The worklist, the archive's queue and their settings, in the window."""
