@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from clinician_app.figures.measurements import Measurement, Pooled, pool
 from clinician_app.figures.values import Value
+from clinician_app.queries import cuff_readings_disagree
 from clinician_app.wording import ABSENT, number, sentence
 from core import clinical
 from core.clinical import indices
@@ -19,6 +20,7 @@ from core.results.quality import Level, worst
 
 HEADLINE_DIGITS = 1  # a repeat moves PWV by about 0.5 m/s
 NOT_MEASURED = "Aortic PWV could not be measured."
+NONE_REPORTED = "This visit has no aortic PWV to report."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +84,8 @@ def visit_velocity(
             methods=tuple(sorted({each.settings.method for each in analyses})),
             pooled=pooled,
         )
+    if measurements[0].entry is not None:
+        pooled = _in_median(name, measurements, pooled)
     stored = result.segments[name]
     taken = len(stored.consensus.values_m_s)
     basis = pooled.basis
@@ -107,16 +111,20 @@ def headline(
     aortic = visit_velocity("aortic", measurements, result)
     subject = measurements[0].analysis.subject
     visit = result.visit if result else visit
-    placing = place(aortic.pwv_m_s, subject, reference, methods=aortic.methods)
+    cuff_in_doubt = visit is not None and cuff_readings_disagree(visit)
+    placing = place(
+        aortic.pwv_m_s, subject, reference, methods=aortic.methods, cuff_in_doubt=cuff_in_doubt
+    )
     in_doubt = doubts(aortic.quality, aortic.irregular)
     consensus = result.segments["aortic"].consensus if result else None
     if aortic.pwv_m_s is None:
-        told = NOT_MEASURED
+        measured = any(each.analysis.segments["aortic"].pwv_m_s for each in measurements)
+        told = NONE_REPORTED if measured else NOT_MEASURED
         caveats = [aortic.pooled.reason]
     else:
         told = verdict(aortic.pwv_m_s, placing)
         caveats = [placing.reason, *in_doubt, _convention_caveat(visit), _provisional(consensus)]
-    figures = [*_age_indices(placing), _at_standard_pressure(aortic, subject)]
+    figures = [*_age_indices(placing), _at_standard_pressure(aortic, subject, cuff_in_doubt)]
     if in_doubt:
         figures = [replace(each, text=ABSENT, reason=in_doubt[0]) for each in figures]
     return Headline(
@@ -137,6 +145,16 @@ def age_chart_note(judged: Headline, reference: ReferenceTable) -> str:
     """Whom the band describes, or the reason that there is no band or no chart."""
     placing = judged.placing
     return placing.reason or f"{reference.people.rstrip('.')}, at {placing.pressures}."
+
+
+def _in_median(name: str, measurements: Sequence[Measurement], counting: Pooled) -> Pooled:
+    """Those that the records have in this segment's median, which leaves out the poor ones."""
+    behind = tuple(each for each in measurements if name in each.segments)
+    if behind:
+        return Pooled(behind, tuple(each.analysis.segments[name] for each in behind))
+    if counting.parts:
+        return Pooled((), (), why.ONLY_POOR_MEASUREMENTS.filled(cause=counting.parts[-1].reason))
+    return counting
 
 
 def _convention_caveat(visit: Visit | None) -> str | None:
@@ -164,12 +182,14 @@ def _age_indices(placing: Placing) -> tuple[Value, Value]:
     return rank, replace(age, text=str(years))
 
 
-def _at_standard_pressure(aortic: VisitVelocity, subject: Subject) -> Value:
+def _at_standard_pressure(aortic: VisitVelocity, subject: Subject, cuff_in_doubt: bool) -> Value:
     absent = Value(f"PWV at {indices.STANDARD_DIASTOLIC_MMHG} mmHg diastolic", ABSENT, PWV.unit)
     if aortic.pwv_m_s is None:
         return replace(absent, reason=why.NO_AORTIC_PWV)
     if subject.dbp_mmhg is None:
         return replace(absent, reason=why.ADJUSTING_NEEDS_CUFF)
+    if cuff_in_doubt:
+        return replace(absent, reason=why.CUFF_READINGS_DISAGREE)
     adjusted_m_s = indices.pwv_at_pressure(aortic.pwv_m_s, subject.dbp_mmhg)
     if adjusted_m_s is None:
         return replace(absent, reason=why.PWV_TOO_LOW_TO_ADJUST)

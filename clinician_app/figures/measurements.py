@@ -21,12 +21,21 @@ class Measurement:
     """One recording of a visit, analysed. `counts` says whether it is behind the visit's figures.
 
     `number` is its place in the visit, from 1. A file that is in no visit has none, and no `entry`.
+    Poor quality is judged by segment: `segments` names those whose median it is in, and `why_out`
+    says why it is not in the aortic one.
     """
 
     analysis: Analysis
     number: int | None = None
     counts: bool = True
     entry: RecordingEntry | None = None
+    segments: tuple[str, ...] = ()
+    why_out: str | None = None
+
+    @property
+    def serves(self) -> bool:
+        """Whether any of the visit's figures may rest on it."""
+        return self.counts or bool(self.segments)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +89,11 @@ def names_of(measurements: Sequence[Measurement]) -> str:
     return f"measurements {', '.join(numbers[:-1])} and {numbers[-1]}"
 
 
+def numbers_of(measurements: Sequence[Measurement]) -> str:
+    """As "1, 2, 4", for a table's cell. A lone recording is the first."""
+    return ", ".join(str(each.number or 1) for each in measurements)
+
+
 def rests_on(measurements: Sequence[Measurement]) -> str:
     """As "measurement 2" or "median of measurements 1 and 3"."""
     names = names_of(measurements)
@@ -103,10 +117,19 @@ def load_visit(
         analyses[entry.id] = analysis
     result = records.visit_result(visit_id)
     measurements = []
-    for position, (entry_id, analysis) in enumerate(analyses.items(), 1):
-        counts = entry_id in result.recording_ids
-        entry = records.recordings.get(entry_id)
-        measurements.append(Measurement(analysis, position, counts, entry))
+    for stored in result.measurements:
+        entry = stored.entry
+        if entry.id not in analyses:  # recorded meanwhile
+            return load_visit(records, visit_id, analyses)
+        segments = [
+            name for name, each in result.segments.items() if entry.id in each.recording_ids
+        ]
+        counts = entry.id in result.recording_ids
+        measurements.append(
+            Measurement(
+                analyses[entry.id], stored.number, counts, entry, tuple(segments), stored.why_out
+            )
+        )
     return tuple(measurements), result
 
 

@@ -118,7 +118,7 @@ def corrections_note(*timings: Timing) -> str:
 
 def visit_corrections_note(visit: Sequence[Measurement]) -> str:
     """What the operator changed in the measurements that count, and in which."""
-    counting = [each for each in visit if each.counts] or list(visit)
+    counting = [each for each in visit if each.serves] or list(visit)
     text = corrections_note(*(each.analysis for each in counting))
     if len(visit) == 1:
         return text
@@ -179,7 +179,9 @@ def change_note(trend: Sequence[TrendPoint], visit: Visit) -> str:
     for earlier, point in pairwise(trend):
         if point.result.visit.id == visit.id and point.change is not None:
             value = number(earlier.pwv_m_s, HEADLINE_DIGITS, PWV.unit)
-            return f"Last visit, {visit_name(earlier.result.visit)}: {value}. {point.change.text}"
+            return (
+                f"{point.change.text} That visit, {visit_name(earlier.result.visit)}, gave {value}."
+            )
     return ""
 
 

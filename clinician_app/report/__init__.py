@@ -11,9 +11,9 @@ if TYPE_CHECKING:
 def report_pdf(analysis: "Analysis", *, name: str = "", **known: Any) -> bytes:
     """The report as a PDF. Needs no display.
 
-    `known` is what the records add, all optional: `patient`, `visit`, `visit_result`, `counts`,
-    `trend`, `clinic`, `logo`, `operator`, `paper` and `circulation`, as `content.Content` has
-    them. Raises InputError, with the remedy, when Qt's libraries or all fonts are missing.
+    `known` is what the records add, all optional: `patient`, `visit`, `visit_result`, `trend`,
+    `clinic`, `paper` and the other fields of `content.Content`. Raises InputError, with the
+    remedy, when Qt's libraries or all fonts are missing.
     """
     require_qt(window=False)
     from clinician_app.report.content import Content

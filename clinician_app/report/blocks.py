@@ -9,9 +9,12 @@ from PySide6.QtGui import QImage
 
 from clinician_app.charts.canvas import LEFT, RIGHT, Canvas, Chart
 from clinician_app.charts.typeface import Typeface
-from clinician_app.figures.values import Value
+from clinician_app.figures.values import Value, absences
 from clinician_app.report.content import one_line
 from clinician_app.theme import LIGHT
+from clinician_app.wording import QUALITY_NAMES, sentence
+from core.reasons import for_reader
+from core.results.quality import Level
 
 INK = replace(LIGHT, text="#111820", muted="#47525f", line="#aeb7c2", grid="#dde2e8")
 SHADE = "#f0f4f6"
@@ -109,8 +112,8 @@ class Number:
         return 1.2 * self.size
 
     def paint(self, canvas: Canvas, box: QRectF) -> None:
-        text = self.value.text
-        unit = "" if self.value.absent else f" {self.value.unit}"
+        text = f"{self.value.text} "  # a PDF reader may drop a space that leads the unit
+        unit = "" if self.value.absent else self.value.unit
         small = max(SMALL, 0.4 * self.size)
         needed = canvas.face.width(text, self.size, True) + canvas.face.width(unit, small)
         fit = min(1, box.width() / needed)
@@ -191,6 +194,20 @@ class Panel:
 
 def note(*sentences: str) -> Text:
     return Text(" ".join(filter(None, sentences)), SMALL, INK.muted)
+
+
+def stated(reason: str | None) -> str:
+    """A reason as a sentence for the report's reader, without advice to the operator."""
+    return sentence(for_reader(reason))
+
+
+def absence_notes(values: Iterable[Value]) -> list[str]:
+    return absences(replace(value, reason=for_reader(value.reason)) for value in values)
+
+
+def graded(level: Level, size: float = BODY) -> Text:
+    """A cell of a table. Bold marks a doubt where there is no colour."""
+    return Text(QUALITY_NAMES[level], size, INK.level(level), level in ("fair", "poor"), RIGHT)
 
 
 def picture(chart: Chart | None, tall_mm: float) -> Picture | None:

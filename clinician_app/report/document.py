@@ -1,195 +1,162 @@
-"""Lays the report out in pages. One painter serves the preview, the PDF and the printer."""
+"""The report of a visit: which pages it has, and what every one of them carries."""
 
+import copy
 import hashlib
 import json
-import sys
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF
-from PySide6.QtGui import QPagedPaintDevice, QPageSize, QPainter, QPdfWriter
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter, QPicture
 
-from clinician_app.charts.canvas import MIDDLE, RIGHT, Canvas
-from clinician_app.charts.typeface import Typeface
-from clinician_app.figures.velocity import corrections_note
-from clinician_app.report.blocks import HAIRLINE, INK, SMALL, Block, Stack
-from clinician_app.report.content import Content
-from clinician_app.report.details import details
-from clinician_app.report.paper import PAPERS_MM
-from clinician_app.report.summary import UNNAMED, Summary, signature
-from clinician_app.wording import NOT_CERTIFIED, SIMULATED
-from core.errors import InputError
+from clinician_app.charts.canvas import RIGHT, Canvas
+from clinician_app.figures.measurements import names_of
+from clinician_app.figures.velocity import visit_corrections_note
+from clinician_app.report.blocks import HAIRLINE, INK, SMALL, Block, Stack, Text, note
+from clinician_app.report.content import Content, Issue
+from clinician_app.report.details import measurement_sections, pulse_sections, shown_in_detail
+from clinician_app.report.heading import UNNAMED, signature, typed_texts
+from clinician_app.report.methods import methods_section
+from clinician_app.report.pages import HEAD_BASELINE_MM, Pages, Placed
+from clinician_app.report.summary import summary
+from clinician_app.report.visit_page import visit_sections
+from clinician_app.wording import NOT_CERTIFIED, sentence
 from core.exports.document import TITLE
 from core.records.summary import basis
 from core.version import VERSION
 
-FAMILIES = ["Segoe UI", "Helvetica Neue", "Noto Sans", "Liberation Sans", "Nimbus Sans", "Arial"]
-PAGE_SIZES = {"a4": QPageSize.PageSizeId.A4, "letter": QPageSize.PageSizeId.Letter}
-PDF_DPI = 1200
-SIDE_MM = 15.0
-TOP_MM = 15.0
-BOTTOM_MM = 22.0
-SECTION_GAP_MM = 6.0
-SIGNATURE_MM = 17.0  # with the room above the line for a pen
-CHART_HEIGHTS_MM = range(70, 39, -3)
-NO_FONTS = (
-    "This computer has no fonts, so the report cannot be written. Install one, as with "
-    "'sudo apt install fonts-noto-core' or 'sudo dnf install google-noto-sans-fonts'."
-)
+SIGNATURE_MM = 15.0  # with the room above the line for a pen
+CHART_HEIGHTS_MM = range(66, 41, -3)
+NAME_SIZE_MM = 3.2
+NOT_ISSUED = "Not issued"
 
 
-@dataclass(frozen=True)
-class _Placed:
-    """`scale` is below 1 for a block that would not have fitted on a page otherwise."""
+class Report(Pages):
+    """It is laid out once. Its number and signature lie in the margins, so `issued` is cheap."""
 
-    block: Block
-    box: QRectF
-    scale: float = 1.0
-
-
-class Report:
-    """Make it on the GUI thread. Without a Qt application, it starts one that needs no display."""
+    title = TITLE
 
     def __init__(self, content: Content) -> None:
-        _require_application()
-        self.content = content
-        self.size_mm = PAPERS_MM[content.paper]
-        self.face = Typeface(FAMILIES)
-        if not self.face.draws_latin:
-            raise InputError(NO_FONTS)
-        self._body = QRectF(0, 0, *self.size_mm).adjusted(SIDE_MM, TOP_MM, -SIDE_MM, -BOTTOM_MM)
-        summary = Summary(content, self.face)
-        self.font_warning = summary.font_warning
-        self._pages = [self._first_page(summary), *self._flowed(details(content))]
+        super().__init__(content)
+        self.issue: Issue | None = None
+        self.font_warning = self.missing_font_warning(typed_texts(content))
+        self._page_subjects: dict[int, str] = {}  # the measurement that a page is about
+        self.pages = [self._first_page()]
+        self._add_later_pages()
+
+    def issued(self, issue: Issue) -> "Report":
+        numbered = copy.copy(self)
+        numbered.issue = issue
+        return numbered
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two reports of one visit that say the same; their PDFs never are."""
+        content = self.content
+        picture = QPicture()
+        with QPainter(picture) as painter:
+            sheet = QRectF(0, 0, *self.size_mm)
+            texts = [self.paint_page(painter, index, sheet) for index in range(self.page_count)]
+        analyses = [each.analysis for each in content.measurements]
+        made_of = [basis(each.subject, each.settings, each.corrections) for each in analyses]
+        said = json.dumps([texts, content.paper, content.reference.digest, made_of])
+        return hashlib.sha256(said.encode() + (content.logo or b"")).hexdigest()
+
+    def paint_margins(self, canvas: Canvas, index: int) -> None:
+        right = self.paint_simulated_mark(canvas)
+        if index == 0:
+            self._paint_issue(canvas, right)
+            block = signature(self.issue)
+            height = block.height(self.face, self.body.width())
+            top = self.body.bottom() - height
+            block.paint(canvas, QRectF(self.body.left(), top, self.body.width(), height))
+        else:
+            self._paint_patient(canvas, right)
+        self._paint_foot(canvas, index)
+
+    def _add_later_pages(self) -> None:
+        content = self.content
+        of_visit = visit_sections(content)
+        methods = methods_section(content)
+        if len(content.measurements) == 1:
+            (only,) = content.measurements
+            own = [*measurement_sections(content, only), *pulse_sections(only)]
+            self._add([*of_visit, *own, methods])
+        else:
+            self._add([*of_visit, methods])
+            for each in content.reported:
+                self._add(measurement_sections(content, each), names_of([each]))
+            detailed = shown_in_detail(content)
+            if sections := pulse_sections(detailed):
+                title = Text(f"Measurement {detailed.number} in detail", 4.8, bold=True)
+                self._add([title, *sections], names_of([detailed]))
         if content.circulation is not None:
             from clinician_app.report.model_page import model_page
 
-            self._pages += self._flowed([model_page(content.circulation)])
+            modelled = [each for each in content.measurements if each.analysis is content.analysis]
+            rests_on = note(sentence(f"from {names_of(modelled) or 'the open recording'}"))
+            self._add([Stack([model_page(content.circulation), rests_on])])
 
-    @property
-    def page_count(self) -> int:
-        return len(self._pages)
+    def _add(self, sections: list[Block], subject: str = "") -> None:
+        """From a new page on."""
+        for page in self.flowed(sections):
+            self._page_subjects[len(self.pages)] = subject
+            self.pages.append(page)
 
-    def paint_page(self, painter: QPainter, index: int, target: QRectF) -> list[str]:
-        """Paint a page as large as fits in `target`. Returns the texts that it holds."""
-        canvas = Canvas(painter, INK, self.face)
-        scale = min(target.width() / self.size_mm[0], target.height() / self.size_mm[1])
-        with canvas.scaled(target, scale):
-            self._paint_head(canvas, index)
-            for placed in self._pages[index]:
-                with canvas.scaled(placed.box, placed.scale) as box:
-                    placed.block.paint(canvas, box)
-            self._paint_foot(canvas, index)
-        return canvas.written
-
-    def paint_pages(self, device: QPagedPaintDevice, indices: Iterable[int]) -> list[str]:
-        """The device's page must be set to have no margins."""
-        painter = QPainter()
-        written = []
-        if not painter.begin(device):
-            raise InputError("The printer could not be started. Check it, and print again.")
-        try:
-            for count, index in enumerate(indices):
-                if count:
-                    device.newPage()
-                target = QRectF(0, 0, device.width(), device.height())
-                written += self.paint_page(painter, index, target)
-        finally:
-            painter.end()
-        return written
-
-    def pdf(self) -> bytes:
-        return self._rendered[0]
-
-    def fingerprint(self) -> str:
-        """Equal for two reports of one recording that say the same; their PDFs never are."""
-        content = self.content
-        analysis = self.content.analysis
-        made_of = basis(analysis.subject, analysis.settings, analysis.corrections)
-        said = json.dumps([self._rendered[1], content.paper, made_of])
-        return hashlib.sha256(said.encode() + (content.logo or b"")).hexdigest()
-
-    @cached_property
-    def _rendered(self) -> tuple[bytes, list[str]]:
-        buffer = QBuffer()
-        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-        writer = QPdfWriter(buffer)
-        writer.setPageSize(QPageSize(PAGE_SIZES[self.content.paper]))
-        writer.setPageMargins(QMarginsF(0, 0, 0, 0))
-        writer.setResolution(PDF_DPI)
-        writer.setTitle(TITLE)
-        writer.setCreator(f"Upstroke {VERSION}")
-        written = self.paint_pages(writer, range(self.page_count))
-        return bytes(buffer.data().data()), written
-
-    def _first_page(self, summary: Summary) -> list[_Placed]:
-        room = self._body.adjusted(0, 0, 0, -SIGNATURE_MM)
+    def _first_page(self) -> list[Placed]:
+        room = self.body.adjusted(0, 0, 0, -SIGNATURE_MM)
         for chart_mm in CHART_HEIGHTS_MM:
-            body = summary.body(chart_mm)
+            body = summary(self.content, self.font_warning, chart_mm)
             if body.height(self.face, room.width()) <= room.height():
                 break
-        line = QRectF(room.left(), self._body.bottom() - 4, room.width(), 4)
-        return [self._fitted(body, room), _Placed(signature(), line)]
+        return [self.fitted(body, room)]
 
-    def _flowed(self, sections: Iterable[Block]) -> Iterator[list[_Placed]]:
-        """Sections stay whole, in order, as many to a page as fit."""
-        room = self._body.adjusted(0, 3, 0, 0)
-        page: list[Block] = []
-        for block in sections:
-            fuller = Stack([*page, block], SECTION_GAP_MM)
-            if page and fuller.height(self.face, room.width()) > room.height():
-                yield [self._fitted(Stack(page, SECTION_GAP_MM), room)]
-                page = []
-            page.append(block)
-        if page:
-            yield [self._fitted(Stack(page, SECTION_GAP_MM), room)]
+    def _issue_text(self) -> str:
+        if self.issue is None:
+            return NOT_ISSUED
+        return f"Report {self.issue.number}, issued {self.issue.at:%Y-%m-%d %H:%M}"
 
-    def _fitted(self, block: Block, room: QRectF) -> _Placed:
-        scale = 1.0
-        while (height := scale * block.height(self.face, room.width() / scale)) > room.height():
-            scale *= 0.98
-        return _Placed(block, QRectF(room.left(), room.top(), room.width(), height), scale)
+    def _paint_issue(self, canvas: Canvas, right: float) -> None:
+        left = self.body.left()
+        end = canvas.text(left, HEAD_BASELINE_MM, self._issue_text(), SMALL, bold=True)
+        if self.issue is not None and self.issue.replaces:
+            replaced = ", ".join(map(str, self.issue.replaces))
+            text = self.face.elided(f"  ·  Replaces report {replaced}", SMALL, right - end)
+            canvas.text(end, HEAD_BASELINE_MM, text, SMALL)
 
-    def _paint_head(self, canvas: Canvas, index: int) -> None:
+    def _paint_patient(self, canvas: Canvas, right: float) -> None:
         content = self.content
-        left = self._body.left()
-        right = self._body.right()
-        y = 12.0
-        if content.analysis.recording.simulated:
-            text = SIMULATED.upper()
-            width = self.face.width(text, SMALL, True) + 5
-            canvas.box(QRectF(right - width, y - 3.6, width, 5.2), INK.fair_soft, INK.text, 0.3, 1)
-            canvas.text(right - width / 2, y, text, SMALL, bold=True, align=MIDDLE)
-            right -= width + 4
-        if not index:
-            return
-        patient = content.patient
-        facts = (patient and patient.record_number, content.recorded)
-        rest = "".join(f"  ·  {fact}" for fact in facts if fact)
-        rest = self.face.elided(rest, SMALL, (right - left) / 2)
+        left = self.body.left()
+        facts = []
+        if content.patient is not None and content.patient.birth_date is not None:
+            facts.append(f"born {content.patient.birth_date}")
+        if content.patient is not None and content.patient.record_number:
+            facts.append(f"no. {content.patient.record_number}")
+        if content.measured_on:
+            facts.append(f"{'visit' if content.visit else 'recorded'} {content.measured_on}")
+        rest = self.face.printable("".join(f"  ·  {fact}" for fact in facts))
+        rest = self.face.elided(rest, SMALL, 0.7 * (right - left))
         room = right - left - self.face.width(rest, SMALL)
-        name = self.face.elided(content.name or UNNAMED, 3.2, room, True)
-        canvas.text(canvas.text(left, y, name, 3.2, bold=True), y, rest, SMALL, INK.muted)
+        name = self.face.elided(
+            self.face.printable(content.name or UNNAMED), NAME_SIZE_MM, room, True
+        )
+        end = canvas.text(left, HEAD_BASELINE_MM, name, NAME_SIZE_MM, bold=True)
+        canvas.text(end, HEAD_BASELINE_MM, rest, SMALL, INK.muted)
 
     def _paint_foot(self, canvas: Canvas, index: int) -> None:
-        analysis = self.content.analysis
-        body = self._body
-        y = body.bottom() + 3.5
-        canvas.line(body.left(), y, body.right(), y, INK.line, HAIRLINE)
-        made = f"Upstroke {VERSION}  ·  Foot method: {analysis.settings.method}"
-        canvas.text(
-            body.left(), y + 4, f"{made}  ·  {corrections_note(analysis)}", SMALL, INK.muted
-        )
-        canvas.text(body.left(), y + 7.6, NOT_CERTIFIED, SMALL, INK.muted)
+        content = self.content
+        left = self.body.left()
+        right = self.body.right()
+        y = self.body.bottom() + 3.5
+        canvas.line(left, y, right, y, INK.line, HAIRLINE)
         page = f"Page {index + 1} of {self.page_count}"
-        canvas.text(body.right(), y + 4, page, SMALL, align=RIGHT)
-
-
-def _require_application() -> None:
-    if QApplication.instance() is None:
-        # Windows needs no display either, and its offscreen platform finds no fonts.
-        QApplication(
-            ["upstroke", "-platform", "windows" if sys.platform == "win32" else "offscreen"]
+        if subject := self._page_subjects.get(index):
+            page = f"{subject.capitalize()}  ·  {page}"
+        canvas.text(right, y + 7.6, page, SMALL, align=RIGHT)
+        methods = dict.fromkeys(each.analysis.settings.method for each in content.reported)
+        made = (
+            f"Upstroke {VERSION}  ·  Foot method: {', '.join(methods)}  ·  "
+            f"{visit_corrections_note(content.measurements)}"
         )
+        canvas.text(left, y + 4, self.face.elided(made, SMALL, right - left), SMALL, INK.muted)
+        facts = [NOT_CERTIFIED.rstrip("."), self._issue_text()]
+        canvas.text(left, y + 7.6, "  ·  ".join(facts), SMALL, INK.muted)

@@ -1,6 +1,6 @@
-"""The report of the open recording, kept up to date and shown page by page."""
+"""The open visit's report, or its sheet for the patient, kept up to date and shown page by page."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Signal
 
@@ -9,28 +9,24 @@ from clinician_app.following import Following
 from clinician_app.report.content import Content
 from clinician_app.report.document import Report
 from clinician_app.report.paper import PAPERS_MM
-from clinician_app.report.preview import Preview
+from clinician_app.report.patient_sheet import PatientSheet
+from clinician_app.report.viewer import Viewer
 from clinician_app.tasks import Worker
-from clinician_app.widgets.basics import (
-    STRETCH,
-    button,
-    choice,
-    column,
-    holder,
-    label,
-    row,
-    say,
-)
+from clinician_app.widgets.basics import choice
 from clinician_app.widgets.busy import BusyBar
 from clinician_app.workspace import Outcome, Workspace
+from core.clinical import reference_in
 from core.errors import InputError
 
 if TYPE_CHECKING:
     from core.circulation import Estimate
 
+Drafted = Report | PatientSheet
+DOCUMENT_KINDS = (("Report", False), ("Sheet for the patient", True))
+
 
 class Draft(Following):
-    """`changed` tells that `report` may be another. `model_dropped` tells that the circulation
+    """`changed` tells that `document` may be another. `model_dropped` tells that the circulation
     page was refused or cancelled, and is no longer asked for."""
 
     changed = Signal()
@@ -38,32 +34,32 @@ class Draft(Following):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._report: Report | None = None
+        self._document: Drafted | None = None
         self._made_of: object = None
         self._with_model = False
-        self._model: tuple[object, Estimate | None] = (None, None)  # what is fitted, and its fit
+        self._model_inputs: object = None
+        self._model: Estimate | None = None
         self.fitter = Worker(self)
         self.fitter.failed.connect(self._refuse_model)
         self._busy = BusyBar(self.fitter, "Fitting the circulation model…")
         self._busy.cancel.clicked.connect(self._drop_model)
-        self.preview = Preview()
-        self.problem = label("", "warning", wrap=True)
-        self.previous = button("Previous", "The page before", lambda: self.preview.turn(-1))
-        self.next = button("Next", "The page after", lambda: self.preview.turn(1))
-        self.position = label("", "muted")
-        self.zoom = choice("Zoom", (("Page width", False), ("Whole page", True)))
-        self.zoom.activated.connect(lambda: self.preview.show_whole_pages(self.zoom.currentData()))
-        self.preview.turned.connect(self._show_position)
-        bar = row(self.previous, self.next, self.position, STRETCH, self._busy, self.zoom)
-        self.hold(holder(column(bar, self.problem, (self.preview, 1), gap=8)))
+        self.kind = choice("Document", DOCUMENT_KINDS, "What is shown, printed and saved")
+        self.kind.activated.connect(lambda: self.refresh())
+        self.viewer = Viewer(self._busy, self.kind)
+        self.hold(self.viewer)
         workspace.preferences_changed.connect(self.refresh)
 
     @property
-    def report(self) -> Report | None:
+    def for_patient(self) -> bool:
+        return bool(self.kind.currentData())
+
+    @property
+    def document(self) -> Drafted | None:
         """None unless it says all that the workspace and the choices now give."""
         outcome = self.workspace.outcome
-        ready = outcome is not None and not self.fitter.busy
-        return self._report if ready and self._made_of == self._sources(outcome) else None
+        if outcome is None or self.fitter.busy or self._made_of != self._sources(outcome):
+            return None
+        return self._document
 
     def set_with_model(self, wanted: bool) -> None:
         self._with_model = wanted
@@ -79,62 +75,64 @@ class Draft(Following):
 
     def show_outcome(self, outcome: Outcome) -> None:
         self._fit_model(outcome)
-        if (sources := self._sources(outcome)) == self._made_of:
+        sources = self._sources(outcome)
+        if sources == self._made_of:
             return
-        before = self._report and self._report.content.analysis.recording
-        try:
-            self._report = Report(self._content(outcome))
-        except InputError as error:
-            self._report = None
-            say(self.problem, str(error))
-        else:
-            say(self.problem, self._report.font_warning)
-            self.preview.show_report(
-                self._report, from_top=before is not outcome.analysis.recording
-            )
-        self.preview.setVisible(self._report is not None)
+        before = self._document
+        content = self._content(outcome)
         self._made_of = sources
+        try:
+            document = PatientSheet(content) if self.for_patient else Report(content)
+        except InputError as error:
+            self._document = None
+            self.viewer.show_pages(None, str(error))
+            return
+        self._document = document
+        self.viewer.show_pages(
+            document, document.font_warning, from_top=not _alike(before, document)
+        )
 
-    def _sources(self, outcome: Outcome | None) -> object:
-        return outcome, self._model[1], self._letterhead()
+    def _sources(self, outcome: Outcome) -> object:
+        return outcome, self._model, self.for_patient, self._from_preferences()
 
-    def _letterhead(self) -> tuple[str, bytes | None, str, str]:
-        records = self.workspace.records
-        clinic, logo, paper = map(records.preferences.get, ("clinic_name", "logo", "paper"))
-        return clinic or "", logo, records.operator, paper if paper in PAPERS_MM else "a4"
+    def _from_preferences(self) -> dict[str, Any]:
+        preferences = self.workspace.records.preferences
+        paper = preferences.get("paper")
+        return {
+            "clinic": preferences.get("clinic_name") or "",
+            "logo": preferences.get("logo"),
+            "paper": paper if paper in PAPERS_MM else "a4",
+            "reference": reference_in(preferences),
+        }
 
     def _content(self, outcome: Outcome) -> Content:
-        workspace = self.workspace
-        clinic, logo, operator, paper = self._letterhead()
-        assert workspace.entry is not None
         return Content(
             outcome.analysis,
-            patient=workspace.patient,
-            visit=workspace.visit,
+            measurements=outcome.measurements,
+            patient=self.workspace.patient,
+            visit=outcome.visit_result.visit,
             visit_result=outcome.visit_result,
-            counts=workspace.entry.id in outcome.visit_result.recording_ids,
             trend=outcome.trend,
-            clinic=clinic,
-            logo=logo,
-            operator=operator,
-            paper=paper,
-            circulation=self._model[1],
+            queries=[query.for_reader for query in outcome.queries],
+            circulation=self._model,
+            **self._from_preferences(),
         )
 
     def _fit_model(self, outcome: Outcome) -> None:
-        chosen = circulation_choice(outcome.analysis.recording)
-        wanted = (outcome, chosen) if self._with_model else None
-        if wanted == self._model[0]:
+        wanted = None
+        if self._with_model:
+            wanted = (outcome, circulation_choice(outcome.analysis.recording))
+        if wanted == self._model_inputs:
             return
-
-        def done(estimate: "Estimate") -> None:
-            self._model = wanted, estimate
-            self.refresh()
-
-        self._model = wanted, None
+        self._model_inputs = wanted
+        self._model = None
         self.fitter.cancel()
         if wanted is not None:
-            self.fitter.start(circulation_work(self.workspace), done)
+            self.fitter.start(circulation_work(self.workspace), self._take_model)
+
+    def _take_model(self, estimate: "Estimate") -> None:
+        self._model = estimate
+        self.refresh()
 
     def _refuse_model(self, message: str) -> None:
         self._drop_model()
@@ -144,6 +142,9 @@ class Draft(Following):
         self.model_dropped.emit()
         self.set_with_model(False)
 
-    def _show_position(self) -> None:
-        if self._report is not None:
-            self.position.setText(f"Page {self.preview.page + 1} of {self._report.page_count}")
+
+def _alike(before: Drafted | None, after: Drafted) -> bool:
+    """Whether the reader is still looking at the same thing, and should keep their place."""
+    if before is None or before.content.visit is None or after.content.visit is None:
+        return False
+    return type(before) is type(after) and before.content.visit.id == after.content.visit.id

@@ -1,15 +1,19 @@
 """Whatever leaves the workstation as a report is first kept in the records, once."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
+from clinician_app.report.content import Content, Issue
 from clinician_app.report.document import Report
+from clinician_app.report.stored_figures import stored_figures
 from core.analysis import Analysis
-from core.records import IssuedReport, RecordingEntry, Records
-from core.support.files import atomic_write
+from core.errors import InputError
+from core.records import IssuedReport, Records
 
-FINGERPRINT = "report_fingerprint"  # its key among the figures that are kept with a report
+# Keys among the figures that are kept with a report.
+FINGERPRINT_KEY = "report_fingerprint"
+REPLACES_KEY = "replaces_reports"
 
 
 @dataclass(frozen=True)
@@ -26,35 +30,54 @@ class Export:
 EXPORTS = {
     "fhir": Export("FHIR bundle", "The figures and the PDF, as FHIR R4", "FHIR", ".json", True),
     "dicom": Export("DICOM", "The PDF, for a picture archive", "DICOM", ".dcm", True),
-    "edf": Export(
-        "EDF+ with marks", "The signals, with marks as annotations", "EDF", ".edf", False
-    ),
-    "beats": Export("Per-beat CSV", "One row for each heartbeat", "Beats", ".csv", False),
+    "edf": Export("EDF+ with marks", "The open measurement's signals", "EDF", ".edf", False),
+    "beats": Export("Per-beat CSV", "The open measurement's beats", "Beats", ".csv", False),
 }
 
 
-def issuer(records: Records, entry: RecordingEntry, report: Report) -> Callable[[], IssuedReport]:
-    """Paint the report here, and return the slower rest as work for another thread.
+def already_issued(records: Records, draft: Report) -> IssuedReport | None:
+    """The latest current report that says the same as this draft."""
+    for report in reversed(_of_visit(records, draft.content)):
+        if report.status != "current":
+            continue
+        if records.reports.figures(report.id).get(FINGERPRINT_KEY) == draft.fingerprint:
+            return report
+    return None
 
-    That gives the earlier report of this recording that says the same, or else a new one.
+
+def number_of(records: Records, draft: Report) -> int:
+    """The number that the draft has, or will get."""
+    earlier = already_issued(records, draft)
+    return records.reports.next_number() if earlier is None else earlier.id
+
+
+def issue(records: Records, draft: Report, *, sign: bool = False) -> IssuedReport:
+    """Keep the draft as a numbered report, unless it is kept already. Call it on the GUI thread.
+
+    A kept report never changes, so signing an unsigned one issues it again, under a new number.
     """
-    fingerprint = report.fingerprint()
-    pdf = report.pdf()
-    analysis = report.content.analysis
+    content = draft.content
+    _check_up_to_date(records, content)
+    earlier = already_issued(records, draft)
+    if earlier is not None and (earlier.signed_by or not sign):
+        return earlier
+    signer = records.user.name if sign and records.user is not None else ""
+    at = datetime.now().astimezone().replace(microsecond=0)
+    replaces = tuple(each.id for each in _of_visit(records, content)[-1:])
+    stamp = Issue(records.reports.next_number(), at, signer, replaces)
+    lead = content.reported[0]
+    assert lead.entry is not None
+    figures = stored_figures(content) | {FINGERPRINT_KEY: draft.fingerprint, REPLACES_KEY: replaces}
+    pdf = draft.issued(stamp).pdf()
+    return records.reports.issue(
+        lead.entry.id, pdf, figures, number=stamp.number, issued_at=at, signed=sign
+    )
 
-    def issue() -> IssuedReport:
-        for issued in reversed(records.reports.of_patient(entry.patient_id)):
-            alike = issued.recording_id == entry.id and not issued.withdrawn
-            if alike and records.reports.figures(issued.id).get(FINGERPRINT) == fingerprint:
-                return issued
-        return records.reports.issue(entry.id, pdf, analysis.to_json() | {FINGERPRINT: fingerprint})
 
-    return issue
-
-
-def write_issued(records: Records, report_id: int, path: Path) -> None:
-    with atomic_write(path, overwrite=True) as scratch:
-        scratch.write_bytes(records.reports.pdf(report_id))
+def as_issued(records: Records, draft: Report, report: IssuedReport) -> Report:
+    """The draft's vector pages with the number of the report that it was issued as."""
+    replaces = tuple(records.reports.figures(report.id)[REPLACES_KEY])
+    return draft.issued(Issue(report.id, report.issued_at, report.signed_by, replaces))
 
 
 def write_signals(name: str, analysis: Analysis, path: Path) -> None:
@@ -76,3 +99,26 @@ def write_document(name: str, records: Records, report_id: int, path: Path) -> N
 
     write = write_fhir if name == "fhir" else write_dicom
     write(path, Document.of_report(records, report_id), overwrite=True)
+
+
+def _of_visit(records: Records, content: Content) -> list[IssuedReport]:
+    assert content.visit is not None
+    reports = records.reports.of_patient(content.visit.patient_id, skip_damaged=True)
+    return [each for each in reports if each.visit_id == content.visit.id]
+
+
+def _check_up_to_date(records: Records, content: Content) -> None:
+    """The records take a report to be of the visit as it stands, so the draft must be too."""
+    visit = content.visit
+    assert visit is not None
+    drafted = (content.patient, visit, [each.entry for each in content.measurements])
+    stored = (
+        records.patients.get(visit.patient_id),
+        records.visits.get(visit.id),
+        records.recordings.of_visit(visit.id),
+    )
+    if drafted != stored:
+        raise InputError(
+            "The visit has changed since this report was drawn up, so it was not issued. Open the "
+            "visit again on Patient."
+        )

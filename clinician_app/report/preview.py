@@ -1,4 +1,4 @@
-"""The report's pages on the screen, painted by the report itself at the screen's resolution."""
+"""Pages on the screen, painted by their document at the screen's resolution."""
 
 from PySide6.QtCore import QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
@@ -13,7 +13,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from clinician_app import theme
-from clinician_app.report.document import Report
+from clinician_app.report.pages import Printable
 
 GAP_PX = 14
 WIDEST_PX = 1000  # a wider page is no easier to read, and shows less of itself
@@ -21,13 +21,13 @@ STEP_PX = 40
 
 
 class Preview(QAbstractScrollArea):
-    """`turned` tells that another page is in view, or another report."""
+    """`turned` tells that another page is in view, or another document."""
 
     turned = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self._report: Report | None = None
+        self._pages: Printable | None = None
         self._whole = False
         self._painted: dict[int, QPixmap] = {}
         self.setAccessibleName("Report preview")
@@ -38,13 +38,17 @@ class Preview(QAbstractScrollArea):
         self.verticalScrollBar().valueChanged.connect(self.turned)
 
     @property
+    def page_count(self) -> int:
+        return self._pages.page_count if self._pages else 0
+
+    @property
     def page(self) -> int:
         """The index of the page across the middle of the view."""
         middle = self.verticalScrollBar().value() + self.viewport().height() // 2
-        return min(middle // self._pitch(), max(self._count() - 1, 0))
+        return min(middle // self._pitch(), max(self.page_count - 1, 0))
 
-    def show_report(self, report: Report, *, from_top: bool) -> None:
-        self._report = report
+    def show_pages(self, pages: Printable | None, *, from_top: bool) -> None:
+        self._pages = pages
         self._painted = {}
         self._arrange(0 if from_top else self.verticalScrollBar().value())
 
@@ -57,8 +61,10 @@ class Preview(QAbstractScrollArea):
         self.verticalScrollBar().setValue((self.page + pages) * self._pitch())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Home, Qt.Key.Key_End):
-            self.turn(self._count() * (1 if event.key() == Qt.Key.Key_End else -1))
+        if event.key() == Qt.Key.Key_Home:
+            self.turn(-self.page_count)
+        elif event.key() == Qt.Key.Key_End:
+            self.turn(self.page_count)
         else:
             super().keyPressEvent(event)
 
@@ -80,10 +86,11 @@ class Preview(QAbstractScrollArea):
             painter.fillRect(view, QColor(look.grid))
             painter.setPen(QColor(look.line))
             kept = {}
-            for index in range(self._count()):
+            for index in range(self.page_count):
                 left = (view.width() - size.width()) // 2
                 y = top + index * self._pitch()
-                if (sheet := QRect(left, y, size.width(), size.height())).intersects(view):
+                sheet = QRect(left, y, size.width(), size.height())
+                if sheet.intersects(view):
                     kept[index] = self._pixmap(index, size)
                     painter.drawPixmap(sheet.topLeft(), kept[index])
                     painter.drawRect(sheet.adjusted(-1, -1, 0, 0))
@@ -96,19 +103,16 @@ class Preview(QAbstractScrollArea):
         ratio = self.devicePixelRatioF()
         pixmap = self._painted.get(index)
         if pixmap is None or pixmap.size() != size * ratio:
-            assert self._report is not None
+            assert self._pages is not None
             pixmap = QPixmap(size * ratio)
             pixmap.fill(Qt.GlobalColor.white)
             with QPainter(pixmap) as painter:
-                self._report.paint_page(painter, index, QRectF(pixmap.rect()))
+                self._pages.paint_page(painter, index, QRectF(pixmap.rect()))
             pixmap.setDevicePixelRatio(ratio)
         return pixmap
 
-    def _count(self) -> int:
-        return self._report.page_count if self._report else 0
-
     def _page_size(self) -> QSize:
-        width_mm, height_mm = self._report.size_mm if self._report else (1, 1)
+        width_mm, height_mm = self._pages.size_mm if self._pages else (1, 1)
         width = min(self.viewport().width() - 2 * GAP_PX, WIDEST_PX)
         if self._whole:
             width = min(width, int((self.viewport().height() - 2 * GAP_PX) * width_mm / height_mm))
@@ -120,7 +124,7 @@ class Preview(QAbstractScrollArea):
     def _arrange(self, position: int) -> None:
         bar = self.verticalScrollBar()
         height = self.viewport().height()
-        bar.setRange(0, max(self._count() * self._pitch() + GAP_PX - height, 0))
+        bar.setRange(0, max(self.page_count * self._pitch() + GAP_PX - height, 0))
         bar.setPageStep(self._pitch() if self._whole else height - STEP_PX)
         bar.setValue(position)
         self.viewport().update()

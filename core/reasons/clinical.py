@@ -55,3 +55,13 @@ NO_MEASUREMENT_COUNTS = Reason(
     "every measurement is left out of this visit's result; measure again, or keep one on Patient",
     "every measurement was left out of this visit's result",
 )
+ONLY_POOR_MEASUREMENTS = Reason(
+    "only_poor_measurements",
+    "a poor measurement is left out unless you keep it ({cause})",
+    "its quality was too poor ({cause})",
+)
+CUFF_READINGS_DISAGREE = Reason(
+    "cuff_readings_disagree",
+    "the cuff readings disagree; check them on Patient",
+    "the cuff readings disagree",
+)

@@ -24,9 +24,39 @@ def test_the_report_has_the_name_paper_and_pwv(source, tmp_path):
     flags = ["--name", "Demo Zoë", "--paper", "Letter", "--path", "aortic=50"]
     assert main(["report", source, "--output", str(output), *flags]) == 0
     first = pages(output.read_bytes())[0]
-    assert "Demo Zoë" in first and f"{analysis().segments['aortic'].pwv_m_s:.2f}" in first
+    assert "Demo Zoë" in first and f"{analysis().segments['aortic'].pwv_m_s:.1f} m/s" in first
     assert "50 cm, used as given" in first
     assert PdfReader(io.BytesIO(output.read_bytes())).pages[0].mediabox.width == 612
+
+
+def test_the_visits_context_a_clinics_table_and_the_sheet(source, tmp_path):
+    (tmp_path / "own.csv").write_text("age_from,age_to,p10,median,p90\n18,,4.1,5.2,6.3\n")
+    typed = ["record-number", "clinic", "operator", "referrer", "medication", "notes", "conclusion"]
+    words = [word for flag in typed for word in (f"--{flag}", f"Demo {flag[:6]}")]
+    words += ["--name", "Demo", "--age", "45", "--path", "aortic=50", "--smoking", "Former"]
+    words += ["--reference", str(tmp_path / "own.csv"), "--patient-sheet", str(tmp_path / "s.pdf")]
+    assert main(["report", source, "--output", str(tmp_path / "a.pdf"), *words]) == 0
+    first, *later = pages((tmp_path / "a.pdf").read_bytes())
+    assert all(f"Demo {flag[:6]}" in first for flag in typed) and "former" in first
+    assert "above the usual range" in first and "4.1–6.3 m/s" in first
+    assert "own.csv. The table was loaded by this clinic" in " ".join(later)
+    (sheet,) = pages((tmp_path / "s.pdf").read_bytes())
+    assert "between 4.1 and 6.3" in sheet
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "cause"),
+    [
+        ("--patient-sheet", "a.pdf", "a file of their own"),
+        ("--reference", "none.csv", "Cannot read none.csv"),
+        ("--record-number", "H1", "needs --name"),
+        ("--conclusion", "x" * 1001, "at most 1000"),
+    ],
+)
+def test_a_wrong_flag_writes_nothing(source, tmp_path, monkeypatch, capsys, flag, value, cause):
+    monkeypatch.chdir(tmp_path)
+    assert main(["report", source, "--output", "a.pdf", flag, value]) == 1
+    assert cause in capsys.readouterr().err and not (tmp_path / "a.pdf").exists()
 
 
 def test_nothing_is_overwritten_unasked_and_the_source_never(source, tmp_path, capsys):

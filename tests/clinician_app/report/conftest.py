@@ -1,8 +1,16 @@
 import pytest
 
+from clinician_app.report.screen import ReportScreen
 from clinician_app.widgets import messages
 from clinician_app.workspace import Workspace
 from core.records import Records
+from tests.clinician_app.report.examples import (
+    add_patient,
+    add_visit,
+    open_entry,
+    recording,
+    settle,
+)
 
 
 @pytest.fixture
@@ -27,3 +35,15 @@ def saved(tmp_path, monkeypatch):
 
     monkeypatch.setattr(messages, "ask_save_path", answer)
     return paths
+
+
+@pytest.fixture
+def screen(qtbot, workspace):
+    made = ReportScreen(workspace)
+    qtbot.addWidget(made)
+    patient = add_patient(workspace.records, name="Demo <i>Zoë</i>/..")
+    open_entry(workspace, add_visit(workspace.records, patient, recording())[0])
+    made.resize(1180, 540)
+    made.show()
+    settle(qtbot, workspace)
+    return made

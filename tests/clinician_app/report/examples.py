@@ -1,13 +1,17 @@
 """Recordings, a small clinic, and the text of a PDF, for the tests of results and reports."""
 
-import io
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from pypdf import PdfReader
+from pypdfium2 import PdfDocument
+from PySide6.QtCore import Qt
 
 from clinician_app.demo_patient import demo_patient, demo_visit
+from clinician_app.figures.measurements import load_visit
+from clinician_app.queries import open_queries
+from clinician_app.report.content import Content
 from core.analysis import analyze
 from core.inputs.corrections import Correction
 from core.inputs.recording import Channel, Recording
@@ -49,7 +53,10 @@ def later_feet(timing, beats, by_s=0.004):
 
 
 def pages(pdf):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(pdf)).pages]
+    with closing(PdfDocument(pdf)) as document:
+        texts = [page.get_textpage().get_text_range() for page in document]
+    # PDFium marks a hyphen at the end of a line.
+    return [" ".join(text.replace("\ufffe", "-").split()) for text in texts]
 
 
 def add_visit(records, patient, *recordings, **entries):
@@ -59,6 +66,22 @@ def add_visit(records, patient, *recordings, **entries):
 
 def add_patient(records, **entries):
     return records.patients.add(replace(demo_patient(), **entries))
+
+
+def visit_content(records, visit_id, **known):
+    """As the Report screen gathers it."""
+    measurements, result = load_visit(records, visit_id)
+    queries = open_queries(records, result.visit, result.heart_rate_bpm)
+    return Content(
+        measurements[0].analysis,
+        measurements=measurements,
+        patient=records.patients.get(result.visit.patient_id),
+        visit=result.visit,
+        visit_result=result,
+        trend=records.trend(result.visit.patient_id),
+        queries=[query.for_reader for query in queries],
+        **known,
+    )
 
 
 def open_entry(workspace, entry):
@@ -72,3 +95,12 @@ def settle(qtbot, workspace):
         ),
         timeout=PATIENCE_MS,
     )
+
+
+def issued(workspace):
+    return workspace.records.reports.of_patient(workspace.patient.id)
+
+
+def click(qtbot, button):
+    assert button.isVisible() and button.isEnabled()
+    qtbot.mouseClick(button, Qt.MouseButton.LeftButton)

@@ -1,6 +1,5 @@
 import io
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pytest
@@ -9,7 +8,8 @@ from PySide6.QtCore import QBuffer, QRectF
 from PySide6.QtGui import QFontDatabase, QImage, QPainter
 
 from clinician_app.demo_patient import demo_patient, demo_visit
-from clinician_app.report import document, report_pdf
+from clinician_app.report import pages as page_layout
+from clinician_app.report import report_pdf
 from clinician_app.report.beat_table import MOST_BEATS_LISTED, listed_beats
 from clinician_app.report.content import Content
 from clinician_app.report.document import Report
@@ -18,13 +18,9 @@ from core.clinical import Distances
 from core.errors import InputError
 from core.inputs.corrections import Correction
 from core.inputs.in_turn import join_in_turn
-from core.inputs.settings import Settings
-from core.records import Records
 from core.version import VERSION
 from tests.clinician_app.report.examples import (
     SUBJECT,
-    add_patient,
-    add_visit,
     analysis,
     later_feet,
     noise,
@@ -47,44 +43,6 @@ def picture(report, index):
     return 255 - np.array(image.constBits()).reshape(height, width)
 
 
-@pytest.mark.parametrize(
-    ("own", "other", "judged"),
-    [
-        ("regression", "tangent", True),
-        ("minimum", "minimum", False),
-        ("regression", "minimum", False),
-    ],
-)
-def test_only_feet_that_the_reference_values_assume_get_a_verdict(own, other, judged):
-    with Records() as records:
-        entries = add_visit(records, add_patient(records), recording(), recording(seed=1))
-        for entry, method in zip(entries, (own, other), strict=True):
-            records.recordings.set_settings(entry.id, Settings(method=method))
-        found = records.recordings.analyze(entries[0].id)
-        first = pages(report_pdf(found, visit_result=records.visit_result(entries[0].visit_id)))[0]
-    for text in ("below the 10 m/s threshold", "usual range", "Aortic PWV for age"):
-        assert (text in first) == judged
-    assert ("It uses minimum feet" in first) != judged
-
-
-def test_page_one_stands_alone():
-    found = analysis()
-    patient = replace(demo_patient(), record_number="A-17")
-    known = {"patient": patient, "visit": demo_visit(0), "clinic": "Demo Clinic"}
-    first = pages(report_pdf(found, operator="Demo Zoë", **known))[0]
-    low, high = found.cardiac_output.range_l_min
-    for segment in found.segments.values():
-        row = f"{segment.path_cm:.1f} {segment.transit_ms:.1f} {segment.pwv_m_s:.2f}"
-        assert f"{row} {segment.pwv_sd_m_s:.2f} {segment.used.sum()} of" in first
-    for text in (
-        *("Demo Clinic", "Demo Zoë", "A-17", f"Visit {date.today()}", "126/76 mmHg", "Signature"),
-        *("0.8 × carotid to femoral 62.5 cm", "10th–90th percentile", "10 m/s threshold"),
-        *("below the 10 m/s", "Average beats", "An estimate", "k from aortic PWV"),
-        f"{found.cardiac_output.l_min:.1f} L/min likely range {low:.1f}–{high:.1f}",
-    ):
-        assert text in first
-
-
 def test_every_page_says_whose_it_is_and_how_it_was_made():
     moves = later_feet(analysis(), (2, 2, 3))
     left_out = Correction("exclude", analysis().beats.times_s[5])
@@ -97,9 +55,9 @@ def test_every_page_says_whose_it_is_and_how_it_was_made():
         assert "2 marks corrected, 1 beat left out" in text
         assert f"Page {number} of {len(texts)}" in text
     automatic, corrected = (f"{a.segments['aortic'].pwv_m_s:.2f}" for a in (analysis(), found))
-    assert corrected in texts[0] and automatic not in texts[0]
-    assert f"{found.segments['aortic'].beat_transit_ms[2]:.1f}*" in texts[-1]
-    assert f"({found.segments['aortic'].beat_transit_ms[5]:.1f})" in texts[-1]
+    assert corrected in texts[1] and automatic not in texts[1].split("Traces")[0]
+    assert f"{found.segments['aortic'].beat_transit_ms[2]:.1f}*" in texts[1]
+    assert f"({found.segments['aortic'].beat_transit_ms[5]:.1f})" in texts[1]
 
 
 def test_real_data_carries_no_simulated_mark():
@@ -126,22 +84,25 @@ def test_a_korean_name_can_be_read_back():
     assert "가나다" in first and "No font" not in first
 
 
-def test_a_character_without_a_font_is_pointed_out():
-    unassigned_script = "\U00010a60\U00016a40\U0001e800"  # South Arabian, Mro, Mende Kikakui
-    report = Report(Content(analysis(), name=f"Demo {unassigned_script}"))
-    if not report.face.lacks(unassigned_script):
-        pytest.skip("this computer has fonts even for these")
-    assert "No font on this computer" in pages(report.pdf())[0]
-    assert "U+1" in report.font_warning
+@pytest.mark.parametrize(
+    ("script", "letters"), [("Devanagari", "राम"), ("Bengali", "রাম"), ("Tamil", "ராம்")]
+)
+def test_a_name_without_a_font_is_pointed_out_and_never_drawn_as_bars(script, letters):
+    report = Report(Content(analysis(), name=f"Demo {letters}"))
+    first, second, *_ = pages(report.pdf())
+    missing = not QFontDatabase.families(getattr(QFontDatabase.WritingSystem, script))
+    assert (f"U+{ord(letters[0]):04X}" in report.font_warning) == missing
+    assert ("No font on this computer" in first) == missing
+    assert ("Demo ???" in first) == ("Demo ???" in second) == missing
 
 
 def test_control_codes_and_undecodable_bytes_do_no_harm():
     assert "Demo A B" in pages(report_pdf(analysis(), name="Demo\nA\x00B\udcff"))[0]
 
 
-@pytest.mark.parametrize("families", [document.FAMILIES, ["DejaVu Sans", "Verdana"]])
+@pytest.mark.parametrize("families", [page_layout.FAMILIES, ["DejaVu Sans", "Verdana"]])
 def test_the_longest_entries_stay_inside_the_margins(monkeypatch, families):
-    monkeypatch.setattr(document, "FAMILIES", families)
+    monkeypatch.setattr(page_layout, "FAMILIES", families)
     wordy = analyze(
         replace(recording(), source="W" * 300, notes=("A long note. " * 30,) * 9), SUBJECT
     )
@@ -152,7 +113,7 @@ def test_the_longest_entries_stay_inside_the_margins(monkeypatch, families):
         side = 13 * PX_PER_MM
         assert ink.any() and not ink[:, :side].any() and not ink[:, -side:].any()
         assert not ink[: 7 * PX_PER_MM].any() and not ink[-8 * PX_PER_MM :].any()
-    above_signature = slice(*(round((report.size_mm[1] - mm) * PX_PER_MM) for mm in (37, 28)))
+    above_signature = slice(*(round((report.size_mm[1] - mm) * PX_PER_MM) for mm in (36, 29)))
     assert not picture(report, 0)[above_signature].any()
 
 
@@ -174,7 +135,7 @@ def test_noise_gives_reasons_and_no_figures():
     found = analyze(noise(), SUBJECT)
     text = " ".join(pages(report_pdf(found)))
     assert "Aortic PWV could not be measured" in text and "No estimate" in text
-    assert found.segments["aortic"].reason[1:] in text
+    assert found.segments["aortic"].reason.for_reader[1:] in text and "move the" not in text
     assert not any(word in text for word in ("m/s", "L/min", "nan", "None"))
 
 
@@ -198,38 +159,28 @@ def test_sites_in_turn_each_get_their_own_traces():
     assert "From 10.9 to 20.9 s" in rest[0]
 
 
+def test_sites_in_turn_each_list_their_own_beats_and_no_join():
+    parts = [only(recording(seed=n), "ecg", role) for n, role in enumerate(("carotid", "femoral"))]
+    text = " ".join(pages(report_pdf(analyze(join_in_turn(parts), SUBJECT))))
+    _, *tables = text.split("Beat by beat: ")
+    assert [table.split()[0] for table in tables] == ["carotid", "femoral"]
+    for table, part in zip(tables, parts, strict=True):
+        body = table.split("Left out because")[1].split("(Brackets)")[0]
+        rows = np.reshape(body.split(), (-1, 4))  # nothing is left out, so no row has a reason
+        assert len(rows) == analyze(part).beats.times_s.size
+        assert rows[0, 2] == "–" and rows[1:, 2].astype(float).max() < 1100
+
+
 def test_a_long_recording_gives_trends_and_a_bounded_table():
     whole = analysis(seconds=125, ppg=True)
     found = analyze(whole.recording, SUBJECT, corrections=later_feet(whole, [77], 0.001))
     text = " ".join(pages(report_pdf(found)))
     assert f"{MOST_BEATS_LISTED} of the {found.beats.times_s.size} beats" in text
-    assert 77 in listed_beats(found) and listed_beats(found).size == MOST_BEATS_LISTED
+    listed = listed_beats(found, np.arange(found.beats.times_s.size))
+    assert 77 in listed and listed.size == MOST_BEATS_LISTED
     for part in ("Cardiac output trend", "mmHg, estimated", "Kept window", "Fit, tau", "Notch"):
         assert part in text
     assert f"SpO2 {found.ppg.spo2_percent:.0f} % uncalibrated" in text
-
-
-def test_the_visit_median_is_judged_and_earlier_visits_are_weighed():
-    with Records() as records:
-        patient = add_patient(records)
-        add_visit(records, patient, recording(7.0), day=date(2020, 3, 4))
-        add_visit(records, patient, recording(7.4), day=date(2021, 3, 4))
-        entries = add_visit(
-            records, patient, *map(recording, (9.0, 11.0, 11.0)), day=date(2022, 1, 1)
-        )
-        add_visit(records, patient, recording(7.0), day=date(2023, 3, 4))
-        result = records.visit_result(entries[0].visit_id)
-        own = analysis(aortic_m_s=9.0)
-        known = {"visit": result.visit, "visit_result": result, "trend": records.trend(patient.id)}
-    first, *rest = pages(report_pdf(own, **known))
-    median = result.segments["aortic"].consensus.pwv_m_s
-    assert f"{median:.1f} m/s median of 3" in first and "above the 10 m/s" in first
-    assert f"{own.segments['aortic'].pwv_m_s:.2f}" in first
-    later = " ".join(rest)
-    assert later.count("Within normal variation") == later.count("beyond variation") == 1
-    assert "2023-03-04" not in later
-    left_out = pages(report_pdf(own, counts=False, **known))[0]
-    assert "below the 10 m/s" in left_out and "left out of the visit's median" in left_out
 
 
 def test_another_distance_convention_is_stated_with_its_caveat():
@@ -240,7 +191,7 @@ def test_another_distance_convention_is_stated_with_its_caveat():
 
 def test_the_fingerprint_follows_the_content():
     def fingerprint(found=None, **known):
-        return Report(Content(found or analysis(), **known)).fingerprint()
+        return Report(Content(found or analysis(), **known)).fingerprint
 
     nudged = analyze(recording(), SUBJECT, corrections=later_feet(analysis(), [2], 1e-6))
     others = {fingerprint(name="Demo"), fingerprint(paper="letter"), fingerprint(nudged)}

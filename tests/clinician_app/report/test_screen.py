@@ -1,16 +1,13 @@
 import base64
 import json
-import os
 from pathlib import Path
 
 import pydicom
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtPrintSupport import QPrintDialog
 
 from clinician_app.report import draft
-from clinician_app.report.screen import ReportScreen
 from clinician_app.widgets import messages
 from core.errors import InputError
 from core.formats import read_recording
@@ -18,32 +15,14 @@ from tests.clinician_app.report.examples import (
     PATIENCE_MS,
     add_patient,
     add_visit,
+    click,
+    issued,
     later_feet,
     open_entry,
     pages,
     recording,
     settle,
 )
-
-
-@pytest.fixture
-def screen(qtbot, workspace):
-    made = ReportScreen(workspace)
-    qtbot.addWidget(made)
-    patient = add_patient(workspace.records, name="Demo <i>Zoë</i>/..")
-    open_entry(workspace, add_visit(workspace.records, patient, recording())[0])
-    made.resize(1180, 540)
-    made.show()
-    settle(qtbot, workspace)
-    return made
-
-
-def issued(workspace):
-    return workspace.records.reports.of_patient(workspace.patient.id)
-
-
-def click(qtbot, button):
-    qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
 
 def test_saving_issues_the_report_once_for_each_content(qtbot, workspace, screen, saved):
@@ -66,14 +45,14 @@ def test_saving_issues_the_report_once_for_each_content(qtbot, workspace, screen
 def test_saving_just_after_a_correction_waits_for_the_corrected_figures(
     qtbot, workspace, screen, saved
 ):
-    automatic = f"{workspace.analysis.segments['aortic'].pwv_m_s:.2f}"
+    automatic = f"PWV is {workspace.analysis.segments['aortic'].pwv_m_s:.1f}"
     workspace.correct(*later_feet(workspace.analysis, range(2, 7)))
-    assert screen.draft.report is None and not screen.draft.preview.isVisible()
+    assert screen.draft.document is None and not screen.draft.viewer.preview.isVisible()
     screen.save_pdf()
     assert not saved
     settle(qtbot, workspace)
     first = pages(saved[0].read_bytes())[0]
-    assert f"{workspace.analysis.segments['aortic'].pwv_m_s:.2f}" in first
+    assert f"PWV is {workspace.analysis.segments['aortic'].pwv_m_s:.1f}" in first
     assert automatic not in first
 
 
@@ -83,7 +62,7 @@ def test_a_waiting_save_never_goes_to_the_next_patient(qtbot, workspace, screen,
     records = workspace.records
     open_entry(workspace, add_visit(records, add_patient(records), recording())[0])
     settle(qtbot, workspace)
-    assert not saved and screen.draft.report is not None
+    assert not saved and screen.draft.document is not None
 
 
 @pytest.mark.parametrize("answer", [None, Path("no such folder", "a.pdf")])
@@ -93,23 +72,6 @@ def test_a_save_that_is_cancelled_or_impossible_issues_nothing(
     monkeypatch.setattr(messages, "ask_save_path", lambda *_: answer)
     screen.save_pdf()
     assert not issued(workspace) and len(workspace.refusals) == (answer is not None)
-
-
-def test_an_issued_report_reopens_as_issued(qtbot, workspace, screen, saved, monkeypatch):
-    screen.save_pdf()
-    settle(qtbot, workspace)
-    workspace.correct(*later_feet(workspace.analysis, [2, 3]))
-    settle(qtbot, workspace)
-    opened = []
-    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: not opened.append(url))
-    click(qtbot, screen.issued.open_button)
-    click(qtbot, screen.issued.copy_button)
-    private = Path(opened[0].toLocalFile())
-    assert private.read_bytes() == saved[1].read_bytes() == saved[0].read_bytes()
-    assert os.name == "nt" or not private.parent.stat().st_mode & 0o077
-    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: False)
-    click(qtbot, screen.issued.open_button)
-    assert "No PDF viewer" in workspace.refusals[0]
 
 
 def test_printing_goes_through_the_dialog_and_keeps_to_its_pages(
@@ -146,7 +108,7 @@ def test_exports_hold_the_issued_report_or_the_signals(qtbot, workspace, screen,
 
 
 def test_the_circulation_page_comes_last_and_apart(qtbot, workspace, screen, saved):
-    count = screen.draft.report.page_count
+    count = screen.draft.document.page_count
     screen.with_model.setChecked(True)
     screen.save_pdf()
     qtbot.waitUntil(lambda: bool(saved), timeout=PATIENCE_MS)
@@ -155,7 +117,7 @@ def test_the_circulation_page_comes_last_and_apart(qtbot, workspace, screen, sav
     assert len(measured) == count and "Pulmonary artery" not in " ".join(measured)
     assert "estimates, not measurements" in model and "not for diagnosis" in model
     screen.with_model.setChecked(False)
-    assert screen.draft.report.page_count == count
+    assert screen.draft.document.page_count == count
 
 
 def test_a_refused_circulation_page_is_told_and_dropped(
@@ -169,20 +131,20 @@ def test_a_refused_circulation_page_is_told_and_dropped(
     screen.save_pdf()
     qtbot.waitUntil(lambda: bool(workspace.refusals), timeout=PATIENCE_MS)
     assert not screen.with_model.isChecked() and not saved
-    assert screen.draft.report.content.circulation is None
+    assert screen.draft.document.content.circulation is None
 
 
 def test_the_preview_is_painted_and_turns_by_keyboard(qtbot, screen):
-    preview = screen.draft.preview
-    count = screen.draft.report.page_count
+    preview = screen.draft.viewer.preview
+    count = screen.draft.document.page_count
     image = preview.viewport().grab().toImage()
     row = {image.pixel(x, y) for x in range(0, image.width(), 2) for y in range(40, 200, 5)}
     assert 0xFFFFFFFF in row and len(row) > 20
-    click(qtbot, screen.draft.next)
-    assert screen.draft.position.text() == f"Page 2 of {count}"
+    click(qtbot, screen.draft.viewer.next)
+    assert screen.draft.viewer.position.text() == f"Page 2 of {count}"
     qtbot.keyClick(preview, Qt.Key.Key_End)
     assert preview.page == count - 1
-    qtbot.keyClick(screen.draft.zoom, Qt.Key.Key_Down)
+    qtbot.keyClick(screen.draft.viewer.zoom, Qt.Key.Key_Down)
     assert preview.page == count - 1
     qtbot.keyClick(preview, Qt.Key.Key_PageUp)
     assert preview.page == count - 2
@@ -192,12 +154,12 @@ def test_the_preview_is_painted_and_turns_by_keyboard(qtbot, screen):
 def test_nothing_is_laid_out_while_hidden(qtbot, workspace, screen, monkeypatch):
     made = []
     monkeypatch.setattr(draft, "Report", lambda content: made.append(content) or report)
-    report = screen.draft.report
+    report = screen.draft.document
     screen.hide()
     workspace.correct(*later_feet(workspace.analysis, [2]))
     assert not workspace.finisher.busy
     settle(qtbot, workspace)
-    assert not made and screen.draft.report is None
+    assert not made and screen.draft.document is None
     screen.show()
     assert [content.analysis for content in made] == [workspace.analysis]
 
