@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from clinician_app.hospital.worker import HospitalWorker
 from clinician_app.naming import SEX_WORDS, named
+from clinician_app.visits import new_visit, todays_visit
 from clinician_app.widgets import messages
 from clinician_app.widgets.basics import button, described, label, row, say
 from clinician_app.widgets.table import Table
@@ -17,7 +18,7 @@ from core.hospital.matching import Match, match
 from core.hospital.order import Order
 from core.hospital.servers import Hospital
 from core.hospital.text import readable_name
-from core.records import Patient, Visit, names
+from core.records import Patient, Records, Visit, names
 
 ORDER_COLUMNS = {
     "Time": 56,
@@ -157,7 +158,7 @@ class WorklistDialog(messages.Dialog):
         patients = workspace.records.patients
         try:
             saved = patients.update(patient) if patient.id else patients.add(patient)
-            visit = _visit_for(workspace, saved, order)
+            visit = _visit_for(workspace.records, saved, order)
         except InputError as error:
             say(self.state, str(error), "problem")
             return
@@ -166,9 +167,8 @@ class WorklistDialog(messages.Dialog):
         workspace.noted.emit(f"{named(saved)}, for order {order.accession_number}.")
 
 
-def _visit_for(workspace: Workspace, patient: Patient, order: Order) -> Visit:
+def _visit_for(records: Records, patient: Patient, order: Order) -> Visit:
     """Today's visit, unless that was measured for another order: each order has its own."""
-    records = workspace.records
     for visit in reversed(records.visits.of_patient(patient.id)):
         if (
             visit.day == date.today()
@@ -176,9 +176,9 @@ def _visit_for(workspace: Workspace, patient: Patient, order: Order) -> Visit:
             and Order.from_json(visit.order).is_same(order)
         ):
             return records.visits.update(replace(visit, order=order.to_json()))
-    visit = workspace.todays_visit(patient)
+    visit = todays_visit(records, patient)
     if visit.order and records.recordings.of_visit(visit.id):
-        visit = Visit(patient_id=patient.id, height_cm=visit.height_cm, distances=visit.distances)
+        visit = new_visit(records, patient)
     referrer = "" if order.is_guess("referrer") else readable_name(order.referrer)
     visit = replace(visit, order=order.to_json(), referrer=referrer or visit.referrer)
     return records.visits.update(visit) if visit.id else records.visits.add(visit)

@@ -36,7 +36,8 @@ class Report(Pages):
     title = TITLE
 
     def __init__(self, content: Content) -> None:
-        super().__init__(content)
+        super().__init__(content.paper, content.simulated)
+        self.content = content
         self.issue: Issue | None = None
         self.font_warning = self.missing_font_warning(typed_texts(content))
         self._page_subjects: dict[int, str] = {}  # the measurement that a page is about

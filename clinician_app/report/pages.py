@@ -12,7 +12,6 @@ from PySide6.QtWidgets import QApplication
 from clinician_app.charts.canvas import MIDDLE, Canvas
 from clinician_app.charts.typeface import Typeface
 from clinician_app.report.blocks import INK, SMALL, Block, Stack
-from clinician_app.report.content import Content
 from clinician_app.report.paper import PAPERS_MM
 from clinician_app.wording import SIMULATED
 from core.errors import InputError
@@ -59,10 +58,10 @@ class Pages:
 
     title = ""
 
-    def __init__(self, content: Content) -> None:
+    def __init__(self, paper: str, simulated: bool) -> None:
         _require_application()
-        self.content = content
-        self.size_mm = PAPERS_MM[content.paper]
+        self.simulated = simulated
+        self.size_mm = PAPERS_MM[paper]
         self.face = Typeface(FAMILIES)
         if not self.face.draws_latin:
             raise InputError(NO_FONTS)
@@ -133,7 +132,7 @@ class Pages:
     def paint_simulated_mark(self, canvas: Canvas) -> float:
         """Returns the x at which the rest of the page's head must end."""
         right = self.body.right()
-        if not self.content.simulated:
+        if not self.simulated:
             return right
         text = SIMULATED.upper()
         width = self.face.width(text, SMALL, True) + 5

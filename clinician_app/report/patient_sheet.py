@@ -56,7 +56,8 @@ class PatientSheet(Pages):
     title = SHEET_TITLE
 
     def __init__(self, content: Content) -> None:
-        super().__init__(content)
+        super().__init__(content.paper, content.simulated)
+        self.content = content
         who = _who(content)
         self.font_warning = self.missing_font_warning([content.name, content.clinic, who])
         parts = [
