@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from core.reasons import for_reader
 from core.records import Measurement, Patient, RecordingEntry, Visit
 
 SEX_WORDS = {"f": "female", "m": "male"}
@@ -45,7 +46,7 @@ def time_of(entry: RecordingEntry) -> str:
 def standing(measurement: Measurement) -> str:
     """Whether a measurement is in its visit's median, and if not, why."""
     if not measurement.in_median:
-        return f"No: {measurement.why_out}"
+        return f"No: {for_reader(measurement.why_out)}"
     aortic = measurement.summary.segments["aortic"]
     if aortic.pwv_m_s is None:
         return "It has no aortic PWV"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QPlainTextEdit
 
-from clinician_app.widgets.basics import card, choice, choose, described, row
+from clinician_app.widgets.basics import STRETCH, card, choice, choose, described, row, tooltip
 from clinician_app.widgets.fields import Entry, Problems, titled
 from core.records import Visit
 
@@ -35,8 +35,7 @@ class DetailsCard:
             for field in ("label", "referrer", "medication")
         }
         self.notes = described(QPlainTextEdit(tabChangesFocus=True), "Notes", "Kept with the visit")
-        self.notes.setMinimumHeight(40)
-        self.notes.setMaximumHeight(120)
+        self.notes.setFixedHeight(62)
         self.frame = card(
             row(
                 (titled("Posture", self.choices["posture"]), 1),
@@ -49,6 +48,7 @@ class DetailsCard:
             titled("Referrer", self.texts["referrer"]),
             titled("Medication", self.texts["medication"]),
             titled("Notes", self.notes),
+            STRETCH,
             title="This visit",
             gap=4,
         )
@@ -60,6 +60,7 @@ class DetailsCard:
             entry.setText(getattr(visit, field))
             entry.setCursorPosition(0)
         self.notes.setPlainText(visit.notes)
+        self.notes.setToolTip(tooltip(visit.notes or "Kept with the visit"))  # it may be locked
 
     def read_into(self, visit: Visit, problems: Problems) -> Visit:
         values = {field: box.currentData() for field, box in self.choices.items()}

@@ -50,6 +50,7 @@ class DistanceCard:
         self.show_tapes()
 
     def show_paths(self, visit: Visit) -> None:
+        self._diagram.show_side(visit.side)
         paths_cm = visit.distances.paths_cm
         lines = [
             f"{name} path: {number(paths_cm.get(segment), 1, 'cm')}"

@@ -25,7 +25,7 @@ class PatientFinder(QWidget):
         self._found: list[Patient] = []
         self._current: Patient | None = None
         self.search = described(
-            QLineEdit(placeholderText="Search name, number or birth date", clearButtonEnabled=True),
+            QLineEdit(placeholderText="Name, number or birth date", clearButtonEnabled=True),
             "Search patients",
             "Type any part; Enter takes the first match (Ctrl+F)",
         )

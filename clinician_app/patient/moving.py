@@ -69,8 +69,8 @@ class MoveDialog(Dialog):
         self._notice = notice
         self._target: Patient | None = None
         count = len(workspace.entries())
-        self._whole_text = f"the whole visit, with its entries and {counted(count, 'recording')}"
-        self._part_text = f"{counted(len(chosen), 'selected recording')}"
+        self._whole_text = f"the whole visit, with its entries and {counted(count, 'measurement')}"
+        self._part_text = counted(len(chosen), "selected measurement")
         self.whole = described(QRadioButton(self._whole_text.capitalize()), "The whole visit")
         self.part = described(QRadioButton(f"Only {self._part_text}"), "Only the selection")
         self.part.setEnabled(bool(chosen))

@@ -32,7 +32,7 @@ class RecordingList(QWidget):
         self._loader = Worker(self)
         self.table = Table("Measurements", row_px=26)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.table.setMinimumHeight(84)
+        self.table.take_what_is_left(84)
         columns = {"No.": 40, "Time": 60, "Length": 60, "Aortic PWV": 96}
         columns |= {"  In the median": 270, "Operator": 150, "Notes": 100}
         self.table.set_columns(columns, numeric=(2, 3))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF, QTransform
 from PySide6.QtWidgets import QWidget
 
 from clinician_app import theme
@@ -28,6 +28,11 @@ class TapeDiagram(QWidget):
         self.setAccessibleName("Where to put the tape")
         self._in_use: Sequence[str] = ()
         self._active = ""
+        self._mirrored = False
+
+    def show_side(self, side: str | None) -> None:
+        self._mirrored = side == "left"
+        self.update()
 
     def show_tapes(self, in_use: Sequence[str], active: str = "") -> None:
         """Draw the tapes `in_use` (keys of `TAPES`, or `height_cm`), the `active` one in bold."""
@@ -38,6 +43,8 @@ class TapeDiagram(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         look = theme.colors()
         place = body.fitted(QRectF(self.rect()).adjusted(44, 4, -10, -4))
+        if self._mirrored:
+            place *= QTransform(-1, 0, 0, 1, self.width(), 0)
         with QPainter(self) as painter:
             body.paint_body(painter, place)
             for field in self._in_use:
@@ -54,6 +61,8 @@ class TapeDiagram(QWidget):
                 painter.setBrush(ink)
                 painter.drawEllipse(point, 5.5, 5.5)
                 name = ROLE_NAMES.get(site, "Notch")
+                if self._mirrored:
+                    across = -across
                 if across < 0:
                     across -= painter.fontMetrics().horizontalAdvance(name)
                 painter.setPen(ink)

@@ -25,6 +25,10 @@ class Figures(QWidget):
         for index in range(across):
             self._grid.setColumnStretch(index, 1)
 
+    def share_width(self, *shares: int) -> None:
+        for index, share in enumerate(shares):
+            self._grid.setColumnStretch(index, share)
+
     def show_values(self, values: Sequence[Value]) -> None:
         for index, value in enumerate(values):
             if value.name not in self.figures:

@@ -25,6 +25,7 @@ from core.results.catalogue import PWV, PWV_SD, TRANSIT
 
 LEADING_FIGURE_PX = 46
 OTHER_FIGURE_PX = 28
+INDEX_FIGURE_PX = 22
 
 
 class VisitSegment:
@@ -51,13 +52,14 @@ class VelocityTab(Following):
             name: VisitSegment(name, f"{SEGMENT_NAMES[name]} PWV", OTHER_FIGURE_PX)
             for name in ("arm", "leg")
         }
-        self.indices = Figures(3, OTHER_FIGURE_PX)
+        self.indices = Figures(3, INDEX_FIGURE_PX)
+        self.indices.share_width(7, 5, 6)
         self._indices_note = label("", "caption", wrap=True)
         self.interpretation = label("", "info", wrap=True)
         self.ages = ChartView("Aortic PWV for age")
         self._whom = label("", "caption", wrap=True)
         self.table = Table("Measurements of this visit")
-        self.table.setMinimumHeight(120)
+        self.table.take_what_is_left(116)
         columns = {"No.": 40, "Time": 62, heading(PWV): 76, heading(PWV_SD): 64}
         columns |= {heading(TRANSIT): 88, "  Quality": 84, "In the median": 100}
         self.table.set_columns(columns, numeric=(2, 3, 4))
@@ -69,7 +71,7 @@ class VelocityTab(Following):
     def _lay_out(self) -> None:
         top = row(
             (self.aortic.frame, 9),
-            (card(self.indices, self._indices_note, STRETCH, gap=3), 17),
+            (card(self.indices, self._indices_note, STRETCH, gap=3), 18),
             *((each.frame, 5) for each in self.limbs.values()),
         )
         ages = card((self.ages, 1), self._whom, title="Aortic PWV for age", gap=4)

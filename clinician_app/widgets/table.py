@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QAbstractItemView,
     QHeaderView,
+    QSizePolicy,
     QStyle,
     QTableView,
 )
@@ -118,6 +119,11 @@ class Table(QTableView):
         self.verticalHeader().setDefaultSectionSize(row_px)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
+
+    def take_what_is_left(self, least_px: int) -> None:
+        """Ask for no more height than this, so that a scrolling page need not scroll for it."""
+        self.setMinimumHeight(least_px)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
 
     def set_columns(self, widths_px: dict[str, int], numeric: Sequence[int] = ()) -> None:
         model = self._model
