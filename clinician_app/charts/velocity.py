@@ -69,7 +69,7 @@ def _draw_visits(trend: Sequence[TrendPoint], canvas: Canvas, box: QRectF) -> No
     look = canvas.look
     tint = canvas.tint(canvas.look.accent, 0.2)
     limits = {
-        index: clinical.variation_limits(trend[index - 1].pwv_m_s)
+        index: point.change.variation.limits(trend[index - 1].pwv_m_s)
         for index, point in enumerate(trend)
         if index and point.change and point.change.exceeds_variation is not None
     }

@@ -1,12 +1,45 @@
 """Whether PWV differs between two visits by more than repeating the measurement would explain."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from math import exp, sqrt
+from typing import Any
 
 REPEAT_VARIATION = 0.08  # repeated measurements vary by 6 to 8%; the cautious end
-# The 95% limit for the ratio of two measurements that each vary so much, about 1.25.
-LIMIT_RATIO = exp(1.96 * sqrt(2) * REPEAT_VARIATION)
+VARIATION_PREFERENCE = "repeat_variation"
 SAME_PATH_SHARE = 0.03  # 2 cm of a usual tape length, about what taping twice differs by
+
+
+@dataclass(frozen=True)
+class RepeatVariation:
+    """The within-subject coefficient of variation, and the `study` that gave it, if any."""
+
+    share: float = REPEAT_VARIATION
+    study: str = ""
+    people: int = 0
+
+    @property
+    def described(self) -> str:
+        if not self.study:
+            return f"an assumed variation of {self.share:.0%}"
+        whose = f"this clinic's study “{self.study}”, {self.people} people"
+        return f"a variation of {self.share:.1%} ({whose})"
+
+    def limits(self, pwv_m_s: float) -> tuple[float, float]:
+        """The range in which a repeat falls 19 times in 20 with no true change."""
+        ratio = exp(1.96 * sqrt(2) * self.share)
+        return pwv_m_s / ratio, pwv_m_s * ratio
+
+
+ASSUMED_VARIATION = RepeatVariation()
+
+
+def variation_in(preferences: Any) -> RepeatVariation:
+    """The clinic's own figure for aortic PWV, if it has adopted one."""
+    return RepeatVariation(**preferences.get(VARIATION_PREFERENCE, {}))
+
+
+def keep_variation(preferences: Any, variation: RepeatVariation) -> None:
+    preferences.set(VARIATION_PREFERENCE, asdict(variation) if variation.study else None)
 
 
 @dataclass(frozen=True)
@@ -16,11 +49,12 @@ class Change:
     difference_m_s: float
     exceeds_variation: bool | None
     text: str
+    variation: RepeatVariation = ASSUMED_VARIATION
 
 
 def variation_limits(pwv_m_s: float) -> tuple[float, float]:
-    """The range in which a repeat of this measurement falls 19 times in 20 with no true change."""
-    return pwv_m_s / LIMIT_RATIO, pwv_m_s * LIMIT_RATIO
+    """The limits of the assumed variation."""
+    return ASSUMED_VARIATION.limits(pwv_m_s)
 
 
 def compare_visits(
@@ -29,6 +63,7 @@ def compare_visits(
     *,
     obstacle: str | None = None,
     paths_cm: tuple[float | None, float | None] = (None, None),
+    variation: RepeatVariation = ASSUMED_VARIATION,
 ) -> Change:
     """Judge a later PWV against an earlier one. `obstacle` is a reason that they are not alike.
 
@@ -38,16 +73,17 @@ def compare_visits(
     difference = round(later_m_s, 1) - round(earlier_m_s, 1)  # of the values as printed
     if obstacle:
         return Change(difference, None, f"Not comparable with the earlier visit: {obstacle}.")
-    exceeds = _exceeds_variation(earlier_m_s, later_m_s)
+    exceeds = _exceeds_variation(earlier_m_s, later_m_s, variation)
     text = _difference_text(difference, exceeds)
     earlier_cm, later_cm = paths_cm
     if not earlier_cm or not later_cm or abs(later_cm / earlier_cm - 1) <= SAME_PATH_SHARE:
-        return Change(difference, exceeds, text)
+        return Change(difference, exceeds, text, variation)
     on_same_path_m_s = later_m_s * earlier_cm / later_cm
     paths = f"{earlier_cm:.1f} to {later_cm:.1f} cm"
     on_same_path = f"On the earlier path, this visit gives {on_same_path_m_s:.1f} m/s"
-    if exceeds == _exceeds_variation(earlier_m_s, on_same_path_m_s):
-        return Change(difference, exceeds, f"{text} The path changed from {paths}. {on_same_path}.")
+    if exceeds == _exceeds_variation(earlier_m_s, on_same_path_m_s, variation):
+        text += f" The path changed from {paths}. {on_same_path}."
+        return Change(difference, exceeds, text, variation)
     effect = "explains the difference" if exceeds else "hides a difference"
     return Change(
         difference,
@@ -57,8 +93,8 @@ def compare_visits(
     )
 
 
-def _exceeds_variation(earlier_m_s: float, later_m_s: float) -> bool:
-    low, high = variation_limits(earlier_m_s)
+def _exceeds_variation(earlier_m_s: float, later_m_s: float, variation: RepeatVariation) -> bool:
+    low, high = variation.limits(earlier_m_s)
     return not low <= later_m_s <= high
 
 

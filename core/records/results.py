@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from core.clinical import Change, Consensus, compare_visits, consensus
+from core.clinical.change import RepeatVariation
 from core.inputs.recording import SEGMENTS
 from core.reasons import Reason
 from core.reasons.median import (
@@ -114,7 +115,9 @@ def visit_result(visit: Visit, method: str | None, recordings: Recordings) -> Vi
     )
 
 
-def trend(results: Sequence[VisitResult], segment: str) -> list[TrendPoint]:
+def trend(
+    results: Sequence[VisitResult], segment: str, variation: RepeatVariation
+) -> list[TrendPoint]:
     points: list[TrendPoint] = []
     for result in results:
         pwv_m_s = result.segments[segment].consensus.pwv_m_s
@@ -128,6 +131,7 @@ def trend(results: Sequence[VisitResult], segment: str) -> list[TrendPoint]:
                 pwv_m_s,
                 obstacle=_obstacle(earlier, result, segment),
                 paths_cm=(_path_cm(earlier, segment), _path_cm(result, segment)),
+                variation=variation,
             )
         points.append(TrendPoint(result=result, pwv_m_s=pwv_m_s, change=change))
     return points

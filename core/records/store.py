@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
+from core.clinical.change import ASSUMED_VARIATION, variation_in
 from core.records import backup, results
 from core.records.audit.trail import Audit
 from core.records.captures import Captures
@@ -113,7 +114,8 @@ class Records:
         for visit in self.visits.of_patient(patient_id, skip_damaged=True):
             with suppress(DamagedError):
                 visit_results.append(self.visit_result(visit.id))
-        return results.trend(visit_results, segment)
+        variation = variation_in(self.preferences) if segment == "aortic" else ASSUMED_VARIATION
+        return results.trend(visit_results, segment, variation)
 
     def set_method(self, visit_id: int, method: str) -> Step:
         """Give all the visit's recordings this foot method, dropping feet moved under another."""
