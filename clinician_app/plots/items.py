@@ -62,6 +62,11 @@ class Caption(pg.TextItem):
         self.setText(text, color)
         self.setVisible(bool(text))
 
+    def wrap_within(self, width_px: float) -> None:
+        self.setTextWidth(-1)
+        if self.boundingRect().width() > width_px:
+            self.setTextWidth(width_px)
+
 
 class Grip(pg.TargetItem):
     """What the mouse takes a mark by. It is tinted under the pointer, and ringed once chosen."""

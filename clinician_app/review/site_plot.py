@@ -194,8 +194,9 @@ class SitePlot(BeatPlot):
         self._foot.setPos(self._name.boundingRect().width() + 9, 0)
         if site.reasons[beat]:
             self._remark.show_text(sentence(site.reasons[beat]), look.poor)
-            self._remark.setTextWidth(self.view_box.width() - 6)
         elif site.doubtful[beat]:
             self._remark.show_text("? Doubtful: check this foot.", look.fair)
         else:
             self._remark.hide()
+            return
+        self._remark.wrap_within(self.view_box.width() - 6)
