@@ -74,9 +74,9 @@ def photograph(window: MainWindow, folder: Path) -> None:
     save("circulation")
     window.go("Report")
     draft = window.screen_of("Report").draft
-    wait_until(lambda: draft.report)
+    wait_until(lambda: draft.document)
     save("report")
-    (folder / "sample-report.pdf").write_bytes(draft.report.pdf())
+    (folder / "sample-report.pdf").write_bytes(draft.document.pdf())
 
 
 def main() -> None:
