@@ -29,7 +29,7 @@ NOVA_HEAD_BYTES = 4096
 NOVA_MARKER_FILES = ("Markers", "RegionMarkers")
 # The file that stands for the measurement in a folder is the first of these that it has.
 NOVA_MAIN_SIGNALS = ("reBAP", "fiAP", "fiAPLvl")
-_COLUMN_HEADS = re.compile(r'"?Time ?(?:\(sec\))?"?([;,\t])')
+_COLUMN_HEADS = re.compile(r' *"?Time ?(?:\(sec\))?"? *([;,\t])')
 _NAME_AND_UNIT = re.compile(r"(.+)\(([^()]*)\)")
 
 
@@ -61,9 +61,7 @@ def _describe(path: Path) -> _NovaFile | None:
     is_signed = "novascope" in "".join(titles).lower() or {"Marker", "Region"} <= set(heads)
     if not headers or not is_signed:
         return None
-    times_s = [number(line.partition(separator)[0]) for line in lines[len(titles) + 1 : -1]]
-    steps_s = np.diff(np.clip([time_s for time_s in times_s if time_s is not None], -1e12, 1e12))
-    is_waveform = bool(steps_s.size and np.median(steps_s) <= 1 / LOWEST_WAVEFORM_HZ)
+    is_waveform = _steps_as_a_waveform(lines[len(titles) + 1 : -1], separator)
     name = _split(headers[0])[0]
     prefix = path.stem.removesuffix(name) if path.stem.endswith(name) else path.stem.split(" ")[0]
     filled = [line for line in titles if line.strip(" ;,\t")] or [""]
@@ -72,6 +70,13 @@ def _describe(path: Path) -> _NovaFile | None:
     return _NovaFile(
         path, measurement, started_at, len(titles) + 1, separator, headers, is_waveform
     )
+
+
+def _steps_as_a_waveform(lines: list[str], separator: str) -> bool:
+    first_cells = (cell for line in lines for cell in split_line(line, separator)[:1])
+    times_s = np.array([number(cell) for cell in first_cells], float)
+    steps_s = np.diff(times_s[np.abs(times_s) < 1e12])
+    return bool(steps_s.size and np.median(steps_s) <= 1 / LOWEST_WAVEFORM_HZ)
 
 
 def _started_at(titles: list[str], separator: str) -> datetime | None:

@@ -23,6 +23,7 @@ from core.support.arrays import Ints
 DESCRIPTION_VERSION = 1
 PIECE_LETTERS = 400  # EDFlib, and so pyEDFlib, cuts an annotation at 512
 OFFSET_REMARK = "To each value add "
+FIRST_RELEASE_SETTINGS = ("method", "mains_hz", "ecg_polarity", "ppg_window", "spo2_curve")
 GAP_REMARK = "The digital minimum marks a gap"
 # Flags and numbers of a Recording are stored as they are, so a new one needs nothing here.
 _DETAIL_DEFAULTS = {
@@ -134,12 +135,22 @@ def to_annotations(description: Description, crc: int) -> list[str]:
         stored["sensors"] = [each.to_json() if each else None for each in description.sensors]
     if analysis := description.analysis:
         stored["subject"] = asdict(analysis.subject)
-        stored["settings"] = asdict(analysis.settings)
+        stored["settings"] = _stored_settings(analysis.settings)
         stored["corrections"] = [asdict(replace(c, who="")) for c in analysis.corrections]
     text = json.dumps(stored, separators=(",", ":"), default=lambda number: number.item())
     text = text.replace("\x7f", r"\u007f")
     pieces = [text[at : at + PIECE_LETTERS] for at in range(0, len(text), PIECE_LETTERS)]
     return [f"Upstroke data {n}/{len(pieces)} {piece}" for n, piece in enumerate(pieces, 1)]
+
+
+def _stored_settings(settings: Settings) -> dict[str, Any]:
+    """The first release stops at a setting that it lacks, so one at its default is left out."""
+    defaults = asdict(Settings())
+    return {
+        name: value
+        for name, value in asdict(settings).items()
+        if name in FIRST_RELEASE_SETTINGS or value != defaults[name]
+    }
 
 
 def from_annotations(

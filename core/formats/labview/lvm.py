@@ -96,7 +96,9 @@ def _read_segment(lines: Lines, separator: str, tags: dict[str, list[str]]) -> _
     heads = [X_VALUE, *tags[X_VALUE]]
     while not heads[-1]:
         heads.pop()
-    if heads[-1] == "Comment":
+    stated_count = (tags.get("Channels") or [""])[0]
+    has_spare_head = stated_count == str(len(heads) - heads.count(X_VALUE) - 1)
+    if heads[-1] == "Comment" or has_spare_head:  # which is translated, as in `Kommentar`
         heads.pop()
 
     def tag(key: str, index: int) -> str:
@@ -114,9 +116,9 @@ def _read_segment(lines: Lines, separator: str, tags: dict[str, list[str]]) -> _
                 None if number(interval or "0") in UNSET_INTERVALS else rate_of_interval(interval)
             )
             columns.append(_Column(index, head, tag("Y_Unit_Label", index), rate_hz, clock))
-    if not columns or tag("Channels", 1) not in ("", str(len(columns))):
+    if not columns or stated_count not in ("", str(len(columns))):
         raise InputError(
-            f"Its header states {tag('Channels', 1)} channels but names "
+            f"Its header states {stated_count} channels but names "
             f"{counted(len(columns), 'channel')}, so the names cannot be matched to the columns."
         )
     if tag("X_Dimension", columns[0].index) == "Frequency":

@@ -294,6 +294,11 @@ def test_a_corrected_result_reads_back_the_same(tmp_path, corrected):
     assert again.cardiac_output.l_min == pytest.approx(corrected.cardiac_output.l_min, abs=0.005)
 
 
+def test_an_export_holds_no_setting_that_would_stop_the_first_release(tmp_path, corrected):
+    write_edf(tmp_path / "a.edf", corrected.recording, timing=corrected)
+    assert b"decay_fit" not in (tmp_path / "a.edf").read_bytes()
+
+
 def test_marks_are_annotations_in_another_reader(tmp_path, corrected):
     write_edf(tmp_path / "a.edf", corrected.recording, timing=corrected)
     with pyedflib.EdfReader(str(tmp_path / "a.edf")) as reader:

@@ -15,6 +15,7 @@ SPECIAL = "***Start_Special***\r\nPacket_Notes\r\n1\t2\r\n***End_Special***\r\nC
 SAME = {
     "decimal commas": CLEAN.replace(".", ","),
     "commas between cells": CLEAN.replace("\t", ",").replace("Tab", "Comma"),
+    "in German": CLEAN.replace(".", ",").replace("Comment", "Kommentar"),
     "a special block": CLEAN.replace("Channels", SPECIAL),
     "an interval that was never set": CLEAN.replace("\t0.002000", "\t1.000000"),
     "comments": CLEAN.replace("\r\n0.502000", "\tcuff\\2C 12\r\n0.502000"),
