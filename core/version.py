@@ -1,3 +1,3 @@
 """The release number, printed on reports and stored with records."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

@@ -10,6 +10,7 @@ from clinician_app.naming import visit_name
 from clinician_app.wording import ABSENT, ROLE_NAMES, SEGMENT_NAMES, counted, number, sentence
 from core import clinical
 from core.clinical import Consensus, Distances
+from core.clinical.change import ASSUMED_VARIATION
 from core.inputs.recording import SEGMENTS
 from core.reasons import for_reader
 from core.reasons.timing import ECTOPIC
@@ -17,10 +18,6 @@ from core.records import CuffReading, TrendPoint, Visit
 from core.results.catalogue import PWV
 from core.results.timing import Segment, Timing
 
-VARIATION = (
-    "Repeating a measurement moves PWV by 6 to 8%, so only a value outside the shaded range "
-    "counts as a change. Blood pressure and heart rate on the day move it too."
-)
 VISIT_COLUMNS = ("Visit", "PWV, m/s", "Cuff, mmHg", "Rate, bpm", "Against the visit before")
 IN_TURN_NOTE = "Sites recorded in turn, timed from the R wave."
 # One ectopic beat in a short recording is chance. The share is about three a minute.
@@ -183,6 +180,16 @@ def change_note(trend: Sequence[TrendPoint], visit: Visit) -> str:
                 f"{point.change.text} That visit, {visit_name(earlier.result.visit)}, gave {value}."
             )
     return ""
+
+
+def variation_note(trend: Sequence[TrendPoint]) -> str:
+    used = [point.change.variation for point in trend if point.change is not None]
+    variation = next((each for each in used if each.study), ASSUMED_VARIATION)
+    return (
+        f"Repeated measurements differ by chance, judged here by {variation.described}. Only a "
+        "value outside the shaded range counts as a change. Blood pressure and heart rate on the "
+        "day move PWV too."
+    )
 
 
 def visit_rows(trend: Sequence[TrendPoint], timing: Timing) -> list[tuple[str, ...]]:

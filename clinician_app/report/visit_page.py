@@ -104,5 +104,5 @@ def _earlier_visits(content: Content) -> Stack:
         "Aortic PWV at earlier visits",
         picture(visits_chart(trend), 46),
         table(velocity.VISIT_COLUMNS, rows, shares, words=(0, 4), size=SMALL + 0.2),
-        note(cut, velocity.VARIATION),
+        note(cut, velocity.variation_note(trend)),
     )

@@ -21,7 +21,7 @@ class VisitsTab(Following):
         widths_px = (170, 70, 84, 70, 200)
         self.table.set_columns(dict(zip(velocity.VISIT_COLUMNS, widths_px, strict=True)))
         self.change = label("", "info", wrap=True)
-        self._caption = label(velocity.VARIATION, "caption", wrap=True)
+        self._caption = label("", "caption", wrap=True)
         chart = card((self.chart, 1), self._caption, title="Aortic PWV, median of each visit")
         self._visits = card((self.table, 1), title="Visits, latest first")
         cards = row((chart, 5), (self._visits, 7))
@@ -34,6 +34,7 @@ class VisitsTab(Following):
         self.chart.show_chart(visits_chart(trend[-MOST_CHARTED:]), why)
         self.table.set_texts(velocity.visit_rows(trend[::-1], outcome.analysis))
         self._visits.setVisible(bool(trend))
+        self._caption.setText(velocity.variation_note(trend))
         self._caption.setVisible(self.chart.chart is not None)
         change = next((each.change for each in trend if each.result.visit.id == visit.id), None)
         kind = "warning" if change and change.exceeds_variation else "info"
