@@ -189,7 +189,7 @@ class Capture:
 @dataclass(frozen=True, kw_only=True)
 class IssuedReport:
     """A report is `superseded` while its visit differs from what it was at issue, and `withdrawn`
-    while a recording that it rests on is deleted or filed under someone else."""
+    while its own recording is deleted, or any that it rests on is filed under someone else."""
 
     id: int
     patient_id: int

@@ -45,9 +45,11 @@ class ReportStatuses:
         )
 
     def status_of(self, report: Row) -> ReportStatus:
-        rests_on = json.loads(report["recording_ids"] or "[]") or [report["recording_id"]]
-        if not all(self._is_filed_under(each, report["patient_id"]) for each in rests_on):
+        if self._patient_of(report["recording_id"]) != report["patient_id"]:
             return "withdrawn"
+        for recording_id in json.loads(report["recording_ids"] or "[]"):
+            if self._patient_of(recording_id) not in (None, report["patient_id"]):
+                return "withdrawn"
         if not self._database.exists("visits", report["visit_id"]):
             return "superseded"
         if report["visit_state"] is None:
@@ -66,12 +68,10 @@ class ReportStatuses:
             "operator": recording["operator"],
         }
 
-    def _is_filed_under(self, recording_id: int, patient_id: int) -> bool:
-        sql = (
-            "SELECT 1 FROM recordings JOIN visits ON visits.id = visit_id "
-            "WHERE recordings.id = ? AND patient_id = ?"
-        )
-        return bool(self._database.rows(sql, recording_id, patient_id))
+    def _patient_of(self, recording_id: int) -> int | None:
+        sql = "SELECT patient_id FROM visits WHERE id = (SELECT visit_id FROM recordings WHERE id = ?)"
+        rows = self._database.rows(sql, recording_id)
+        return rows[0][0] if rows else None
 
     def _changed_by_audit(self, report: Row) -> bool:
         """Format 1 kept no fingerprint, so any later line that changes the visit counts."""
