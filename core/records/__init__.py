@@ -1,7 +1,10 @@
 """The clinic's records in one SQLite database. Start at `Records`."""
 
 from core.records.audit.trail import AuditCheck
-from core.records.backup import back_up, restore
+from core.records.backup.preview import Loss, RestorePreview
+from core.records.backup.restoring import restore
+from core.records.backup.writing import back_up
+from core.records.damage.salvage import repair
 from core.records.errors import Damage, DamagedError, InUseError, NotAllowedError, SignInError
 from core.records.filing.steps import Step
 from core.records.folder import data_folder
@@ -17,6 +20,8 @@ from core.records.model import (
     RecordingEntry,
     Visit,
 )
+from core.records.protection.access import Credentials
+from core.records.protection.key_files import is_protected
 from core.records.protection.roles import USER_ROLES, User
 from core.records.reports.deliveries import Delivery
 from core.records.results import Measurement, SegmentResult, TrendPoint, VisitResult
@@ -32,6 +37,7 @@ __all__ = [
     "AuditCheck",
     "AuditEntry",
     "Capture",
+    "Credentials",
     "CuffReading",
     "Damage",
     "DamagedError",
@@ -39,12 +45,14 @@ __all__ = [
     "InUseError",
     "InstrumentReading",
     "IssuedReport",
+    "Loss",
     "Measurement",
     "NotAllowedError",
     "Participant",
     "Patient",
     "RecordingEntry",
     "Records",
+    "RestorePreview",
     "SegmentResult",
     "SegmentSummary",
     "SignInError",
@@ -58,5 +66,7 @@ __all__ = [
     "VisitResult",
     "back_up",
     "data_folder",
+    "is_protected",
+    "repair",
     "restore",
 ]

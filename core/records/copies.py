@@ -7,6 +7,19 @@ from core.inputs.recording import Channel, Recording
 PADDING_S = 1.0  # other programs fill up an EDF's last data record
 # EDF's rounding is 1 in 65,534 of a channel's range. Two recordings differ by far more.
 COPY_TOLERANCE = 1e-3
+SPREAD_SAMPLES = 20_000
+SPREAD_TOLERANCE = 1e-4
+
+
+def spread(recording: Recording) -> float:
+    """One number that rounding hardly changes, by which likely copies are looked up."""
+    total = 0.0
+    for channel in recording.channels:
+        beginning = channel.samples[:SPREAD_SAMPLES].astype(float)
+        present = beginning[~np.isnan(beginning)]
+        if channel.role is not None and present.size:
+            total += float(np.abs(present - np.median(present)).mean())
+    return total
 
 
 def is_copy(recording: Recording, stored: Recording) -> bool:

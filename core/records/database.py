@@ -4,7 +4,7 @@ import getpass
 import json
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ from core.records.connections import Connections
 from core.records.damage.wording import damage_in
 from core.records.errors import DECODING_ERRORS, DamagedError
 from core.records.protection.roles import User, require
+from core.records.scratch import sweep_noted
 
 Decoded = TypeVar("Decoded")
 
@@ -119,11 +120,12 @@ class Database(Connections):
 
     @contextmanager
     def erasing(self) -> Iterator[sqlite3.Connection]:
-        """As `write`, for a deletion: it needs the right, and leaves nothing in the log."""
+        """As `write`, for a deletion: it needs the right, and leaves no stray copy."""
         require(self.user, "delete")
         with self.write() as connection:
             yield connection
         self.erase_log()
+        sweep_noted(self.path)
 
     def named_operator(self) -> str:
         """The user who is signed in, or else the `operator` preference, which may be empty."""
@@ -140,6 +142,11 @@ class Database(Connections):
         """Add to the audit trail. `action` outlives the patient, so it holds nothing personal."""
         with self.write() as connection:
             chain.append(connection, self.operator(), action, patient_id, detail)
+
+    def try_to_log(self, action: str, detail: str = "") -> None:
+        """For what must work on a full or read-only disk too, such as a backup or a sign-in."""
+        with suppress(InputError):
+            self.log(action, None, detail)
 
 
 def login_name() -> str:

@@ -94,6 +94,7 @@ class Visit:
     `distances.height_cm` is always set to the visit's `height_cm`. `confirmed` holds the keys of
     the queries that the operator answered with "it is right". `order` is the hospital worklist's
     order, as any JSON object; it never follows recordings to another visit.
+    `stated_age_years` serves where the patient has no birth date.
     """
 
     patient_id: int
@@ -111,12 +112,14 @@ class Visit:
     posture: str | None = None
     side: str | None = None
     conclusion: str = ""
+    stated_age_years: float | None = None
     confirmed: tuple[str, ...] = ()
     order: Mapping[str, Any] | None = None
     id: int = 0
 
     def __post_init__(self) -> None:
         check_field("weight_kg", self.weight_kg)
+        check_field("stated_age_years", self.stated_age_years, LIMITS["age_years"])
         check_choice("smoking", self.smoking, (None, *SMOKING))
         check_choice("posture", self.posture, (None, *POSTURES))
         check_choice("side", self.side, (None, *SIDES))
@@ -136,8 +139,9 @@ class Visit:
 
     def subject(self, patient: Patient) -> Subject:
         """What `analyze` needs: the age on the day, and the mean of the cuff readings."""
+        age_years = patient.age_on(self.day)
         return Subject(
-            age_years=patient.age_on(self.day),
+            age_years=self.stated_age_years if age_years is None else age_years,
             sex=patient.sex,
             height_cm=self.height_cm,
             weight_kg=self.weight_kg,

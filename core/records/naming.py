@@ -12,6 +12,12 @@ from core.records.tables import read_rows
 
 _NUMBERED = re.compile(r"\b(patient|visit|recording|study) (\d{1,18})\b")
 _MOVED_BETWEEN = re.compile(r"from patient (\d+) to (\d+)")
+_PARENTS = {
+    "patient_id": "patients",
+    "visit_id": "visits",
+    "recording_id": "recordings",
+    "report_id": "reports",
+}
 
 
 class Naming:
@@ -27,6 +33,18 @@ class Naming:
             found = [row for _, row in read_rows(self._connection, table, "rowid = ?", row_id)]
             self._rows[table, row_id] = found[0] if found else {}
         return self._rows[table, row_id]
+
+    def owner(self, table: str, row_id: object) -> int | None:
+        """The patient that a row belongs to, if they are in the records."""
+        row = self.row(table, row_id)
+        if table == "patients":
+            return row.get("id")
+        if table == "summaries":
+            return self.owner("recordings", row_id)
+        for column, parents in _PARENTS.items():
+            if column in row:
+                return self.owner(parents, row[column])
+        return None
 
     def patient(self, patient_id: object) -> str:
         """With birth date and record number, since names are shared."""

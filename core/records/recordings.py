@@ -14,7 +14,7 @@ from core.inputs.subject import Subject
 from core.records import codec
 from core.records.audit.details import differences
 from core.records.checksums import Row
-from core.records.copies import PADDING_S, is_copy
+from core.records.copies import PADDING_S, SPREAD_TOLERANCE, is_copy, spread
 from core.records.corrections import Corrections
 from core.records.database import Database
 from core.records.errors import DamagedError
@@ -28,9 +28,10 @@ from core.records.texts import needed_line, one_line
 from core.records.values import now, to_json
 from core.records.visits import Visits
 
-_MAY_BE_COPIES = """
+_MAY_BE_COPIES = f"""
 SELECT id FROM recordings WHERE abs(duration_s - ?1) <= ?2 AND (
-    checksum = ?3 OR instr(header, ?4) OR visit_id IN (SELECT id FROM visits WHERE patient_id = ?5)
+    checksum = ?3 OR instr(header, ?4) OR abs(spread - ?6) <= {SPREAD_TOLERANCE} * ?6
+    OR visit_id IN (SELECT id FROM visits WHERE patient_id = ?5)
 ) ORDER BY id
 """
 
@@ -81,6 +82,7 @@ class Recordings:
                 duration_s=recording.duration_s,
                 header=codec.header_of(recording),
                 checksum=checksum,
+                spread=spread(recording),
                 settings=to_json(replace(settings, method=method)),
                 counts=True,
                 operator=one_line("operator", operator) or self.operator_now(visit_id),
@@ -117,28 +119,23 @@ class Recordings:
         with database.read():
             row = database.get("recordings", recording_id, dict)
             where = "recording_id = ? ORDER BY channel, block"
-            blocks: dict[int, list[bytes]] = {}
-            for block in database.select("samples", dict, where, recording_id):
-                blocks.setdefault(block["channel"], []).append(block["data"])
+            blocks = database.select("samples", dict, where, recording_id)
         with database.decoding("recordings", recording_id):
-            recording = codec.recording_from(row["header"], list(blocks.values()))
-        if codec.checksum(recording) != row["checksum"]:
-            raise database.damaged("recordings", recording_id)
-        return recording
+            return loaded(row, blocks)
 
     def find_copy(
         self, recording: Recording, patient_id: int | None = None
     ) -> list[RecordingEntry]:
         """The stored recordings with these signals, even if an export has rounded them.
 
-        It compares those with the same samples or starting time, and all of this patient's.
+        It compares those with the same samples, spread or start, and all of this patient's.
         """
         started = None
         if recording.started_at is not None:
             started = f"{recording.started_at:%Y-%m-%dT%H:%M:%S}"
         clues = (recording.duration_s, PADDING_S, codec.checksum(recording), started, patient_id)
         copies = []
-        for (recording_id,) in self._database.rows(_MAY_BE_COPIES, *clues):
+        for (recording_id,) in self._database.rows(_MAY_BE_COPIES, *clues, spread(recording)):
             with suppress(DamagedError):  # importing it again is the remedy
                 if is_copy(recording, self.load(recording_id)):
                     copies.append(self.get(recording_id))
@@ -275,6 +272,17 @@ class Recordings:
             operator=row["operator"] or "",
             kept=bool(row["kept"]),
         )
+
+
+def loaded(row: Row, blocks: Sequence[Row]) -> Recording:
+    """The recording in this row, with its rows of samples in order."""
+    by_channel: dict[int, list[bytes]] = {}
+    for block in blocks:
+        by_channel.setdefault(block["channel"], []).append(block["data"])
+    recording = codec.recording_from(row["header"], list(by_channel.values()))
+    if codec.checksum(recording) != row["checksum"]:
+        raise ValueError("the samples differ from those that were saved")
+    return recording
 
 
 def _summary_basis(inputs: str, samples_checksum: int) -> str:

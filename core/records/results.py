@@ -69,6 +69,7 @@ class VisitResult:
     simulated: bool
     measurements: tuple[Measurement, ...] = ()
     method: str | None = None
+    output_from_ppg: bool = False
     values: Mapping[str, float | None] = field(default_factory=dict)
     sources: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
 
@@ -97,16 +98,18 @@ def visit_result(visit: Visit, method: str | None, recordings: Recordings) -> Vi
     eligible = [each for each in measurements if each.why_out in (None, TOO_POOR_FOR_MEDIAN)]
     used = [each for each in eligible if each.in_median] or eligible
     by_segment = {name: _usable_for(name, eligible) for name in SEGMENTS}
-    sources = _sources(used, by_segment)
+    for_output = _usable_for_output(used)
+    sources = _sources(used, by_segment, for_output)
     return VisitResult(
         visit=visit,
         recording_ids=_ids(used),
         segments={name: _segment_result(name, each) for name, each in by_segment.items()},
         heart_rate_bpm=_median(each.summary.heart_rate_bpm for each in used),
-        cardiac_output_l_min=_median(each.summary.cardiac_output_l_min for each in used),
+        cardiac_output_l_min=_median(each.summary.cardiac_output_l_min for each in for_output),
         simulated=any(each.entry.simulated for each in used),
         measurements=measurements,
         method=method,
+        output_from_ppg=any(each.summary.output_from_ppg for each in for_output),
         values={
             column: _median(each.summary.values[column] for each in behind)
             for column, behind in sources.items()
@@ -167,8 +170,19 @@ def _usable_for(name: str, eligible: Sequence[Measurement]) -> list[Measurement]
     ]
 
 
+def _usable_for_output(used: Sequence[Measurement]) -> list[Measurement]:
+    """A cardiac output from the PPG is rougher, and is never pooled with one from a pressure."""
+    measured = [each for each in used if each.summary.cardiac_output_l_min is not None]
+    from_pressure = [each for each in used if not each.summary.output_from_ppg]
+    if any(not each.summary.output_from_ppg for each in measured):
+        return from_pressure
+    return [each for each in used if each.summary.output_from_ppg] or from_pressure
+
+
 def _sources(
-    used: Sequence[Measurement], by_segment: Mapping[str, Sequence[Measurement]]
+    used: Sequence[Measurement],
+    by_segment: Mapping[str, Sequence[Measurement]],
+    for_output: Sequence[Measurement],
 ) -> dict[str, list[Measurement]]:
     """For each of the catalogue's columns, the measurements that give it."""
     sources = {}
@@ -176,6 +190,8 @@ def _sources(
         candidates = used
         if column.keys[0] == catalogue.SEGMENT.key:
             candidates = by_segment[column.keys[1]]
+        elif column.keys[0] == catalogue.CARDIAC_OUTPUT.key:
+            candidates = for_output
         sources[column.name] = [
             each for each in candidates if each.summary.values.get(column.name) is not None
         ]

@@ -8,7 +8,7 @@ from typing import Any
 
 from core.errors import InputError
 from core.records import schema
-from core.records.errors import DamagedError, database_errors, primary_code
+from core.records.errors import DamagedError, database_errors, explained, primary_code
 from core.records.folder import log_path
 from core.support.files import atomic_write
 
@@ -51,11 +51,8 @@ def driver(*, encrypted: bool) -> Any:
 
 def _connect(path: Path, key: bytes | None, mode: str) -> sqlite3.Connection:
     module = driver(encrypted=key is not None)
-    # SQLite takes no host in a URI, so a network path keeps its two slashes.
-    location = path.absolute().as_uri().removeprefix("file://")
-    location = location if location.startswith("/") else f"//{location}"
     connection: sqlite3.Connection = module.connect(
-        f"file://{location}?mode={mode}",
+        _uri(path, mode),
         uri=True,
         timeout=BUSY_TIMEOUT_S,
         isolation_level=None,
@@ -112,6 +109,22 @@ def check(connection: sqlite3.Connection, path: Path, tables: Sequence[str] = ()
             raise DamagedError.at(path)
 
 
+def is_valid(path: Path, key: bytes | None) -> bool:
+    """Whether the file is Upstroke's, with a valid structure. Its rows may still be damaged."""
+    try:
+        with explained(path), closing(connect_to_records(path, key, read_only=True)) as connection:
+            check(connection, path)
+    except DamagedError:
+        return False
+    return True
+
+
+def merge_log(path: Path, key: bytes | None) -> None:
+    """Make the database one file, which can be replaced. It fails while anyone else has it open."""
+    with closing(connect(path, key)) as connection:
+        connection.execute("PRAGMA journal_mode = DELETE").fetchall()
+
+
 def create(path: Path) -> None:
     """Make an empty database, whole or not at all."""
     with atomic_write(path) as scratch, closing(connect(scratch, None)) as connection:
@@ -125,6 +138,35 @@ def copy(source: sqlite3.Connection, scratch: Path, key: bytes | None) -> None:
         target.execute("PRAGMA journal_mode = OFF")
         source.backup(target)
         target.execute("PRAGMA journal_mode = DELETE")  # one file, which opens from any medium
+
+
+def copy_file(source: Path, source_key: bytes | None, scratch: Path, key: bytes | None) -> None:
+    """Fill an empty file with another database, and give it `key`. It never decrypts."""
+    if key == source_key:
+        with closing(connect(source, key, read_only=True)) as connection:
+            copy(connection, scratch, key)
+        return
+    assert key is not None
+    with closing(connect(scratch, key)) as target:
+        target.executescript("PRAGMA journal_mode = OFF; PRAGMA foreign_keys = OFF")
+        source_raw_key = "" if source_key is None else raw_key(source_key)
+        target.execute("ATTACH ? AS source KEY ?", (_uri(source, "ro"), source_raw_key))
+        target.execute("BEGIN")
+        target.execute("SELECT sqlcipher_export('main', 'source')").fetchall()
+        # The export leaves these behind, and adds to the numbers given instead of copying them.
+        for pragma in ("application_id", "user_version"):
+            value = target.execute(f"PRAGMA source.{pragma}").fetchall()[0][0]
+            target.execute(f"PRAGMA main.{pragma} = {value}")
+        target.execute("DELETE FROM main.sqlite_sequence")
+        target.execute("INSERT INTO main.sqlite_sequence SELECT * FROM source.sqlite_sequence")
+        target.commit()
+
+
+def _uri(path: Path, mode: str) -> str:
+    location = path.absolute().as_uri().removeprefix("file://")
+    if not location.startswith("/"):  # SQLite takes no host, so a network path keeps its slashes
+        location = f"//{location}"
+    return f"file://{location}?mode={mode}"
 
 
 def _lenient_text(data: bytes) -> str:

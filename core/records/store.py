@@ -6,29 +6,32 @@ from pathlib import Path
 from typing import Self
 
 from core.clinical.change import ASSUMED_VARIATION, variation_in
-from core.records import backup, results
+from core.records import results
 from core.records.audit.trail import Audit
+from core.records.backup.daily import DailyBackup
 from core.records.captures import Captures
 from core.records.corrections import Corrections
-from core.records.damage.finding import check_whole, find_damage
-from core.records.errors import Damage, DamagedError
+from core.records.errors import DamagedError
 from core.records.filing.changes import Filing
 from core.records.filing.steps import Step
 from core.records.folder import database_path
-from core.records.opening import open_database
+from core.records.opening import open_beside, open_held
 from core.records.patients import Patients
 from core.records.preferences import Preferences
 from core.records.protection import roles
+from core.records.protection.access import Credentials
+from core.records.protection.users import Users
 from core.records.recordings import Recordings
 from core.records.reports.deliveries import Deliveries
 from core.records.reports.issued import Reports
 from core.records.reports.status import ReportStatuses
 from core.records.results import TrendPoint, VisitResult
 from core.records.studies.store import Studies
+from core.records.upkeep import Upkeep
 from core.records.visits import Visits
 
 
-class Records:
+class Records(Upkeep):
     """The records in `folder`, by default `data_folder()`. They are made if there are none.
 
         with Records() as records:
@@ -40,14 +43,28 @@ class Records:
 
     Any thread may call any method. A change is whole and on the disk when its call returns,
     with its line in the audit trail. Every failure is an `InputError` with a message for the
-    user, and changes nothing: `InUseError` when another copy is running, and `DamagedError`
-    when the remedy is `restore`. With `read_only`, the records open beside a running copy.
+    user, and changes nothing: `InUseError` when another copy is running, `DamagedError`,
+    `SignInError` when protected records lack the right `credentials`, and `NotAllowedError`.
+
+    With `read_only` or `shared`, existing records open beside a running copy. Shared records can
+    be written to, but not restored or protected.
     """
 
-    def __init__(self, folder: Path | None = None, *, read_only: bool = False) -> None:
+    def __init__(
+        self,
+        folder: Path | None = None,
+        *,
+        read_only: bool = False,
+        shared: bool = False,
+        credentials: Credentials | None = None,
+    ) -> None:
         self.path = database_path(folder)
+        self._holds_folder = not (read_only or shared)
         with ExitStack() as stack:
-            database = open_database(self.path, stack, read_only=read_only)
+            if self._holds_folder:
+                database = open_held(self.path, stack, credentials)
+            else:
+                database = open_beside(self.path, stack, credentials, read_only=read_only)
             self._opened = stack.pop_all()
         self._database = database
         self.patients = Patients(database)
@@ -62,6 +79,12 @@ class Records:
         self.studies = Studies(database, self.visits, self._filing)
         self.audit = Audit(database)
         self.preferences = Preferences(database)
+        self.daily_backup = DailyBackup(database, self.preferences)
+        self.users = Users(database)
+        if not database.read_only:
+            self._finish_protecting()
+        if self.protected and self._holds_folder:
+            database.try_to_log("signed in")
 
     def __enter__(self) -> Self:
         return self
@@ -71,6 +94,11 @@ class Records:
 
     def close(self) -> None:
         self._opened.close()
+
+    @property
+    def read_only(self) -> bool:
+        """Also of shared records in a folder that cannot be written to."""
+        return self._database.read_only
 
     @property
     def operator(self) -> str:
@@ -85,6 +113,10 @@ class Records:
     @property
     def protected(self) -> bool:
         return self.user is not None
+
+    def sign_in(self, credentials: Credentials) -> roles.User:
+        """Unlock the screen or change the user. A recording under way goes on."""
+        return self.users.sign_in(credentials)
 
     def may(self, right: str) -> bool:
         """Whether the user may `delete`, `sign` or `administer`."""
@@ -148,31 +180,7 @@ class Records:
         """Take a step back, unless its visits have changed since. Undoing the result redoes it."""
         return self._filing.undo(step)
 
-    @property
-    def damage_seen(self) -> bool:
-        """Whether a damaged record was met, or passed over, since the records were opened."""
-        return self._database.damage_seen
-
-    def damage(self) -> list[Damage]:
-        """Read everything, and list the damaged records. This takes time."""
-        with self._database.read() as connection:
-            return find_damage(connection, self.path)
-
-    def check(self) -> None:
-        """Read everything, and raise DamagedError if any of it is damaged. This takes time."""
-        with self._database.read() as connection:
-            check_whole(connection, self.path)
-
-    def back_up(self, target: Path, *, overwrite: bool = False) -> None:
-        """Write all the records to one checked file. Other threads carry on meanwhile."""
-        backup.back_up(target, self.path.parent, overwrite=overwrite)
-
-    def restore(self, source: Path) -> Path | None:
-        """Replace all the records with a backup, and return where the replaced ones were kept.
-
-        This object stays usable, but every id and value read from it before is void.
-        """
-        with self._database.disconnected():
-            kept = backup.restore_held(Path(source), self.path)
-            self.captures.forget_running()
+    def restore(self, source: Path, credentials: Credentials | None = None) -> Path | None:
+        kept = super().restore(source, credentials)
+        self.captures.forget_running()
         return kept

@@ -62,6 +62,7 @@ class Summary:
     corrections: int
     method: str
     version: str
+    output_from_ppg: bool = False
     values: Mapping[str, float | None] = field(default_factory=dict)
     reasons: Mapping[str, str] = field(default_factory=dict)
 
@@ -77,6 +78,7 @@ class Summary:
             corrections=len(analysis.corrections),
             method=analysis.settings.method,
             version=VERSION,
+            output_from_ppg=analysis.cardiac_output.from_ppg,
             values=catalogue.all_values(figures),
             reasons=_reasons_in(figures),
         )

@@ -28,7 +28,12 @@ def next_id(connection: sqlite3.Connection, table: str) -> int:
     """Known before the row is written, because its checksum covers it."""
     given = first_value(connection, "SELECT seq FROM sqlite_sequence WHERE name = ?", table)
     highest = first_value(connection, f"SELECT max(rowid) FROM {table}")
-    return max(int(given or 0), highest or 0) + 1
+    return max(given if isinstance(given, int) else 0, highest or 0) + 1
+
+
+def set_highest_number(connection: sqlite3.Connection, table: str, highest: int) -> None:
+    connection.execute("DELETE FROM sqlite_sequence WHERE name = ?", (table,))
+    connection.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", (table, highest))
 
 
 def insert_row(connection: sqlite3.Connection, table: str, row: Mapping[str, Any]) -> None:

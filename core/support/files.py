@@ -10,6 +10,7 @@ from pathlib import Path
 from core.errors import InputError
 
 PRIVATE_FILE = 0o600  # whatever Upstroke writes may be about a patient
+SCRATCH_PATTERN = f".upstroke-{'[0-9a-f]' * 12}*"
 
 
 def check_writable(path: Path, *, overwrite: bool = False) -> None:

@@ -1,8 +1,6 @@
 """Reading a whole database for damage."""
 
-import json
 import sqlite3
-import zlib
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
@@ -16,6 +14,7 @@ from core.records.errors import DECODING_ERRORS, Damage, DamagedError
 from core.records.filing.steps import settings_of
 from core.records.patients import patient_from
 from core.records.preferences import preference_from
+from core.records.recordings import loaded
 from core.records.reports.issued import check_as_issued
 from core.records.tables import first_value, read_rows, table_names
 from core.records.visits import visit_from
@@ -38,51 +37,55 @@ def find_damage(connection: sqlite3.Connection, path: Path) -> list[Damage]:
         return []  # how a later release packs its data is unknown
     places = list(_unreadable_rows(connection, has_checksums=version > 1))
     places += [(row[0], row[1]) for row in connection.execute("PRAGMA foreign_key_check")]
+    places += [("recordings", row_id) for row_id in _unloadable_recordings(connection)]
+    if not _numbering_is_valid(connection):
+        raise DamagedError.at(path)
     if version > 1:
-        places += [("recordings", row_id) for row_id in _incomplete_recordings(connection)]
         unnoted = set(chain.breaks(connection)) - chain.noted_breaks(connection)
         places += [("audit", line_id) for line_id in sorted(unnoted)]
     return list(dict.fromkeys(damage_in(connection, table, row_id) for table, row_id in places))
+
+
+def can_decode(table: str, row: Row) -> bool:
+    try:
+        _ROW_DECODERS.get(table, dict)(row)
+    except DECODING_ERRORS:
+        return False
+    return True
 
 
 def _unreadable_rows(
     connection: sqlite3.Connection, *, has_checksums: bool
 ) -> Iterator[tuple[str, int]]:
     for table in table_names(connection):
-        decode = _ROW_DECODERS.get(table, dict)
         for row_id, row in read_rows(connection, table):
-            try:
-                decode(row)
-            except DECODING_ERRORS:
+            if (has_checksums and not is_intact(table, row)) or not can_decode(table, row):
                 yield table, row_id
-            else:
-                if has_checksums and not is_intact(table, row):
-                    yield table, row_id
 
 
-def _incomplete_recordings(connection: sqlite3.Connection) -> Iterator[int]:
-    """Those that have lost a whole row of samples, which no row's checksum can show."""
-    sql = "SELECT id, header, duration_s FROM recordings"
-    for recording_id, header, duration_s in connection.execute(sql).fetchall():
-        counts = connection.execute(
-            "SELECT count(*), max(block) + 1 FROM samples WHERE recording_id = ? "
-            "GROUP BY channel ORDER BY channel",
-            (recording_id,),
-        ).fetchall()
+def _unloadable_recordings(connection: sqlite3.Connection) -> Iterator[int]:
+    """A whole row of samples may be missing, which no row's checksum can show."""
+    where = "recording_id = ? ORDER BY channel, block"
+    for recording_id, row in read_rows(connection, "recordings"):
+        blocks = [block for _, block in read_rows(connection, "samples", where, recording_id)]
         try:
-            rates_hz = [channel["rate_hz"] for channel in json.loads(header)["channels"]]
-            spans_s = [
-                blocks * codec.BLOCK_SAMPLES / rate_hz
-                for (blocks, _), rate_hz in zip(counts, rates_hz, strict=True)
-            ]
-            if max(spans_s) < duration_s or any(found != last for found, last in counts):
-                yield recording_id
+            loaded(row, blocks)
         except DECODING_ERRORS:
             yield recording_id
 
 
+def _numbering_is_valid(connection: sqlite3.Connection) -> bool:
+    """SQLite's own table of the numbers given so far is the one without checksums."""
+    names = table_names(connection)
+    for table, given in connection.execute("SELECT name, seq FROM sqlite_sequence").fetchall():
+        if table not in names or type(given) is not int:
+            return False
+        if given < (first_value(connection, f"SELECT max(rowid) FROM {table}") or 0):
+            return False
+    return True
+
+
 def _decode_recording(row: Row) -> None:
-    codec.recording_from(row["header"])
     settings_of(row)
     datetime.fromisoformat(row["saved_at"])
 
@@ -98,7 +101,6 @@ _ROW_DECODERS: dict[str, Callable[[Row], object]] = {
     "patients": patient_from,
     "visits": visit_from,
     "recordings": _decode_recording,
-    "samples": lambda row: zlib.decompress(row["data"]),
     "corrections": history_from,
     "captures": _decode_capture,
     "reports": check_as_issued,

@@ -12,6 +12,7 @@ ALTER TABLE patients ADD COLUMN placeholder INTEGER;
 ALTER TABLE visits ADD COLUMN details TEXT;
 ALTER TABLE recordings ADD COLUMN operator TEXT;
 ALTER TABLE recordings ADD COLUMN kept INTEGER;
+ALTER TABLE recordings ADD COLUMN spread REAL;
 ALTER TABLE captures ADD COLUMN operator TEXT;
 ALTER TABLE reports ADD COLUMN visit_state TEXT;
 ALTER TABLE reports ADD COLUMN recording_ids TEXT;

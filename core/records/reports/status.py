@@ -69,7 +69,7 @@ class ReportStatuses:
         }
 
     def _patient_of(self, recording_id: int) -> int | None:
-        sql = "SELECT patient_id FROM visits WHERE id = (SELECT visit_id FROM recordings WHERE id = ?)"
+        sql = "SELECT patient_id FROM visits v JOIN recordings r ON v.id = visit_id WHERE r.id = ?"
         rows = self._database.rows(sql, recording_id)
         return rows[0][0] if rows else None
 

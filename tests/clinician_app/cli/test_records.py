@@ -1,4 +1,5 @@
 import json
+import os
 
 import pydicom
 import pytest
@@ -6,7 +7,8 @@ import pytest
 from clinician_app.cli import main
 from core.formats import read_recording
 from core.records import Records
-from tests.core.records.examples import PDF, demo_patient, demo_visit, simulated
+from core.records.protection import keyring
+from tests.core.records.examples import PDF, QUICK_HASH, demo_patient, demo_visit, simulated
 
 
 @pytest.fixture
@@ -92,3 +94,63 @@ def test_reading_makes_no_records(data_folder, capsys, line):
     assert records_command(line) == 1
     assert "no records" in capsys.readouterr().err
     assert not data_folder.exists()
+
+
+def test_exports_and_backups_are_private_and_in_the_audit_trail(window, tmp_path):
+    assert records_command("export --output a.edf --recording 1") == 0
+    assert records_command("export --output a.csv --anonymised") == 0
+    assert records_command("backup copy") == 0
+    assert records_command(f"backup --daily --folder {tmp_path}") == 0
+    lines = [(line.action, line.patient_id) for line in window.audit.entries(limit=5)]
+    assert lines[0] == ("made the daily backup", None)
+    assert lines[2:] == [
+        ("backed up the records", None),
+        ("exported an anonymised table of visits", None),
+        ("exported recording 1 as EDF", 1),
+    ]
+    if os.name == "posix":
+        assert {path.stat().st_mode & 0o777 for path in tmp_path.iterdir()} == {0o600}
+
+
+def test_damage_is_named_and_repaired(window, capsys):
+    assert records_command("check") == 0
+    seal = capsys.readouterr().out.split()[-1]
+    window.close()
+    window.path.write_bytes(window.path.read_bytes().replace(b'_cm": 62.5', b'_cm": 72.5'))
+    assert records_command("check") == 1
+    assert "visit of 2024-03-15, for Demo Zoë (born 1978-06-01)" in capsys.readouterr().out
+    for line in ("list --patient 1", "backup copy", "export --output a.csv"):
+        assert records_command(line) == 1
+    assert records_command("repair") == 0
+    assert records_command(f"check --seal {seal}") == 0
+    assert records_command("check --seal 1234") == 1
+
+
+def test_protected_records_take_a_user_and_a_password_or_the_key(
+    window, tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setattr(keyring, "PASSWORD_COST", QUICK_HASH)
+    (tmp_path / "one").write_text("Demo password\r\n", encoding="utf-16", newline="")
+    (tmp_path / "two").write_text("Demo 비밀번호 two", encoding="utf-8")
+    admin = "--user Demo --password-file one"
+    nurse = "--user Nurse --password-file two"
+    assert records_command(f"protect {admin}") == 1
+    window.close()
+    assert records_command(f"protect {admin}") == 0
+    (tmp_path / "key").write_text(capsys.readouterr().out)
+    assert records_command(f"users --add Nurse --new-password-file two {admin}") == 0
+    for line, message in (
+        ("list", "--user NAME and --password-file"),
+        ("list --user Demo --password-file two", "password is wrong"),
+        ("list --user Demo --password-file none", "Cannot read none"),
+        (f"protect {admin}", "protected already"),
+        (f"recovery-key {nurse}", "Only an administrator"),
+    ):
+        assert records_command(line) == 1
+        assert message in capsys.readouterr().err
+    assert records_command(f"backup copy {nurse}") == 0
+    assert printed(f"audit {nurse}", capsys)[-1]["who"] == "Nurse"
+    assert records_command("restore copy --password-file key") == 0
+    monkeypatch.setattr("sys.stdin.isatty", lambda: True)
+    monkeypatch.setattr("getpass.getpass", lambda _: "Demo password")
+    assert len(printed("list --user Demo", capsys)) == 2

@@ -1,7 +1,8 @@
 import pytest
 
 from core.records import Records
-from tests.core.records.examples import demo_patient, demo_visit, ramp
+from core.records.protection import keyring
+from tests.core.records.examples import QUICK_HASH, demo_patient, demo_visit, ramp
 
 
 @pytest.fixture
@@ -23,3 +24,8 @@ def visit(records, patient):
 @pytest.fixture
 def entry(records, visit):
     return records.recordings.add(visit.id, ramp(0, 1000))
+
+
+@pytest.fixture(autouse=True)
+def quick_password_hash(monkeypatch):
+    monkeypatch.setattr(keyring, "PASSWORD_COST", QUICK_HASH)

@@ -207,8 +207,7 @@ def test_a_migration_is_backed_up_first_and_applies_to_a_restored_backup(
     version = schema.latest_version()
     step = "ALTER TABLE patients ADD COLUMN ward TEXT;"
     monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, schema.Migration(step)])
-    with pytest.raises(InputError, match="older format"):
-        Records(read_only=True)
+    Records(read_only=True).close()
     assert_whole()
     (kept,) = (closed.parent / "backups").iterdir()
     assert run_sql(kept, "PRAGMA user_version") == [(version,)]
