@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 
 from clinician_app import theme
+from clinician_app.hospital.worklist import WorklistButton
 from clinician_app.naming import named, visit_name
 from clinician_app.patient.editor import PatientEditor, holdings_of
 from clinician_app.patient.finder import PatientFinder
@@ -46,7 +47,8 @@ class PatientScreen(QWidget):
         self._listed: list[Visit] = []
         self.finder = PatientFinder(workspace.records)
         self.new = button("New patient…", "Add a patient (Ctrl+N)", self.add_patient)
-        side = card((self.finder, 1), self.new, title="Patients")
+        self.worklist = WorklistButton(workspace, self.may_leave)
+        side = card((self.finder, 1), self.worklist, self.new, title="Patients")
         side.setFixedWidth(290)
         self._pages = QStackedWidget()
         self._pages.addWidget(self._welcome())

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFrame
 from clinician_app.charts.velocity import age_chart
 from clinician_app.charts.view import ChartView
 from clinician_app.figures import velocity
+from clinician_app.figures.estimates import visit_central, visit_output
 from clinician_app.figures.headline import (
     HEADLINE_DIGITS,
     age_chart_note,
@@ -21,7 +22,7 @@ from clinician_app.widgets.table import Table
 from clinician_app.wording import QUALITY_NAMES, SEGMENT_NAMES, heading, number, sentence, shown
 from clinician_app.workspace import Outcome, Workspace
 from core import clinical
-from core.results.catalogue import PWV, PWV_SD, TRANSIT
+from core.results.catalogue import CARDIAC_OUTPUT, CENTRAL, PWV, PWV_SD, TRANSIT
 
 LEADING_FIGURE_PX = 46
 OTHER_FIGURE_PX = 28
@@ -129,7 +130,25 @@ def _notes(outcome: Outcome) -> list[str]:
         notes.append(f"Cuff: {velocity.cuff_note(visit)}.")
     if path_cm := visit.distances.paths_cm.get("aortic"):
         notes.append(velocity.path_note("aortic", path_cm, visit.distances))
+    notes += _estimates(outcome)
     notes.append(sentence(velocity.visit_corrections_note(outcome.measurements)))
     notes.append(velocity.ectopics_note(outcome.measurements))
     notes.append(velocity.change_note(outcome.trend, visit))
     return [note for note in notes if note]
+
+
+def _estimates(outcome: Outcome) -> list[str]:
+    """The medians that the report gives, since their own tabs show one measurement."""
+    visit = outcome.visit_result.visit
+    central = visit_central(outcome.measurements, visit)
+    output = visit_output(outcome.measurements, visit)
+    notes = []
+    if central.parts:
+        systolic = central.value(CENTRAL["systolic_mmhg"])
+        diastolic = central.value(CENTRAL["diastolic_mmhg"])
+        pressures = f"{systolic.text}/{diastolic.text} {systolic.unit}"
+        notes.append(f"Estimated aortic pressure: {pressures}, {central.basis}.")
+    if output.parts:
+        flow = output.value(CARDIAC_OUTPUT["l_min"])
+        notes.append(f"Estimated cardiac output: {flow.text} {flow.unit}, {output.basis}.")
+    return notes

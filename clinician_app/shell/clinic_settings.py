@@ -39,6 +39,7 @@ class ClinicSettings(QWidget):
         self.operator = Entry("operator", "Operator", "Named on reports and in the audit trail")
         self.name.setText(preferences.get("clinic_name", ""))
         self.operator.setText(workspace.records.operator)
+        self.operator.setEnabled(not workspace.records.protected)  # the user is the operator
         self._logo_view = label(kind="muted")
         self._logo_view.setFixedHeight(44)
         self.choose_logo = button("Choose logo…", "A picture for the report", self._choose_logo)
@@ -121,12 +122,13 @@ class ClinicSettings(QWidget):
 
     def save(self) -> None:
         values = {
-            "operator": self.operator.text().strip() or None,
             "clinic_name": self.name.text().strip() or None,
             "logo": self._logo,
             "spo2_curve": self._typed_curve(),
             "simulated_ppg": self.ppg.isChecked() or None,
         }
+        if self.operator.isEnabled():
+            values["operator"] = self.operator.text().strip() or None
         values |= {key: box.currentData() for key, box in self.choices.items()}
         for key, value in values.items():
             self._workspace.records.preferences.set(key, value, audit=key != "theme")

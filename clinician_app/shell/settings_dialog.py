@@ -2,6 +2,8 @@
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from clinician_app.hospital.settings import HospitalSettings
+from clinician_app.report.reference_settings import ReferenceSettings
 from clinician_app.shell.clinic_settings import ClinicSettings
 from clinician_app.widgets import messages
 from clinician_app.widgets.basics import button, described, label, say
@@ -14,9 +16,13 @@ class SettingsDialog(messages.Dialog):
         super().__init__(parent, "Settings")
         self._workspace = workspace
         self.clinic = ClinicSettings(workspace)
-        self._pages = {
-            "Clinic and display": self.clinic,
+        self.reference = ReferenceSettings(workspace)
+        self.hospital = HospitalSettings(workspace)
+        self._pages: dict[str, ClinicSettings | ReferenceSettings | HospitalSettings] = {
+            "Clinic and display": self.clinic
         }
+        if workspace.records.may("administer"):
+            self._pages |= {"Reference values": self.reference, "Hospital": self.hospital}
         self.tabs = QTabWidget()
         described(self.tabs.tabBar(), "Kind of setting")
         for title, page in self._pages.items():

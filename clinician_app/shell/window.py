@@ -7,6 +7,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow
 
+from clinician_app.hospital.queue_view import QueueButton
 from clinician_app.shell.file_opener import FileOpener
 from clinician_app.shell.header import Header
 from clinician_app.shell.keeping.interrupted import offer_interrupted
@@ -103,6 +104,7 @@ class MainWindow(QMainWindow):
         bar.setContentsMargins(6, 0, 10, 0)
         bar.addPermanentWidget(BusyBar(self.workspace.worker))
         bar.addPermanentWidget(BusyBar(self.workspace.errands, "Writing…"))
+        bar.addPermanentWidget(QueueButton(self.workspace))
         bar.addPermanentWidget(label(NOT_CERTIFIED, "caption"))
 
     def _show_context(self) -> None:

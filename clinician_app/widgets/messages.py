@@ -91,10 +91,3 @@ def ask_save_path(parent: QWidget, title: str, name: str, kinds: str) -> Path | 
     path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return path
-
-
-def file_stem(*parts: str) -> str:
-    """Users' text as part of a file name that every system accepts."""
-    text = " ".join(filter(None, parts))
-    kept = "".join(each if each.isalnum() or each in " -_" else "_" for each in text)
-    return kept.strip()[:70] or "upstroke"
