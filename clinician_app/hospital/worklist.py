@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from clinician_app.hospital.worker import HospitalWorker
@@ -12,6 +14,7 @@ from clinician_app.visits import new_visit, todays_visit
 from clinician_app.widgets import messages
 from clinician_app.widgets.basics import button, described, label, row, say
 from clinician_app.widgets.table import Table
+from clinician_app.wording import counted
 from clinician_app.workspace import Workspace
 from core.errors import InputError
 from core.hospital.matching import Match, match
@@ -83,9 +86,17 @@ class WorklistDialog(messages.Dialog):
         self.finished.connect(self.worker.cancel)
         self._ask()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Down and self.search.hasFocus():
+            self.table.setFocus()
+            self.table.selectRow(0)
+        else:
+            super().keyPressEvent(event)
+
     def _ask(self) -> None:
         hospital = Hospital.of(self._workspace.records)
         self._take([])
+        self.choose.setEnabled(False)
         say(self.state, f"Asking {hospital.worklist}…", "info")
         self.worker.exchange(hospital, lambda client: client.orders(date.today()), self._take)
 
@@ -115,7 +126,10 @@ class WorklistDialog(messages.Dialog):
         elif not self._orders:
             say(self.state, "The worklist has no order for today.", "info")
         else:
-            say(self.state, f"{len(self._listed)} of today's {len(self._orders)} orders.", "info")
+            text = f"{counted(len(self._orders), 'order')} for today."
+            if len(self._listed) < len(self._orders):
+                text += f" The search finds {len(self._listed)}."
+            say(self.state, text, "info")
 
     def _choose(self) -> None:
         if (index := self.table.chosen) is None:

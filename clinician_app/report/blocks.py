@@ -119,7 +119,7 @@ class Number:
         fit = min(1, box.width() / needed)
         y = box.top() + 0.95 * self.size
         end = canvas.text(box.left(), y, text, fit * self.size, bold=not self.value.absent)
-        canvas.text(end, y, unit, fit * small, INK.muted)
+        canvas.text(end - 0.1 * fit * self.size, y, unit, fit * small, INK.muted)
 
 
 @dataclass(frozen=True)

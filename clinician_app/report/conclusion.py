@@ -14,7 +14,7 @@ class ConclusionBox(QPlainTextEdit):
     """The text is saved when the box is left, always to the visit that it was typed for."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(placeholderText="Conclusion, printed on page 1", tabChangesFocus=True)
+        super().__init__(placeholderText="Printed on page 1", tabChangesFocus=True)
         described(self, "Conclusion", "Saved with the visit when you leave this box")
         self._workspace = workspace
         self._visit_id = 0

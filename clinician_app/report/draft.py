@@ -8,6 +8,7 @@ from clinician_app.circulation.choice import circulation_choice, circulation_wor
 from clinician_app.following import Following
 from clinician_app.report.content import Content
 from clinician_app.report.document import Report
+from clinician_app.report.issuing import already_issued, as_issued
 from clinician_app.report.paper import PAPERS_MM
 from clinician_app.report.patient_sheet import PatientSheet
 from clinician_app.report.viewer import Viewer
@@ -88,9 +89,18 @@ class Draft(Following):
             self.viewer.show_pages(None, str(error))
             return
         self._document = document
-        self.viewer.show_pages(
-            document, document.font_warning, from_top=not _alike(before, document)
-        )
+        self.show_document(from_top=not _alike(before, document))
+
+    def show_document(self, *, from_top: bool = False) -> None:
+        """With its number, once a report that says the same has been issued."""
+        document = self._document
+        if document is None:
+            return
+        records = self.workspace.records
+        with self.workspace.guarded():
+            if isinstance(document, Report) and (same := already_issued(records, document)):
+                document = as_issued(records, document, same)
+        self.viewer.show_pages(document, document.font_warning, from_top=from_top)
 
     def _sources(self, outcome: Outcome) -> object:
         return outcome, self._model, self.for_patient, self._from_preferences()

@@ -21,6 +21,7 @@ from clinician_app.report.blocks import (
 )
 from clinician_app.report.content import Content, Issue, one_line
 from clinician_app.wording import ABSENT, number
+from core.hospital.order import Order
 from core.results.catalogue import HEART_RATE
 
 UNNAMED = "Name not given"
@@ -51,6 +52,10 @@ def patient_name(content: Content, font_warning: str) -> Block:
 def patient_and_visit(content: Content, font_warning: str) -> Block:
     rows = [_fields(_patient_fields(content)), _fields(_visit_fields(content))]
     lines = [_line("Cuff pressure", _cuff(content))]
+    if content.visit is not None and content.visit.order is not None:
+        lines.append(
+            _line("Accession no.", Order.from_json(content.visit.order).accession_number or ABSENT)
+        )
     for name, text in free_texts(content).items():
         shown = one_line(text, LONGEST_ON_PAGE_ONE)
         lines.append(_line(name, f"{shown} (in full on page 2)" if is_cut(text) else shown))

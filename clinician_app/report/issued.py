@@ -25,7 +25,7 @@ class IssuedReports(QWidget):
         self._sender = ArchiveSender.of(workspace)
         self._reports: list[IssuedReport] = []
         self.table = Table("Issued reports", 26)
-        self.table.set_columns({"No.": 52, "Issued": 134, "Status": 90})
+        self.table.set_columns({"No.": 54, "Issued": 142, "Status": 90})
         self.note = label("", "caption", wrap=True)
         self.open_button = button("Open", "Show this report as it was issued", self._open)
         self.copy_button = button("Save copy…", "Save this report as a PDF", self._copy)

@@ -27,7 +27,7 @@ class Preview(QAbstractScrollArea):
 
     def __init__(self) -> None:
         super().__init__()
-        self._pages: Printable | None = None
+        self.pages: Printable | None = None
         self._whole = False
         self._painted: dict[int, QPixmap] = {}
         self.setAccessibleName("Report preview")
@@ -39,7 +39,7 @@ class Preview(QAbstractScrollArea):
 
     @property
     def page_count(self) -> int:
-        return self._pages.page_count if self._pages else 0
+        return self.pages.page_count if self.pages else 0
 
     @property
     def page(self) -> int:
@@ -48,7 +48,7 @@ class Preview(QAbstractScrollArea):
         return min(middle // self._pitch(), max(self.page_count - 1, 0))
 
     def show_pages(self, pages: Printable | None, *, from_top: bool) -> None:
-        self._pages = pages
+        self.pages = pages
         self._painted = {}
         self._arrange(0 if from_top else self.verticalScrollBar().value())
 
@@ -103,16 +103,16 @@ class Preview(QAbstractScrollArea):
         ratio = self.devicePixelRatioF()
         pixmap = self._painted.get(index)
         if pixmap is None or pixmap.size() != size * ratio:
-            assert self._pages is not None
+            assert self.pages is not None
             pixmap = QPixmap(size * ratio)
             pixmap.fill(Qt.GlobalColor.white)
             with QPainter(pixmap) as painter:
-                self._pages.paint_page(painter, index, QRectF(pixmap.rect()))
+                self.pages.paint_page(painter, index, QRectF(pixmap.rect()))
             pixmap.setDevicePixelRatio(ratio)
         return pixmap
 
     def _page_size(self) -> QSize:
-        width_mm, height_mm = self._pages.size_mm if self._pages else (1, 1)
+        width_mm, height_mm = self.pages.size_mm if self.pages else (1, 1)
         width = min(self.viewport().width() - 2 * GAP_PX, WIDEST_PX)
         if self._whole:
             width = min(width, int((self.viewport().height() - 2 * GAP_PX) * width_mm / height_mm))

@@ -16,6 +16,7 @@ from clinician_app.report.outputs import Outputs
 from clinician_app.report.stored_pages import StoredPages
 from clinician_app.report.viewer import Viewer
 from clinician_app.widgets.basics import button, card, column, described, holder, label, row, say
+from clinician_app.widgets.fields import titled
 from clinician_app.workspace import Workspace
 from core.records import IssuedReport
 
@@ -60,6 +61,7 @@ class ReportScreen(QWidget):
         self.draft.changed.connect(self._follow_draft)
         self.issued.open_wanted.connect(self._open_issued)
         self._outputs.issued.connect(self.issued.refresh)
+        self._outputs.issued.connect(self.draft.show_document)
         workspace.analysis_changed.connect(self._leave_off)
 
     def print_report(self) -> None:
@@ -94,7 +96,14 @@ class ReportScreen(QWidget):
         self.conclusion.setFixedHeight(CONCLUSION_HEIGHT_PX)
         first = row((self.save_button, 1), (self.sign_button, 1), gap=8)
         second = row((self.print_button, 1), (self.export_button, 1), gap=8)
-        outputs = card(self.advice, self.conclusion, first, second, self.with_model, gap=6)
+        outputs = card(
+            self.advice,
+            titled("Conclusion", self.conclusion),
+            first,
+            second,
+            self.with_model,
+            gap=6,
+        )
         side = holder(column(outputs, (self.issued, 1)))
         side.setFixedWidth(OUTPUTS_WIDTH_PX)
         self._views = QStackedWidget()

@@ -42,6 +42,7 @@ def test_every_page_has_the_number_and_time_of_issue(qtbot, workspace, screen, s
     (report,) = issued(workspace)
     stamp = f"Report {report.id}, issued {report.issued_at:%Y-%m-%d %H:%M}"
     assert all(stamp in page for page in pages(saved[0].read_bytes()))
+    assert screen.draft.viewer.preview.pages.issue.number == report.id
     assert saved[0].name.endswith(f"Report {report.id}.pdf")
 
 
