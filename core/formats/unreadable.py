@@ -24,6 +24,7 @@ ADVICE_BY_SIGNATURE = {
     b"VITA\x03\0\0\0": _VITAL,
     b"\xd0\xcf\x11\xe0": "It is an old .xls workbook, or has a password. Save it as xlsx or CSV.",
     b"\x1f\x8b": "It is compressed with gzip. Unpack it first.",
+    b"\x93NUMPY": "It is one bare NumPy array. Save it by name with numpy.savez, as a .npz file.",
     b"%PDF": "It is a PDF, which holds no samples. Open the recording that it was made from.",
 }
 # A folder lists these too, so that a batch says why it cannot read them.

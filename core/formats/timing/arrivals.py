@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from core.formats.limits import check_samples
 from core.formats.source import Signal
@@ -21,6 +22,7 @@ LEAST_COUNTER_TURN = 8
 LEAST_SHARE_REPEATED = 0.1
 LEAST_ARRIVALS = 100
 ARRIVAL_WINDOW_ROWS = 200  # longer than a packet
+STALL_WINDOWS = 10
 # The soonest rows may leave the line by this many times the usual lateness. More is a loss.
 MOST_DRIFT_OF_LATENESS = 2
 _DEVICE_COUNTER = re.compile("sampl|seq|count|frame|샘플", re.IGNORECASE)
@@ -34,30 +36,45 @@ def counted_indices(counts: Floats, turn: int) -> Ints:
 
 def fit_arrivals(times: Floats, columns: Sequence[Signal], timed: Flags) -> Grid | None:
     """The grid of the `timed` rows, or None unless they came in packets at a steady rate."""
-    if times.size < LEAST_ARRIVALS or np.abs(times).max() > 1e20:
+    grid = fit_counted_arrivals(times, columns, timed)
+    if grid or not _are_usable(times) or np.mean(np.diff(times) == 0) < LEAST_SHARE_REPEATED:
+        return grid
+    return _steady_grid(times - times[0], np.arange(times.size))
+
+
+def fit_counted_arrivals(times: Floats, columns: Sequence[Signal], timed: Flags) -> Grid | None:
+    """The same, but only by a device's counter among the columns."""
+    if not _are_usable(times):
         return None
-    times = times - times[0]
     for column in columns:
         counts = column.samples[timed]
         if turn := _counter_turn(column, counts):
-            indices = _with_lost_turns(counted_indices(counts, turn), times, turn)
-            return steady_grid(times, indices)
-    if np.mean(np.diff(times) == 0) >= LEAST_SHARE_REPEATED:
-        return steady_grid(times, np.arange(times.size))
+            indices = _with_lost_turns(counted_indices(counts, turn), times - times[0], turn)
+            return _steady_grid(times - times[0], indices)
     return None
 
 
-def steady_grid(times: Floats, indices: Ints) -> Grid | None:
+def _are_usable(times: Floats) -> bool:
+    return times.size >= LEAST_ARRIVALS and bool(np.abs(times).max() < 1e20)
+
+
+def _steady_grid(times: Floats, indices: Ints) -> Grid | None:
     """The line through the soonest row of each window, if those rows keep to one."""
     window = min(ARRIVAL_WINDOW_ROWS, times.size // 4)
     whole = times.size // window * window
     period = float(np.polyfit(indices, times, 1)[0])
     lateness = (times - period * indices)[:whole].reshape(-1, window)
-    soonest = np.arange(0, whole, window) + lateness.argmin(axis=1)
+    allowed = MOST_DRIFT_OF_LATENESS * max(float(np.median(np.ptp(lateness, axis=1))), period)
+    # A link that stalls makes whole windows late, but then catches up. After a loss it does not.
+    floors = lateness.min(axis=1)
+    ahead = sliding_window_view(np.pad(floors, (0, STALL_WINDOWS), "edge"), STALL_WINDOWS + 1)
+    on_time = floors <= ahead.min(axis=1) + allowed
+    soonest = (np.arange(0, whole, window) + lateness.argmin(axis=1))[on_time]
+    if 2 * soonest.size <= floors.size:
+        return None
     period, origin = map(float, np.polyfit(indices[soonest], times[soonest], 1))
     drift = float(np.ptp(times[soonest] - period * indices[soonest]))
-    usual = float(np.median(np.ptp(lateness, axis=1)))
-    if period <= 0 or drift > MOST_DRIFT_OF_LATENESS * max(usual, period):
+    if period <= 0 or drift > allowed:
         return None
     check_samples(int(indices[-1]))
     slack = max(drift, period / 10) / (period * indices[-1])

@@ -10,7 +10,7 @@ from core.formats import names
 from core.formats.limits import check_samples, is_waveform_rate
 from core.formats.source import Signal, Source, Table, counted
 from core.formats.timing.alignment import spread_out
-from core.formats.timing.arrivals import fit_arrivals
+from core.formats.timing.arrivals import fit_arrivals, fit_counted_arrivals
 from core.formats.timing.clocks import Timed, find_timers, is_counter, pair_up
 from core.formats.timing.grid import Grid, fit_grid
 from core.formats.timing.padding import is_padded
@@ -122,14 +122,20 @@ def _on_clock(
 def _grid(table: Table, clock: Signal, timed: Flags) -> Grid:
     times = _unwound(clock, clock.samples[timed])
     rows = np.flatnonzero(timed) + 1 if table.rows is None else table.rows[timed]
-    try:
+    if is_counter(clock):
         return fit_grid(times, rows)
+    others = [c for c in table.columns if c is not clock and c.samples.size == timed.size]
+    try:
+        grid = fit_grid(times, rows)
     except InputError:
-        others = [c for c in table.columns if c is not clock and c.samples.size == timed.size]
-        grid = None if is_counter(clock) else fit_arrivals(times, others, timed)
-        if grid is None:
-            raise
-        return grid
+        if arrivals := fit_arrivals(times, others, timed):
+            return arrivals
+        raise
+    if grid.coarse:  # then a counter shows losses that the times cannot
+        by_counter = fit_counted_arrivals(times, others, timed)
+        if by_counter and by_counter.indices[-1] > grid.indices[-1]:
+            return by_counter
+    return grid
 
 
 def _check_clocks(parts: list[_Part]) -> None:

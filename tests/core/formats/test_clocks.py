@@ -160,6 +160,21 @@ def test_packet_times_give_the_rate_and_the_counter_the_gaps(tmp_path, counter, 
     assert noted(recording, "packets")
 
 
+def test_a_link_that_stalls_and_catches_up_loses_nothing(tmp_path):
+    rows = np.arange(8000)
+    arrived_s = (rows // 10 + 1) / 100
+    arrived_s[3000:3700] = arrived_s[3700]
+    path = table(tmp_path, "counter,radial,time_s", rows, wave(rows / 1000), arrived_s)
+    radial = read_recording(path).channel("radial")
+    assert (radial.rate_hz, radial.samples.size, gaps(radial)) == (1000, 8000, [])
+
+
+def test_a_counter_shows_a_loss_that_coarse_times_hide(tmp_path):
+    rows = np.delete(np.arange(4000), 2005)
+    path = table(tmp_path, "sample,radial,time_s", rows, wave(rows / 1000), rows // 10 / 100)
+    assert gaps(read_recording(path).channel("radial")) == [2005]
+
+
 def test_row_numbers_do_not_excuse_uneven_times(tmp_path):
     uneven_s = np.cumsum(0.004 + 0.003 * np.sin(np.arange(1500) / 20))
     path = table(tmp_path, "index,radial,time_s", np.arange(1500), wave(uneven_s), uneven_s)
