@@ -12,6 +12,7 @@ from clinician_app.demo_patient import demo_patient, demo_visit
 from clinician_app.figures.measurements import load_visit
 from clinician_app.queries import open_queries
 from clinician_app.report.content import Content
+from clinician_app.shell.settings_dialog import SettingsDialog
 from core.analysis import analyze
 from core.inputs.corrections import Correction
 from core.inputs.recording import Channel, Recording
@@ -95,6 +96,14 @@ def settle(qtbot, workspace):
         ),
         timeout=PATIENCE_MS,
     )
+
+
+def settings_page(desk, name):
+    dialog = SettingsDialog(desk.window, desk.workspace)
+    dialog.open()
+    page = getattr(dialog, name)
+    dialog.tabs.setCurrentWidget(page)
+    return page
 
 
 def issued(workspace):

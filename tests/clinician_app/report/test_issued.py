@@ -5,9 +5,12 @@ from datetime import date
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
 
+from clinician_app.widgets.messages import Message
 from clinician_app.widgets.saving import file_stem
-from core.records import Patient
+from core.records import Credentials, Patient
+from core.records.protection import keyring
 from tests.clinician_app.report.examples import (
     add_patient,
     add_visit,
@@ -19,6 +22,7 @@ from tests.clinician_app.report.examples import (
     recording,
     settle,
 )
+from tests.core.records.examples import QUICK_HASH
 
 
 def save(qtbot, workspace, screen):
@@ -125,6 +129,35 @@ def test_the_sheet_is_saved_and_issues_no_report(qtbot, workspace, screen, saved
     (sheet,) = pages(saved[0].read_bytes())
     assert "Your pulse wave test" in sheet and not issued(workspace)
     assert not screen.export_button.isEnabled()
+
+
+def test_only_a_physician_signs(qtbot, workspace, screen, saved, monkeypatch):
+    monkeypatch.setattr(keyring, "PASSWORD_COST", QUICK_HASH)
+    records = workspace.records
+    assert not screen.sign_button.isVisible()
+    records.protect("Demo Admin", "demo password")
+    records.users.add("Demo Nurse", "operator", "demo password")
+    records.users.add("Demo Doctor", "physician", "demo password")
+
+    def sign_as(name):
+        records.sign_in(Credentials(name, "demo password"))
+        workspace.preferences_changed.emit()
+        click(qtbot, screen.sign_button)
+
+    sign_as("Demo Nurse")
+    assert "Only a physician" in workspace.refusals.pop() and not issued(workspace)
+    save(qtbot, workspace, screen)
+    sign_as("Demo Doctor")
+    question = screen.findChild(Message)
+    assert "Demo Doctor" in question.text.text() and len(issued(workspace)) == 1
+    click(qtbot, question.findChildren(QPushButton)[-1])
+    assert statuses(screen) == ["Signed", "Current"]
+    sign_as("Demo Nurse")
+    save(qtbot, workspace, screen)
+    unsigned, signed = (pages(path.read_bytes())[0] for path in saved)
+    assert "Demo Doctor" in signed and "Signed electronically" in signed
+    assert "Signed electronically" not in unsigned
+    assert [each.signed_by for each in issued(workspace)] == ["", "Demo Doctor"]
 
 
 def test_namesakes_get_different_file_names():

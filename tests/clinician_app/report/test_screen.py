@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog
 
 from clinician_app.report import draft
+from clinician_app.report.document import Report
 from clinician_app.widgets import messages
 from core.errors import InputError
 from core.formats import read_recording
@@ -153,8 +154,7 @@ def test_the_preview_is_painted_and_turns_by_keyboard(qtbot, screen):
 
 def test_nothing_is_laid_out_while_hidden(qtbot, workspace, screen, monkeypatch):
     made = []
-    monkeypatch.setattr(draft, "Report", lambda content: made.append(content) or report)
-    report = screen.draft.document
+    monkeypatch.setattr(Report, "_add_later_pages", lambda report: made.append(report.content))
     screen.hide()
     workspace.correct(*later_feet(workspace.analysis, [2]))
     assert not workspace.finisher.busy
