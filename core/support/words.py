@@ -2,5 +2,5 @@
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as "1 beat" or "3 beats"."""
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+    """Such as "1 beat" or "3,000 beats"."""
+    return f"{count} {noun}" if count == 1 else f"{count:,} {noun}s"
