@@ -7,10 +7,11 @@ import numpy as np
 from core.errors import InputError
 from core.formats.limits import check_duration, check_rate
 from core.formats.roles import Roles
-from core.formats.source import Signal, Source, counted, quoted
+from core.formats.source import Signal, Source, quoted
 from core.formats.timing.padding import at_own_rate
 from core.inputs.recording import SITES, Channel, Recording
 from core.support.arrays import runs
+from core.support.words import counted
 
 MMHG_IN = {"kPa": 7.50062, "cmH2O": 0.735559}
 # Lets 600.6 stand for 600.615. The file's own, finer figure is the one that is used.

@@ -9,8 +9,9 @@ import numpy as np
 
 from core.errors import InputError
 from core.formats.limits import check_samples
-from core.formats.source import Comment, Signal, Source, counted, quoted
+from core.formats.source import Comment, Signal, Source, quoted
 from core.formats.timing.alignment import aligned, shifted
+from core.support.words import counted
 
 # Enough that no beat is timed across it. A real pause of an hour would only hide the signal.
 PAUSE_BETWEEN_BLOCKS_S = 2.0

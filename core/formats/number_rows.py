@@ -13,10 +13,11 @@ import numpy as np
 
 from core.errors import InputError
 from core.formats.limits import check_channels, check_samples
-from core.formats.source import counted, quoted
+from core.formats.source import quoted
 from core.formats.table.cells import clock_s, ends_with_a_leap, is_value, number, split_line
 from core.formats.text import TextFile
 from core.support.arrays import Floats, Ints
+from core.support.words import counted
 
 _MARKED_COMMENT = re.compile(r'(?:^|[\t ,;])"?#(?:\*|\d+) ?(.*)')  # for all channels, or for one
 _NOT_A_NUMBER = re.compile(r"-?1[.,]#[A-Z]+\d*|-?nan\(ind\)")  # as Windows programs print it

@@ -78,10 +78,6 @@ class Source:
         return replace(self, notes=(*self.notes, *notes))
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def quoted(text: str) -> str:
     """A file's own text, made short and printable for a message."""
     longest = 40

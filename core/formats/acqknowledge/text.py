@@ -18,10 +18,11 @@ from core.formats.dates import year_first
 from core.formats.format import Format, OpenedFile
 from core.formats.limits import check_channels
 from core.formats.number_rows import Lines, RowShape, open_lines, read_number_rows
-from core.formats.source import Signal, Source, counted, quoted
+from core.formats.source import Signal, Source, quoted
 from core.formats.table.cells import is_value, split_line
 from core.formats.timing.alignment import spread_out
 from core.formats.timing.interval import indices_at, looks_like_time, rate_of_interval
+from core.support.words import counted
 
 MOST_LINES_BEFORE_INTERVAL = 6
 _INTERVAL_LINE = re.compile(r'"?([\d.,eE+-]{1,30} ?[^\s/]{1,8})/[^\W\d]+')

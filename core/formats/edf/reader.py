@@ -20,10 +20,11 @@ from core.formats.edf.header import ANNOTATION_LABELS, EdfHeader, SignalHeader, 
 from core.formats.format import Format, OpenedFile
 from core.formats.limits import LOWEST_WAVEFORM_HZ, check_duration, check_samples
 from core.formats.names import split_unit, tidy_unit
-from core.formats.source import Signal, Source, counted, quoted
+from core.formats.source import Signal, Source, quoted
 from core.formats.table.cells import number
 from core.support.arrays import Floats, Ints
 from core.support.progress import checkpoint
+from core.support.words import counted
 
 _ONSET = re.compile(rb"([-+]\d{1,12}(?:\.\d+)?)[\x14\x15]")
 SHORTEST_RECORD_S = 1e-6

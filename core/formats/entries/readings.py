@@ -19,9 +19,10 @@ from core.formats.entries.small_table import (
 )
 from core.formats.names import by_spelling, claim_of, known_unit, words_of
 from core.formats.reader import reading
-from core.formats.source import counted, quoted
+from core.formats.source import quoted
 from core.formats.table.cells import number
 from core.formats.table.layout import Row
+from core.support.words import counted
 
 READING_FIELDS = by_spelling(
     {

@@ -23,10 +23,11 @@ from core.formats.number_rows import (
     read_number_rows,
     without_comment,
 )
-from core.formats.source import Comment, Signal, Source, counted
+from core.formats.source import Comment, Signal, Source
 from core.formats.table.cells import number, split_line
 from core.formats.timing.alignment import spread_out
 from core.formats.timing.interval import indices_at, looks_like_time, rate_of_interval
+from core.support.words import counted
 
 LABCHART_KEYS = (
     "Interval=", "ExcelDateTime=", "DateTime=", "TimeFormat=", "DateFormat=", "ChannelTitle=",

@@ -16,12 +16,13 @@ from core.formats import names
 from core.formats.dates import year_first
 from core.formats.format import Format, OpenedFile
 from core.formats.number_rows import Lines, NumberRows, RowShape, open_lines, read_number_rows
-from core.formats.source import Comment, Signal, Source, Table, counted
+from core.formats.source import Comment, Signal, Source, Table
 from core.formats.table.cells import number, split_line
 from core.formats.timing.clocks import Timed
 from core.formats.timing.interval import rate_of_interval
 from core.formats.timing.timeline import on_clocks
 from core.support.arrays import Floats
+from core.support.words import counted
 
 LVM_SIGNATURE = "LabVIEW Measurement"
 END_OF_HEADER = "***End_of_Header***"

@@ -9,10 +9,11 @@ import numpy as np
 from core.errors import InputError
 from core.formats.limits import check_samples
 from core.formats.names import CLOCK_UNIT, split_unit
-from core.formats.source import Signal, Table, counted, quoted
+from core.formats.source import Signal, Table, quoted
 from core.formats.table.cells import clock_s, decimal_mark, ends_with_a_leap, is_value, number
 from core.formats.table.layout import Layout, Row
 from core.support.arrays import Flags, Floats, Ints
+from core.support.words import counted
 
 # More rows of words than this under the numbers are not a footer but a fault.
 LONGEST_FOOTER = 20

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from core.errors import InputError
 from core.formats.limits import check_channels, is_waveform_rate
 from core.formats.names import is_known, is_remark, known_unit, split_unit, tidy_unit
-from core.formats.source import counted
 from core.formats.table.cells import MISSING, is_clock, is_value, number
+from core.support.words import counted
 
 Row = list[str]
 

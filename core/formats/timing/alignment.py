@@ -61,7 +61,8 @@ def shifted(samples: Floats, fraction: float, rate_hz: float | None) -> Floats:
             others = [other for other in nodes if other != node]
             weight = math.prod((-fraction - other) / (node - other) for other in others)
             result += weight * padded[2 + node :][: samples.size]
-    return result
+    # A cubic overshoots where a clipped signal meets its rail, which would hide the rail.
+    return np.asarray(result.clip(np.fmin.reduce(samples), np.fmax.reduce(samples)))
 
 
 def spread_out(samples: Floats, indices: Ints) -> Floats:

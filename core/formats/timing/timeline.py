@@ -8,7 +8,7 @@ import numpy as np
 from core.errors import InputError
 from core.formats import names
 from core.formats.limits import check_samples, is_waveform_rate
-from core.formats.source import Signal, Source, Table, counted
+from core.formats.source import Signal, Source, Table
 from core.formats.timing.alignment import spread_out
 from core.formats.timing.arrivals import fit_arrivals, fit_counted_arrivals
 from core.formats.timing.clocks import Timed, find_timers, is_counter, pair_up
@@ -21,6 +21,7 @@ from core.formats.timing.rate import (
     with_rate,
 )
 from core.support.arrays import Flags, Floats
+from core.support.words import counted
 
 # A clock that shows only minutes, twelve hours or a day starts again after these.
 CLOCK_TURNS_S = (3600, 12 * 3600, 24 * 3600)

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, time
 from pathlib import Path
 
 from core.errors import InputError
@@ -26,7 +26,8 @@ _SIGNAL = re.compile(
     r"(?:\s+-?\d+(?=\s|$)){0,5}(?:\s+(?P<name>.*))?)?"
 )
 _START = re.compile(
-    r"(?:(?:(\d\d?):)?(\d\d?):)?(\d\d?)(?:\.(\d{1,6}))?(?:\s+(\d\d?)/(\d\d?)/(\d{4}))?"
+    r"(?:(?:(?P<hour>\d\d?):)?(?P<minute>\d\d?):)?(?P<second>\d\d?)(?:\.(?P<fraction>\d{1,6}))?"
+    r"(?:\s+(?P<day>\d\d?)/(?P<month>\d\d?)/(?P<year>\d{4}))?"
 )
 # All that wfdb itself can follow. It also keeps every file inside the header's folder.
 _FILE_NAME = re.compile(r"~|[-\w]+(?:\.\w+)?", re.ASCII)
@@ -97,11 +98,13 @@ def _started_at(text: str) -> datetime | None:
     match = _START.fullmatch(text.strip())
     if match is None:
         raise ValueError(text)
-    hour, minute, second = (int(digits or 0) for digits in match.groups()[:3])
-    microsecond = int((match[4] or "").ljust(6, "0"))
-    day, month, year = (int(digits or 1) for digits in match.groups()[4:])
-    moment = datetime(year, month, day, hour, minute, second, microsecond)
-    return moment if match[7] else None
+    microsecond = int((match["fraction"] or "").ljust(6, "0"))
+    clock = time(
+        int(match["hour"] or 0), int(match["minute"] or 0), int(match["second"]), microsecond
+    )
+    if not match["year"]:
+        return None
+    return datetime.combine(date(int(match["year"]), int(match["month"]), int(match["day"])), clock)
 
 
 def header_of(path: Path) -> Path | None:

@@ -193,3 +193,7 @@ def test_a_delay_by_any_part_of_a_sample_keeps_the_wave(lag):
     moved = delayed(wave(TIMES_S + lag / 250), lag, 250)
     assert np.isnan(moved).sum() == round(lag)
     assert np.nanmax(np.abs(moved - wave(np.arange(moved.size) / 250))) < 0.01
+
+
+def test_a_delay_leaves_a_clipped_signal_on_its_rail():
+    assert delayed(np.minimum(wave(TIMES_S), 10), 0.4, 250).max() == 10
