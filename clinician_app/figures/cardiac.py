@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 
 from clinician_app.figures.values import Value, absences, value_of, values_of
-from clinician_app.wording import ABSENT, ROLE_NAMES, counted, sentence, shown
-from core.cardiac import CardiacOutput, Contour, SiteOutput
+from clinician_app.wording import ABSENT, ROLE_NAMES, sentence, shown
+from core.cardiac import CardiacOutput, Contour, PressureBeat, SiteOutput
 from core.reasons import for_reader
 from core.reasons.cardiac import COMPLIANCE_OF_ADULTS, FROM_PPG, POOR_PWV_IN_OUTPUT, TWO_PASS_FIT
 from core.results.catalogue import CARDIAC_OUTPUT, CONTOUR
@@ -136,10 +136,17 @@ def contour_values(contour: Contour) -> list[Value]:
     return [value_of(each, contour, contour.reasons.get(each.name)) for each in CONTOUR.shown]
 
 
+def averaged(beat: PressureBeat, site: str | None) -> str:
+    """Words to follow "From". A single beat is one that came already averaged."""
+    if beat.beats_used == 1:
+        return f"one averaged {site} beat"
+    return f"the mean of {beat.beats_used} {site} beats"
+
+
 def contour_note(contour: Contour) -> str:
     if contour.beat is None:
         return ""
     return (
-        f"Mean of {counted(contour.beat.beats_used, 'carotid beat')}. P1 and P2 are the first and "
+        f"From {averaged(contour.beat, 'carotid')}. P1 and P2 are the first and "
         "second systolic waves; a hollow mark is a shoulder, not a peak."
     )

@@ -1,7 +1,8 @@
 """What the screen and the report say of the aortic pressure."""
 
+from clinician_app.figures.cardiac import averaged
 from clinician_app.figures.values import Value, value_of
-from clinician_app.wording import ROLE_NAMES, counted, sentence, shown
+from clinician_app.wording import ROLE_NAMES, sentence, shown
 from core.central import CentralPressure
 from core.reasons import for_reader
 from core.results.catalogue import CENTRAL, WAVE_SEPARATION
@@ -51,7 +52,7 @@ def method_notes(central: CentralPressure) -> list[str]:
     """What the chart shows, and how far the scale can be trusted."""
     if central.beat is None:
         return []
-    beats = counted(central.beat.beats_used, f"{central.site} beat")
+    beats = averaged(central.beat, central.site)
     notes = [f"An estimate from {beats}, by a generalised transfer function."]
     if central.from_cuff:
         notes.append(CUFF_READS_LOW)

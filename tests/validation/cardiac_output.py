@@ -1,302 +1,174 @@
-"""Cardiac output against measured and simulated flow, beside three simpler estimates.
+"""Cardiac output against real people's medians, measured flow and simulated flow.
 
     python -m tests.validation.cardiac_output DATA_FOLDER
 
-The folder holds mock-loop, pwdb, firstblood and aarhus-ev1000. Prints the tables of
-docs/cardiac-output.md.
+The folder holds mock-loop, pwdb, aarhus-ev1000 and mimic.
 """
 
-import argparse
-import csv
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import lfilter
 
 from core.analysis import analyze
+from core.cardiac import site_pressures
+from core.cardiac.pooling import RunoffPool
 from core.cardiac.runoff import measure_stretches
-from core.inputs.recording import Channel, Recording
+from core.inputs.recording import Recording
 from core.inputs.subject import Subject
-from device.simulator import SimulatedPerson, simulate, truth
-from tests.core.cardiac.examples import line, windkessel
-
-UNIT_K = Subject(compliance_ml_per_mmhg=1)
-COLUMNS = (
-    "Upstroke",
-    "Its ARX chain alone",
-    "Published chain",
-    "Pulse pressure x rate",
-    "Constant",
+from tests.core.cardiac.examples import OUTPATIENTS, adult_beat
+from tests.validation.cardiac_output_data import (
+    as_tonometers,
+    half_minutes,
+    monitored_patients,
+    pressures,
+    print_header,
+    print_row,
+    read_rows,
+    virtual_subjects,
 )
-DEVELOPMENT_SUBJECTS = slice(0, None, 4)
+
+ENTERED_K = Subject(compliance_ml_per_mmhg=1)
+LINE_K = Subject(compliance_ml_per_mmhg=2)  # keeps anaesthetised patients' flows plausible
 
 
-def read_rows(path):
-    with path.open(encoding="utf-8") as table:
-        return list(csv.DictReader(table))
+def outpatients():
+    """The real beats are not public, so each band's stands in as one drawn from its medians."""
+    print_header("Drawn beat over Doppler, at age", *(band.age for band in OUTPATIENTS))
+    ratios = {"age": [], "pwv": []}
+    for band in OUTPATIENTS:
+        wave = np.tile(adult_beat(band.bpm, band.pulse_mmhg, band.mean_mmhg, band.tau_s), 12)
+        recording = pressures(500, carotid=wave, femoral=np.roll(wave, 25))
+        person = Subject(age_years=band.age, height_cm=band.height_cm, weight_kg=band.weight_kg)
+        for source, paths_cm in (("age", {}), ("pwv", {"aortic": 5 * band.usual_pwv_m_s})):
+            output = analyze(recording, replace(person, paths_cm=paths_cm)).cardiac_output
+            ratios[source].append(f"{output.l_min / band.doppler_l_min:.2f}")
+    print_row("k from age and size", *ratios["age"])
+    print_row("With a usual PWV", *ratios["pwv"])
 
 
-def pressures(rate_hz, **waves):
-    return Recording([Channel(role, wave, rate_hz, role, "mmHg") for role, wave in waves.items()])
-
-
-def published_tau_s(y, x, period_s, order=10, rate_hz=50):
-    """The patent taken literally: plain least squares, and two fits over one heart period."""
-    lags = np.arange(order, y.size)[:, None] - np.arange(order)
-    theta = np.linalg.lstsq(np.hstack([y[lags - 1], x[lags]]), y[order:])[0]
-    times_s = np.arange(0, period_s, 1 / rate_hz)
-    h = lfilter(theta[order:], [1, *-theta[:order]], 1.0 * (times_s == 0))
-    keep = (np.arange(h.size) >= h.argmax()) & (h > 0.03 * h.max())
-    for _ in range(2):
-        if keep.sum() < 3:
-            return np.nan
-        line = np.polyfit(times_s[keep], np.log(h[keep]), 1, w=h[keep])
-        near = np.abs(h - np.exp(np.polyval(line, times_s))) < 0.05 * h.max()
-        keep &= np.logical_or.accumulate(near & keep)
-    return -1 / line[0] if line[0] < 0 else np.nan
-
-
-def baselines(analysis, site, start_s=0, end_s=np.inf):
-    """The published chain, pulse pressure x rate and a constant, each before k."""
-    channel = analysis.recording.channel(site)
-    feet_s = analysis.sites[site].foot_s
-    feet_s = feet_s[(feet_s >= start_s) & (feet_s < end_s)]
-    if feet_s.size < 4:
-        return np.nan, np.nan, 1
-    edges = np.round(feet_s * channel.rate_hz).astype(int)
-    wave = channel.samples[edges[0] : edges[-1]]
-    if not channel.calibrated:
-        sbp = analysis.subject.sbp_mmhg
-        dbp = analysis.subject.dbp_mmhg
-        wave = dbp + 0.4 * (sbp - dbp) * (wave - wave.min()) / (wave.mean() - wave.min())
-    heights = [np.ptp(beat) for beat in np.split(wave, edges[1:-1] - edges[0])]
-    times_s = np.arange(edges[0], edges[-1]) / channel.rate_hz
-    steps = ((times_s - times_s[0]) * 50).astype(int)
-    y = np.bincount(steps, wave) / np.bincount(steps)
-    if not np.isfinite(y).all():
-        return np.nan, np.nan, 1
-    x = np.zeros(y.size)
-    x[steps[edges[:-1] - edges[0]]] = heights
-    period_s = np.median(np.diff(feet_s))
-    return y.mean() / published_tau_s(y, x, period_s), np.median(heights) / period_s, 1
+def with_two_pass(analysis):
+    return replace(analysis, settings=replace(analysis.settings, decay_fit="two-pass"))
 
 
 def estimates(analysis, site):
-    """One value for each of `COLUMNS`. All but the constant use the same k."""
+    """Ours, the two-pass fit, pulse pressure x rate with the same k, and a constant."""
     output = analysis.cardiac_output
-    k = output.compliance.ml_per_mmhg if output.compliance else np.nan
-    published, pulse, constant = baselines(analysis, site)
-    return output.l_min, output.sites[site].l_min, k * published, k * pulse, constant
+    beat = site_pressures(analysis, site)
+    pulse = None
+    if beat and output.compliance and analysis.beats.heart_rate_bpm:
+        pulse = (beat.systolic_mmhg - beat.diastolic_mmhg) * analysis.beats.heart_rate_bpm
+        pulse *= output.compliance.ml_per_mmhg
+    return output.l_min, with_two_pass(analysis).cardiac_output.l_min, pulse, 1
 
 
-def percentage_error(estimate, flow, *, scaled=True):
-    """1.96 SD of the differences over the mean flow, and the share answered if not all."""
-    known = np.isfinite(estimate)
-    if not known.any():
-        return "-"
-    scale = flow[known].sum() / estimate[known].sum() if scaled else 1
-    error = f"{1.96 * np.std(scale * estimate[known] - flow[known]) / flow.mean():.0%}"
-    return error if known.all() else f"{error} ({known.sum()})"
-
-
-def print_row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def print_header(*cells):
-    print()
-    print_row(*cells)
-    print("|---" * len(cells) + "|")
-
-
-def print_errors(name, rows, flow, *, absolute=False):
-    """With `absolute`, our own two columns get no fitted scale."""
-    table = np.array(rows, dtype=float).T
+def print_errors(name, rows, flow, groups=None):
+    """1.96 SD of the differences over the mean flow, after one fitted scale for each group."""
     flow = np.array(flow)
-    errors = [
-        percentage_error(column, flow, scaled=not absolute or number > 1)
-        for number, column in enumerate(table)
-    ]
-    print_row(name, flow.size, *errors)
+    groups = np.zeros(flow.size) if groups is None else np.array(groups)
+    cells = []
+    for estimate in np.array(rows, dtype=float).T:
+        known = np.isfinite(estimate)
+        for group in np.unique(groups[known]):
+            members = known & (groups == group)
+            estimate[members] *= flow[members].sum() / estimate[members].sum()
+        error = f"{1.96 * np.std(estimate[known] - flow[known]) / flow.mean():.0%}"
+        cells.append(error if known.all() else f"{error} ({known.sum()})")
+    print_row(name, flow.size, *cells)
 
 
 def bench(folder):
     runs = read_rows(folder / "index.csv")
     flow = [float(run["co_l_min"]) for run in runs]
-    parts = {"first 30 s": (0, 7500), "30 to 55 s": (7500, 13750), "30 to 40 s": (7500, 10000)}
+    remarks = []
     for site, place in (("carotid", "central"), ("radial", "radial")):
-        waves = [np.load(folder / run["file"])[f"p_{place}"] for run in runs]
-        for part, span in parts.items():
-            recordings = (pressures(250, **{site: wave[slice(*span)]}) for wave in waves)
-            rows = [estimates(analyze(recording, UNIT_K), site) for recording in recordings]
-            print_errors(f"Bench, {place}, {part}", rows, flow)
-
-
-def virtual_subjects(folder):
-    """Each subject's row, with 10 s of carotid and femoral pressure and what is known of them."""
-    waves = np.load(folder / "waves.npz")
-    random = np.random.default_rng(0)
-    for row in read_rows(folder / "truth.csv"):
-        if f"carotid_{row['subject']}" not in waves:
-            continue
-        cycles = {site: waves[f"{site}_{row['subject']}"] for site in ("carotid", "femoral")}
-        length = min(cycle.size for cycle in cycles.values())
-        columns = {
-            site: cycle[(np.arange(5000) - round(float(row[f"onset_{site}_ms"]) / 2)) % length]
-            + random.normal(0, 0.2, 5000)
-            for site, cycle in cycles.items()
-        }
-        size = {"sex": "m", "height_cm": 175, "weight_kg": 75}
-        paths_cm = {"aortic": 100 * float(row["path_cf_m"])}
-        subject = Subject(age_years=float(row["age"]), paths_cm=paths_cm, **size)
-        yield row, pressures(500, **columns), subject
+        waves = [np.load(folder / run["file"])[f"p_{place}"][:7500] for run in runs]
+        analyses = [analyze(pressures(250, **{site: wave}), ENTERED_K) for wave in waves]
+        print_errors(f"Bench, {place}", [estimates(each, site) for each in analyses], flow)
+        shares = [
+            RunoffPool.of(measure_stretches(analysis)).pulse_share
+            for analysis, run in zip(analyses, runs, strict=True)
+            if run["state"] == "hyperdynamic"
+        ]
+        mostly = np.count_nonzero(np.greater(shares, 0.5))
+        remarks.append(f"{place}: mostly pulse pressure in {mostly} of {len(shares)} hyperdynamic")
+    return remarks
 
 
 def virtual(folder):
-    """Prints the errors; returns each group's results and true flows, and the contours by age."""
-    groups = {}
-    contours = {}
-    for number, (row, recording, subject) in enumerate(virtual_subjects(folder)):
-        flow = float(row["sv_ml"]) * float(row["hr_bpm"]) / 1000
-        analysis = analyze(recording, subject)
-        contours.setdefault(int(row["age"]), []).append(analysis.contour)
-        if number % DEVELOPMENT_SUBJECTS.step == 0:
-            cases = {"k from PWV, used in development": analysis}
-        else:
-            cuff = {"sbp_mmhg": float(row["sbp_brachial"]), "dbp_mmhg": float(row["dbp_brachial"])}
-            sensors = Recording([replace(channel, unit="V") for channel in recording.channels])
-            cases = {
-                "k from PWV, the rest": analysis,
-                "the rest, as tonometers with a cuff": analyze(sensors, replace(subject, **cuff)),
-                "the rest, k from age": analyze(recording, replace(subject, paths_cm={})),
-            }
-        for name, case in cases.items():
-            entry = (estimates(case, "carotid"), flow, case.cardiac_output)
-            groups.setdefault(f"Virtual subjects, {name}", []).append(entry)
-    for name, entries in groups.items():
-        rows, flow, _ = zip(*entries, strict=True)
-        print_errors(name, rows, flow, absolute=True)
-    return {name: [entry[1:] for entry in entries] for name, entries in groups.items()}, contours
-
-
-def second_solver(folder):
-    rows = []
-    results = []
-    for case in read_rows(folder / "truth.csv"):
-        waves = np.genfromtxt(folder / f"{case['case']}.csv", delimiter=",", names=True)
-        sites = {site: np.tile(waves[site], 4) for site in ("carotid", "radial", "femoral")}
-        path_cm = 100 * (float(case["path_femoral_m"]) - float(case["path_carotid_m"]))
-        analysis = analyze(pressures(2000, **sites), Subject(paths_cm={"aortic": path_cm}))
-        rows.append(estimates(analysis, "carotid"))
-        results.append((0.06 * waves["aortic_flow_ml_s"].mean(), analysis.cardiac_output))
-    print_errors("Second solver, k from PWV", rows, [flow for flow, _ in results])
-    return results
-
-
-def surgery(folder, name, label):
-    """The trend beside the monitor's mean in each minute; every column on the same minutes."""
-    waves = np.load(folder / f"{name}.npz")
-    channels = [
-        Channel("ECG", waves["ECG_II"], float(waves["ECG_II_fs"]), "ecg"),
-        Channel("ABP", waves["ABP"], float(waves["ABP_fs"]), "radial", "mmHg"),
-    ]
-    analysis = analyze(Recording(channels), Subject(compliance_ml_per_mmhg=2))
-    numerics = read_rows(folder / f"{name}_numerics.csv")
-    times_s, monitor = np.array(
-        [(row["t"], row["value"]) for row in numerics if row["track"] == "EV1000/CO"], dtype=float
-    ).T
-    rows = []
+    cases = {"Simulated, lines": [], "Simulated, tonometers and cuff": [], "Simulated, no PWV": []}
     flow = []
-    for point, stretch in zip(
-        analysis.cardiac_output.trend, measure_stretches(analysis), strict=True
-    ):
-        within = (times_s >= point.start_s) & (times_s < point.end_s)
-        if within.any() and point.l_min:
-            others = baselines(analysis, "radial", point.start_s, point.end_s)
-            rows.append((point.l_min, stretch.runoffs[0].decay_mmhg_s, *others))
-            flow.append(monitor[within].mean())
-    print_errors(f"Surgery, {label}, by the minute", rows, flow)
-    r = np.corrcoef([row[0] for row in rows], flow)[0, 1]
-    minutes = len(analysis.cardiac_output.trend)
-    return f"Surgery, {label}: {len(rows)} of {minutes} minutes, r = {r:.2f}"
+    ages = []
+    for person in virtual_subjects(folder):
+        recording = person.recording("carotid", "femoral")
+        analyses = (
+            analyze(recording, person.subject),
+            analyze(as_tonometers(recording), replace(person.subject, **person.cuff)),
+            analyze(recording, replace(person.subject, paths_cm={})),
+        )
+        for rows, analysis in zip(cases.values(), analyses, strict=True):
+            rows.append(estimates(analysis, "carotid"))
+        flow.append(person.flow_l_min)
+        ages.append(person.subject.age_years)
+    for name, rows in cases.items():
+        print_errors(name, rows, flow, ages)
+    ratios = np.array(cases["Simulated, lines"], dtype=float)[:, 0] / flow
+    levels = [f"{age:g}: {np.nanmedian(ratios[np.equal(ages, age)]):.2f}" for age in (25, 75)]
+    return [f"Simulated adults' estimate over their flow, at {' and '.join(levels)}"]
 
 
-def print_bias(groups):
-    print_header("Data", "Mean flow, L/min", "Bias, L/min", "Truth inside the range")
-    for name, results in groups.items():
-        known = [(flow, output) for flow, output in results if output.l_min]
-        flow = np.array([flow for flow, _ in known])
-        bias = np.mean([output.l_min for _, output in known] - flow)
-        low, high = np.array([output.range_l_min for _, output in known]).T
-        inside = np.count_nonzero((low <= flow) & (flow <= high))
-        print_row(name, f"{flow.mean():.1f}", f"{bias:+.2f}", f"{inside} of {flow.size}")
+def surgery(data):
+    """The first half of each minute, beside the monitor's mean then."""
+    for name, recording in monitored_patients(data).items():
+        numerics = data / "aarhus-ev1000" / f"{name}_numerics.csv"
+        if not numerics.exists():
+            continue
+        readings = [row for row in read_rows(numerics) if row["track"] == "EV1000/CO"]
+        times_s, monitor = np.array([(row["t"], row["value"]) for row in readings], dtype=float).T
+        rows = []
+        flow = []
+        for start_s, part in half_minutes(recording, "ecg", "radial"):
+            within = (times_s >= start_s) & (times_s < start_s + 60)
+            if within.any():
+                rows.append(estimates(analyze(part, LINE_K), "radial"))
+                flow.append(monitor[within].mean())
+        print_errors(f"Surgery, {name}", rows, flow)
 
 
-def simulated_box(count=100):
-    """Tonometers and a cuff, with the true k entered, so that only tau is on trial."""
-    print_header("Simulated box", "Answered", "Bias", "Worst error", "Sites within 15%")
-    random = np.random.default_rng(0)
-    for name, rhythm in (
-        ("Regular", {}),
-        ("Every fifth beat ectopic", {"ectopic_every": 5}),
-        ("Irregular", {"irregular": True}),
-        ("Five times the noise and drift", {"noise": 5, "drift": 5}),
-    ):
-        errors = []
-        apart = []
-        for seed in range(count):
-            dbp, pulse, bpm, age = random.uniform((60, 30, 45, 20), (95, 70, 110, 80))
-            cuff = {"sbp_mmhg": dbp + pulse, "dbp_mmhg": dbp}
-            person = SimulatedPerson(age_years=age, heart_rate_bpm=bpm, seed=seed, **cuff, **rhythm)
-            k = truth(person).compliance_ml_per_mmhg
-            subject = replace(person.subject(), compliance_ml_per_mmhg=k)
-            output = analyze(simulate(person, rate_hz=500), subject).cardiac_output
-            if output.l_min:
-                errors.append(output.l_min / person.cardiac_output_l_min - 1)
-                flows = [site.l_min for site in output.sites.values() if site.l_min]
-                apart.append(max(flows) / min(flows) - 1)
-        bias = f"{np.mean(errors):+.0%}"
-        worst = f"{np.abs(errors).max():.0%}"
-        print_row(name, f"{len(errors)} of {count}", bias, worst, np.sum(np.less(apart, 0.15)))
+def against_the_line(data):
+    """A PPG with the line's systolic and diastolic for its cuff, over the line's own estimate."""
+    print_header("Patient", "Half minutes", "PPG", "PPG, two-pass", "Line, two-pass")
+    for name, recording in monitored_patients(data).items():
+        if recording.channel("ppg") is None:
+            continue
+        rows = []
+        for _, part in half_minutes(recording, "ecg", "radial", "ppg"):
+            line = analyze(part, LINE_K)
+            beat = site_pressures(line, "radial")
+            cuffed = replace(LINE_K, sbp_mmhg=beat.systolic_mmhg, dbp_mmhg=beat.diastolic_mmhg)
+            optical = analyze(Recording([part.channel("ecg"), part.channel("ppg")]), cuffed)
+            analyses = (line, optical, with_two_pass(optical), with_two_pass(line))
+            rows.append([each.cardiac_output.l_min for each in analyses])
+        flows = np.array(rows, dtype=float).T
+        print_row(name, len(rows), *(ratio_cell(each / flows[0]) for each in flows[1:]))
 
 
-def windkessels(count=100):
-    print_header("Windkessel", "Answered", "Worst error in tau")
-    random = np.random.default_rng(0)
-    for seconds in (10, 60):
-        errors = []
-        for seed in range(count):
-            tau_s, bpm, jitter, impedance = random.uniform((0.7, 45, 0, 0), (2.5, 120, 0.05, 0.08))
-            output = line(windkessel(tau_s, seconds, bpm, jitter, impedance, seed)).cardiac_output
-            errors += [abs(output.tau_s / tau_s - 1)] if output.tau_s else []
-        print_row(f"{seconds} s", f"{len(errors)} of {count}", f"{max(errors):.1%}")
+def ratio_cell(ratios):
+    logs = np.log(ratios[np.isfinite(ratios)])
+    if not logs.size:
+        return "none"
+    return f"{np.exp(logs.mean()):.2f} ×/÷ {np.exp(logs.std()):.2f} ({logs.size})"
 
 
-def print_contours(contours):
-    print_header("Age", "Subjects", "With AIx", "AIx, %", "SEVR, %")
-    for age, group in sorted(contours.items()):
-        aix, sevr = np.array([(c.aix_percent, c.sevr_percent) for c in group], dtype=float).T
-        spreads = (f"{np.nanmean(values):.0f} ± {np.nanstd(values):.0f}" for values in (aix, sevr))
-        print_row(age, len(group), np.isfinite(aix).sum(), *spreads)
-
-
-def main():
-    parser = argparse.ArgumentParser(description="Cardiac output against known flow.")
-    parser.add_argument("data", type=Path, metavar="DATA_FOLDER")
-    data = parser.parse_args().data
-    print_header("Data", "Cases", *COLUMNS)
-    bench(data / "mock-loop")
-    groups, contours = virtual(data / "pwdb")
-    groups["Second solver, k from PWV"] = second_solver(data / "firstblood")
-    records = {"sample_record": "first record", "sample_record2": "second record"}
-    trends = [surgery(data / "aarhus-ev1000", *record) for record in records.items()]
-    print("", *trends, sep="\n")
-    print_bias(groups)
-    simulated_box()
-    windkessels()
-    print_contours(contours)
+def main(data: Path):
+    outpatients()
+    print_header("Percentage error", "Cases", "Upstroke", "Two-pass", "Pulse × rate", "Constant")
+    remarks = bench(data / "mock-loop") + virtual(data / "pwdb")
+    surgery(data)
+    print("", *remarks, sep="\n")
+    against_the_line(data)
 
 
 if __name__ == "__main__":
-    main()
+    main(Path(sys.argv[1]))

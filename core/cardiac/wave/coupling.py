@@ -3,7 +3,8 @@
 Arterial pressure falls all through diastole, and is lowest just before the next upstroke. A
 high-pass filter spends that fall early, so diastole lies flat at the level of the foot, or dips
 below it and climbs back. The higher the corner, the lower diastole lies. A corner under about
-0.2 Hz changes the wave less than people differ, and cannot be seen.
+0.3 Hz changes the wave less than people differ, and cannot be seen; with a very full diastole,
+nor can one of 0.5 Hz.
 """
 
 from dataclasses import dataclass
@@ -11,15 +12,19 @@ from dataclasses import dataclass
 from core.cardiac.wave.reading import SiteWave
 from core.inputs.recording import Channel
 
-# The limits below are for `Diastole.level`. Undistorted, it is 0.5 to 0.8 at the carotid, and from
-# 0.35 at a limb, even in arterial lines under anaesthesia.
+# Undistorted, `Diastole.level` is 0.5 to 0.8 at the carotid, and from 0.35 at a limb, even in
+# arterial lines under anaesthesia.
 UNDERSHOOT_LEVEL = -0.1  # no artery does this, though a ringing bench loop comes near
-FLAT_CAROTID_LEVEL = 0.3
-FLAT_LIMB_LEVEL = 0.2
-FLAT_LATE_FALL = 0.08  # with a larger one, the level is low because of a deep notch
-# A signal that is centred on zero has most likely been through a high-pass, so less will do.
-CENTRED_SHARE = 0.05  # its mean, in pulse heights
-CENTRED_MARGIN = 1.5
+# Diastole is too flat when its level and its late fall both lie under these. The fall tells a
+# filter from a deep notch, which also lowers the level.
+FLAT_DIASTOLE = {"carotid": (0.4, 0.08), "limb": (0.2, 0.08)}
+# Less will do where a filter is likely already: see `is_ac_coupled`.
+SUSPECT_DIASTOLE = {"carotid": (0.48, 0.12), "limb": (0.3, 0.12)}
+# A channel in mmHg is seldom filtered, and in shock a limb's diastole is truly flat.
+FLAT_LINE_DIASTOLE = {"carotid": (0.3, 0.08), "limb": (UNDERSHOOT_LEVEL, 0.08)}
+# A filtered signal's mean rests on zero, or on the middle of a converter of 10 to 24 bits.
+RESTING_LEVELS = (0, 2**9, 2**11, 2**13, 2**15, 2**23)
+CENTRED_SHARE = 0.05  # of the pulse's height
 BEFORE_UPSTROKE_S = 0.03
 
 
@@ -47,19 +52,23 @@ class Diastole:
         return cls(float(above.mean() / (wave.mean - foot)), float(late_fall))
 
 
-def is_ac_coupled(wave: SiteWave, channel: Channel) -> bool:
-    diastole = Diastole.of(wave)
-    if diastole.level < UNDERSHOOT_LEVEL:
+def is_ac_coupled(wave: SiteWave, channel: Channel, *, beside_one: bool = False) -> bool:
+    """A filter is likely if the signal is centred, or is `beside_one` that is coupled.
+
+    Both together settle it: one amplifier serves all sensors, and its filter shows more plainly
+    at some sites than at others.
+    """
+    off_centre = min(abs(abs(wave.sensor_level) - level) for level in RESTING_LEVELS)
+    centred = off_centre < CENTRED_SHARE * wave.height and not channel.calibrated
+    if centred and beside_one:
         return True
-    if channel.role == "carotid":
-        limit = FLAT_CAROTID_LEVEL
-    elif channel.calibrated:
-        return False  # a limb's diastole is truly flat in shock, where such lines are used
+    if channel.calibrated:
+        limits = FLAT_LINE_DIASTOLE
+    elif centred or beside_one:
+        limits = SUSPECT_DIASTOLE
     else:
-        limit = FLAT_LIMB_LEVEL
-    margin = CENTRED_MARGIN if is_centred(wave) else 1.0
-    return diastole.level < margin * limit and diastole.late_fall < margin * FLAT_LATE_FALL
-
-
-def is_centred(wave: SiteWave) -> bool:
-    return abs(wave.sensor_level) < CENTRED_SHARE
+        limits = FLAT_DIASTOLE
+    level, late_fall = limits["carotid" if channel.role == "carotid" else "limb"]
+    diastole = Diastole.of(wave)
+    is_flat = diastole.level < level and diastole.late_fall < late_fall
+    return is_flat or diastole.level < UNDERSHOOT_LEVEL

@@ -38,7 +38,7 @@ class SiteWave:
     """A stretch of wave with its valid beats, each one's height, and their average.
 
     The average `beat` lies on `beat_times_s`, which are seconds from its foot. `sensor_level` is
-    the channel's mean as it came, in pulse heights.
+    the channel's mean as it came, before drift or scale.
     """
 
     times_s: Floats
@@ -139,7 +139,7 @@ def read_wave(timing: Timing, name: str, spans: Spans, least_rate_hz: float) -> 
     valid = _inliers(residuals, height)
     spans = spans.take(valid)
     beat = average_beats(beats[valid], residuals[valid])
-    found = SiteWave(times_s, wave, spans, heights[valid], beat_times_s, beat, level / height)
+    found = SiteWave(times_s, wave, spans, heights[valid], beat_times_s, beat, level)
     if not found.mean > found.diastolic:
         raise Unmeasurable(reasons.NO_RISE_FROM_FEET)
     return found

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
-from core.cardiac.wave.coupling import is_ac_coupled, is_centred
+from core.cardiac.wave.coupling import is_ac_coupled
 from core.cardiac.wave.reading import SiteWave, read_wave, site_channel
 from core.cardiac.wave.spans import Spans, Unmeasurable, usable_spans
 from core.inputs.recording import SITES
@@ -58,10 +58,9 @@ def _opening(timing: Timing) -> _Opening:
             waves[name] = _checked(timing, name, _read_opening(timing, name))
         except Unmeasurable as refusal:
             refusals[name] = refusal.reason
-    # One amplifier serves all sensors, and its filter shows more plainly at some sites than others.
     if any(code_of(refusal) == reasons.AC_COUPLED.code for refusal in refusals.values()):
         for name, wave in waves.items():
-            if is_centred(wave):
+            if is_ac_coupled(wave, site_channel(timing, name), beside_one=True):
                 refusals[name] = reasons.AC_COUPLED.filled(site=name)
     opening = _Opening(waves, refusals)
     _openings[timing] = opening

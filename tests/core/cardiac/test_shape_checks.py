@@ -52,7 +52,7 @@ def test_ac_coupled_sensors_keep_their_timing_and_lose_their_shape(corner_hz, or
 def test_at_any_corner_and_offset_a_systolic_pressure_is_right_or_absent(site, corner_hz):
     wave = adult(OUTPATIENTS[2], site)
     true = line(wave, CUFF, unit="V", role=site, rate_hz=500).central.systolic_mmhg
-    coupled = line(2048 + high_passed(wave, corner_hz), CUFF, unit="V", role=site, rate_hz=500)
+    coupled = line(700 + high_passed(wave, corner_hz), CUFF, unit="V", role=site, rate_hz=500)
     systolic = coupled.central.systolic_mmhg
     assert systolic is None or (corner_hz < 0.5 and systolic == pytest.approx(true, abs=4))
 
@@ -62,6 +62,11 @@ def test_at_any_corner_and_offset_a_systolic_pressure_is_right_or_absent(site, c
 def test_an_undistorted_wave_passes_even_with_its_mean_taken_off(band, site):
     wave = adult(band, site)
     assert line(wave - wave.mean(), CUFF, unit="V", role=site, rate_hz=500).central.systolic_mmhg
+
+
+def test_a_mild_filter_is_caught_where_the_signal_rests_on_a_converters_middle():
+    counts = 10 * high_passed(adult(OUTPATIENTS[0], "carotid"), 0.3)
+    assert line(counts + 2048, CUFF, unit="", rate_hz=500).contour.reason.code == "ac_coupled"
 
 
 def test_one_coupled_sensor_leaves_the_others():
