@@ -2,7 +2,6 @@
 
 import gc
 import signal
-import sys
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -10,12 +9,9 @@ from PySide6.QtWidgets import QApplication
 
 from clinician_app import theme
 from clinician_app.shell.errors import catch_errors
-from clinician_app.shell.keeping.backup import BACKUP_FILES
+from clinician_app.shell.opening import open_records
 from clinician_app.shell.window import MainWindow
 from clinician_app.tasks import import_in_background
-from clinician_app.widgets import messages
-from core.errors import InputError
-from core.records import DamagedError, Records, restore
 from core.version import VERSION
 
 WARM_UP_MS = 300
@@ -43,34 +39,6 @@ def run_window(file: Path | None) -> int:
         status = application.exec()
         window.shut_down()
     return status
-
-
-def open_records() -> Records | None:
-    """The records, or None once the user has been told why they cannot be opened."""
-    problem = ""
-    while True:
-        try:
-            return Records()
-        except InputError as error:
-            print(f"upstroke: {error}", file=sys.stderr)
-            theme.apply_theme()
-            damaged = isinstance(error, DamagedError)
-            answers = {"Restore a backup…" if damaged else "Try again": lambda: None}
-            text = f"{problem}{error}"
-            if not messages.Message(
-                None, "Cannot open the records", text, answers, cancel="Quit"
-            ).exec():
-                return None
-            problem = _restore_chosen() if damaged else ""
-
-
-def _restore_chosen() -> str:
-    try:
-        if path := messages.ask_open_path(None, "Restore a backup", BACKUP_FILES):
-            restore(path)
-    except InputError as error:
-        return f"{error}\n\n"
-    return ""
 
 
 def collect_garbage_here(application: QApplication) -> None:

@@ -190,6 +190,7 @@ def _own_visit(records: Records, recording: Recording, saved: SavedAnalysis | No
     visit = Visit(
         patient_id=records.patients.add(patient).id,
         day=_day_of(recording, date.today()),
+        stated_age_years=subject.age_years,
         height_cm=subject.height_cm,
         weight_kg=subject.weight_kg,
         distances=Distances(stated_cm=subject.paths_cm),

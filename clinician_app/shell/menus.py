@@ -9,19 +9,24 @@ from PySide6.QtWidgets import QMainWindow
 
 from clinician_app.shell.file_opener import FileOpener
 from clinician_app.shell.keeping.audit import AuditDialog
-from clinician_app.shell.keeping.backup import back_up
+from clinician_app.shell.keeping.backup import BackupStatus, back_up
+from clinician_app.shell.keeping.damage import check_records
 from clinician_app.shell.keeping.restoring import restore
 from clinician_app.shell.keeping.tables import TablesDialog
+from clinician_app.shell.protection.lock import Lock
+from clinician_app.shell.protection.protect import ProtectDialog
+from clinician_app.shell.protection.users import UsersDialog, change_own_password
 from clinician_app.shell.settings_dialog import SettingsDialog
 from clinician_app.shell.steps import STEPS, Steps
 from clinician_app.widgets import messages
 from clinician_app.wording import NOT_CERTIFIED
 from clinician_app.workspace import Workspace
+from core.records.protection.keyring import RECOVERY_USER
 from core.version import VERSION
 
 SEPARATOR = None
 KEYS_HELP = """Ctrl+1 to Ctrl+5: the five steps
-Ctrl+N, Ctrl+F: add or find a patient
+Ctrl+N, Ctrl+F: add or find a patient.  Ctrl+L: lock protected records
 
 In Measure
 Enter: confirm the patient.  Space: keep a measurement
@@ -49,12 +54,20 @@ Commands = list[Command | None]
 
 class Menus:
     def __init__(
-        self, window: QMainWindow, workspace: Workspace, steps: Steps, files: FileOpener
+        self,
+        window: QMainWindow,
+        workspace: Workspace,
+        steps: Steps,
+        files: FileOpener,
+        lock: Lock,
+        backup: BackupStatus,
     ) -> None:
         self._window = window
         self._workspace = workspace
         self._steps = steps
         self._files = files
+        self._lock = lock
+        self._backup = backup
         self._commands: dict[QAction, Command] = {}
         self.actions_by_text: dict[str, QAction] = {}
         self._add("&File", self._file())
@@ -65,7 +78,11 @@ class Menus:
 
     def refresh(self) -> None:
         for action, command in self._commands.items():
-            action.setEnabled(command.enabled())
+            action.setEnabled(not self._lock.locked and command.enabled())
+
+    def protect(self) -> None:
+        if self._steps.go("Patient"):  # the records close for a moment, so nothing may be recording
+            ProtectDialog(self._window, self._workspace).open()
 
     def _file(self) -> Commands:
         steps = self._steps
@@ -94,12 +111,20 @@ class Menus:
         ]
 
     def _records(self) -> Commands:
+        records = self._workspace.records
         return [
             Command("&Export a table…", self._dialog(TablesDialog)),
             Command("&Audit trail…", self._dialog(AuditDialog)),
             SEPARATOR,
             Command("&Back up…", self._task(back_up)),
-            Command("&Restore…", self._task(restore)),
+            Command("&Daily backup…", self._backup.open_dialog),
+            Command("&Restore…", self._task(restore), enabled=lambda: records.may("administer")),
+            Command("&Check the records…", self._task(check_records)),
+            SEPARATOR,
+            Command("&Protect these records…", self.protect, enabled=lambda: not records.protected),
+            Command("&Users…", self._dialog(UsersDialog), enabled=self._may_manage_users),
+            Command("Change my pass&word…", self._task(change_own_password), "", self._has_account),
+            Command("&Lock", self._lock.lock, "Ctrl+L", lambda: records.protected),
         ]
 
     def _settings(self) -> Commands:
@@ -126,6 +151,12 @@ class Menus:
 
     def _has_recording(self) -> bool:
         return self._workspace.analysis is not None
+
+    def _may_manage_users(self) -> bool:
+        return self._workspace.records.protected and self._workspace.records.may("administer")
+
+    def _has_account(self) -> bool:
+        return self._workspace.records.user not in (None, RECOVERY_USER)
 
     def _add(self, title: str, commands: Commands) -> None:
         menu = self._window.menuBar().addMenu(title)

@@ -7,23 +7,24 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow
 
-from clinician_app.hospital.queue_view import QueueButton
 from clinician_app.shell.file_opener import FileOpener
 from clinician_app.shell.header import Header
 from clinician_app.shell.keeping.interrupted import offer_interrupted
 from clinician_app.shell.menus import Menus
+from clinician_app.shell.protection.lock import Lock
+from clinician_app.shell.protection.protect import ProtectionOffer
+from clinician_app.shell.protection.users import UsersDialog
+from clinician_app.shell.status_bar import StatusBar
 from clinician_app.shell.steps import STEPS, Steps
 from clinician_app.tasks import Worker, wait_for_workers
 from clinician_app.widgets import messages
-from clinician_app.widgets.basics import column, holder, label
-from clinician_app.widgets.busy import BusyBar
-from clinician_app.wording import NOT_CERTIFIED
+from clinician_app.widgets.basics import column, holder
 from clinician_app.workspace import Workspace
 from core.records import Records
+from core.records.protection.keyring import RECOVERY_USER
 
 USUAL_SIZE = QSize(1366, 768)
 TITLE_BAR_PX = 36
-NOTE_MS = 12_000
 
 
 class MainWindow(QMainWindow):
@@ -36,22 +37,27 @@ class MainWindow(QMainWindow):
         self.header = Header()
         self.steps = Steps(workspace)
         self.files = FileOpener(self, workspace, lambda: self.go("Review"))
-        self.menus = Menus(self, workspace, self.steps, self.files)
+        self.lock = Lock(self, workspace)
+        self.status = StatusBar(workspace, self.lock.lock)
+        self.menus = Menus(self, workspace, self.steps, self.files, self.lock, self.status.backup)
+        self.offer = ProtectionOffer(workspace, self.menus.protect)
         self._quitting = False
-        self.setCentralWidget(holder(column(self.header, (self.steps, 1), gap=0)))
-        self._fill_status_bar()
+        self.setCentralWidget(holder(column(self.header, self.offer, (self.steps, 1), gap=0)))
+        self.setStatusBar(self.status)
         self.header.step_chosen.connect(self.go)
         self.steps.changed.connect(self._show_context)
         self.steps.patient.file_wanted.connect(self.files.ask)
+        self.lock.changed.connect(self._lock_changed)
         workspace.filing_changed.connect(self._show_context)
-        workspace.noted.connect(lambda text: self.statusBar().showMessage(text, NOTE_MS))
-        workspace.refused.connect(lambda text: messages.tell(self, "That did not work", text))
+        workspace.preferences_changed.connect(self._show_context)
+        workspace.refused.connect(self._show_refusal)
         room = self.screen().availableSize() - QSize(0, TITLE_BAR_PX)
         self.resize(USUAL_SIZE.boundedTo(room))
         self._show_context()
 
     def begin(self, file: Path | None = None) -> None:
         """What follows the window's first showing."""
+        self._help_after_recovery()
         offer_interrupted(self, self.workspace, lambda: self.go("Review"))
         if file is not None:
             self.files.open_directly(file)
@@ -76,7 +82,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         saved = self.steps.patient.may_leave()
-        if self._quitting or (saved and not self.workspace.errands.busy):
+        if self._quitting or self.lock.locked or (saved and not self.workspace.errands.busy):
             self.shut_down()
             return
         event.ignore()
@@ -92,23 +98,36 @@ class MainWindow(QMainWindow):
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()
-        if urls and all(url.isLocalFile() for url in urls):
+        if not self.lock.locked and urls and all(url.isLocalFile() for url in urls):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
         self.files.preview([Path(url.toLocalFile()) for url in event.mimeData().urls()])
 
-    def _fill_status_bar(self) -> None:
-        bar = self.statusBar()
-        bar.setSizeGripEnabled(False)
-        bar.setContentsMargins(6, 0, 10, 0)
-        bar.addPermanentWidget(BusyBar(self.workspace.worker))
-        bar.addPermanentWidget(BusyBar(self.workspace.errands, "Writing…"))
-        bar.addPermanentWidget(QueueButton(self.workspace))
-        bar.addPermanentWidget(label(NOT_CERTIFIED, "caption"))
+    def _lock_changed(self) -> None:
+        self.menus.refresh()
+        if not self.lock.locked:
+            self.screen_of(self.step).setFocus()
+            self.workspace.preferences_changed.emit()  # another user may have other rights
+            self._help_after_recovery()
+
+    def _help_after_recovery(self) -> None:
+        """The recovery key is for setting new passwords, not for a day's work."""
+        if self.workspace.records.user == RECOVERY_USER:
+            UsersDialog(self, self.workspace).open()
+
+    def _show_refusal(self, text: str) -> None:
+        self.status.refresh()
+        if self.workspace.records.damage_seen:
+            answers = {"Check the records…": self.status.check_records}
+            messages.Message(self, "That did not work", text, answers, cancel="Close").open()
+        else:
+            messages.tell(self, "That did not work", text)
 
     def _show_context(self) -> None:
         workspace = self.workspace
         self.header.show_patient(workspace.patient, workspace.visit, self.steps.simulated)
         self.header.show_step(self.step, [step for step in STEPS if self.steps.offered(step)])
+        self.offer.setVisible(self.step == "Patient" and self.offer.due())
+        self.status.refresh()
         self.menus.refresh()

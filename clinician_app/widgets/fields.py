@@ -24,6 +24,12 @@ class Entry(QLineEdit):
         restyle(self, "invalid", invalid)
 
 
+class PasswordEntry(Entry):
+    def __init__(self, field: str, name: str) -> None:
+        super().__init__(field, name)
+        self.setEchoMode(QLineEdit.EchoMode.Password)
+
+
 class NumberEntry(Entry):
     """Empty means absent. A decimal comma is read as a point."""
 

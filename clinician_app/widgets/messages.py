@@ -8,6 +8,12 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QLayout, QPushButton, QWidge
 
 from clinician_app.widgets.basics import STRETCH, Item, button, column, label, row
 
+# Qt properties. While a window is locked, its dialogs are held back, and those that were opened
+# meanwhile are unseen.
+LOCKED_PROPERTY = "locked"
+HELD_PROPERTY = "held"
+UNSEEN_PROPERTY = "unseen"
+
 
 class Dialog(QDialog):
     """A title, a body and a row of buttons; deleted once it closes."""
@@ -16,6 +22,15 @@ class Dialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+    def open(self) -> None:
+        """Now, or once the window is unlocked: a dialog may name a patient."""
+        if any(each.property(LOCKED_PROPERTY) for each in ancestors(self)):
+            self.setWindowModality(Qt.WindowModality.WindowModal)
+            self.setProperty(HELD_PROPERTY, True)
+            self.setProperty(UNSEEN_PROPERTY, True)
+        else:
+            super().open()
 
     def lay_out(self, *body: Item, buttons: tuple[QPushButton, ...], width: int = 460) -> None:
         """The last button is the one that Enter presses, unless it destroys something."""
@@ -62,6 +77,11 @@ class Message(Dialog):
         self.lay_out(self.text, buttons=tuple(buttons))
 
 
+def ancestors(widget: QWidget) -> list[QWidget]:
+    parent = widget.parentWidget()
+    return [] if parent is None else [parent, *ancestors(parent)]
+
+
 def tell(parent: QWidget | None, title: str, text: str) -> None:
     Message(parent, title, text).open()
 
@@ -80,6 +100,11 @@ def ask_open_path(parent: QWidget | None, title: str, kinds: str) -> Path | None
 
 def ask_open_paths(parent: QWidget, title: str, kinds: str) -> list[Path]:
     return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, "", kinds)[0]]
+
+
+def ask_folder(parent: QWidget, title: str) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title)
+    return Path(name) if name else None
 
 
 def ask_save_path(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:

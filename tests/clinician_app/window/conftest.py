@@ -1,6 +1,9 @@
 import pytest
 
 from tests.clinician_app.window.desk import Desk
+from tests.core.records.conftest import quick_password_hash
+
+__all__ = ["quick_password_hash"]
 
 
 @pytest.fixture

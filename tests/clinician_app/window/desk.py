@@ -26,8 +26,8 @@ class Desk:
         self.qtbot = qtbot
         self.launch()
 
-    def launch(self):
-        self.records = Records()
+    def launch(self, credentials=None):
+        self.records = Records(credentials=credentials)
         self.window = MainWindow(self.records)
         self.workspace = self.window.workspace
         self.window.resize(1366, 730)
@@ -61,8 +61,8 @@ class Desk:
     def dialogs(self):
         return [each for each in self.window.findChildren(QDialog) if each.isVisible()]
 
-    def dialog(self):
-        self.until(self.dialogs)
+    def dialog(self, title=None):
+        self.until(lambda: self.dialogs() and title in (None, self.dialogs()[-1].windowTitle()))
         return self.dialogs()[-1]
 
     def click(self, widget, at=None):

@@ -2,7 +2,7 @@ import csv
 import sys
 import threading
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
@@ -10,8 +10,8 @@ from PySide6.QtGui import QDropEvent, QImage
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QSlider, QTabWidget
 
 from clinician_app import theme
-from clinician_app.shell.application import open_records
 from clinician_app.shell.errors import show_error
+from clinician_app.shell.opening import open_records
 from clinician_app.shell.steps import STEPS
 from clinician_app.tasks import Worker
 from clinician_app.widgets.busy import BusyBar
@@ -67,6 +67,11 @@ def test_backup_and_restore_from_the_menu(desk, choose_file, tmp_path):
     desk.answer("OK")
     desk.with_patient("Demo B")
     desk.menu("Restore…")
+    prompt = desk.dialog("Restore this backup?")
+    lost = prompt.table.model()
+    assert lost.index(0, 0).data().startswith("Demo B (born")
+    assert lost.index(0, 1).data().startswith("the whole record, 1 visit")
+    assert str(date.today()) in prompt.text.text()
     desk.answer("Restore")
     desk.until(lambda: any(each.windowTitle() == "Restored" for each in desk.dialogs()))
     assert [each.name for each in desk.records.patients.search()] == ["Demo A"]

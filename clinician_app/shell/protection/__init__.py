@@ -1,0 +1,1 @@
+"""Protected records: turning protection on, signing in, users, and the idle lock."""
