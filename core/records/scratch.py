@@ -62,7 +62,8 @@ def sweep_noted(database: Path) -> None:
                 scratch = None  # the writer died before it had noted anything
             if scratch is None or scratch.parent.exists():
                 if scratch is not None and scratch.match(SCRATCH_PATTERN):
-                    scratch.unlink(missing_ok=True)
+                    for path in (scratch, *side_files(scratch)):
+                        path.unlink(missing_ok=True)
                 note.unlink()
 
 

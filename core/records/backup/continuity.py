@@ -9,10 +9,8 @@ from core.records.audit import chain
 from core.records.tables import (
     first_value,
     insert_as_is,
-    next_id,
     read_rows,
     set_highest_number,
-    table_names,
     without_triggers,
 )
 
@@ -23,7 +21,8 @@ _NUMBERED_TABLES = ("patients", "visits", "recordings", "reports", "studies")
 
 def given_numbers(connection: sqlite3.Connection) -> dict[str, int]:
     """The highest number that each table has ever given."""
-    return {table: next_id(connection, table) - 1 for table in _numbered_tables(connection)}
+    stored = {row[0]: row[1] for row in connection.execute("SELECT name, seq FROM sqlite_sequence")}
+    return {table: int(stored.get(table, 0)) for table in _NUMBERED_TABLES}
 
 
 def skip_numbers(connection: sqlite3.Connection, given: Mapping[str, int] | None) -> None:
@@ -71,10 +70,6 @@ def continue_trail(staged: sqlite3.Connection, live: sqlite3.Connection, who: st
     for patient_id in sorted(_patient_ids(live) - patients):
         chain.append(staged, who, f"deleted patient {patient_id}, by a restore", patient_id)
     return "the audit trail goes on unbroken"
-
-
-def _numbered_tables(connection: sqlite3.Connection) -> list[str]:
-    return [table for table in table_names(connection) if table in _NUMBERED_TABLES]
 
 
 def _patient_ids(connection: sqlite3.Connection) -> set[int]:

@@ -5,94 +5,25 @@ Each prints what happened as JSON.
 
 import json
 import os
-import random
 import resource
 import signal
 import sys
-import traceback
-from collections import Counter
-from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from core.errors import InputError
-from core.inputs.corrections import Correction
 from core.inputs.recording import Channel, Recording
 from core.records import Records, back_up
-from tests.core.records.examples import bits, demo_patient, demo_visit, ramp
+from tests.core.records.examples import bits, demo_patient, demo_visit
+from tests.core.records.kills import kill_all
 
-KILLS = 100
-CHUNK = 500
+KILLS_OF_EACH = 8
 NOBODY = 65534
-EDITS = [Correction("exclude", float(beat)) for beat in range(3)]
-# One measurement: three chunks, the save, then corrections with an undo among them.
-STEPS = [("capture", 1), ("capture", 2), ("capture", 3), ("save", 0)]
-STEPS += [("correct", length) for length in (1, 3, 2)]
 
 
 def killed(folder):
-    """Kill a busy writer again and again, and compare what is left with what it had confirmed."""
-    chance = random.Random(0)
-    phases = Counter()
-    offers = 0
-    with Records(folder) as records:
-        patient_id = records.patients.add(demo_patient()).id
-    for _ in range(KILLS):
-        reading, writing = os.pipe()
-        fatal_step = chance.randrange(2 * len(STEPS))
-        delay_s = chance.uniform(1e-5, 0.003)
-        if (child := os.fork()) == 0:
-            try:
-                _work(folder, patient_id, writing, fatal_step, delay_s)
-            except BaseException:
-                traceback.print_exc()
-            os._exit(1)
-        os.close(writing)
-        with open(reading) as pipe:
-            confirmed = [json.loads(line) for line in pipe]
-        assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == -signal.SIGALRM
-        phases[STEPS[len(confirmed) % len(STEPS)][0]] += 1
-        with Records(folder) as records:
-            offers += _verify(records, confirmed)
-    with Records(folder) as records:
-        records.check()
-    return {"phases": phases, "offers": offers}
-
-
-def _work(folder, patient_id, pipe, fatal_step, delay_s):
-    records = Records(folder)
-    for step in count():
-        if step == fatal_step:
-            # Unhandled, the alarm ends the process on the spot, as SIGKILL does.
-            signal.setitimer(signal.ITIMER_REAL, delay_s)
-        phase, size = STEPS[step % len(STEPS)]
-        if step % len(STEPS) == 0:
-            visit_id = records.visits.add(demo_visit(patient_id)).id
-            capture_id = records.captures.begin(visit_id)
-        if phase == "capture":
-            records.captures.append(capture_id, ramp((size - 1) * CHUNK, size * CHUNK))
-        elif phase == "save":
-            recording_id = records.captures.finish(capture_id).id
-        else:
-            records.corrections.save(recording_id, EDITS[:size])
-        os.write(pipe, f"{visit_id}\n".encode())
-
-
-def _verify(records, confirmed):
-    """Each visit must be as its last confirmed step left it, or as the next one would have."""
-    states = [(1, None), (2, None), (3, None), (3, 0), (3, 1), (3, 3), (3, 2)]  # after each step
-    offered = {capture.visit_id: capture for capture in records.captures.interrupted()}
-    for visit_id, steps in Counter(confirmed).items():
-        entries = records.recordings.of_visit(visit_id)
-        assert len(entries) + (visit_id in offered) == 1
-        entry = entries[0] if entries else records.captures.finish(offered[visit_id].id)
-        chunks = round(entry.duration_s * 100 / CHUNK)
-        assert bits(records.recordings.load(entry.id)) == bits(ramp(0, chunks * CHUNK))
-        active = records.corrections.active(entry.id)
-        assert list(active) == EDITS[: len(active)]
-        assert (chunks, len(active) if entries else None) in states[steps - 1 : steps + 1]
-    return len(offered.keys() & set(confirmed))
+    return kill_all(folder, KILLS_OF_EACH)
 
 
 def no_room(folder):

@@ -1,4 +1,5 @@
 import zlib
+from datetime import date
 
 import numpy as np
 import pytest
@@ -6,7 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from core.inputs.recording import Channel, Recording
 from core.records import codec
+from core.sensors.sensor import Sensor
 
 
 def assert_exact(samples):
@@ -52,3 +55,21 @@ def test_a_changed_byte_is_noticed():
     block[len(block) // 2] ^= 1
     with pytest.raises(zlib.error):
         codec.unpack(bytes(block))
+
+
+@pytest.mark.parametrize("on_a_grid", [False, True])
+def test_the_gaps_between_ppg_windows_take_almost_no_room(on_a_grid):
+    samples = 9000 + np.random.default_rng(0).normal(0, 50, (300, 500))
+    if on_a_grid:
+        samples = np.rint(samples)
+    samples[:, 100:] = np.nan
+    assert_exact(samples.ravel())
+    assert len(codec.pack(samples.ravel())) < 1.3 * len(codec.pack(samples[:, :100].ravel()))
+
+
+def test_the_header_keeps_every_field_of_a_recording_and_its_sensors():
+    sensor = Sensor(kind="piezo", crosstalk=(("femoral", 0.1),), checked_on=date(2024, 3, 15))
+    channel = Channel("neck", [], 500, "carotid", sensor=sensor)
+    stored = codec.recording_from(codec.header_of(Recording((channel,), ppg_windows_only=True)))
+    assert stored.channels[0].sensor == sensor
+    assert stored.ppg_windows_only

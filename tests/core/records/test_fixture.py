@@ -1,6 +1,6 @@
-"""Every release opens a database of format 1. Never make the file again: add one for each format.
+"""Every release opens the databases of earlier ones. Never make a file again: add one for a format.
 
-It holds two Demo patients and signals from the simulator.
+They hold Demo patients and signals from the simulator.
 """
 
 import hashlib
@@ -13,10 +13,11 @@ import pytest
 from pypdf import PdfReader
 
 from core.inputs.settings import Settings
-from core.records import Records, restore
+from core.records import DamagedError, Records, back_up, restore
 from tests.core.records.examples import bits, demo_patient, demo_visit
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "records-v1.sqlite3"
+CLINIC = FIXTURE.with_name("records-v1-clinic.sqlite3")
 PWV_M_S = 6.984788
 
 
@@ -65,3 +66,56 @@ def test_a_version_1_database_opens_whole(data_folder, way_in):
         assert records.preferences.get("clinic_name") == "Demo 의원"
         assert records.preferences.get("logo") == b"\x00Demo\xff"
         assert [line.who for line in records.audit.entries(1)] == ["Demo operator"] * 7
+
+
+def put_in_place(data_folder, data):
+    data_folder.mkdir()
+    (data_folder / "records.sqlite3").write_bytes(data)
+
+
+def test_what_format_1_left_unsaid_is_worked_out(data_folder):
+    put_in_place(data_folder, CLINIC.read_bytes())
+    with Records(read_only=True) as records:
+        records.check()
+        assert records.audit.verify().ok
+        statuses = [records.reports.get(number).status for number in (1, 2, 3, 4)]
+        assert statuses == ["superseded", "current", "superseded", "withdrawn"]
+        placeholders = [each.name for each in records.patients.search() if each.placeholder]
+        assert placeholders == ["File demo.csv"]
+        # The visit was begun under the login name, before an operator was set.
+        assert (records.visits.get(1).operator, records.recordings.get(1).operator) == (
+            "demo-login",
+            "Demo nurse",
+        )
+        mixed = records.visit_result(1)
+        assert mixed.segments["aortic"].recording_ids == (1, 3)
+        assert mixed.measurements[1].why_out.code == "other_foot_method"
+        assert records.visit_result(3).segments["aortic"].recording_ids == (4,)  # counted again
+    with Records() as records:
+        assert records.patients.add(demo_patient()).id == 5
+        records.set_method(1, "regression")
+        assert records.visit_result(1).segments["aortic"].recording_ids == (1, 2, 3)
+        assert records.reports.get(2).status == "superseded"
+
+
+def test_format_1_is_backed_up_as_it_is_and_restored_over_its_own_successor(data_folder, tmp_path):
+    put_in_place(data_folder, CLINIC.read_bytes())
+    back_up(tmp_path / "backup")
+    with Records() as records:
+        assert records.restore_preview(tmp_path / "backup").losses == ()
+        seal = records.audit.verify().seal
+        records.restore(tmp_path / "backup")
+        assert records.audit.verify(seal).ok
+        assert "backed up the records" in [line.action for line in records.audit.entries()]
+
+
+@pytest.mark.parametrize("flipped", [b'"sbp_mmhf"', b'"sbp_mm\xe8g"'])
+def test_an_entry_that_was_damaged_in_format_1_can_be_removed(data_folder, flipped):
+    visit = b'[{"sbp_mmhg"'
+    put_in_place(data_folder, CLINIC.read_bytes().replace(visit, b"[{" + flipped, 1))
+    with Records() as records:
+        (damage,) = records.damage()
+        with pytest.raises(DamagedError, match="the entries at the visit of 2024-03-15"):
+            records.visits.get(damage.row_id)
+        records.remove_damaged(damage)
+        records.check()

@@ -57,11 +57,10 @@ def assert_whole():
 
 
 @posix_only
-def test_killed_a_hundred_times_it_loses_nothing_that_was_saved(data_folder):
-    outcome = ordeal("killed", data_folder)
-    assert sum(outcome["phases"].values()) == 100
-    assert set(outcome["phases"]) == {"capture", "save", "correct"}
-    assert outcome["offers"] > 0
+def test_killed_at_any_work_it_loses_nothing_and_leaves_no_stray_copy(tmp_path):
+    outcomes = ordeal("killed", tmp_path)
+    assert list(outcomes) == ["saving", "backup", "restore", "migration", "encryption"]
+    assert {sum(each.values()) for each in outcomes.values()} == {8}
 
 
 @posix_only

@@ -8,6 +8,7 @@ from core.inputs.corrections import Correction
 from core.inputs.settings import Settings
 from core.records import CuffReading, Records
 from core.records.recordings import Recordings
+from core.results import catalogue
 from tests.core.records.examples import DISTANCES, PDF, demo_visit, ramp, simulated
 
 
@@ -104,3 +105,51 @@ def test_a_report_keeps_the_visit_as_it_was_at_issue(records, visit, measured):
     kept = records.reports.visit_figures(report.id)
     assert (kept["sbp_mmhg"], kept["consensus"]["aortic"]["pwv_m_s"]) == (126, at_issue)
     assert aortic(records, visit).pwv_m_s == pytest.approx(at_issue * 70 / 62.5)
+
+
+def test_a_summary_has_every_result_and_each_reason_with_its_code(records, visit, measured):
+    records.visits.update(replace(visit, distances=Distances()))
+    figures = records.recordings.analyze(measured.id).to_json()
+    records.recordings.summary(measured.id)
+    stored = records.recordings.get(measured.id).summary
+    assert stored.values == catalogue.all_values(figures)
+    code = figures["segments"]["aortic"]["reason_code"]
+    assert stored.reason_for("aortic_pwv_m_s").code == stored.segments["aortic"].reason.code == code
+
+
+def test_a_summary_by_another_release_is_not_given(records, measured, monkeypatch):
+    records.recordings.summary(measured.id)
+    monkeypatch.setattr("core.records.recordings.methods_in_use", lambda: "later")
+    assert records.recordings.get(measured.id).summary is None
+
+
+def test_a_poor_measurement_leaves_the_median_unless_it_is_kept(records, visit, measured):
+    poor = records.recordings.add(visit.id, replace(simulated(9.0), rate_in_doubt=True))
+    result = records.visit_result(visit.id)
+    assert result.segments["aortic"].recording_ids == (measured.id,)
+    assert result.ids_behind("aortic_transit_ms") == (measured.id,)
+    assert result.measurements[1].why_out.code == "too_poor_for_median"
+    records.recordings.set_counts(poor.id, True, keep_poor=True)
+    kept = records.visit_result(visit.id).segments["aortic"]
+    assert (kept.recording_ids, kept.quality) == ((measured.id, poor.id), "poor")
+
+
+def test_an_output_from_the_ppg_is_not_pooled_with_one_from_a_pressure(records, visit, measured):
+    summary = records.recordings.summary(measured.id)
+    copy = simulated(7.0)
+    second = records.recordings.add(visit.id, copy)
+    rough = replace(summary, cardiac_output_l_min=9.9, output_from_ppg=True)
+    inputs = (copy, records.visits.subject(visit.id), Settings(), ())
+    records.recordings.keep_summary(second.id, rough, *inputs)
+    assert records.visit_result(visit.id).cardiac_output_l_min == summary.cardiac_output_l_min
+    records.recordings.set_counts(measured.id, False)
+    assert records.visit_result(visit.id).cardiac_output_l_min == 9.9
+
+
+def test_the_trend_says_when_the_path_explains_a_change(records, patient, visit, measured):
+    longer = replace(DISTANCES, carotid_femoral_cm=82.5)
+    later = records.visits.add(demo_visit(patient.id, day=date(2025, 1, 1), distances=longer))
+    records.recordings.add(later.id, simulated(7.0))
+    change = records.trend(patient.id)[1].change
+    assert change.exceeds_variation is None
+    assert "path changed" in change.text
