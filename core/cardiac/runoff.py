@@ -18,8 +18,14 @@ from core.cardiac.wave.calibration import (
 )
 from core.cardiac.wave.reading import SiteWave, read_wave
 from core.cardiac.wave.sites import CUFF_HOLDS_S, DECAY_RATE_HZ, later_wave, opening_wave
-from core.cardiac.wave.spans import Spans, Unmeasurable, mean_rate_bpm, usable_spans
-from core.inputs.recording import SITES
+from core.cardiac.wave.spans import (
+    Spans,
+    Unmeasurable,
+    heartbeat_spans,
+    mean_rate_bpm,
+    usable_spans,
+)
+from core.inputs.recording import OPTICAL_ROLES, SITES
 from core.reasons.cardiac import NEEDS_CUFF, NO_USABLE_PULSE, STALE_CUFF
 from core.results.timing import Timing
 
@@ -94,17 +100,18 @@ def measure_stretches(timing: Timing) -> list[Stretch]:
     edges_s = [*(MINUTE_S * minute for minute in range(count)), duration_s]
     stretches = [Stretch(*edges) for edges in pairwise(edges_s)]
     for name in SITES:
-        _measure_site(timing, name, stretches)
-    if not any(stretch.runoffs for stretch in stretches):
+        if name in timing.sites:
+            _measure_site(timing, name, stretches)
+    has_ppg = any(timing.signals.channel(role) for role in OPTICAL_ROLES)
+    if has_ppg and not any(stretch.runoffs for stretch in stretches):
         _measure_site(timing, "ppg", stretches)
     return stretches
 
 
 def _measure_site(timing: Timing, name: str, stretches: list[Stretch]) -> None:
-    if name not in timing.sites:
-        return
     try:
-        spans = usable_spans(timing, name)
+        # Red and infrared get no feet of their own.
+        spans = usable_spans(timing, name) if name in timing.sites else heartbeat_spans(timing)
         if not has_scale(timing, name):
             raise Unmeasurable(NEEDS_CUFF)
     except Unmeasurable as refusal:

@@ -61,6 +61,14 @@ def usable_spans(timing: Timing, name: str) -> Spans:
     return spans.take(in_order & (lengths_s > BEAT_LIMITS_S[0]) & (lengths_s < BEAT_LIMITS_S[1]))
 
 
+def heartbeat_spans(timing: Timing) -> Spans:
+    """The intervals between the heartbeats themselves, for what needs only their rate."""
+    beats = timing.beats
+    require_beats(0 if beats.heart_rate_bpm is None else beats.times_s.size)
+    spans = Spans(np.arange(beats.times_s.size - 1), beats.times_s[:-1], beats.times_s[1:])
+    return spans.take(beats.intervals_s[1:] < BEAT_LIMITS_S[1])
+
+
 def _require_true_shape(timing: Timing, name: str) -> None:
     """Feet can be timed on a wave whose shape says nothing of the pressure."""
     site = timing.sites[name]

@@ -109,6 +109,14 @@ def test_a_ppg_and_a_cuff_give_a_rougher_estimate_that_says_so():
         compliance_for_reference(optical, 5)
 
 
+def test_an_oximeters_lights_serve_as_the_ppg():
+    channels = simulate(rate_hz=250, ppg=True).channels
+    lights = Recording([c for c in channels if c.role in ("ecg", "red", "infrared")])
+    output = analyze(lights, box().subject).cardiac_output
+    plain = analyze(with_ppg("ecg"), box().subject).cardiac_output
+    assert output.from_ppg and output.l_min == pytest.approx(plain.l_min, rel=0.02)
+
+
 def test_a_ppg_is_never_pooled_with_a_pressure_pulse():
     both = with_ppg("ecg", "radial")
     output = analyze(both, box().subject).cardiac_output
