@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def send(records: Records, options: argparse.Namespace, *, read_only: bool = False) -> None:
     """A failure is an error here and queues nothing, so that a script decides what follows.
 
-    Records that are `read_only`, beside the open window, cannot note that the archive has it.
+    Records that are `read_only` cannot note that the archive has it.
     """
     from core.hospital.filing import archive_dataset
     from device.hospital.client import HospitalClient

@@ -19,7 +19,7 @@ from core.results.catalogue import PWV
 from core.results.timing import Segment, Timing
 
 VISIT_COLUMNS = ("Visit", "PWV, m/s", "Cuff, mmHg", "Rate, bpm", "Against the visit before")
-IN_TURN_NOTE = "Sites recorded in turn, timed from the R wave."
+TIMED_IN_TURN = "Sites recorded in turn, timed from the R wave."
 # One ectopic beat in a short recording is chance. The share is about three a minute.
 LEAST_FREQUENT_ECTOPICS = 2
 FREQUENT_ECTOPIC_SHARE = 0.05
@@ -42,7 +42,7 @@ def beats_used(segment: Segment, timing: Timing, name: str) -> str:
 def segment_note(segment: Segment, *, reader: bool = False) -> str:
     """`reader` words it for the report, without advice to the operator."""
     text = sentence(for_reader(segment.reason) if reader else segment.reason)
-    return f"{text} {IN_TURN_NOTE}".strip() if segment.in_turn else text
+    return f"{text} {TIMED_IN_TURN}".strip() if segment.in_turn else text
 
 
 def path_note(name: str, path_cm: float, distances: Distances | None) -> str:

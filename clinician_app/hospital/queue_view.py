@@ -25,12 +25,13 @@ class QueueButton(QPushButton):
         self._sender.changed.connect(self._refresh)
         workspace.filing_changed.connect(self._refresh)
         self.clicked.connect(lambda: QueueDialog(self.window(), workspace).open())
+        self.setProperty("urgent", True)
         self.hide()
         QTimer.singleShot(0, self, self._sender.send_waiting)
 
     def _refresh(self) -> None:
         count = len(self._workspace.records.deliveries.waiting())
-        self.setText(f"{counted(count, 'report')} waiting for the archive")
+        self.setText(f"{counted(count, 'report')} waiting for the archive…")
         self.setVisible(count > 0)
 
 

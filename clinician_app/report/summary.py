@@ -139,7 +139,7 @@ def _segment_remarks(name: str, found: VisitVelocity, timed: Pooled) -> list[str
     reasons = [found.pooled.reason, *(segment.reason for segment in found.pooled.parts)]
     texts = [stated(reason) for reason in dict.fromkeys(reasons) if reason]
     if any(segment.in_turn for segment in timed.parts):
-        texts.append(velocity.IN_TURN_NOTE)
+        texts.append(velocity.TIMED_IN_TURN)
     return [f"{SEGMENT_NAMES[name]} – {' '.join(texts)}"] if texts else []
 
 
@@ -167,7 +167,8 @@ def _cardiac_output(content: Content) -> Block:
 def _estimate(title: str, pooled: Pooled, values: Sequence[Value], notes: Sequence[str]) -> Block:
     if not pooled.parts:
         return section(title, Text(f"No estimate. {stated(pooled.reason)}", SMALL + 0.3))
-    under = note(sentence(pooled.basis), *notes, *absence_notes(values))
+    basis = pooled.basis if len(pooled.parts) > 1 else f"from {pooled.basis}"
+    under = note(sentence(basis), *notes, *absence_notes(values))
     return section(title, figures(values, len(values)), under)
 
 

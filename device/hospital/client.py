@@ -38,6 +38,7 @@ class HospitalClient:
     def __init__(self, hospital: Hospital) -> None:
         self._hospital = hospital
         self._socket: socket.socket | None = None
+        self._hung_up = False
         self._reached = False
 
     def orders(self, day: date) -> list[Order]:
@@ -69,7 +70,11 @@ class HospitalClient:
             pass
 
     def hang_up(self) -> None:
-        """End the exchange at once, from any thread, so that closing waits for no server."""
+        """End this and any later exchange, from any thread, so that closing waits for no server."""
+        self._hung_up = True
+        self._shut_socket()
+
+    def _shut_socket(self) -> None:
         if (connection := self._socket) is not None:
             with suppress(OSError):
                 connection.shutdown(socket.SHUT_RDWR)
@@ -109,7 +114,7 @@ class HospitalClient:
         except RuntimeError as error:  # the server hung up between two steps
             raise ServerError(f"{server} broke off the connection.") from error
         finally:
-            self.hang_up()
+            self._shut_socket()
             if association.is_established:
                 association.abort()
             if self._socket is not None:
@@ -125,6 +130,8 @@ class HospitalClient:
         self._reached = True
         # pynetdicom waits for ever on a server that stops in the middle of a message.
         self._socket.settimeout(SERVER_PATIENCE_S)
+        if self._hung_up:
+            self._shut_socket()
 
     def _why_not(self, server: Server, service: str, association: Association) -> str:
         if not self._reached:

@@ -52,7 +52,7 @@ def test_a_report_waits_through_a_restart_and_arrives_once(desk, saved, tmp_path
         save_report(desk, Server("ARCHIVE", LOOPBACK, port))
         until_tried(desk)
         queue = desk.window.findChild(QueueButton)
-        assert queue.text() == "1 report waiting for the archive"
+        assert queue.text() == "1 report waiting for the archive…"
         desk.click(queue)
         assert "cannot be reached" in desk.dialog().state.text()
         desk.quit()

@@ -163,3 +163,5 @@ def test_hanging_up_ends_the_wait(monkeypatch):
         asking.hang_up()
         thread.join(60)
         assert not thread.is_alive()
+        with pytest.raises(InputError):
+            asking.check_archive()
