@@ -41,15 +41,12 @@ def absences(values: Iterable[Value]) -> list[str]:
     for value in values:
         if value.absent and value.reason:
             names.setdefault(sentence(value.reason), []).append(value.name)
-    listed = {
-        reason: ", ".join([first, *(name[0].lower() + name[1:] for name in rest)])
-        for reason, (first, *rest) in names.items()
-    }
-    return [
-        reason
-        if len(names[reason]) > MOST_NAMED
-        or len(names[reason]) == len(values)
-        or group.lower() in reason.lower()
-        else f"{group}: {reason}"
-        for reason, group in listed.items()
-    ]
+    sentences = []
+    for reason, (first, *rest) in names.items():
+        listed = ", ".join([first, *(name[0].lower() + name[1:] for name in rest)])
+        count = len(rest) + 1
+        if count > MOST_NAMED or count == len(values) or listed.lower() in reason.lower():
+            sentences.append(reason)
+        else:
+            sentences.append(f"{listed}: {reason}")
+    return sentences

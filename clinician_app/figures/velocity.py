@@ -134,17 +134,17 @@ def ectopics_note(visit: Sequence[Measurement]) -> str:
     judged = []
     for each in visit:
         ecg = each.analysis.channel_quality.get("ecg")
-        trusted = each.counts or (ecg is not None and ecg.level in ("good", "fair"))
+        trusted = each.counts if ecg is None else ecg.level in ("good", "fair")
         if trusted and each.analysis.recording.simulated == simulated:
             judged.append(each)
     beats = sum(len(each.analysis.beats.reasons) for each in judged)
     ectopic = sum(each.analysis.beats.reasons.count(ECTOPIC) for each in judged)
     if ectopic < max(LEAST_FREQUENT_ECTOPICS, FREQUENT_ECTOPIC_SHARE * beats):
         return ""
-    return (
-        f"Frequent ectopic beats: {ectopic} of {beats} beats came early, in {names_of(judged)}. "
-        "This is not a diagnostic ECG."
-    )
+    found = f"{ectopic} of {beats} beats, in {names_of(judged)}. This is not a diagnostic ECG."
+    if any(each.analysis.beats.irregular for each in judged):
+        return f"Frequent ectopic beats, or another irregular rhythm: {found}"
+    return f"Frequent ectopic beats: {found}"
 
 
 def cuff_text(sbp_mmhg: float | None, dbp_mmhg: float | None) -> str:

@@ -140,8 +140,11 @@ class Stack:
             top += height + self.gap
 
     def _sized(self, face: Typeface, width: float) -> list[tuple[Block, float]]:
-        sized = ((part, part.height(face, width)) for part in self.parts if part is not None)
-        return [(part, height) for part, height in sized if height]
+        sized = []
+        for part in self.parts:
+            if part is not None and (height := part.height(face, width)):
+                sized.append((part, height))
+        return sized
 
 
 @dataclass(frozen=True)

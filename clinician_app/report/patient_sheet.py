@@ -29,9 +29,9 @@ from core.version import VERSION
 SHEET_TITLE = "Your pulse wave test"
 READING_SIZE_MM = 4.1  # nearly 12 points
 WHAT_WAS_MEASURED = (
-    "Each heartbeat sends a pulse along your arteries. We timed that pulse from your neck to the "
-    "top of your leg. It travels faster when the main artery is stiffer. Arteries stiffen as "
-    "everyone grows older, and the speed also rises with blood pressure on the day."
+    "Each heartbeat sends a pulse along your arteries. This test times that pulse from your neck "
+    "to the top of your leg. It travels faster when the main artery is stiffer. Arteries "
+    "stiffen as everyone grows older, and the speed also rises with blood pressure on the day."
 )
 WHAT_NEXT = (
     "This sheet is not a diagnosis. The speed is one of several things that your doctor looks at, "
@@ -63,7 +63,7 @@ class PatientSheet(Pages):
         parts = [
             masthead(content, SHEET_TITLE),
             Stack([patient_name(content, self.font_warning), Text(who)], 0.5),
-            section("What we measured", Text(WHAT_WAS_MEASURED, READING_SIZE_MM)),
+            section("What the test measures", Text(WHAT_WAS_MEASURED, READING_SIZE_MM)),
             section("Your result", *_result(content)),
             section("What to do with it", Text(WHAT_NEXT, READING_SIZE_MM)),
         ]
