@@ -15,7 +15,7 @@ from clinician_app.wording import ROLE_NAMES, SEGMENT_NAMES, number
 from core.analysis import Analysis, analyze
 from core.inputs.corrections import without_feet
 from core.inputs.settings import METHODS
-from core.support.progress import reporting_to
+from core.support.progress import as_part
 
 COMPARISON_NOTE = (
     "Mean ± beat-to-beat SD, with the beats used in brackets; a smaller SD is steadier. Moved "
@@ -58,7 +58,7 @@ class CompareDialog(Dialog):
         recording = replace(now.recording)  # a copy, so that the open one keeps its marks at hand
         rows = []
         for done, method in enumerate(METHODS):
-            with reporting_to(lambda part, done=done: progress((done + part) / len(METHODS))):  # type: ignore[misc]
+            with as_part(done, len(METHODS)):
                 result = analyze(recording, now.subject, replace(now.settings, method=method), kept)
             in_use = " (in use)" if method == now.settings.method else ""
             rows.append([method + in_use, *self._cells(result)])

@@ -41,10 +41,10 @@ def file_stem(patient: Patient | None, day: date | None, kind: str) -> str:
     """As `Demo A born 1970-05-06 no H1001, 2024-01-02 Report 7`, which no namesake shares."""
     who = []
     if patient is not None:
-        who.append(_safe(patient.name, NAME_IN_FILE_BYTES))
+        who.append(safe_in_file_name(patient.name, NAME_IN_FILE_BYTES))
         if patient.birth_date is not None:
             who.append(f"born {patient.birth_date}")
-        number = _safe(patient.record_number, NUMBER_IN_FILE_BYTES)
+        number = safe_in_file_name(patient.record_number, NUMBER_IN_FILE_BYTES)
         if number:
             who.append(f"no {number}")
         if not number or number != patient.record_number:
@@ -53,7 +53,7 @@ def file_stem(patient: Patient | None, day: date | None, kind: str) -> str:
     return f"{' '.join(who)}, {what}" if who else what
 
 
-def _safe(text: str, most_bytes: int) -> str:
+def safe_in_file_name(text: str, most_bytes: int) -> str:
     """Letters with their marks, and digits. Every system accepts what is left."""
     kept = ""
     for each in text.replace(",", ""):

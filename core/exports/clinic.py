@@ -14,7 +14,7 @@ from core.records.backup import check_not_records
 from core.records.results import counted
 from core.results import catalogue
 from core.support.arrays import rounded
-from core.support.progress import checkpoint, reporting_to
+from core.support.progress import as_part, checkpoint
 
 Row = dict[str, object]
 
@@ -101,7 +101,7 @@ def _rows(
 ) -> Iterator[Row]:
     chosen = _visits(records, selection)
     for done, (visit, who) in enumerate(chosen, 1):
-        with reporting_to(lambda _: None):  # each analysis would run its own bar from 0 to 1
+        with as_part(done - 1, len(chosen)):
             rows = [{**who, **row} for row in rows_of(visit)]
         yield from rows
         checkpoint(done / len(chosen))

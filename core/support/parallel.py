@@ -14,6 +14,8 @@ from contextlib import contextmanager
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
+from core.support.progress import as_part
+
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -52,7 +54,8 @@ def map_in_order(
             workers = 1  # anything still waiting broke the pool
         else:
             started = time.perf_counter()
-            result = work(load(waiting.popleft()))
+            with as_part(len(items) - len(waiting), len(items)):
+                result = work(load(waiting.popleft()))
             timed.append(time.perf_counter() - started)
             yield result
 

@@ -17,6 +17,14 @@ def reporting_to(listener: Callable[[float], None]) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def as_part(index: int, count: int) -> Iterator[None]:
+    """Count the checkpoints inside as those of one among `count` equal parts of the work."""
+    whole = _listener.get() or (lambda fraction: None)
+    with reporting_to(lambda fraction: whole((index + fraction) / count)):
+        yield
+
+
 def checkpoint(fraction: float) -> None:
     if (listener := _listener.get()) is not None:
         listener(fraction)
