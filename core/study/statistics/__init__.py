@@ -1,0 +1,1 @@
+"""A study's statistics, on plain values. statsmodels and scipy load on first use."""
