@@ -20,6 +20,7 @@ COMMANDS = {
     "export": "write a file's results as EDF+, CSV, FHIR or DICOM",
     "ppg": "extract ECG-gated PPG windows, transit time and SpO2",
     "circulation": "estimate regional pressures with the circulation model",
+    "study": "repeatability, agreement and group statistics of a study",
     "records": "list, export, back up, check and protect the clinic's records",
 }
 SEVERAL_FILES = ("analyze", "report", "ppg")

@@ -113,6 +113,8 @@ class Menus:
     def _records(self) -> Commands:
         records = self._workspace.records
         return [
+            Command("S&tudies…", self._open_studies),
+            SEPARATOR,
             Command("&Export a table…", self._dialog(TablesDialog)),
             Command("&Audit trail…", self._dialog(AuditDialog)),
             SEPARATOR,
@@ -140,6 +142,11 @@ class Menus:
             Command("&Keys", lambda: messages.tell(window, "Keys", KEYS_HELP), "F1"),
             Command("&About Upstroke", lambda: messages.tell(window, f"Upstroke {VERSION}", about)),
         ]
+
+    def _open_studies(self) -> None:
+        from clinician_app.study.window import open_study_window
+
+        open_study_window(self._window, self._workspace, self._steps.go)
 
     def _task(self, run: Callable[[QMainWindow, Workspace], object]) -> Callable[[], object]:
         return partial(run, self._window, self._workspace)

@@ -1,0 +1,1 @@
+"""The Study window and its PDF. Importing this package loads no Qt."""
