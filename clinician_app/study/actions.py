@@ -76,17 +76,19 @@ class StudyActions:
         self._reload()
 
     def import_folder(self, study: Study) -> None:
-        def start(folder: Path, table: Path, rate_hz: float | None) -> None:
-            settings = self._workspace.new_settings()
-            self.busy.text.setText("Importing…")
-            self.worker.start(
-                lambda _: enrolling.import_folder(
-                    self._records, study, folder, table, rate_hz=rate_hz, settings=settings
-                ),
-                partial(self._tell_intake, "recording"),
-            )
+        FolderDialog(self._window, partial(self.start_import, study)).open()
 
-        FolderDialog(self._window, start).open()
+    def start_import(
+        self, study: Study, folder: Path, table: Path | None, rate_hz: float | None
+    ) -> None:
+        settings = self._workspace.new_settings()
+        self.busy.text.setText("Importing…")
+        self.worker.start(
+            lambda _: enrolling.import_folder(
+                self._records, study, folder, table, rate_hz=rate_hz, settings=settings
+            ),
+            partial(self._tell_intake, "recording"),
+        )
 
     def import_readings(self, study: Study) -> None:
         dialog = messages.Dialog(self._window, "Import another instrument's readings")
