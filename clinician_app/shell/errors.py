@@ -2,6 +2,7 @@
 
 import sys
 import traceback
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from types import TracebackType
@@ -19,6 +20,8 @@ UNEXPECTED = "Something went wrong"
 
 def catch_errors() -> None:
     sys.excepthook = show_error
+    with suppress(OSError):  # an earlier release made it readable by all
+        _log_path().chmod(PRIVATE_FILE)
 
 
 def show_error(
@@ -42,6 +45,10 @@ def _any_window() -> QWidget | None:
     return next((each for each in QApplication.topLevelWidgets() if each.isVisible()), None)
 
 
+def _log_path() -> Path:
+    return data_folder() / "errors.log"
+
+
 def _log(kind: type[BaseException], trace: TracebackType | None) -> str:
     """The error's own message may quote a patient, so only its kind and place are written."""
     places = (
@@ -51,7 +58,7 @@ def _log(kind: type[BaseException], trace: TracebackType | None) -> str:
     entry = (
         f"{datetime.now():%Y-%m-%d %H:%M:%S} Upstroke {VERSION} {kind.__name__}\n{''.join(places)}"
     )
-    path = data_folder() / "errors.log"
+    path = _log_path()
     try:
         with path.open("a", encoding="utf-8") as log:
             path.chmod(PRIVATE_FILE)

@@ -128,7 +128,10 @@ class Records(Upkeep):
 
     @contextmanager
     def together(self) -> Iterator[None]:
-        """Make this thread's changes reach the disk as one, or not at all. Other writers wait."""
+        """Make this thread's changes reach the disk as one, or not at all. Other writers wait.
+
+        Let any error leave the block: a call that failed inside it may be half made.
+        """
         with self._database.write():
             yield
 

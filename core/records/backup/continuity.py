@@ -1,4 +1,4 @@
-"""What a restore carries over from the records that it replaces: their numbers and audit trail."""
+"""What a restore carries over from the records that it replaces."""
 
 import sqlite3
 from collections.abc import Mapping
@@ -6,6 +6,8 @@ from contextlib import closing
 
 from core.records import schema
 from core.records.audit import chain
+from core.records.backup.daily import DAILY_PREFIX
+from core.records.checksums import is_intact
 from core.records.tables import (
     first_value,
     insert_as_is,
@@ -70,6 +72,14 @@ def continue_trail(staged: sqlite3.Connection, live: sqlite3.Connection, who: st
     for patient_id in sorted(_patient_ids(live) - patients):
         chain.append(staged, who, f"deleted patient {patient_id}, by a restore", patient_id)
     return "the audit trail goes on unbroken"
+
+
+def keep_daily_backup(staged: sqlite3.Connection, live: sqlite3.Connection) -> None:
+    """An older backup must not turn the daily backup off, or send it to a former folder."""
+    for _, row in read_rows(live, "preferences", "key GLOB ?", f"{DAILY_PREFIX}*"):
+        if is_intact("preferences", row):
+            staged.execute("DELETE FROM preferences WHERE key = ?", (row["key"],))
+            insert_as_is(staged, "preferences", row)
 
 
 def _patient_ids(connection: sqlite3.Connection) -> set[int]:

@@ -15,9 +15,10 @@ from core.records.protection.roles import require
 from core.records.values import now, optional_time
 
 DAILY_BACKUPS_KEPT = 14  # two weeks in which to notice a loss; a deleted patient lasts as long
-_DAILY_FOLDER = "daily_backup_folder"
-_DAILY_LAST_AT = "daily_backup_at"
-_DAILY_TAG = "daily_backup_tag"  # so that two workstations can share a folder
+DAILY_PREFIX = "daily_backup_"  # of its preferences
+_DAILY_FOLDER = f"{DAILY_PREFIX}folder"
+_DAILY_LAST_AT = f"{DAILY_PREFIX}at"
+_DAILY_TAG = f"{DAILY_PREFIX}tag"  # so that two workstations can share a folder
 
 
 class DailyBackup:

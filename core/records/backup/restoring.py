@@ -90,6 +90,7 @@ def _take_over(
         continuity.skip_numbers(staged, _numbers_if_readable(database, key))
     if is_valid:
         with closing(sqlite_file.connect(database, key, read_only=True)) as live:
+            continuity.keep_daily_backup(staged, live)
             outcome = continuity.continue_trail(staged, live, who)
     chain.append(staged, who, "restored a backup", None, f"{source}; {outcome}")
     staged.commit()

@@ -122,3 +122,10 @@ def test_a_backup_under_way_is_not_swept_up(records, tmp_path):
     with tracked_write(tmp_path / "slow", records.path) as scratch:
         records.back_up(tmp_path / "quick")
         assert scratch.exists()
+
+
+def test_an_older_backup_does_not_turn_the_daily_backup_off(records, backup, tmp_path):
+    records.daily_backup.set_folder(tmp_path)
+    made = records.daily_backup.run()
+    records.restore(backup)
+    assert records.daily_backup.files() == [made]
