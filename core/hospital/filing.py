@@ -29,7 +29,8 @@ def archive_dataset(records: Records, report_id: int) -> Dataset:
         raise InputError(
             f"Report {report_id} is {report.status}, so it is not sent. Issue a new one."
         )
-    dataset = dicom_dataset(Document.of_report(records, report_id))
+    document = Document.of_report(records, report_id)
+    dataset = dicom_dataset(document)
     stored = records.visits.get(report.visit_id).order
     if stored is None:
         return dataset
@@ -46,4 +47,7 @@ def archive_dataset(records: Records, report_id: int) -> Dataset:
             # It goes back as it came, even where the hospital has bent the standard's limits.
             vr = dictionary_VR(keyword)
             dataset.add(DataElement(keyword, vr, text, validation_mode=config.IGNORE))
+    # One instance cannot be in two studies, and an exported file is in a study of its own.
+    dataset.SeriesInstanceUID = f"2.25.{document.uuid_of(f'series in {order.study_uid}').int}"
+    dataset.SOPInstanceUID = f"2.25.{document.uuid_of(f'instance in {order.study_uid}').int}"
     return dataset

@@ -5,8 +5,10 @@ from datetime import date
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QPushButton
 
+from clinician_app.report.stored_pages import StoredPages
 from clinician_app.widgets.messages import Message
 from clinician_app.widgets.saving import file_stem
 from core.records import Credentials, Patient
@@ -84,6 +86,22 @@ def test_a_report_whose_recording_was_anothers_is_withdrawn(qtbot, workspace, sc
     assert statuses(screen) == ["Withdrawn"]
     click(qtbot, screen.issued.copy_button)
     assert all("WITHDRAWN" in page for page in pages(saved[1].read_bytes()))
+
+
+def test_an_open_report_is_printed_with_its_stamp(qtbot, workspace, screen, saved, monkeypatch):
+    def to_file(dialog):
+        dialog.printer().setOutputFileName(str(saved[0].with_name("paper.pdf")))
+        dialog.printer().setFromTo(1, 1)
+        return 1
+
+    monkeypatch.setattr(QPrintDialog, "exec", to_file)
+    save(qtbot, workspace, screen)
+    workspace.save_visit(replace(workspace.visit, weight_kg=90))
+    click(qtbot, screen.issued.open_button)
+    click(qtbot, screen.print_button)
+    screen.stored.show_pages(StoredPages(saved[0].with_name("paper.pdf").read_bytes()), "")
+    assert screen.stored.preview.page_count == 1 and red_share(screen.stored) > 0.005
+    assert len(issued(workspace)) == 1
 
 
 def test_an_open_report_never_stays_in_view_for_the_next_patient(qtbot, workspace, screen, saved):

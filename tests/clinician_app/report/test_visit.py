@@ -120,6 +120,23 @@ def test_a_left_out_measurement_is_listed_and_moves_nothing(records):
     assert "no aortic PWV to report" in first and "m/s" not in first
 
 
+def test_the_operator_is_the_recordings_and_can_be_corrected(records):
+    entries = add_visit(records, add_patient(records), recording(), recording(seed=1))
+    for entry, name in zip(entries, ("Demo A", "Demo B"), strict=True):
+        records.recordings.set_operator(entry.id, name)
+    assert "Operator Demo A, Demo B" in texts(visit_content(records, entries[0].visit_id))[0]
+
+
+def test_a_poor_measurement_is_reported_only_if_it_is_kept(records):
+    (entry,) = add_visit(records, add_patient(records), replace(recording(), rate_in_doubt=True))
+    first = texts(visit_content(records, entry.visit_id))[0]
+    assert "no aortic PWV to report. Its quality was too poor" in first and "7.0" not in first
+    records.recordings.set_counts(entry.id, True, keep_poor=True)
+    first = texts(visit_content(records, entry.visit_id))[0]
+    assert "PWV is 7.0 m/s" in first and "should not be relied on" in first
+    assert "Vascular age –" in first
+
+
 def test_cuff_readings_that_disagree_give_no_class_and_no_estimate(records):
     content = content_of(records, recording(), cuff=(CuffReading(142, 88), CuffReading(240, 90)))
     first = texts(content)[0]
