@@ -85,9 +85,9 @@ class Group:
         return [("", (self.key,) if self.key else ())]
 
 
-POSSIBLE_SYSTOLIC_MMHG = (20, 300)
+POSSIBLE_SYSTOLIC_MMHG = (30, 300)
 POSSIBLE_DIASTOLIC_MMHG = (5, 200)
-POSSIBLE_MEAN_MMHG = (15, 220)
+POSSIBLE_MEAN_MMHG = (20, 220)  # a vein's lies below
 POSSIBLE_PULSE_MMHG = (4, 200)
 
 HEART_RATE = Result("heart_rate_bpm", "Heart rate", "bpm", 0, 1, loinc="8867-4")
