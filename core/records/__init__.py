@@ -6,7 +6,7 @@ from core.records.backup.restoring import restore
 from core.records.backup.writing import back_up
 from core.records.damage.salvage import repair
 from core.records.errors import Damage, DamagedError, InUseError, NotAllowedError, SignInError
-from core.records.filing.steps import Step
+from core.records.filing.steps import FilingStep
 from core.records.folder import data_folder
 from core.records.model import (
     POSTURES,
@@ -29,6 +29,8 @@ from core.records.store import Records
 from core.records.studies.model import InstrumentReading, Participant, Study, StudyVisit
 from core.records.summary import SegmentSummary, Summary
 
+Step = FilingStep
+
 __all__ = [
     "POSTURES",
     "SIDES",
@@ -42,6 +44,7 @@ __all__ = [
     "Damage",
     "DamagedError",
     "Delivery",
+    "FilingStep",
     "InUseError",
     "InstrumentReading",
     "IssuedReport",
@@ -56,7 +59,6 @@ __all__ = [
     "SegmentResult",
     "SegmentSummary",
     "SignInError",
-    "Step",
     "Study",
     "StudyVisit",
     "Summary",

@@ -13,7 +13,7 @@ from core.records.captures import Captures
 from core.records.corrections import Corrections
 from core.records.errors import DamagedError
 from core.records.filing.changes import Filing
-from core.records.filing.steps import Step
+from core.records.filing.steps import FilingStep
 from core.records.folder import database_path
 from core.records.opening import open_beside, open_held
 from core.records.patients import Patients
@@ -152,7 +152,7 @@ class Records(Upkeep):
         variation = variation_in(self.preferences) if segment == "aortic" else ASSUMED_VARIATION
         return results.trend(visit_results, segment, variation)
 
-    def set_method(self, visit_id: int, method: str) -> Step:
+    def set_method(self, visit_id: int, method: str) -> FilingStep:
         """Give all the visit's recordings this foot method, dropping feet moved under another."""
         return self._filing.set_method(visit_id, method)
 
@@ -163,7 +163,7 @@ class Records(Upkeep):
         *,
         with_entries: bool = False,
         to_visit_id: int | None = None,
-    ) -> Step:
+    ) -> FilingStep:
         """File recordings, with their corrections, under another patient or visit.
 
         They join `to_visit_id`, or else the patient's visit of their day, or a new one, and take
@@ -175,11 +175,11 @@ class Records(Upkeep):
             recording_ids, patient_id, with_entries=with_entries, to_visit_id=to_visit_id
         )
 
-    def move_visit(self, visit_id: int, patient_id: int) -> Step:
+    def move_visit(self, visit_id: int, patient_id: int) -> FilingStep:
         """`move` all the visit's recordings, with its entries."""
         return self._filing.move_visit(visit_id, patient_id)
 
-    def undo(self, step: Step) -> Step:
+    def undo(self, step: FilingStep) -> FilingStep:
         """Take a step back, unless its visits have changed since. Undoing the result redoes it."""
         return self._filing.undo(step)
 

@@ -12,7 +12,7 @@ from statistics import median
 import numpy as np
 
 from core.inputs.corrections import Correction
-from core.records import Patient, Records, Visit, codec
+from core.records import Credentials, Patient, Records, Visit, codec
 from device.simulator import simulate
 
 PATIENTS = 10_000
@@ -73,20 +73,33 @@ def measure_saving(records):
     print(f"Stored size of 10 s: {stored / 1000:.0f} kB, {stored / samples:.2f} bytes a sample")
 
 
+def measure(folder, credentials):
+    def open_records():
+        return Records(folder, credentials=credentials)
+
+    opening = "Sign in, open and check" if credentials else "Open and check"
+    show(opening, median_ms(lambda: open_records().close(), 5), 1000 if credentials else 100)
+    with open_records() as records:
+        search_ms = max(median_ms(lambda q=q: records.patients.search(q)) for q in QUERIES)
+        show(f"Search, slowest of {len(QUERIES)} queries", search_ms, 50)
+        typed = made_up(random.Random(1), PATIENTS)
+        duplicates_ms = median_ms(lambda: records.patients.likely_duplicates(typed))
+        show("Find likely duplicates", duplicates_ms, 50)
+        measure_saving(records)
+
+
 def main():
     chance = random.Random(0)
-    with tempfile.TemporaryDirectory() as folder:
-        with Records(Path(folder)) as records:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        with Records(folder) as records, records.together():
             for number in range(PATIENTS):
                 records.patients.add(made_up(chance, number))
-        show("Open and check", median_ms(lambda: Records(Path(folder)).close(), 5), 100)
-        with Records(Path(folder)) as records:
-            search_ms = max(median_ms(lambda q=q: records.patients.search(q)) for q in QUERIES)
-            show(f"Search, slowest of {len(QUERIES)} queries", search_ms, 50)
-            typed = made_up(chance, PATIENTS)
-            duplicates_ms = median_ms(lambda: records.patients.likely_duplicates(typed))
-            show("Find likely duplicates", duplicates_ms, 50)
-            measure_saving(records)
+        measure(folder, None)
+        with Records(folder) as records:
+            records.protect("Demo", "Demo password")
+        print("Protected:")
+        measure(folder, Credentials("Demo", "Demo password"))
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from core.inputs.settings import Settings
 from core.records.corrections import Corrections
 from core.records.database import Database
 from core.records.filing.entries import joined, without_entries
-from core.records.filing.steps import Step, Steps
+from core.records.filing.steps import FilingStep, Steps
 from core.records.model import Visit
 from core.records.patients import Patients
 from core.records.visits import Visits
@@ -26,7 +26,7 @@ class Filing:
         self._visits = visits
         self._steps = Steps(database, patients, corrections)
 
-    def set_method(self, visit_id: int, method: str) -> Step:
+    def set_method(self, visit_id: int, method: str) -> FilingStep:
         Settings(method=method)  # refuses an unknown one
         with self._database.write():
             self._database.check_exists("visits", visit_id)
@@ -34,7 +34,7 @@ class Filing:
             before = self._steps.state([visit_id], with_rows=False)
             for recording_id, placement in before.placements.items():
                 self._steps.place(recording_id, placement.under(method))
-            return Step(
+            return FilingStep(
                 visit_id=visit_id,
                 earlier_visit_id=visit_id,
                 visit_ids=frozenset([visit_id]),
@@ -49,7 +49,7 @@ class Filing:
         *,
         with_entries: bool,
         to_visit_id: int | None,
-    ) -> Step:
+    ) -> FilingStep:
         if not recording_ids:
             raise InputError("Choose the recordings to move.")
         with self._database.write():
@@ -59,11 +59,11 @@ class Filing:
                 groups.setdefault(visit_id, []).append(recording_id)
             return self._move(groups, patient_id, with_entries, to_visit_id)
 
-    def move_visit(self, visit_id: int, patient_id: int) -> Step:
+    def move_visit(self, visit_id: int, patient_id: int) -> FilingStep:
         with self._database.write():
             return self._move({visit_id: self._recordings_at(visit_id)}, patient_id, True, None)
 
-    def undo(self, step: Step) -> Step:
+    def undo(self, step: FilingStep) -> FilingStep:
         with self._database.write():
             for placement in step.before.placements.values():
                 self._visits.check_study_allows(placement.visit_id, "method", placement.method)
@@ -75,7 +75,7 @@ class Filing:
         patient_id: int,
         with_entries: bool,
         to_visit_id: int | None,
-    ) -> Step:
+    ) -> FilingStep:
         """`groups` has the recordings by the visit that they leave."""
         sources = [self._visits.get(visit_id) for visit_id in groups]
         concerned = {patient_id, *(source.patient_id for source in sources)}
@@ -89,7 +89,7 @@ class Filing:
             overruled += self._move_from(source, groups[source.id], target, with_entries)
         # A placeholder takes its other, empty visits with it.
         touched |= {each for each in visit_ids if not self._database.exists("visits", each)}
-        return Step(
+        return FilingStep(
             visit_id=target.id,
             earlier_visit_id=sources[-1].id,
             visit_ids=frozenset(touched),

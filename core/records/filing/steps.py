@@ -58,7 +58,7 @@ class FilingState:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
+class FilingStep:
     """A change that `Records.undo` takes back.
 
     `visit_id` is where the recordings are now, and `earlier_visit_id` where they were.
@@ -125,7 +125,7 @@ class Steps:
         self._database.log(f"deleted visit {visit_id}, whose recordings were moved", patient_id)
         self._patients.drop_if_empty_placeholder(patient_id)
 
-    def undo(self, step: Step) -> Step:
+    def undo(self, step: FilingStep) -> FilingStep:
         with self._database.write():
             if self.state(step.visit_ids, with_rows=bool(step.after.rows)) != step.after:
                 raise InputError("This can no longer be undone: the visit has changed since.")

@@ -123,6 +123,7 @@ def test_any_move_can_be_undone_and_redone(records, with_entries, target, chosen
     step = records.move(chosen, patient_id, with_entries=with_entries, to_visit_id=visit_id)
     after = contents(records)
     assert {records.recordings.get(each).visit_id for each in chosen} == {step.visit_id}
+    assert records.visits.get(other.id).label == "after"
     assert records.reports.get(1).status == ("superseded" if visit_id else "withdrawn")
     redo = records.undo(step)
     assert contents(records) == before
