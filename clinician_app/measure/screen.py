@@ -56,6 +56,7 @@ class MeasureScreen(QWidget):
         self._inputs: dict[int, str] = {}
         self._result: VisitResult | None = None
         self._kept_count = 0
+        self._visit_id: int | None = None  # of the stream
         self._frames = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self.sweep = Sweep()
         self.lights = Lights()
@@ -76,6 +77,7 @@ class MeasureScreen(QWidget):
         self.turns.skip_wanted.connect(self.recorder.skip)
         self.turns.redo_wanted.connect(self.recorder.redo)
         self.recorder.windows_found.connect(self.sweep.shade)
+        workspace.filing_changed.connect(self._leave_if_visit_changed)
 
     def _side(self) -> QWidget:
         preferences = self._workspace.records.preferences
@@ -145,6 +147,7 @@ class MeasureScreen(QWidget):
         ppg = workspace.records.preferences.get("simulated_ppg", False)
         self.recorder.start(Acquisition(connection, ppg=ppg))
         visit_id = workspace.saved_visit().id
+        self._visit_id = visit_id
         self._loader.start(lambda _: workspace.records.visit_result(visit_id), self._show_visit)
         self._apply_options()
         self._show_inputs()
@@ -153,12 +156,20 @@ class MeasureScreen(QWidget):
     def disconnect_device(self) -> None:
         self._frames.stop()
         self.recorder.stop()
+        self._visit_id = None
 
     def choose_device(self) -> None:
         self.disconnect_device()  # detection needs the port
         dialog = DeviceDialog(self, self._workspace)
         dialog.finished.connect(lambda: self.connect_device() if self.isVisible() else None)
         dialog.open()
+
+    def _leave_if_visit_changed(self) -> None:
+        """The stream is saved under its own visit, and must not run on under another's name."""
+        visit = self._workspace.visit
+        if self._visit_id is not None and (visit is None or visit.id != self._visit_id):
+            self.disconnect_device()
+            self.patient_wanted.emit()
 
     def _options_changed(self) -> None:
         preferences = self._workspace.records.preferences

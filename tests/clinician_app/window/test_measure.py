@@ -292,3 +292,11 @@ def test_a_long_recording_can_keep_only_the_ppgs_windows(desk):
     assert 0.5 < np.isnan(stored.recording.channel("infrared").samples).mean() < 0.9
     assert stored.ppg.spo2_percent == pytest.approx(97, abs=1)
     assert stored.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.1)
+
+
+def test_the_stream_ends_when_the_window_turns_to_another_patient(desk):
+    desk.click(desk.screen("Patient").demo)
+    recorder = desk.screen("Measure").recorder
+    desk.until(lambda: recorder.plan)
+    desk.with_patient()  # as a worklist or a study may, from a window of its own
+    assert (recorder.acquisition, desk.window.step) == (None, "Patient")
