@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from core.inputs.corrections import Correction
-from core.records import Step
+from core.records import FilingStep
 
 Corrections = tuple[Correction, ...]
 
@@ -12,7 +12,7 @@ Corrections = tuple[Correction, ...]
 class MethodChange:
     """Undoing `step` returns the whole visit to `method`, and its moved feet with it."""
 
-    step: Step
+    step: FilingStep
     method: str
 
 

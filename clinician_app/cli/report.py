@@ -12,7 +12,8 @@ from core.clinical import ReferenceTable, published_reference
 from core.clinical.own_table import OWN_ORIGIN, read_own_table
 from core.errors import InputError
 from core.records import POSTURES, SIDES, SMOKING, Patient
-from core.records.model import LONGEST_CONCLUSION, LONGEST_NOTES, LONGEST_TEXT
+from core.records.model import LONGEST_CONCLUSION, LONGEST_NOTES
+from core.records.texts import LONGEST_TEXT
 from core.support.files import atomic_write
 
 PRINTED_TEXTS = {

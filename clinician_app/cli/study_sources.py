@@ -13,7 +13,7 @@ from clinician_app.cli.records.signing_in import add_sign_in_flags, open_records
 from core.errors import InputError
 from core.formats.entries.study_table import read_study_table
 from core.formats.entries.subjects import SubjectTable
-from core.records.backup import check_not_records
+from core.records.folder import check_not_records
 from core.study import stored
 from core.study.data import OWN_DEVICE, Quantity, StudyData
 from core.study.folder import enrolment_of, read_folder

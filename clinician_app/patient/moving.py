@@ -10,7 +10,7 @@ from clinician_app.widgets.messages import Dialog
 from clinician_app.wording import counted
 from clinician_app.workspace import Workspace
 from core.errors import InputError
-from core.records import Patient, RecordingEntry, Step
+from core.records import FilingStep, Patient, RecordingEntry
 
 WITH_ENTRIES = "The cuff readings, body size and distances are theirs too"
 
@@ -21,14 +21,14 @@ class MoveNotice(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._step: Step | None = None
+        self._step: FilingStep | None = None
         self.text = label(kind="info", wrap=True)
         self.undo_button = button("Undo", "Put it all back (Ctrl+Z)", self.undo)
         self.setLayout(row((self.text, 1), self.undo_button))
         self.hide()
         workspace.filing_changed.connect(self._follow)
 
-    def announce(self, step: Step, text: str) -> None:
+    def announce(self, step: FilingStep, text: str) -> None:
         self._open(step)
         self._step = step
         if step.overruled:
@@ -43,7 +43,7 @@ class MoveNotice(QWidget):
             self._open(self._workspace.records.undo(self._step))
             self._workspace.noted.emit("The move is undone.")
 
-    def _open(self, step: Step) -> None:
+    def _open(self, step: FilingStep) -> None:
         self._workspace.open_visit(self._workspace.records.visits.get(step.visit_id))
 
     def _follow(self) -> None:
@@ -137,7 +137,7 @@ class MoveDialog(Dialog):
         self._notice.announce(step, f"Moved {self._what} here from {named(self._source)}.")
         self.accept()
 
-    def _moved(self, target: Patient) -> Step:
+    def _moved(self, target: Patient) -> FilingStep:
         if self.whole.isChecked():
             return self._records.move_visit(self._visit.id, target.id)
         return self._records.move(

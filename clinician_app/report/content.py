@@ -14,7 +14,7 @@ from core.analysis import Analysis
 from core.clinical import Distances, ReferenceTable, published_reference
 from core.errors import InputError
 from core.records import Patient, TrendPoint, Visit, VisitResult
-from core.records.model import LONGEST_TEXT
+from core.records.texts import LONGEST_TEXT
 
 if TYPE_CHECKING:
     from core.circulation import Estimate

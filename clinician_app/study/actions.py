@@ -23,7 +23,7 @@ from clinician_app.workspace import Workspace
 from core.errors import InputError
 from core.exports.study import write_study_table
 from core.records import Study
-from core.records.backup import check_not_records
+from core.records.folder import check_not_records
 from core.study import enrolling, readings
 from core.study.data import StudyData, quantity_named
 from core.support.files import atomic_write, check_writable

@@ -10,8 +10,7 @@ from core.exports import beats
 from core.exports.table import write_table
 from core.inputs.recording import SEGMENTS
 from core.records import Patient, RecordingEntry, Records, Visit
-from core.records.backup import check_not_records
-from core.records.results import counted
+from core.records.folder import check_not_records
 from core.results import catalogue
 from core.support.arrays import rounded
 from core.support.progress import as_part, checkpoint
@@ -149,13 +148,12 @@ def _who(patient: Patient, visit: Visit, first: Visit, anonymised: bool) -> Row:
 
 
 def _beat_rows(records: Records, visit: Visit, selection: Selection) -> Iterator[Row]:
-    entries = records.recordings.of_visit(visit.id)
-    in_consensus = counted(entries)
-    for entry in entries:
+    for measurement in records.visit_result(visit.id).measurements:
+        entry = measurement.entry
         if selection.recording_id in (None, entry.id):
             about = {
                 "recording": entry.id,
-                "in_consensus": entry in in_consensus,
+                "in_consensus": measurement.in_median,
                 "operator": _operators(visit, [entry]),
             }
             for row in beats.beat_rows(records.recordings.analyze(entry.id)):
