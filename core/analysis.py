@@ -9,7 +9,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from core.detection.automatic import Automatic, detect
-from core.detection.preparation import prepare_signals
 from core.detection.pulse import overlaps
 from core.detection.replay import Corrected, replay
 from core.detection.rhythm import judge_rhythm
@@ -18,11 +17,12 @@ from core.inputs.one_beat import is_one_beat
 from core.inputs.recording import OPTICAL_ROLES, ROLES, Recording
 from core.inputs.settings import Settings, without_references
 from core.inputs.subject import Subject
-from core.reasons.timing import BY_OPERATOR
+from core.reasons.timing import BY_OPERATOR, SAMPLE_RATE_IN_DOUBT
 from core.results.as_json import analysis_json
 from core.results.timing import Beats, Timing
 from core.velocity.heart_timing import measure_heart
-from core.velocity.segments import from_one_beat, measure_segments, with_rate_in_doubt
+from core.velocity.mixups import without_copies
+from core.velocity.segments import doubted, from_one_beat, measure_segments
 from core.velocity.sites import summarize_site
 
 if TYPE_CHECKING:
@@ -122,16 +122,17 @@ def analyze(
     settings = settings or Settings()
     corrections = tuple(corrections)
     found = _automatic(recording, settings)
-    corrected = replay(found.signals, found, corrections)
+    corrected = replay(found, corrections)
     beats = _beats(found, corrected)
     sites = {role: summarize_site(role, found, corrected, beats) for role in found.finders}
-    segments = measure_segments(sites, beats, corrected, subject.paths_cm)
+    sites = without_copies(sites, beats)
+    quality = {**found.quality, **{role: site.quality for role, site in sites.items()}}
+    segments = measure_segments(sites, quality, beats, corrected, subject)
     if recording.rate_in_doubt:
-        segments = {name: with_rate_in_doubt(segment) for name, segment in segments.items()}
+        segments = {name: doubted(each, SAMPLE_RATE_IN_DOUBT) for name, each in segments.items()}
     if is_one_beat(recording):
         segments = {name: from_one_beat(segment) for name, segment in segments.items()}
     heart = measure_heart(corrected, beats, sites, segments["aortic"], found.quality.get("pcg"))
-    quality = {**found.quality, **{role: site.quality for role, site in sites.items()}}
     return Analysis(
         recording=recording,
         subject=subject,
@@ -153,29 +154,30 @@ def _automatic(recording: Recording, settings: Settings) -> Automatic:
     key = (settings.method, settings.mains_hz, settings.ecg_polarity)
     kept = _detected.get(recording)
     if kept is None or kept[0] != key:
-        kept = (key, detect(prepare_signals(recording), settings))
+        kept = (key, detect(recording, settings))
         _detected[recording] = kept
     return kept[1]
 
 
 def _beats(found: Automatic, corrected: Corrected) -> Beats:
     times_s = corrected.beats_s
-    broken = overlaps(found.gaps_s, np.append(times_s[:1], times_s[:-1]), times_s)
+    broken = overlaps(found.beats.gaps_s, np.append(times_s[:1], times_s[:-1]), times_s)
     rhythm = judge_rhythm(times_s, corrected.unusual, broken)
     # Erratic peaks in a poor ECG, with no pulse to bear them out, may well be noise.
-    unsure = found.from_ecg and found.quality["ecg"].level == "poor" and rhythm.irregular
+    unsure = found.beats.from_ecg and found.quality["ecg"].level == "poor" and rhythm.irregular
     unsure &= not any(finder.blocks for finder in found.finders.values())
     reasons = list(rhythm.reasons)
     for index in np.flatnonzero(corrected.choice[None]):
         reasons[index] = BY_OPERATOR if corrected.choice[None][index] < 0 else None
     return Beats(
         times_s=times_s,
-        from_ecg=found.from_ecg,
+        from_ecg=found.beats.from_ecg,
         reasons=tuple(reasons),
         added=corrected.added,
         heart_rate_bpm=None if unsure else rhythm.heart_rate_bpm,
         irregular=rhythm.irregular,
-        ecg_polarity=found.ecg_polarity,
+        ecg_polarity=found.beats.ecg_polarity,
+        paced=found.beats.paced,
         intervals_s=np.where(broken, np.nan, np.diff(times_s, prepend=np.nan)),
     )
 
@@ -185,6 +187,8 @@ def _warnings(
 ) -> Iterable[str]:
     if beats.irregular:
         yield "The rhythm is irregular, so PWV and cardiac output are not reliable."
+    if beats.paced:
+        yield "The rhythm is paced. Arrival times count from the paced QRS, not from the spike."
     if recording.channel("ecg") is not None and not beats.from_ecg:
         yield "The ECG could not be used; the beats were found from the pulse."
     if without_references([settings.method]):

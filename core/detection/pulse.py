@@ -1,19 +1,22 @@
 """A pulse channel made ready for timing: smoothed, readable at any instant, its faults known."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from core.detection.overflow import unwrapped
 from core.inputs.recording import Channel
-from core.reasons.timing import BEAT_CLIPPED, BEAT_FLAT, BEAT_IN_GAP
+from core.reasons.timing import BEAT_AT_EDGE, BEAT_CLIPPED, BEAT_FLAT, BEAT_IN_GAP
 from core.support.arrays import Flags, Floats, Ints, Texts, median, runs
 from core.support.filters import band_pass, decimate
+from core.support.resampling import resampled
 
 WORK_RATE_HZ = 500.0
+COARSEST_RATE_HZ = 50.0  # a slower oximeter is interpolated, so that upstrokes can be looked up
 WIDE_BAND_HZ = 70.0  # keeps the corner at the foot, which carries much of the timing
 SLOPE_BAND_HZ = 10.0  # keeps the upstroke and little else, for finding it
+BLUR_BAND_HZ = 4.5  # the last resort for a faint PPG: its first few harmonics
 HUM_BLOCK_S = 1.0  # follows mains that is a tenth of a hertz off
 LOWEST_HUM_HZ = 20.0  # hum that a low rate folds below this cannot be told from the pulse
 FLAT_PULSE_S = 0.4  # no living pulse holds one value for this long, even at 8 bits
@@ -35,6 +38,8 @@ class PulseTrace:
     start_s: float
     faults: dict[str, Floats]  # by reason, a row of start and end in seconds for each stretch
     inverted: bool = False
+    blurred: bool = False  # smoothed so much that its foot lies early
+    from_slope: bool = False  # the wave is the integral of what its sensor gave
 
     @property
     def end_s(self) -> float:
@@ -45,6 +50,10 @@ class PulseTrace:
 
     def smoothed(self, cutoff_hz: float) -> "PulseTrace":
         return replace(self, wave=band_pass(self.wave, self.rate_hz, None, cutoff_hz, order=3))
+
+    def blur(self) -> "PulseTrace":
+        wave = band_pass(self.wave, self.rate_hz, None, BLUR_BAND_HZ, order=3)
+        return replace(self, wave=wave, slope=np.gradient(wave) * self.rate_hz, blurred=True)
 
     def at(self, times_s: Floats, *, curved: bool = False) -> Floats:
         """The wave between its samples, by interpolation; beyond its ends, the end value.
@@ -82,6 +91,12 @@ class PulseTrace:
                 found[overlaps(spans_s, start_s, end_s)] = reason
         return found
 
+    def fault_or_edge(self, start_s: Floats, end_s: Floats) -> Texts:
+        """The same, where passing an end of the signal is a fault too."""
+        found = self.fault_between(start_s, end_s)
+        found[(start_s < self.start_s) | (end_s > self.end_s)] = BEAT_AT_EDGE
+        return found
+
 
 def overlaps(spans_s: Floats, start_s: Floats, end_s: Floats) -> Flags:
     """Whether each stretch from `start_s` to `end_s` meets one of the ordered spans."""
@@ -93,16 +108,13 @@ def gap_spans_s(missing: Flags, rate_hz: float) -> Floats:
     return (runs(missing) - np.array([1, 0])) / rate_hz
 
 
-def as_timed(channel: Channel) -> Channel:
-    """The samples that marks are found on. Monitors let a large PPG wrap round their range."""
-    if channel.role != "ppg":
-        return channel
-    return replace(channel, samples=unwrapped(channel.samples, channel.rate_hz))
-
-
 def prepare(channel: Channel, mains_hz: float | None = None) -> PulseTrace:
     """Every site gets the same zero-phase filters, so none is delayed against another."""
     wave, rate_hz, start_s = decimate(channel.samples, channel.rate_hz, WORK_RATE_HZ)
+    if rate_hz < COARSEST_RATE_HZ:
+        times = math.ceil(2 * COARSEST_RATE_HZ / rate_hz)
+        wave = resampled(wave, np.arange(float(wave.size)), np.arange(wave.size * times) / times)
+        rate_hz *= times
     known = np.isfinite(wave)
     faults = _stuck_spans(channel) | {BEAT_IN_GAP: start_s + gap_spans_s(~known, rate_hz)}
     spans = runs(_on_a_rail(wave, known))
@@ -196,7 +208,5 @@ def _stuck_spans(channel: Channel) -> dict[str, Floats]:
     return {BEAT_FLAT: held[flat & ~clipped] / rate_hz, BEAT_CLIPPED: held[clipped] / rate_hz}
 
 
-GAP = BEAT_IN_GAP
 FLAT = BEAT_FLAT
 CLIPPED = BEAT_CLIPPED
-Pulse = PulseTrace

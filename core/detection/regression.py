@@ -6,36 +6,50 @@ reference values assume; and it is constructed on the average beat, then carried
 that beat's own fit.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from core.detection.pulse import PulseTrace
-from core.detection.template import TEMPLATE_STEP_S, TEMPLATE_TIMES_S, Fits, Template, smoothing
+from core.detection.template import TEMPLATE_STEP_S, TEMPLATE_TIMES_S, Fits, smoothing
 from core.support.arrays import Floats
 
 FOOT_BAND_HZ = 30.0
 LINE_SLOPE_SHARE = 0.93  # the line's samples; a lower share would put slow feet early
 STEEPEST_WITHIN_S = 0.06
 TROUGH_TO_STEEPEST_S = 0.2  # from the trough to the steepest point
+STILL_STEEPENING = 1.2  # within 8 ms; such an upstroke is clipped before its steepest
+LEVELLING_S = 0.02
 FINE_TIMES_S = np.arange(-0.23, 0.12, 0.0005)
 
 # A row of marks holds these, in seconds and in the channel's units.
 FOOT, BASELINE, SLOPE, FIT_START, FIT_END = range(5)
 
 
+@dataclass(frozen=True)
+class Construction:
+    """The lines on an average beat, in its own times and units."""
+
+    foot_s: float
+    baseline: float
+    slope: float
+    start_s: float
+    end_s: float
+
+
 def no_marks(count: int) -> Floats:
     return np.full((count, 5), np.nan)
 
 
-def regression_marks(average: Template, fits: Fits) -> Floats:
+def regression_marks(lines: Construction, fits: Fits) -> Floats:
     """One row of marks for each fitted beat."""
-    foot_s, baseline, slope, start_s, end_s = _construct(average.wave)
     return np.column_stack(
         [
-            fits.time_s + fits.width * foot_s,
-            fits.gain * baseline + fits.offset + fits.drift_per_s * fits.width * foot_s,
-            fits.gain * slope / fits.width + fits.drift_per_s,
-            fits.time_s + fits.width * start_s,
-            fits.time_s + fits.width * end_s,
+            fits.time_s + fits.width * lines.foot_s,
+            fits.gain * lines.baseline + fits.offset + fits.drift_per_s * fits.width * lines.foot_s,
+            fits.gain * lines.slope / fits.width + fits.drift_per_s,
+            fits.time_s + fits.width * lines.start_s,
+            fits.time_s + fits.width * lines.end_s,
         ]
     )
 
@@ -53,10 +67,8 @@ def refitted_marks(
     return np.array([start_s + (baseline - level) / slope, baseline, slope, start_s, end_s])
 
 
-def rise_before_foot(average: Template) -> float:
+def rise_before_foot(wave: Floats, foot_s: float) -> float:
     """How far the wave has risen shortly before its foot, as a share of its height."""
-    foot_s = _construct(average.wave)[0]
-    wave = average.wave
     before = wave[(foot_s - 0.13 < TEMPLATE_TIMES_S) & (foot_s - 0.02 > TEMPLATE_TIMES_S)]
     return float(np.max(before - np.minimum.accumulate(before), initial=0) / np.ptp(wave))
 
@@ -68,7 +80,13 @@ def _line(times_s: Floats, values: Floats) -> tuple[float, float]:
     return float(slope), float(values.sum() / values.size - slope * middle_s)
 
 
-def _construct(average: Floats) -> tuple[float, ...]:
+def construct(average: Floats, clipped_from_s: float | None = None) -> Construction | None:
+    """The lines on a template's wave; None if it does not rise, or is clipped too soon."""
+    if clipped_from_s is not None:
+        continued = _continued(average, clipped_from_s)
+        if continued is None:
+            return None
+        average = continued
     smooth = smoothing(FOOT_BAND_HZ) @ average
     times_s = FINE_TIMES_S
     wave = PulseTrace(smooth, smooth, 1 / TEMPLATE_STEP_S, TEMPLATE_TIMES_S[0], {}).at(times_s)
@@ -76,7 +94,7 @@ def _construct(average: Floats) -> tuple[float, ...]:
     slope[1:-1] = wave[2:] - wave[:-2]
     steepest = int(np.argmax(np.where(np.abs(times_s) < STEEPEST_WITHIN_S, slope, -np.inf)))
     if slope[steepest] <= 0:
-        return (np.nan,) * 5
+        return None
     gentle = np.flatnonzero(slope < LINE_SLOPE_SHARE * slope[steepest])
     first = gentle[gentle < steepest].max(initial=0)
     last = gentle[gentle > steepest].min(initial=times_s.size - 1)
@@ -88,4 +106,20 @@ def _construct(average: Floats) -> tuple[float, ...]:
     low = wave[earliest:steepest] <= lowest + 0.5 * (wave[steepest] - lowest)
     troughs = np.flatnonzero(low & (slope[earliest:steepest] <= 0))
     baseline = wave[earliest + troughs[-1]] if troughs.size else lowest
-    return (baseline - level) / line_slope, baseline, line_slope, times_s[first], times_s[last]
+    foot_s = (baseline - level) / line_slope
+    return Construction(foot_s, baseline, line_slope, times_s[first], times_s[last])
+
+
+def _continued(wave: Floats, clipped_from_s: float) -> Floats | None:
+    """A clipped upstroke, levelling off smoothly so that no filter carries the corner into it.
+
+    The tangent's foot hardly changes near the steepest point, so reaching that nearly is enough.
+    """
+    last = int(np.searchsorted(TEMPLATE_TIMES_S, clipped_from_s, "right")) - 1
+    rises = wave[2 : last + 1] - wave[: last - 1]
+    late = rises[-1]
+    if late > STILL_STEEPENING * rises[:-2].max():
+        return None
+    after_s = TEMPLATE_TIMES_S[last + 1 :] - TEMPLATE_TIMES_S[last]
+    steps = late / 2 * np.exp(-0.5 * (after_s / LEVELLING_S) ** 2)
+    return np.concatenate([wave[: last + 1], wave[last] + steps.cumsum()])

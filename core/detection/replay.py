@@ -10,7 +10,6 @@ from core.detection.feet import Feet
 from core.detection.heart_marks import NEIGHBOURING_BEATS, find_heart_marks
 from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE, refitted_marks
 from core.inputs.corrections import HEART_MARKS, Correction
-from core.inputs.recording import Recording
 from core.support.arrays import Flags, Floats, Ints
 
 CORRECTION_REACH_S = (
@@ -42,14 +41,14 @@ class Corrected:
         self.choice = {name: np.zeros(count, int) for name in (None, *self.marks)}
 
 
-def replay(recording: Recording, found: Automatic, corrections: Sequence[Correction]) -> Corrected:
+def replay(found: Automatic, corrections: Sequence[Correction]) -> Corrected:
     """A correction that no longer fits the recording is listed in `unapplied`, never dropped."""
-    beats, marking, unapplied = _edit_beats(recording, found, corrections)
-    result = _with_beats(recording, found, beats)
+    beats, marking, unapplied = _edit_beats(found, corrections)
+    result = _with_beats(found, beats)
     result.unapplied += unapplied
     for correction in marking:
         index = _beat_index(result.beats_s, correction.beat_s)
-        if index is None or not _apply(result, found, index, correction, recording.duration_s):
+        if index is None or not _apply(result, found, index, correction, found.signals.duration_s):
             result.unapplied.append(correction)
     return result
 
@@ -64,16 +63,16 @@ def _beat_index(beats_s: Floats, time_s: float) -> int | None:
 
 
 def _edit_beats(
-    recording: Recording, found: Automatic, corrections: Sequence[Correction]
+    found: Automatic, corrections: Sequence[Correction]
 ) -> tuple[Floats, list[Correction], list[Correction]]:
     """The beats after adding and removing, the corrections left to apply, and those that fail."""
-    beats_s = found.beats_s
+    beats_s = found.beats.times_s
     marking: list[Correction] = []
     unapplied = []
     for correction in corrections:
         time_s = correction.beat_s
         index = _beat_index(beats_s, time_s)
-        if correction.kind == "add_beat" and index is None and time_s < recording.duration_s:
+        if correction.kind == "add_beat" and index is None and time_s < found.signals.duration_s:
             beats_s = np.sort(np.append(beats_s, time_s))
         elif correction.kind == "remove_beat" and index is not None:
             marking = [
@@ -87,11 +86,11 @@ def _edit_beats(
     return beats_s, marking, unapplied
 
 
-def _with_beats(recording: Recording, found: Automatic, beats_s: Floats) -> Corrected:
-    added = ~np.isin(beats_s, found.beats_s)
-    source = np.searchsorted(found.beats_s, beats_s[~added])
+def _with_beats(found: Automatic, beats_s: Floats) -> Corrected:
+    added = ~np.isin(beats_s, found.beats.times_s)
+    source = np.searchsorted(found.beats.times_s, beats_s[~added])
     unusual = np.zeros(beats_s.size, bool)
-    unusual[~added] = found.unusual[source]
+    unusual[~added] = found.beats.unusual[source]
     feet = {role: Feet.absent(np.full(beats_s.size, "", dtype=object)) for role in found.feet}
     heart_s = {name: np.full(beats_s.size, np.nan) for name in HEART_MARKS}
     for name in HEART_MARKS:
@@ -101,7 +100,7 @@ def _with_beats(recording: Recording, found: Automatic, beats_s: Floats) -> Corr
     for index in np.flatnonzero(added).tolist():
         beat_s = float(beats_s[index])
         if beat_s not in found.added:
-            found.added[beat_s] = _marks_of_added(recording, found, beat_s)
+            found.added[beat_s] = _marks_of_added(found, beat_s)
         own_feet, own_heart_s = found.added[beat_s]
         for role, site in feet.items():
             site.put(np.array([index]), own_feet[role])
@@ -110,16 +109,15 @@ def _with_beats(recording: Recording, found: Automatic, beats_s: Floats) -> Corr
     return Corrected(beats_s, added, unusual, feet, heart_s)
 
 
-def _marks_of_added(
-    recording: Recording, found: Automatic, beat_s: float
-) -> tuple[dict[str, Feet], dict[str, float]]:
+def _marks_of_added(found: Automatic, beat_s: float) -> tuple[dict[str, Feet], dict[str, float]]:
     """Judged against the automatic beats around it, so that no other correction changes them."""
     feet = {role: finder.time_beat(beat_s) for role, finder in found.finders.items()}
-    place = int(np.searchsorted(found.beats_s, beat_s))
+    place = int(np.searchsorted(found.beats.times_s, beat_s))
     around = np.arange(
-        max(place - NEIGHBOURING_BEATS, 0), min(place + NEIGHBOURING_BEATS, found.beats_s.size)
+        max(place - NEIGHBOURING_BEATS, 0),
+        min(place + NEIGHBOURING_BEATS, found.beats.times_s.size),
     )
-    around = around[np.abs(found.beats_s[around] - beat_s) > CORRECTION_REACH_S]
+    around = around[np.abs(found.beats.times_s[around] - beat_s) > CORRECTION_REACH_S]
     own = int(np.sum(around < place))
     carotid_s = None
     inverted = False
@@ -127,8 +125,8 @@ def _marks_of_added(
         carotid_s = found.feet["carotid"].marks[around, FOOT]
         carotid_s = np.insert(carotid_s, own, feet["carotid"].marks[0, FOOT])
         inverted = found.finders["carotid"].pulse.inverted
-    beats_s = np.insert(found.beats_s[around], own, beat_s)
-    heart_s, _ = find_heart_marks(recording, beats_s, found.from_ecg, carotid_s, inverted)
+    beats_s = np.insert(found.beats.times_s[around], own, beat_s)
+    heart_s, _ = find_heart_marks(found.signals, beats_s, found.beats.from_ecg, carotid_s, inverted)
     return feet, {name: float(marks_s[own]) for name, marks_s in heart_s.items()}
 
 

@@ -128,14 +128,20 @@ def learn(
 
     Returns the average, the aligned times and the median residual.
     """
-    fits = Template(median(_beats(pulse, near_s)), span_s).fit(pulse, near_s)
+    fits = Template(median(cycles(pulse, near_s)), span_s).fit(pulse, near_s)
     residual = fits.residual + 1e-9
     usual = float(median(residual))
     typical = residual < TYPICAL_RESIDUAL_RATIO * usual
     variance = fits.free_stretch[typical].var(ddof=1) - np.mean(fits.stretch_error[typical] ** 2)
     width_sd = max(variance, LEAST_WIDTH_SD**2) ** 0.5
-    cycle = average_beats(_beats(pulse, fits.time_s), residual)
+    cycle = average_beats(cycles(pulse, fits.time_s), residual)
     return Template(cycle, span_s, float(width_sd)), fits.time_s, usual
+
+
+def cycles(pulse: PulseTrace, times_s: Floats) -> Floats:
+    """One cycle a row, about the mean level of its upstroke."""
+    beats = pulse.at(times_s[:, None] + CYCLE_TIMES_S)
+    return beats - beats[:, UPSTROKE_PART][:, _LEVEL].mean(axis=1, keepdims=True)
 
 
 @lru_cache(maxsize=8)
@@ -156,12 +162,6 @@ def _solve(square: Floats, right: Floats) -> Floats:
         return np.linalg.solve(square, right)
     except np.linalg.LinAlgError:  # a wave that is one straight line
         return np.linalg.pinv(square) @ right
-
-
-def _beats(pulse: PulseTrace, times_s: Floats) -> Floats:
-    """One cycle a row, about the mean level of its upstroke."""
-    beats = pulse.at(times_s[:, None] + CYCLE_TIMES_S)
-    return beats - beats[:, UPSTROKE_PART][:, _LEVEL].mean(axis=1, keepdims=True)
 
 
 def _columns(wave: Floats) -> Floats:

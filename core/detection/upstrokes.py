@@ -16,6 +16,12 @@ ECHO_SHARE = 0.7
 INVERTED_RATIO = 1.25  # arterial pulses rise faster than they fall
 RIVAL_SLOPE_SHARE = 0.8  # delays a whole beat apart look alike when the rhythm is regular
 PULSE_CORRELATION = 0.85
+BEAT_CORRELATION = 0.6  # enough for one beat, once the others have shown a pulse
+# Noise does not keep time with the R peaks. A wave does if its average holds this share of the
+# beats' power, and noise in the heart's own band would reach its share this seldom.
+LOCKED_SHARE = 0.45
+LOCKED_BY_CHANCE = 1e-4
+FREEDOM_PER_BEAT = 0.7
 # A sensor may be on the artery for only part of the time.
 LEAST_REPEATS = 3
 REPEATING_SHARE = 0.3
@@ -28,7 +34,9 @@ LEAST_STEP_SHARE = 0.25
 BEATS_FOR_DELAY = 400  # enough to find a delay
 SEARCH_S = 0.06  # either side of the usual delay; covers the swing of an irregular rhythm
 SEARCH_STEP_S = 0.004
+SAMPLED_STRETCHES = 40
 
+_CYCLE_PHASES = np.arange(-35, 65) / 100
 _STEP_TIMES_S = SEARCH_STEP_S * np.arange(-30, 31)
 _PATTERN = np.arange(-25, 26)  # in steps, from the steepest point
 _SHIFTS = np.arange(-round(SEARCH_S / SEARCH_STEP_S), round(SEARCH_S / SEARCH_STEP_S) + 1)
@@ -120,13 +128,46 @@ def is_pulse(pulse: PulseTrace, upstrokes_s: Floats, correlation: Floats, beat_s
     best = np.argsort(correlation)[-count:]
     if correlation.size < count or correlation[best[0]] < PULSE_CORRELATION:
         return False
-    offsets_s = np.arange(-35, 65) * (beat_s / 100)
-    cycle = _unit_rows(pulse.slope[pulse.index(upstrokes_s[best, None] + offsets_s)]).mean(axis=0)
+    cycle = _slope_cycles(pulse, upstrokes_s[best], beat_s).mean(axis=0)
     crest = cycle.max() / (cycle.std() + 1e-300)
     allowed = np.exp(np.interp(crest, CRESTS, np.log(DECORRELATIONS)))
     repeats = crest >= CRESTS[0] and 1 - correlation[best[0]] <= allowed
-    steepest = np.abs(cycle).max() < STEEPER_RATIO * cycle[np.abs(offsets_s) < SEARCH_S].max()
-    return bool(repeats and steepest and _is_a_step(pulse, upstrokes_s[best], beat_s))
+    return bool(
+        repeats and _starts_steepest(cycle, beat_s) and _is_a_step(pulse, upstrokes_s[best], beat_s)
+    )
+
+
+def is_locked(pulse: PulseTrace, expected_s: Floats, beat_s: float) -> bool:
+    """Whether the wave repeats at these times, which come from R peaks and not from itself."""
+    cycle = _slope_cycles(pulse, expected_s, beat_s).mean(axis=0)
+    share = min(float(cycle @ cycle), 1.0)
+    chance = (1 - share) ** max(FREEDOM_PER_BEAT * expected_s.size - 1, 0)
+    return share > LOCKED_SHARE and chance < LOCKED_BY_CHANCE
+
+
+def has_upstroke(pulse: PulseTrace, upstrokes_s: Floats, beat_s: float) -> bool:
+    """Whether a wave that repeats does so as a pulse does, and not as an ECG or a sound."""
+    cycle = _slope_cycles(pulse, upstrokes_s, beat_s).mean(axis=0)
+    return _starts_steepest(cycle, beat_s) and _is_a_step(pulse, upstrokes_s, beat_s)
+
+
+def steepest_moments_s(pulse: PulseTrace) -> Floats:
+    """Where the wave rises or falls fastest, in each of some stretches that each hold a beat."""
+    length = min(_stretch_length(pulse), pulse.slope.size)
+    count = pulse.slope.size // length
+    stretches = np.arange(0, count, 1 + count // SAMPLED_STRETCHES)
+    rows = pulse.slope[: count * length].reshape(count, length)[stretches]
+    return pulse.start_s + (stretches * length + np.abs(rows).argmax(axis=1)) / pulse.rate_hz
+
+
+def _slope_cycles(pulse: PulseTrace, upstrokes_s: Floats, beat_s: float) -> Floats:
+    """Each beat's slope at `_CYCLE_PHASES`, as a row of unit length."""
+    return _unit_rows(pulse.slope[pulse.index(upstrokes_s[:, None] + beat_s * _CYCLE_PHASES)])
+
+
+def _starts_steepest(cycle: Floats, beat_s: float) -> bool:
+    upstroke = np.abs(beat_s * _CYCLE_PHASES) < SEARCH_S
+    return bool(np.abs(cycle).max() < STEEPER_RATIO * cycle[upstroke].max())
 
 
 def _is_a_step(pulse: PulseTrace, upstrokes_s: Floats, beat_s: float) -> bool:

@@ -18,8 +18,10 @@ BEAT_WITHOUT_PULSE = Reason("no_pulse", "no pulse")
 BEAT_AMONG_TOO_FEW = Reason("too_few_beats", "too few beats")
 BEAT_DISTURBED = Reason("movement", "upstroke disturbed by movement or noise")
 BEAT_OF_OTHER_SITE = Reason("other_site", "another site was being recorded")
+BEAT_VENOUS = Reason("vein", "the wave is a vein's")
 
 # One beat, in one segment.
+CORRECTION_IMPOSSIBLE = Reason("impossible_transit", "the corrected transit is impossible")
 TRANSIT_OUTLIER = Reason("transit_outlier", "transit far from the other beats'")
 FEET_OUT_OF_ORDER = Reason("feet_out_of_order", "{far} foot is not after the {near} foot")
 
@@ -27,7 +29,7 @@ HEART_RATE_UNKNOWN = Reason(
     "no_heart_rate", "the beats are too few or too uncertain for a heart rate"
 )
 
-# A site. The first six share their code with the beats' reason.
+# A site. The first seven share their code with the beats' reason.
 SITE_HAS_GAPS = Reason("gap", "samples are missing; check the cable", "samples are missing")
 SITE_FLAT = Reason(
     "flat", "flat signal; check that the sensor is plugged in", "the signal was flat"
@@ -41,6 +43,11 @@ SITE_DISTURBED = Reason(
 )
 SITE_TOO_SHORT = Reason(
     "too_few_beats", "too few beats; record for longer", "too few beats were recorded"
+)
+ON_THE_VEIN = Reason(
+    "vein",
+    "the sensor is on the vein; move it onto the artery",
+    "the wave was a vein's, not an artery's",
 )
 SITE_WEAK = Reason(
     "weak_pulse",
@@ -60,10 +67,30 @@ VEIN_IN_UPSTROKE = Reason(
     "a wave runs into the upstroke; move the sensor off the vein",
     "a venous wave ran into the upstroke",
 )
-ON_THE_VEIN = Reason(
-    "vein",
-    "the sensor is on the vein; move it onto the artery",
-    "the wave was a vein's, not an artery's",
+VENOUS_WAVES = Reason(
+    "venous_wave",
+    "a second wave in each beat; move the sensor off the vein",
+    "each beat had a second wave, as a vein's has",
+)
+SITE_ROUNDED = Reason(
+    "rounded_pulse",
+    "rounded pulse with no clear foot; centre the sensor on the artery",
+    "the pulse was too rounded for a clear foot",
+)
+SITE_FROM_SLOPE = Reason(
+    "slope_sensor",
+    "the sensor gives the pulse's slope; good for timing only",
+    "the sensor gave the pulse's slope, which serves for timing only",
+)
+ARRIVAL_IMPOSSIBLE = Reason(
+    "impossible_arrival",
+    "no pulse arrives here {arrival_ms:.0f} ms after R; check the sensor's place and the ECG",
+    "the pulse came {arrival_ms:.0f} ms after the R peak, which does not fit this site",
+)
+SAME_SIGNAL = Reason(
+    "same_signal",
+    "same signal as the {other}; check the cables and the channels' roles",
+    "the channel carried the same signal as the {other}",
 )
 ARRIVAL_NEEDS_BEATS = Reason("too_few_beats", "too few usable beats")
 ARRIVAL_NEEDS_ECG = Reason("no_r_peaks", "arrival time needs R peaks")
@@ -120,8 +147,24 @@ SAMPLE_RATE_IN_DOUBT = Reason(
     "the samples came at another rate than stated, which scales PWV",
 )
 ONE_AVERAGED_BEAT = Reason("one_averaged_beat", "from one averaged beat, so its spread is unknown")
+LIMBS_SWAPPED = Reason(
+    "limbs_swapped",
+    "the limbs are too fast for such an aorta; are the radial and femoral sensors swapped?",
+    "the limbs were too fast for such an aorta, so the radial and femoral sensors may have been "
+    "swapped",
+)
+UNLIKE_SENSORS = Reason(
+    "unlike_sensors",
+    "only one sensor seems to be a piezo or AC-coupled; describe both in a profile",
+    "the two sensors seemed to be of different kinds, and were not described",
+)
+PATH_UNLIKELY = Reason(
+    "unlikely_path",
+    "a path of {path_cm:g} cm is outside the likely {low_cm:.0f} to {high_cm:.0f} cm; "
+    "check it, its unit and the height",
+    "a path of {path_cm:g} cm is outside the likely {low_cm:.0f} to {high_cm:.0f} cm",
+)
 NO_PATH = Reason("no_path", "no {segment} path was given, so there is no PWV")
-DOUBT_AND_NO_PATH = Reason("no_path", "{doubt}; {no_path}")
 PWV_IMPOSSIBLE = Reason(
     "impossible_pwv",
     "a path of {path_cm:g} cm gives an impossible PWV; check it and the sensors",

@@ -31,6 +31,7 @@ def analysis_json(analysis: Timing, built_on_it: Mapping[str, Any]) -> dict[str,
         **catalogue.RHYTHM.json_in(beats),
         **reason_json(HEART_RATE_UNKNOWN if beats.heart_rate_bpm is None else None),
         "irregular_rhythm": bool(beats.irregular),
+        "paced_rhythm": beats.paced,
         "ecg_polarity": beats.ecg_polarity,
         "r_peaks_s": times_s if beats.from_ecg else [],
         "channels": {

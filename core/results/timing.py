@@ -72,8 +72,9 @@ class Site:
     quality: Quality
     recorded: Flags  # False for the beats of other sites' parts, after sites in turn
     averages: tuple[SiteAverage, ...]  # one for about every 60 beats; none without a pulse
+    form_factor: float | None = None  # the beat's mean above its foot, as a share of its height
     from_slope: bool = False  # the sensor gave the slope, and `Timing.signals` has its integral
-    venous: bool = False  # the wave is a vein's
+    venous: bool = False  # the wave is a vein's, or has a vein's in it
 
     @property
     def average(self) -> SiteAverage | None:
@@ -96,6 +97,7 @@ class Segment:
     in_turn: bool
     quality: Quality
     reason: str | None  # of the quality, or else of a missing PWV
+    doubtful: Flags  # corrected beats whose transit is far from the others', used or not
 
     @property
     def beats_used(self) -> int:

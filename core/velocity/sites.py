@@ -5,14 +5,16 @@ from collections import Counter
 import numpy as np
 
 from core.detection.automatic import Automatic
-from core.detection.feet import LEAST_BEATS_TO_AVERAGE, Feet, FootFinder
+from core.detection.blocks import BESIDE_A_VEIN, LEAST_BEATS_TO_AVERAGE
+from core.detection.feet import Feet, FootFinder
 from core.detection.parts import in_own_part
-from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE
+from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE, rise_before_foot
 from core.detection.replay import Corrected
 from core.reasons import timing as why
-from core.results.quality import Quality
+from core.results.quality import Quality, worst
 from core.results.timing import Beats, Reasons, Site
 from core.support.arrays import Flags, Floats, Texts, median, robust_sd
+from core.velocity.arrival import grade_arrival
 
 LEAST_BEATS_FOR_PWV = 4  # what ten seconds hold at 30 bpm
 # Of the beats that have a valid foot.
@@ -25,6 +27,7 @@ VENOUS_SHARE = 0.07  # of the pulse; a rise this large just before the foot disp
 # An arrival this far from its neighbours' deserves a look.
 DOUBT_SDS = 4.0
 DOUBT_S = 0.008
+DOUBT_MOVED_S = 0.025  # likewise for a foot that the operator put there
 SITE_ADVICE: dict[str, str] = {
     why.BEAT_IN_GAP: why.SITE_HAS_GAPS,
     why.BEAT_FLAT: why.SITE_FLAT,
@@ -32,6 +35,7 @@ SITE_ADVICE: dict[str, str] = {
     why.BEAT_WITHOUT_PULSE: why.SITE_WITHOUT_PULSE,
     why.BEAT_DISTURBED: why.SITE_DISTURBED,
     why.BEAT_AMONG_TOO_FEW: why.SITE_TOO_SHORT,
+    why.BEAT_VENOUS: why.ON_THE_VEIN,
 }
 
 
@@ -43,17 +47,28 @@ def summarize_site(role: str, found: Automatic, corrected: Corrected, beats: Bea
     moved = corrected.moved[role]
     choice = corrected.choice[role]
     foot_s = marks[:, FOOT]
+    recorded = in_own_part(beats.times_s, found.joins_s, found.recorded_s.get(role))
     reasons = np.where(moved, "", automatic.reasons)
     by_rhythm = np.array([reason or "" for reason in beats.reasons], dtype=object)
     reasons = np.where(by_rhythm == "", reasons, by_rhythm)
     reasons[choice > 0] = np.where(np.isnan(foot_s), automatic.reasons, "")[choice > 0]
     reasons[choice < 0] = why.BY_OPERATOR
+    reasons[~recorded] = why.BEAT_OF_OTHER_SITE
     used = reasons == ""
+
     arrivals_s = foot_s - beats.times_s
-    doubtful = automatic.doubtful | (used & stands_out(arrivals_s, used, DOUBT_SDS, DOUBT_S))
+    doubtful = automatic.doubtful | stands_out(arrivals_s, used, DOUBT_SDS, DOUBT_S)
+    doubtful &= ~moved & (choice == 0)
+    if moved.any():
+        doubtful |= moved & stands_out(arrivals_s, used, DOUBT_SDS, DOUBT_MOVED_S)
+    arrival_ms = None
+    if beats.from_ecg and used.sum() >= LEAST_BEATS_TO_AVERAGE:
+        arrival_ms = 1000 * float(arrivals_s[used].mean())
+    quality = _grade_beats(automatic, moved | (used & (choice > 0)), finder)
+    if quality.usable:
+        arrival = grade_arrival(role, arrival_ms, found.signals)
+        quality = worst(_grade_vein(role, finder), arrival, quality, _grade_sensor(role, finder))
     sign = -1 if finder.pulse.inverted else 1
-    clipped = any(block.clipped for block in finder.blocks)
-    enough = beats.from_ecg and used.sum() >= LEAST_BEATS_TO_AVERAGE
     return Site(
         foot_s=foot_s,
         automatic_foot_s=automatic.marks[:, FOOT],
@@ -62,15 +77,18 @@ def summarize_site(role: str, found: Automatic, corrected: Corrected, beats: Bea
         fit_start_s=marks[:, FIT_START],
         fit_end_s=marks[:, FIT_END],
         used=used,
-        doubtful=doubtful & ~moved & (choice == 0),
+        doubtful=doubtful,
         moved=moved,
         reasons=as_reasons(reasons),
-        arrival_ms=1000 * float(arrivals_s[used].mean()) if enough else None,
+        arrival_ms=arrival_ms,
         inverted=finder.pulse.inverted,
-        clipped=clipped,
-        quality=_grade(role, automatic, moved | (used & (choice > 0)), finder, clipped),
-        recorded=in_own_part(beats.times_s, found.joins_s, found.recorded_s.get(role)),
-        averages=tuple(block.drawn for block in finder.blocks if block.drawn),
+        clipped=any(block.clipped for block in finder.blocks),
+        quality=quality,
+        recorded=recorded,
+        averages=tuple(block.average for block in finder.blocks),
+        form_factor=_form_factor(finder),
+        from_slope=finder.pulse.from_slope,
+        venous=quality.reason in (why.ON_THE_VEIN, why.VEIN_IN_UPSTROKE, why.VENOUS_WAVES),
     )
 
 
@@ -90,7 +108,7 @@ def stands_out(values: Floats, among: Flags, sds: float, least: float) -> Flags:
     return far
 
 
-def _grade(role: str, feet: Feet, vouched: Flags, finder: FootFinder, clipped: bool) -> Quality:
+def _grade_beats(feet: Feet, vouched: Flags, finder: FootFinder) -> Quality:
     valid = (feet.reasons == "") | vouched
     lost = Counter(feet.reasons[~valid & (feet.reasons != why.BEAT_AT_EDGE)].tolist())
     if valid.sum() < LEAST_BEATS_TO_AVERAGE:
@@ -98,34 +116,60 @@ def _grade(role: str, feet: Feet, vouched: Flags, finder: FootFinder, clipped: b
     # A stretch that was not recorded, as with sites taken in turn, says nothing of the sensor.
     del lost[why.BEAT_IN_GAP]
     share = valid.sum() / (valid.sum() + lost.total())
+    if share < FAIR_VALID_SHARE:
+        advice = SITE_ADVICE[lost.most_common(1)[0][0]]
+        return Quality("poor" if share < POOR_VALID_SHARE else "fair", advice)
     residuals = feet.residual[valid & np.isfinite(feet.residual)]
     residual = median(residuals) if residuals.size else np.inf
-    if role == "carotid" and finder.early_rise > VENOUS_SHARE:
-        return Quality("poor", why.VEIN_IN_UPSTROKE)
-    if share < FAIR_VALID_SHARE:
-        return Quality(
-            "poor" if share < POOR_VALID_SHARE else "fair", SITE_ADVICE[lost.most_common(1)[0][0]]
-        )
     if residual > FAIR_RESIDUAL:
         return Quality("poor" if residual > POOR_RESIDUAL else "fair", why.SITE_WEAK)
-    if clipped:
+    return Quality()
+
+
+def _grade_vein(role: str, finder: FootFinder) -> Quality:
+    """A wave that passed for an artery's, and yet has a vein's in it."""
+    blocks = finder.blocks
+    if role == "carotid" and blocks:
+        rises = [rise_before_foot(each.template.wave, each.construction.foot_s) for each in blocks]
+        if median(np.array(rises)) > VENOUS_SHARE:
+            return Quality("poor", why.VEIN_IN_UPSTROKE)
+    shapes = [block.shape for block in blocks if block.shape is not None]
+    if _most([shape.may_be_venous(beside_a_vein=role in BESIDE_A_VEIN) for shape in shapes]):
+        return Quality("poor", why.VENOUS_WAVES)
+    return Quality()
+
+
+def _form_factor(finder: FootFinder) -> float | None:
+    factors = [block.shape.form_factor for block in finder.blocks if block.shape is not None]
+    return float(median(np.array(factors))) if factors else None
+
+
+def _grade_sensor(role: str, finder: FootFinder) -> Quality:
+    """A finger's pulse is rounded by nature, and its sensor may be wired either way."""
+    if role != "ppg" and _most([block.rounded for block in finder.blocks]):
+        return Quality("poor", why.SITE_ROUNDED)
+    if finder.pulse.blurred:
+        return Quality("poor", why.SITE_WEAK)
+    if any(block.clipped for block in finder.blocks):
         return Quality("fair", why.SITE_CLIPPED)
-    if finder.pulse.inverted and role != "ppg":
+    if finder.pulse.from_slope:
+        return Quality("fair", why.SITE_FROM_SLOPE)
+    if role != "ppg" and finder.pulse.inverted:
         return Quality("fair", why.SITE_UPSIDE_DOWN)
     return Quality()
+
+
+def _most(flags: list[bool]) -> bool:
+    return 2 * sum(flags) > len(flags)
 
 
 def _main_fault(lost: Counter[str], finder: FootFinder) -> str:
     pulse = finder.pulse
     for fault, spans_s in pulse.faults.items():
-        if (
-            np.sum(spans_s[:, 1] - spans_s[:, 0])
-            > (0.9 if fault == why.BEAT_IN_GAP else 0.5) * pulse.end_s
-        ):
+        share = 0.9 if fault == why.BEAT_IN_GAP else 0.5
+        if np.sum(spans_s[:, 1] - spans_s[:, 0]) > share * pulse.end_s:
             return fault
+    seen = Counter({fault: count for fault, count in lost.items() if fault != why.BEAT_IN_GAP})
     if lost:
-        return lost.most_common(1)[0][0]
+        return (seen or lost).most_common(1)[0][0]
     return why.BEAT_WITHOUT_PULSE if pulse.end_s > 5 else why.BEAT_AMONG_TOO_FEW
-
-
-LEFT_OUT = why.BY_OPERATOR

@@ -47,6 +47,7 @@ class QrsBlock:
     unusual: Flags
     clarity: Floats
     credible: bool  # by itself
+    width_s: float
     tip_offsets_s: Floats
     tip_sizes: Floats
 
@@ -80,9 +81,12 @@ def find_beats(trace: Trace, pulses_s: Floats | None) -> QrsBlock | None:
     position[~aligned] = qrs_shape.own_tips(trace, bursts.index[beats[~aligned]])
     times_s = trace.start_s + position / trace.rate_hz
     average = qrs_shape.average_complex(trace, times_s[typical])
-    if not max(NARROWEST_S, 0.9 / trace.fine_rate_hz) < qrs_shape.width_s(average) < WIDEST_S:
+    width_s = qrs_shape.width_s(average)
+    if not max(NARROWEST_S, 0.9 / trace.fine_rate_hz) < width_s < WIDEST_S:
         return None
-    return QrsBlock(times_s, aligned, unusual, clarity[keep], credible, *qrs_shape.tips(average))
+    return QrsBlock(
+        times_s, aligned, unusual, clarity[keep], credible, width_s, *qrs_shape.tips(average)
+    )
 
 
 def _clarity(contrast: Floats, correlation: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from core.detection.overflow import wrapped_steps
 from core.detection.qrs.block import QrsBlock, find_beats
+from core.detection.qrs.pacing import blanked, find_spikes_s, is_paced
 from core.detection.qrs.trace import SHORTEST_S, prepare
 from core.errors import InputError
 from core.reasons.signals import (
@@ -51,6 +52,8 @@ class RPeaks:
     polarity: int | None
     unusual: Flags
     quality: Quality
+    width_s: float = 0.0  # of the dominant complex
+    paced: bool = False
 
 
 def find_r_peaks(
@@ -71,6 +74,8 @@ def find_r_peaks(
     `pulse_times_s` are one channel's upstrokes, at any steady delay. They speak for faint
     complexes and against false ones, but never make a peak where the ECG has none.
 
+    Pacing spikes are blanked first, so the mark is on the complex that follows them.
+
     A flat line, noise, hum or a rate under 50 Hz gives no peaks and the quality `none`.
     """
     if polarity not in (None, 1, -1):
@@ -85,6 +90,11 @@ def find_r_peaks(
     pulses_s = None
     if pulse_times_s is not None:
         pulses_s = np.unique(pulse_times_s[np.isfinite(pulse_times_s)])
+    spikes_s = find_spikes_s(samples, rate_hz)
+    if spikes_s.size:
+        peaks = _find(blanked(samples, rate_hz, spikes_s), rate_hz, polarity, pulses_s)
+        if is_paced(peaks.times_s, peaks.width_s, spikes_s):
+            return replace(peaks, paced=True)
     peaks = _find(samples, rate_hz, polarity, pulses_s)
     if peaks.quality.level == "good":
         return peaks
@@ -136,7 +146,9 @@ def _find(samples: Floats, rate_hz: float, polarity: int | None, pulses_s: Float
     times_s, unusual, clarity = map(np.concatenate, zip(*parts, strict=True))
     if not times_s.size:
         return _nothing(ECG_WITHOUT_BEATS)
-    return RPeaks(times_s, sign, unusual, _grade(samples, rate_hz, times_s, sign, clarity))
+    quality = _grade(samples, rate_hz, times_s, sign, clarity)
+    width_s = float(median(np.array([block.width_s for *_, block in blocks])))
+    return RPeaks(times_s, sign, unusual, quality, width_s)
 
 
 def _own_polarity(block: QrsBlock) -> int:

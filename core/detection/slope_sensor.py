@@ -1,0 +1,63 @@
+"""Recognises a sensor that gives the slope of the pulse, as a piezo film or disc does."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from core.detection import upstrokes
+from core.detection.pulse import PulseTrace
+from core.detection.template import cycles
+from core.detection.wave_shape import wave_shape
+from core.inputs.recording import SITES
+from core.support.arrays import median
+from core.support.averaging import average_beats
+
+# A peak's breadth is the geometric mean of its width and its rise time. It is 35 to 70 ms for a
+# slope, over 100 for a pressure, and between the two behind a high-pass of 1 or 2 Hz.
+SLOPE_BREADTH_S = 0.072
+LIKELY_SLOPE_BREADTH_S = 0.087  # enough beside a sure one, since a set's sensors are alike
+SLOPE_FORM_FACTOR = 0.27  # a slope averages to about its baseline; a pressure to 0.3 to 0.5
+NARROWEST_SLOPE_S = 0.042  # at half height; a QRS complex or a heart sound is briefer
+STILL_HIGH_SHARE = 0.5  # of the pulse, once the upstroke is over, rules a slope out at once
+UPSTROKE_OVER_S = 0.16
+BEATS_FOR_SHAPE = 60
+
+_AROUND_S = np.linspace(-UPSTROKE_OVER_S, UPSTROKE_OVER_S, 17)
+
+
+def find_slope_sensors(pulses: Mapping[str, PulseTrace]) -> list[str]:
+    """The roles whose wave is a slope."""
+    breadths_s = {
+        role: min(_breadth_s(pulse), _breadth_s(pulse.flipped()))
+        for role, pulse in pulses.items()
+        if not _stays_high(pulse)
+    }
+    sure = [role for role, breadth_s in breadths_s.items() if breadth_s < SLOPE_BREADTH_S]
+    if not any(role in SITES for role in sure):
+        return sure
+    likely = [role for role in SITES if breadths_s.get(role, np.inf) < LIKELY_SLOPE_BREADTH_S]
+    return list(dict.fromkeys(sure + likely))
+
+
+def _stays_high(pulse: PulseTrace) -> bool:
+    steepest_s = upstrokes.steepest_moments_s(pulse)
+    edges = pulse.wave[pulse.index(steepest_s[:, None] + _AROUND_S)]
+    lasting = np.abs(edges[:, -1] - edges[:, 0])
+    return bool(median(lasting - STILL_HIGH_SHARE * np.ptp(edges, axis=1)) >= 0)
+
+
+def _breadth_s(pulse: PulseTrace) -> float:
+    """Of an upward spike; infinite for a wave that is plainly no slope."""
+    times_s = upstrokes.find_upstrokes(pulse)
+    if times_s.size <= upstrokes.LEAST_REPEATS:
+        return np.inf
+    beat_s = float(median(np.diff(times_s)))
+    times_s = times_s[:: 1 + times_s.size // BEATS_FOR_SHAPE]
+    if median(upstrokes.correlations(pulse, times_s, beat_s)) < upstrokes.BEAT_CORRELATION:
+        return np.inf
+    shape = wave_shape(average_beats(cycles(pulse, times_s)), beat_s)
+    if shape is None or shape.form_factor > SLOPE_FORM_FACTOR:
+        return np.inf
+    if shape.peak_width_s < NARROWEST_SLOPE_S or shape.swing_before > 0.5:
+        return np.inf
+    return float(np.sqrt(shape.peak_width_s * shape.rise_s))
