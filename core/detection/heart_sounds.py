@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.reasons.signals import LOUD_MURMUR
 from core.detection.gated import groups, shifts, side_by_side
 from core.reasons.signals import (
     NO_SOUNDS,
@@ -20,6 +21,8 @@ LEAST_SOUND_RATE_HZ = 200.0  # most of a heart sound lies between 25 and 100 Hz
 LEAST_BEATS_FOR_SOUNDS = 3
 SOUND_RATE_HZ = 1000.0
 BAND_HZ = (30.0, 200.0)  # above chest movement, below most of a murmur
+MURMUR_S = (0.14, 0.26)  # from the R peak, at 60 bpm: between the two sounds
+MURMUR_RATIO = 3.0  # to the quietest part of the beat
 ENVELOPE_S = 0.012  # twice over, this evens out the cycles within a sound
 SOUND_WINDOW_S = (-0.2, 0.7)  # from the R peak
 S1_PEAK_S = (-0.01, 0.16)
@@ -69,21 +72,27 @@ def find_heart_sounds(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Hea
         return HeartSounds(s1_s, s2_s, Quality("none", reason))
     if r_peaks_s.size < LEAST_BEATS_FOR_SOUNDS:
         return HeartSounds(s1_s, s2_s, Quality("none", SOUNDS_NEED_BEATS))
+    murmur = np.zeros(r_peaks_s.size, bool)
     for group in groups(np.arange(r_peaks_s.size)):
-        s1_s[group], s2_s[group] = _in_group(samples, rate_hz, r_peaks_s[group])
+        onsets_s, murmur[group] = _in_group(samples, rate_hz, r_peaks_s[group])
+        s1_s[group], s2_s[group] = onsets_s
     inside = (r_peaks_s > -SOUND_WINDOW_S[0]) & (
         r_peaks_s < samples.size / rate_hz - SOUND_WINDOW_S[1]
     )
-    return HeartSounds(s1_s, s2_s, _grade(s1_s, s2_s, max(int(inside.sum()), 1)))
+    quality = _grade(s1_s, s2_s, max(int(inside.sum()), 1))
+    if quality.level != "good" and murmur.mean() > 0.5:
+        # The microphone hears the heart well, so moving it is no help.
+        quality = Quality("fair" if quality.level == "fair" else "poor", LOUD_MURMUR)
+    return HeartSounds(s1_s, s2_s, quality)
 
 
-def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Floats:
-    """A row of S1 onsets and a row of S2 onsets."""
+def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> tuple[Floats, bool]:
+    """A row of S1 onsets and a row of S2 onsets, and whether a murmur fills systole."""
     onsets_s = np.full((2, r_peaks_s.size), np.nan)
     first = max(round((r_peaks_s[0] - 0.5) * rate_hz), 0)
     stop = max(round((r_peaks_s[-1] + 1) * rate_hz), 0)
     if samples[first:stop].size < rate_hz:
-        return onsets_s
+        return onsets_s, False
     rectified, rate, start_s = _rectify(samples[first:stop], rate_hz)
     start_s += first / rate_hz
     steps = np.arange(round(SOUND_WINDOW_S[0] * rate), round(SOUND_WINDOW_S[1] * rate))
@@ -91,7 +100,7 @@ def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Floats:
     beats = side_by_side(_envelope(rectified, rate), origins, steps)
     whole = beats[np.isfinite(beats).all(axis=1)]
     if len(whole) < LEAST_BEATS_FOR_SOUNDS - 1:
-        return onsets_s
+        return onsets_s, False
     typical = median(whole)
     contrast = LEAST_SOUND_CONTRAST + CHANCE_CONTRAST / len(whole) ** 0.5
     interval_s = float(median(np.diff(r_peaks_s)))
@@ -99,7 +108,13 @@ def _in_group(samples: Floats, rate_hz: float, r_peaks_s: Floats) -> Floats:
         if peak is not None:
             rises = origins + steps[0] + _rises(beats, typical, peak, contrast, rate)
             onsets_s[row] = start_s + (rises + _blur(rectified, rises, rate)) / rate
-    return onsets_s
+    return onsets_s, _has_murmur(typical, steps / rate, interval_s)
+
+
+def _has_murmur(typical: Floats, times_s: Floats, interval_s: float) -> bool:
+    first, last = times_s.searchsorted(np.multiply(MURMUR_S, min(abs(interval_s) ** 0.5, 1)))
+    quiet = np.sort(typical)[typical.size // 10]
+    return bool(median(typical[first : last + 1]) > MURMUR_RATIO * quiet)
 
 
 def _rectify(samples: Floats, rate_hz: float) -> tuple[Floats, float, float]:

@@ -18,7 +18,10 @@ FOOT_BAND_HZ = 30.0
 LINE_SLOPE_SHARE = 0.93  # the line's samples; a lower share would put slow feet early
 STEEPEST_WITHIN_S = 0.06
 TROUGH_TO_STEEPEST_S = 0.2  # from the trough to the steepest point
-STILL_STEEPENING = 1.2  # within 8 ms; such an upstroke is clipped before its steepest
+# By how much an upstroke steepens in the last 8 ms before it is clipped. The tangent's foot hardly
+# changes near the steepest point, so it is enough to come close to that.
+HARMLESS_STEEPENING = 1.04
+HOPELESS_STEEPENING = 1.2
 LEVELLING_S = 0.02
 FINE_TIMES_S = np.arange(-0.23, 0.12, 0.0005)
 
@@ -35,6 +38,7 @@ class Construction:
     slope: float
     start_s: float
     end_s: float
+    steepest_seen: bool  # False if the wave is clipped while it still steepens
 
 
 def no_marks(count: int) -> Floats:
@@ -82,11 +86,14 @@ def _line(times_s: Floats, values: Floats) -> tuple[float, float]:
 
 def construct(average: Floats, clipped_from_s: float | None = None) -> Construction | None:
     """The lines on a template's wave; None if it does not rise, or is clipped too soon."""
+    steepest_seen = True
     if clipped_from_s is not None:
-        continued = _continued(average, clipped_from_s)
-        if continued is None:
+        last = int(np.searchsorted(TEMPLATE_TIMES_S, clipped_from_s, "right")) - 1
+        steepening = _steepening(average[: last + 1])
+        if steepening > HOPELESS_STEEPENING:
             return None
-        average = continued
+        steepest_seen = steepening < HARMLESS_STEEPENING
+        average = _continued(average, last)
     smooth = smoothing(FOOT_BAND_HZ) @ average
     times_s = FINE_TIMES_S
     wave = PulseTrace(smooth, smooth, 1 / TEMPLATE_STEP_S, TEMPLATE_TIMES_S[0], {}).at(times_s)
@@ -107,19 +114,17 @@ def construct(average: Floats, clipped_from_s: float | None = None) -> Construct
     troughs = np.flatnonzero(low & (slope[earliest:steepest] <= 0))
     baseline = wave[earliest + troughs[-1]] if troughs.size else lowest
     foot_s = (baseline - level) / line_slope
-    return Construction(foot_s, baseline, line_slope, times_s[first], times_s[last])
+    return Construction(foot_s, baseline, line_slope, times_s[first], times_s[last], steepest_seen)
 
 
-def _continued(wave: Floats, clipped_from_s: float) -> Floats | None:
-    """A clipped upstroke, levelling off smoothly so that no filter carries the corner into it.
+def _steepening(visible: Floats) -> float:
+    """The slope at its end, as a multiple of the steepest before that."""
+    rises = visible[2:] - visible[:-2]
+    return float(rises[-1] / max(rises[:-2].max(), 1e-300))
 
-    The tangent's foot hardly changes near the steepest point, so reaching that nearly is enough.
-    """
-    last = int(np.searchsorted(TEMPLATE_TIMES_S, clipped_from_s, "right")) - 1
-    rises = wave[2 : last + 1] - wave[: last - 1]
-    late = rises[-1]
-    if late > STILL_STEEPENING * rises[:-2].max():
-        return None
+
+def _continued(wave: Floats, last: int) -> Floats:
+    """Levelling off smoothly after `last`, so that no filter carries a corner into the upstroke."""
     after_s = TEMPLATE_TIMES_S[last + 1 :] - TEMPLATE_TIMES_S[last]
-    steps = late / 2 * np.exp(-0.5 * (after_s / LEVELLING_S) ** 2)
+    steps = (wave[last] - wave[last - 2]) / 2 * np.exp(-0.5 * (after_s / LEVELLING_S) ** 2)
     return np.concatenate([wave[: last + 1], wave[last] + steps.cumsum()])

@@ -65,3 +65,8 @@ SOUND_UNCLEAR = Reason(
     f"The {{which}} heart sound is unclear in some beats. {_MOVE}",
     "The {which} heart sound was unclear in some beats.",
 )
+LOUD_MURMUR = Reason(
+    "murmur",
+    "A loud murmur covers the heart sounds. PWV does not need them.",
+    "A loud sound in systole, as of a murmur, covered the heart sounds.",
+)

@@ -150,6 +150,8 @@ def _grade_sensor(role: str, finder: FootFinder) -> Quality:
         return Quality("poor", why.SITE_ROUNDED)
     if finder.pulse.blurred:
         return Quality("poor", why.SITE_WEAK)
+    if _most([not block.construction.steepest_seen for block in finder.blocks]):
+        return Quality("poor", why.SITE_CLIPPED)
     if any(block.clipped for block in finder.blocks):
         return Quality("fair", why.SITE_CLIPPED)
     if finder.pulse.from_slope:

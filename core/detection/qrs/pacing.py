@@ -11,21 +11,24 @@ from core.support.arrays import Flags, Floats, Ints, median
 from core.support.filters import decimate
 
 SPIKE_RATE_HZ = 500.0
-LONGEST_SPIKE_RISE_S = 0.0095  # from a fifth of its height to its tip
-WIDEST_SPIKE_S = 0.0135  # at half height
+LONGEST_SPIKE_RISE_S = 0.0105  # from a fifth of its height to its tip
+WIDEST_SPIKE_S = 0.0145  # at half height
 SPIKE_TIP_S = 0.008  # the tip is sought as a bend over this on either side
-SPIKE_LEAD_S = (0.032, 0.016)  # the baseline lies between these times before it
+SPIKE_LEAD_S = (0.036, 0.02)  # the baseline lies between these times before it
 LEAST_SPIKE_SHARE = 0.3  # of the ECG's usual range; a smaller spike misleads nothing
 SPIKE_NOISE_RATIO = 12.0  # times the usual bend; no noise or hum reaches it
 SAMPLE_CELL_S = 2.2  # holds a beat even at 30 bpm
 SAMPLED_CELLS = 30
 SPIKY_CELL_SHARE = 0.3
-BLANKED_S = (0.012, 0.04)  # before and after the tip: the filter's ringing and most of a tail
+BLANKED_S = (0.022, 0.04)  # before and after the tip: the filter's ringing and most of a tail
 # From a spike to the tip of the complex: one that it started, or one conducted from the atrium.
-VENTRICULAR_LEAD_S = (0.025, 0.15)
+VENTRICULAR_LEAD_S = (0.048, 0.15)
 ATRIAL_LEAD_S = (0.12, 0.34)
-WIDEST_CONDUCTED_S = 0.04  # `shape.width_s` of a QRS; any T wave is wider
-WIDEST_PACED_S = 0.075
+# By `shape.width_s`. An S wave is narrower than a paced complex, and a T wave is wider than
+# either kind, though it narrows and nears its R wave as the heart speeds up.
+NARROWEST_PACED_S = 0.028
+WIDEST_PACED_S = 0.08
+WIDEST_CONDUCTED_S = 0.04
 PACED_SHARE = 0.25  # of the beats
 LEAST_PACED_BEATS = 3
 
@@ -68,16 +71,19 @@ def blanked(samples: Floats, rate_hz: float, spikes_s: Floats) -> Floats:
 
 def is_paced(beats_s: Floats, width_s: float, spikes_s: Floats) -> bool:
     """Whether beats that were found without the spikes, and have this width, follow them."""
-    if width_s > WIDEST_PACED_S:
+    if beats_s.size < LEAST_PACED_BEATS:
         return False
-    led = _led(beats_s, spikes_s, VENTRICULAR_LEAD_S)
-    if width_s < WIDEST_CONDUCTED_S:
-        led |= _led(beats_s, spikes_s, ATRIAL_LEAD_S)
+    pace = min(median(np.diff(beats_s)) ** 0.5, 1)
+    led = np.zeros(beats_s.size, bool)
+    if NARROWEST_PACED_S < width_s < WIDEST_PACED_S:
+        led |= _led(beats_s, spikes_s, VENTRICULAR_LEAD_S[0], pace * VENTRICULAR_LEAD_S[1])
+    if width_s < pace * WIDEST_CONDUCTED_S:
+        led |= _led(beats_s, spikes_s, ATRIAL_LEAD_S[0], pace * ATRIAL_LEAD_S[1])
     return bool(led.sum() >= max(LEAST_PACED_BEATS, PACED_SHARE * beats_s.size))
 
 
-def _led(beats_s: Floats, spikes_s: Floats, lead_s: tuple[float, float]) -> Flags:
-    return spikes_s.searchsorted(beats_s - lead_s[0]) > spikes_s.searchsorted(beats_s - lead_s[1])
+def _led(beats_s: Floats, spikes_s: Floats, least_s: float, most_s: float) -> Flags:
+    return spikes_s.searchsorted(beats_s - least_s) > spikes_s.searchsorted(beats_s - most_s)
 
 
 def _bends(wave: Floats, rate_hz: float) -> Floats:
@@ -105,9 +111,9 @@ def _are_spikes(wave: Floats, rate_hz: float, tips: Ints) -> Flags:
     rise_s = _steps_until(before, 0.2) / rate_hz
     width_s = (_steps_until(before, 0.5) + _steps_until(rows[:, lead:], 0.5)) / rate_hz
     level_before = np.abs(rows[:, :level]).max(axis=1) < 0.2
-    return (
-        (heights != 0) & level_before & (rise_s < LONGEST_SPIKE_RISE_S) & (width_s < WIDEST_SPIKE_S)
-    )
+    blur_s = max(1 / rate_hz - 1 / SPIKE_RATE_HZ, 0) / 2  # coarse samples widen it
+    brief = (rise_s < LONGEST_SPIKE_RISE_S + blur_s) & (width_s < WIDEST_SPIKE_S + blur_s)
+    return (heights != 0) & level_before & brief
 
 
 def _steps_until(rows: Floats, level: float) -> Floats:
