@@ -104,7 +104,7 @@ def _all_feet(
 
 
 def _valid_count(feet: Feet) -> int:
-    return np.count_nonzero(feet.reasons == "")
+    return int(np.sum(feet.reasons == ""))
 
 
 def _delays_s(

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from core.reasons.sensors import ECG_ON_PULSE
-from core.sensors.ecg_on_pulse import looks_like_ecg
 from core.detection import upstrokes
 from core.detection.overflow import unwrapped
 from core.detection.own_rate import at_own_rate
@@ -12,8 +10,10 @@ from core.detection.pulse import PulseTrace, prepare
 from core.detection.slope_sensor import find_slope_sensors
 from core.inputs.one_beat import is_one_beat, repeated
 from core.inputs.recording import OPTICAL_ROLES, PULSE_ROLES, SITES, Channel, Recording
+from core.reasons.sensors import ECG_ON_PULSE
 from core.reasons.timing import BEAT_IN_GAP, SITE_TOO_SLOW
 from core.results.quality import Quality
+from core.sensors.ecg_on_pulse import looks_like_ecg
 from core.sensors.sensor import Sensor
 from core.sensors.undo import undo_sensors
 from core.support.progress import checkpoint
@@ -52,9 +52,13 @@ def prepare_signals(recording: Recording, mains_hz: float | None = None) -> Prep
         if not quality.usable:
             refused[role] = quality
             continue
-        pulses[role] = prepare(channel, mains_hz)
-        if raw.sensor is not None and raw.samples is not channel.samples:
-            pulses[role] = _with_faults_of(prepare(raw), pulses[role], raw.sensor.lag_s)
+        pulse = prepare(raw, mains_hz)
+        if role in SITES and not pulse.stays_high and looks_like_ecg(raw):
+            refused[role] = Quality("none", ECG_ON_PULSE)
+        elif raw.sensor is not None and raw.samples is not channel.samples:
+            pulses[role] = _with_faults_of(pulse, prepare(channel, mains_hz), raw.sensor.lag_s)
+        else:
+            pulses[role] = pulse
     for role in find_slope_sensors(pulses):
         signals, channel = _integrated(signals, role)
         integral = _with_faults_of(pulses[role], prepare(channel, mains_hz))
@@ -101,8 +105,6 @@ def _fitness(channel: Channel) -> Quality:
     least_hz = LEAST_OPTICAL_RATE_HZ if channel.role in OPTICAL_ROLES else LEAST_PULSE_RATE_HZ
     if channel.rate_hz < least_hz:
         return Quality("none", SITE_TOO_SLOW.filled(rate_hz=channel.rate_hz, least_hz=least_hz))
-    if channel.role in SITES and looks_like_ecg(channel):
-        return Quality("none", ECG_ON_PULSE)
     return Quality()
 
 

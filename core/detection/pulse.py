@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -25,6 +25,10 @@ CLIP_STEPS = 3.0  # a rail is met abruptly; a rounded extreme creeps up one step
 # Of the range, either side of a rail; of the samples on it.
 RAIL_BAND = 0.005
 RAIL_SHARE = 0.04
+EDGE_STRETCH_S = 2.2  # holds an upstroke even at 30 bpm
+SAMPLED_EDGES = 40
+STAYS_HIGH_SHARE = 0.5  # of an edge's height, once any upstroke is over
+_AROUND_EDGE_S = np.linspace(-0.16, 0.16, 17)
 _RAIL_EDGES = np.array([-1, 1, 1.5, 4, 8, 20])  # in bands from the rail
 
 
@@ -44,6 +48,18 @@ class PulseTrace:
     @property
     def end_s(self) -> float:
         return self.start_s + (self.wave.size - 1) / self.rate_hz
+
+    @cached_property
+    def stays_high(self) -> bool:
+        """Whether its steepest edges are steps, as a pressure's are, and not spikes."""
+        length = min(round(EDGE_STRETCH_S * self.rate_hz), self.slope.size)
+        starts = np.arange(0, self.slope.size - length + 1, length)
+        starts = starts[:: 1 + starts.size // SAMPLED_EDGES]
+        steepest = [start + np.abs(self.slope[start : start + length]).argmax() for start in starts]
+        around = np.rint(self.rate_hz * _AROUND_EDGE_S).astype(int)
+        edges = self.wave.take(np.add.outer(steepest, around), mode="clip")
+        lasting = np.abs(edges[:, -1] - edges[:, 0])
+        return bool(median(lasting - STAYS_HIGH_SHARE * np.ptp(edges, axis=1)) >= 0)
 
     def flipped(self) -> "PulseTrace":
         return replace(self, wave=-self.wave, slope=-self.slope, inverted=not self.inverted)
@@ -76,6 +92,11 @@ class PulseTrace:
     def index(self, times_s: Floats) -> Ints:
         position = np.rint((times_s - self.start_s) * self.rate_hz).astype(np.intp)
         return np.minimum(np.maximum(position, 0), self.wave.size - 1)
+
+    def share_of(self, fault: str) -> float:
+        """Of the whole time, how much has this fault."""
+        spans_s = self.faults[fault]
+        return float(np.sum(spans_s[:, 1] - spans_s[:, 0]) / self.end_s)
 
     def alive_at(self, time_s: float) -> bool:
         at_s = np.array([time_s])

@@ -18,11 +18,7 @@ SLOPE_BREADTH_S = 0.072
 LIKELY_SLOPE_BREADTH_S = 0.087  # enough beside a sure one, since a set's sensors are alike
 SLOPE_FORM_FACTOR = 0.27  # a slope averages to about its baseline; a pressure to 0.3 to 0.5
 NARROWEST_SLOPE_S = 0.042  # at half height; a QRS complex or a heart sound is briefer
-STILL_HIGH_SHARE = 0.5  # of the pulse, once the upstroke is over, rules a slope out at once
-UPSTROKE_OVER_S = 0.16
 BEATS_FOR_SHAPE = 60
-
-_AROUND_S = np.linspace(-UPSTROKE_OVER_S, UPSTROKE_OVER_S, 17)
 
 
 def find_slope_sensors(pulses: Mapping[str, PulseTrace]) -> list[str]:
@@ -30,20 +26,13 @@ def find_slope_sensors(pulses: Mapping[str, PulseTrace]) -> list[str]:
     breadths_s = {
         role: min(_breadth_s(pulse), _breadth_s(pulse.flipped()))
         for role, pulse in pulses.items()
-        if not _stays_high(pulse)
+        if not pulse.stays_high
     }
     sure = [role for role, breadth_s in breadths_s.items() if breadth_s < SLOPE_BREADTH_S]
     if not any(role in SITES for role in sure):
         return sure
     likely = [role for role in SITES if breadths_s.get(role, np.inf) < LIKELY_SLOPE_BREADTH_S]
     return list(dict.fromkeys(sure + likely))
-
-
-def _stays_high(pulse: PulseTrace) -> bool:
-    steepest_s = upstrokes.steepest_moments_s(pulse)
-    edges = pulse.wave[pulse.index(steepest_s[:, None] + _AROUND_S)]
-    lasting = np.abs(edges[:, -1] - edges[:, 0])
-    return bool(median(lasting - STILL_HIGH_SHARE * np.ptp(edges, axis=1)) >= 0)
 
 
 def _breadth_s(pulse: PulseTrace) -> float:

@@ -34,7 +34,6 @@ LEAST_STEP_SHARE = 0.25
 BEATS_FOR_DELAY = 400  # enough to find a delay
 SEARCH_S = 0.06  # either side of the usual delay; covers the swing of an irregular rhythm
 SEARCH_STEP_S = 0.004
-SAMPLED_STRETCHES = 40
 
 _CYCLE_PHASES = np.arange(-35, 65) / 100
 _STEP_TIMES_S = SEARCH_STEP_S * np.arange(-30, 31)
@@ -149,15 +148,6 @@ def has_upstroke(pulse: PulseTrace, upstrokes_s: Floats, beat_s: float) -> bool:
     """Whether a wave that repeats does so as a pulse does, and not as an ECG or a sound."""
     cycle = _slope_cycles(pulse, upstrokes_s, beat_s).mean(axis=0)
     return _starts_steepest(cycle, beat_s) and _is_a_step(pulse, upstrokes_s, beat_s)
-
-
-def steepest_moments_s(pulse: PulseTrace) -> Floats:
-    """Where the wave rises or falls fastest, in each of some stretches that each hold a beat."""
-    length = min(_stretch_length(pulse), pulse.slope.size)
-    count = pulse.slope.size // length
-    stretches = np.arange(0, count, 1 + count // SAMPLED_STRETCHES)
-    rows = pulse.slope[: count * length].reshape(count, length)[stretches]
-    return pulse.start_s + (stretches * length + np.abs(rows).argmax(axis=1)) / pulse.rate_hz
 
 
 def _slope_cycles(pulse: PulseTrace, upstrokes_s: Floats, beat_s: float) -> Floats:

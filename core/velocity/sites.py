@@ -23,6 +23,7 @@ FAIR_VALID_SHARE = 0.75
 # About 2 ms and 1 ms of error in a foot.
 POOR_RESIDUAL = 0.07
 FAIR_RESIDUAL = 0.035
+MOSTLY_CLIPPED_SHARE = 0.6  # of the time; what is left is only the root of the upstroke
 VENOUS_SHARE = 0.07  # of the pulse; a rise this large just before the foot displaces it
 # An arrival this far from its neighbours' deserves a look.
 DOUBT_SDS = 4.0
@@ -150,7 +151,8 @@ def _grade_sensor(role: str, finder: FootFinder) -> Quality:
         return Quality("poor", why.SITE_ROUNDED)
     if finder.pulse.blurred:
         return Quality("poor", why.SITE_WEAK)
-    if _most([not block.construction.steepest_seen for block in finder.blocks]):
+    cut_early = _most([not block.construction.steepest_seen for block in finder.blocks])
+    if cut_early or finder.pulse.share_of(why.BEAT_CLIPPED) > MOSTLY_CLIPPED_SHARE:
         return Quality("poor", why.SITE_CLIPPED)
     if any(block.clipped for block in finder.blocks):
         return Quality("fair", why.SITE_CLIPPED)
@@ -167,9 +169,8 @@ def _most(flags: list[bool]) -> bool:
 
 def _main_fault(lost: Counter[str], finder: FootFinder) -> str:
     pulse = finder.pulse
-    for fault, spans_s in pulse.faults.items():
-        share = 0.9 if fault == why.BEAT_IN_GAP else 0.5
-        if np.sum(spans_s[:, 1] - spans_s[:, 0]) > share * pulse.end_s:
+    for fault in pulse.faults:
+        if pulse.share_of(fault) > (0.9 if fault == why.BEAT_IN_GAP else 0.5):
             return fault
     seen = Counter({fault: count for fault, count in lost.items() if fault != why.BEAT_IN_GAP})
     if lost:

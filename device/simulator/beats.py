@@ -94,7 +94,8 @@ def heartbeats(person: SimulatedPerson) -> Iterator[Beat]:
         stroke = 1.0
         ectopic = False
         if number > 1:
-            rr_s *= 1 + swing * (0.025 * phase + 0.01 * rr_jitter)
+            if not person.paced:
+                rr_s *= 1 + swing * (0.025 * phase + 0.01 * rr_jitter)
             if person.irregular:
                 rr_s = period_s * math.exp(0.2 * rr_jitter - 0.02)
             ectopic = person.ectopic_every > 0 and number % person.ectopic_every == 0

@@ -22,6 +22,8 @@ PERSON_LIMITS = {
     "drift": ("Drift", 0, 100, "times the usual"),
     "mains_hz": ("The mains frequency", 0, 60, "Hz"),
     "t_wave_mv": ("The T wave", -3, 3, "mV"),
+    "rise_time_sd": ("The rise time's SD", 0, 0.06, "of it"),
+    "venous_wave": ("The venous wave", 0, 1, "of the pulse"),
     "ppg_delay_s": ("The PPG delay", 0, 2, "s"),
 }
 
@@ -48,6 +50,10 @@ class SimulatedPerson:
         ppg_delay_s: A monitor's own delay of the PPG.
         calibrated: Gives pulses in mmHg, not in the volts of tonometers with gains of their own.
         seed: Of the random numbers.
+        rise_time_sd: How much each site's upstroke varies in length from beat to beat, as a share
+            of it and times `variability`. Real ones vary by 0.01 to 0.05.
+        venous_wave: The jugular wave just before the carotid upstroke, as a share of the pulse.
+        paced: A ventricular pacemaker at a fixed rate, with its spikes in the ECG.
 
     >>> import upstroke
     >>> person = upstroke.SimulatedPerson(age_years=70, pwv_m_s={"aortic": 12})
@@ -79,6 +85,9 @@ class SimulatedPerson:
     ppg_delay_s: float = 0
     calibrated: bool = False
     seed: int = 0
+    rise_time_sd: float = 0.02
+    venous_wave: float = 0
+    paced: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "pwv_m_s", {**DEFAULT_PWV_M_S, **self.pwv_m_s})

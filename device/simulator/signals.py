@@ -13,9 +13,9 @@ from core.support.arrays import Floats
 from device.simulator.beats import Beat, breath, delays_s, heartbeats
 from device.simulator.person import SimulatedPerson
 from device.simulator.shapes import steady_shapes
-from device.simulator.waves import AFTER_R_S, BEFORE_R_S, Artery, ecg_mv, heart_sounds
+from device.simulator.waves import AFTER_R_S, BEFORE_R_S, Artery, ecg_mv, heart_sounds, jugular
 
-FAULTS = ("off", "flat", "clipping", "motion")
+FAULTS = ("off", "flat", "clipping", "motion", "vein")
 SIMULATED_RATES_HZ = (50, 20_000)
 SIMULATED_BLOCK_S = (
     1.0  # samples are made in fixed blocks, so that how they are read cannot change them
@@ -68,6 +68,10 @@ class Signals:
             for site, delay_s in self._delays_s.items()
             if ppg or site != "ppg"
         }
+        self._widths = {
+            site: np.random.default_rng([person.seed, 2, number])
+            for number, site in enumerate(self._delays_s)
+        }
         self._random = np.random.default_rng([person.seed, 1])
         self._phases = self._random.uniform(0, 2 * np.pi, (len(self.sensors), 3))
         self._faults: dict[str, str | None] = {sensor.role: None for sensor in self.sensors}
@@ -114,6 +118,8 @@ class Signals:
             case "motion":
                 turns = np.outer(self._times_s[part], MOTION_HZ * (1 + 0.07 * index))
                 wave = clean + noise + (np.sin(2 * np.pi * turns) / MOTION_HZ**0.5).sum(axis=1) / 2
+            case "vein":
+                wave = jugular(self.person, self._beats, self._times_s[part], whole=True) + noise
             case _:
                 wave = clean + noise
         return sensor.level + sensor.swing * wave
@@ -130,12 +136,16 @@ class Signals:
             self._beats.append(beat)
             for site, artery in self._arteries.items():
                 artery.settle(min(beat.r_s - BEFORE_R_S, times_s[0]))
-                artery.add(beat.foot_s(site, self._delays_s), beat.stroke)
+                artery.add(beat.foot_s(site, self._delays_s), beat.stroke, self._width(site))
         while self._beats and self._beats[0].r_s + AFTER_R_S < times_s[0]:
             self._beats.popleft()
         waves = self._waves(times_s)
         self._clean = np.array([waves[sensor.role] for sensor in self.sensors])
         self._noise = np.array([self._disturbance(index) for index in range(len(self.sensors))])
+
+    def _width(self, site: str) -> float:
+        sd = self.person.rise_time_sd * self.person.variability
+        return 1 + sd * min(max(self._widths[site].standard_normal(), -2), 2)
 
     def _waves(self, times_s: Floats) -> dict[str, Floats]:
         """Each role's signal, in swings about its level."""
@@ -144,6 +154,7 @@ class Signals:
             site: (artery.pressure_mmhg(times_s) - person.mean_mmhg) / person.pulse_pressure_mmhg
             for site, artery in self._arteries.items()
         }
+        waves["carotid"] += person.venous_wave * jugular(person, self._beats, times_s, whole=False)
         if "ppg" in waves:
             waves["red"] = -waves["ppg"]  # more blood lets less light through
             waves["infrared"] = -waves["ppg"]
@@ -180,7 +191,7 @@ def simulate(
         seconds: How long.
         rate_hz: Of every channel.
         ppg: Adds the `ppg`, `red` and `infrared` channels.
-        faults: By role, `off`, `flat`, `clipping` or `motion`, for the whole length.
+        faults: By role, `off`, `flat`, `clipping`, `motion` or `vein`, for the whole length.
 
     Returns:
         A `Recording` of ECG, heart sounds and four pulses, marked as simulated.

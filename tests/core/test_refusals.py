@@ -85,7 +85,7 @@ def test_two_sine_waves_are_no_pulses():
     [
         (("carotid", "femoral"), set()),
         (("carotid", "pedal"), set()),
-        (("radial", "pedal"), set()),
+        (("radial", "pedal"), {"aortic"}),
         (("carotid", "radial"), {"leg"}),
         (("femoral", "pedal"), {"arm"}),
     ],

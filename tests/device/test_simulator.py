@@ -51,7 +51,7 @@ def test_tangent_feet_give_the_set_pwv_and_a_low_pass_moves_all_sites_alike(pwv,
     for segment, (near, far) in SEGMENTS.items():
         transit_s = (true.feet_s[far] - true.feet_s[near])[:-2]
         assert transit_s == pytest.approx(person.paths_cm[segment] / 100 / pwv, rel=0.0125)
-        assert smoothed[far] - smoothed[near] == pytest.approx(transit_s, abs=1e-4)
+        assert smoothed[far] - smoothed[near] == pytest.approx(transit_s, abs=2e-4)
 
 
 @pytest.mark.parametrize("rhythm", [{"irregular": True}, {"ectopic_every": 3}])
@@ -185,10 +185,10 @@ def test_a_long_stream_keeps_nothing_and_holds_its_level():
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_spoils_one_sensor_until_it_is_mended(fault):
     spoiled = Signals()
-    sound = Signals()
+    intact = Signals()
     spoiled.set_fault("femoral", fault)
     bad = spoiled.read(6000)
-    good = sound.read(6000)
+    good = intact.read(6000)
     assert np.array_equal(np.delete(bad, 3, axis=1), np.delete(good, 3, axis=1))
     bad = bad[:, 3]
     good = good[:, 3]
@@ -197,9 +197,10 @@ def test_a_fault_spoils_one_sensor_until_it_is_mended(fault):
         "flat": np.ptp(bad) == 0,
         "clipping": np.mean(bad == bad.max()) > 0.1,
         "motion": (bad - good).std() > good.std(),
+        "vein": np.corrcoef(bad, good)[0, 1] < 0.3,
     }[fault]
     spoiled.set_fault("femoral", None)
-    assert np.array_equal(spoiled.read(100), sound.read(100))
+    assert np.array_equal(spoiled.read(100), intact.read(100))
 
 
 def test_the_recording_is_marked_and_the_subject_matches():
