@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.reasons.signals import LOUD_MURMUR
 from core.detection.gated import groups, shifts, side_by_side
 from core.reasons.signals import (
+    LOUD_MURMUR,
     NO_SOUNDS,
     S2_LOST,
     SOUND_UNCLEAR,

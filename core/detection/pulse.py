@@ -58,7 +58,8 @@ class PulseTrace:
         steepest = [start + np.abs(self.slope[start : start + length]).argmax() for start in starts]
         around = np.rint(self.rate_hz * _AROUND_EDGE_S).astype(int)
         edges = self.wave.take(np.add.outer(steepest, around), mode="clip")
-        lasting = np.abs(edges[:, -1] - edges[:, 0])
+        edges = (edges - edges[:, :1]) * np.sign(self.slope[steepest])[:, None]
+        lasting = edges[:, _AROUND_EDGE_S > 0.07].min(axis=1)
         return bool(median(lasting - STAYS_HIGH_SHARE * np.ptp(edges, axis=1)) >= 0)
 
     def flipped(self) -> "PulseTrace":

@@ -1,6 +1,7 @@
 """Recognises a sensor that gives the slope of the pulse, as a piezo film or disc does."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from core.detection.wave_shape import wave_shape
 from core.inputs.recording import SITES
 from core.support.arrays import median
 from core.support.averaging import average_beats
+from core.support.filters import band_pass
 
 # A peak's breadth is the geometric mean of its width and its rise time. It is 35 to 70 ms for a
 # slope, over 100 for a pressure, and between the two behind a high-pass of 1 or 2 Hz.
@@ -18,6 +20,9 @@ SLOPE_BREADTH_S = 0.072
 LIKELY_SLOPE_BREADTH_S = 0.087  # enough beside a sure one, since a set's sensors are alike
 SLOPE_FORM_FACTOR = 0.27  # a slope averages to about its baseline; a pressure to 0.3 to 0.5
 NARROWEST_SLOPE_S = 0.042  # at half height; a QRS complex or a heart sound is briefer
+SLOPE_PEAK_BAND_HZ = (0.7, 10.0)
+EDGE_BEFORE_PEAK_S = 0.03
+QUIET_BEFORE = 0.4  # of the spike, in size and in slope; before a vein's there is more
 BEATS_FOR_SHAPE = 60
 
 
@@ -37,16 +42,21 @@ def find_slope_sensors(pulses: Mapping[str, PulseTrace]) -> list[str]:
 
 def _breadth_s(pulse: PulseTrace) -> float:
     """Of an upward spike; infinite for a wave that is plainly no slope."""
-    times_s = upstrokes.find_upstrokes(pulse)
+    # Were the wave a slope, its own peaks would be the upstrokes; its edges include the notch's.
+    as_slope = replace(pulse, slope=band_pass(pulse.wave, pulse.rate_hz, *SLOPE_PEAK_BAND_HZ))
+    times_s = upstrokes.find_upstrokes(as_slope)
     if times_s.size <= upstrokes.LEAST_REPEATS:
         return np.inf
     beat_s = float(median(np.diff(times_s)))
     times_s = times_s[:: 1 + times_s.size // BEATS_FOR_SHAPE]
-    if median(upstrokes.correlations(pulse, times_s, beat_s)) < upstrokes.BEAT_CORRELATION:
+    if median(upstrokes.correlations(as_slope, times_s, beat_s)) < upstrokes.BEAT_CORRELATION:
         return np.inf
-    shape = wave_shape(average_beats(cycles(pulse, times_s)), beat_s)
+    shape = wave_shape(average_beats(cycles(pulse, times_s - EDGE_BEFORE_PEAK_S)), beat_s)
     if shape is None or shape.form_factor > SLOPE_FORM_FACTOR:
         return np.inf
-    if shape.peak_width_s < NARROWEST_SLOPE_S or shape.swing_before > 0.5:
+    if (
+        shape.peak_width_s < NARROWEST_SLOPE_S
+        or max(shape.swing_before, shape.fall_before) > QUIET_BEFORE
+    ):
         return np.inf
     return float(np.sqrt(shape.peak_width_s * shape.rise_s))

@@ -68,7 +68,11 @@ def summarize_site(role: str, found: Automatic, corrected: Corrected, beats: Bea
     quality = _grade_beats(automatic, moved | (used & (choice > 0)), finder)
     if quality.usable:
         arrival = grade_arrival(role, arrival_ms, found.signals)
-        quality = worst(_grade_vein(role, finder), arrival, quality, _grade_sensor(role, finder))
+        vein = _grade_vein(role, finder)
+        quality = worst(vein, arrival, quality, _grade_sensor(role, finder))
+        if vein.reason is not None and arrival.reason is not None:  # both shape and time say so
+            quality = Quality("none", why.ON_THE_VEIN)
+            arrival_ms = None
     sign = -1 if finder.pulse.inverted else 1
     return Site(
         foot_s=foot_s,
