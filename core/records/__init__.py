@@ -29,8 +29,6 @@ from core.records.store import Records
 from core.records.studies.model import InstrumentReading, Participant, Study, StudyVisit
 from core.records.summary import SegmentSummary, Summary
 
-Step = FilingStep
-
 __all__ = [
     "POSTURES",
     "SIDES",

@@ -15,6 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.inputs.recording import Channel, Recording
+from core.records.checksums import Row
 from core.records.values import fields_of, rebuild, to_json
 from core.support.arrays import Floats, Ints
 
@@ -44,6 +45,17 @@ def recording_from(header: str, blocks: Sequence[Sequence[bytes]] | None = None)
         for channel, packed in zip(layout, blocks, strict=True)
     )
     return rebuild(Recording, stored, channels=channels)
+
+
+def loaded(row: Row, blocks: Sequence[Row]) -> Recording:
+    """The recording in this row, with its rows of samples in order."""
+    by_channel: dict[int, list[bytes]] = {}
+    for block in blocks:
+        by_channel.setdefault(block["channel"], []).append(block["data"])
+    recording = recording_from(row["header"], list(by_channel.values()))
+    if checksum(recording) != row["checksum"]:
+        raise ValueError("the samples differ from those that were saved")
+    return recording
 
 
 def checksum(recording: Recording) -> int:

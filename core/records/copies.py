@@ -3,12 +3,31 @@
 import numpy as np
 
 from core.inputs.recording import Channel, Recording
+from core.records import codec
+from core.records.database import Database
 
 PADDING_S = 1.0  # other programs fill up an EDF's last data record
 # EDF's rounding is 1 in 65,534 of a channel's range. Two recordings differ by far more.
 COPY_TOLERANCE = 1e-3
-SPREAD_SAMPLES = 20_000
-SPREAD_TOLERANCE = 1e-4
+SPREAD_SAMPLES = 20_000  # enough to differ, and quick at any length
+SPREAD_TOLERANCE = 1e-4  # well above what rounding leaves in a mean
+_MAY_BE_COPIES = f"""
+SELECT id FROM recordings WHERE abs(duration_s - ?1) <= ?2 AND (
+    checksum = ?3 OR instr(header, ?4) OR abs(spread - ?6) <= {SPREAD_TOLERANCE} * ?6
+    OR visit_id IN (SELECT id FROM visits WHERE patient_id = ?5)
+) ORDER BY id
+"""
+
+
+def likely_copies(database: Database, recording: Recording, patient_id: int | None) -> list[int]:
+    """Of those as long: any with the same samples, start or spread, and all of this patient's."""
+    started = None
+    if recording.started_at is not None:
+        started = f"{recording.started_at:%Y-%m-%dT%H:%M:%S}"
+    clues = (codec.checksum(recording), started, patient_id, spread(recording))
+    return [
+        row[0] for row in database.rows(_MAY_BE_COPIES, recording.duration_s, PADDING_S, *clues)
+    ]
 
 
 def spread(recording: Recording) -> float:

@@ -16,7 +16,6 @@ from core.errors import InputError
 from core.inputs.settings import Settings
 from core.inputs.subject import LIMITS, Subject
 from core.records.summary import Summary
-from core.records.texts import LONGEST_TEXT as LONGEST_TEXT
 from core.records.texts import check_choice, one_line, several_lines
 
 SMOKING = ("never", "former", "current")

@@ -12,9 +12,9 @@ from core.inputs.recording import Recording
 from core.inputs.settings import Settings
 from core.inputs.subject import Subject
 from core.records import codec
-from core.records.audit.details import differences
+from core.records.audit.details import differences, shown
 from core.records.checksums import Row
-from core.records.copies import PADDING_S, SPREAD_TOLERANCE, is_copy, spread
+from core.records.copies import is_copy, likely_copies, spread
 from core.records.corrections import Corrections
 from core.records.database import Database
 from core.records.errors import DamagedError
@@ -23,17 +23,11 @@ from core.records.filing.steps import settings_of
 from core.records.model import RecordingEntry
 from core.records.naming import Naming
 from core.records.patients import Patients
-from core.records.summary import Summary, basis, methods_in_use
+from core.records.summary import Summary, basis, stored_basis
 from core.records.texts import needed_line, one_line
 from core.records.values import now, to_json
 from core.records.visits import Visits
-
-_MAY_BE_COPIES = f"""
-SELECT id FROM recordings WHERE abs(duration_s - ?1) <= ?2 AND (
-    checksum = ?3 OR instr(header, ?4) OR abs(spread - ?6) <= {SPREAD_TOLERANCE} * ?6
-    OR visit_id IN (SELECT id FROM visits WHERE patient_id = ?5)
-) ORDER BY id
-"""
+from core.sensors.sensor import Sensor
 
 
 class Recordings:
@@ -121,21 +115,14 @@ class Recordings:
             where = "recording_id = ? ORDER BY channel, block"
             blocks = database.select("samples", dict, where, recording_id)
         with database.decoding("recordings", recording_id):
-            return loaded(row, blocks)
+            return codec.loaded(row, blocks)
 
     def find_copy(
         self, recording: Recording, patient_id: int | None = None
     ) -> list[RecordingEntry]:
-        """The stored recordings with these signals, even if an export has rounded them.
-
-        It compares those with the same samples, spread or start, and all of this patient's.
-        """
-        started = None
-        if recording.started_at is not None:
-            started = f"{recording.started_at:%Y-%m-%dT%H:%M:%S}"
-        clues = (recording.duration_s, PADDING_S, codec.checksum(recording), started, patient_id)
+        """The stored recordings with these signals, even if an export has rounded them."""
         copies = []
-        for (recording_id,) in self._database.rows(_MAY_BE_COPIES, *clues, spread(recording)):
+        for recording_id in likely_copies(self._database, recording, patient_id):
             with suppress(DamagedError):  # importing it again is the remedy
                 if is_copy(recording, self.load(recording_id)):
                     copies.append(self.get(recording_id))
@@ -173,7 +160,9 @@ class Recordings:
 
         So a late result never displaces a newer one.
         """
-        made_from = _summary_basis(basis(subject, settings, corrections), codec.checksum(recording))
+        made_from = stored_basis(
+            basis(subject, settings, corrections), codec.checksum(recording), recording
+        )
         database = self._database
         with database.write():
             if made_from == database.get("recordings", recording_id, self._current_basis):
@@ -202,6 +191,30 @@ class Recordings:
                 self._database.update("recordings", recording_id, settings=to_json(settings))
                 action = f"changed the settings of recording {recording_id}"
                 self._database.log(action, old.patient_id, detail)
+
+    def set_sensors(self, recording_id: int, sensors: Sequence[Sensor | None]) -> None:
+        """State each channel's sensor. Moved feet are dropped: they lay on another signal."""
+        with self._database.write():
+            patient_id = self.get(recording_id).patient_id
+            old = codec.recording_from(
+                self._database.get("recordings", recording_id, dict)["header"]
+            )
+            if len(sensors) != len(old.channels):
+                raise InputError(f"Give one sensor for each of the {len(old.channels)} channels.")
+            pairs = list(zip(old.channels, sensors, strict=True))
+            changes = [
+                f"{channel.name}: {shown(channel.sensor)} → {shown(sensor)}"
+                for channel, sensor in pairs
+                if sensor != channel.sensor
+            ]
+            if changes:
+                new = replace(old, channels=tuple(replace(c, sensor=sensor) for c, sensor in pairs))
+                self._database.update("recordings", recording_id, header=codec.header_of(new))
+                action = f"changed the sensors of recording {recording_id}"
+                self._database.log(action, patient_id, "; ".join(changes))
+                self._corrections.save(
+                    recording_id, without_feet(self._corrections.active(recording_id))
+                )
 
     def set_counts(self, recording_id: int, counts: bool, keep_poor: bool = False) -> None:
         """Take the recording into its visit's median, even if it is poor, or leave it out."""
@@ -247,7 +260,7 @@ class Recordings:
     def _current_basis(self, row: Row) -> str:
         subject = self._visits.subject(row["visit_id"])
         inputs = basis(subject, settings_of(row), self._corrections.active(row["id"]))
-        return _summary_basis(inputs, row["checksum"])
+        return stored_basis(inputs, row["checksum"], codec.recording_from(row["header"]))
 
     def _current_summary(self, row: Row) -> Summary | None:
         stored = self._database.select("summaries", dict, "id = ?", row["id"], skip_damaged=True)
@@ -272,18 +285,3 @@ class Recordings:
             operator=row["operator"] or "",
             kept=bool(row["kept"]),
         )
-
-
-def loaded(row: Row, blocks: Sequence[Row]) -> Recording:
-    """The recording in this row, with its rows of samples in order."""
-    by_channel: dict[int, list[bytes]] = {}
-    for block in blocks:
-        by_channel.setdefault(block["channel"], []).append(block["data"])
-    recording = codec.recording_from(row["header"], list(by_channel.values()))
-    if codec.checksum(recording) != row["checksum"]:
-        raise ValueError("the samples differ from those that were saved")
-    return recording
-
-
-def _summary_basis(inputs: str, samples_checksum: int) -> str:
-    return f"{inputs} {samples_checksum} {methods_in_use()}"

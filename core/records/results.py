@@ -87,7 +87,7 @@ class TrendPoint:
     change: Change | None
 
 
-def counted(entries: Sequence[RecordingEntry]) -> list[RecordingEntry]:
+def _chosen(entries: Sequence[RecordingEntry]) -> list[RecordingEntry]:
     """Those that the operator has not left out, and of these the real ones if there are any."""
     chosen = [entry for entry in entries if entry.counts]
     return [entry for entry in chosen if not entry.simulated] or chosen
@@ -143,7 +143,7 @@ def trend(
 def _measurements(
     entries: Sequence[RecordingEntry], method: str | None, recordings: Recordings
 ) -> tuple[Measurement, ...]:
-    counted_ids = [entry.id for entry in counted(entries)]
+    counted_ids = [entry.id for entry in _chosen(entries)]
     measurements = []
     for number, entry in enumerate(entries, 1):
         summary = entry.summary or recordings.summary(entry.id)

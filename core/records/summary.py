@@ -8,6 +8,7 @@ from typing import Any
 
 from core.analysis import Analysis
 from core.inputs.corrections import Correction
+from core.inputs.recording import Recording
 from core.inputs.settings import Settings
 from core.inputs.subject import Subject
 from core.reasons import Reason, code_of, for_reader
@@ -109,6 +110,17 @@ class Summary:
 def basis(subject: Subject, settings: Settings, corrections: Iterable[Correction]) -> str:
     """A fingerprint of all that an analysis depends on besides the samples and the release."""
     return fingerprint([subject, settings, edits_in(corrections)])
+
+
+def stored_basis(inputs: str, samples_checksum: int, recording: Recording) -> str:
+    """All that a stored summary rests on: the `basis`, the samples, their sensors, the release."""
+    return fingerprint([inputs, samples_checksum, sensors_in(recording), methods_in_use()])
+
+
+def sensors_in(recording: Recording) -> dict[str, Any]:
+    """By the channel's place, for those that have one."""
+    channels = enumerate(recording.channels)
+    return {str(place): each.sensor for place, each in channels if each.sensor is not None}
 
 
 def edits_in(corrections: Iterable[Correction]) -> list[tuple[Any, ...]]:

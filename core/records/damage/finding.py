@@ -14,7 +14,6 @@ from core.records.errors import DECODING_ERRORS, Damage, DamagedError
 from core.records.filing.steps import settings_of
 from core.records.patients import patient_from
 from core.records.preferences import preference_from
-from core.records.recordings import loaded
 from core.records.reports.issued import check_as_issued
 from core.records.tables import first_value, read_rows, table_names
 from core.records.visits import visit_from
@@ -69,7 +68,7 @@ def _unloadable_recordings(connection: sqlite3.Connection) -> Iterator[int]:
     for recording_id, row in read_rows(connection, "recordings"):
         blocks = [block for _, block in read_rows(connection, "samples", where, recording_id)]
         try:
-            loaded(row, blocks)
+            codec.loaded(row, blocks)
         except DECODING_ERRORS:
             yield recording_id
 

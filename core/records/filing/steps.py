@@ -24,11 +24,15 @@ _MOVED_ROWS = {
 
 @dataclass(frozen=True)
 class Placement:
-    """Where a recording is filed, and the marks that it has there."""
+    """Where a recording is filed, and the marks that it has there.
+
+    `header` is only compared: feet must not be put back once the sensors were stated anew.
+    """
 
     visit_id: int
     method: str
     corrections: tuple[Correction, ...]
+    header: str
 
     def under(self, method: str) -> "Placement":
         if method == self.method:
@@ -95,9 +99,11 @@ class Steps:
         return FilingState(placements, rows)
 
     def placement(self, recording_id: int) -> Placement:
-        visit_id = self._database.get("recordings", recording_id, dict)["visit_id"]
+        row = self._database.get("recordings", recording_id, dict)
         method = self._database.get("recordings", recording_id, settings_of).method
-        return Placement(visit_id, method, self._corrections.active(recording_id))
+        return Placement(
+            row["visit_id"], method, self._corrections.active(recording_id), row["header"]
+        )
 
     def place(self, recording_id: int, new: Placement) -> None:
         database = self._database

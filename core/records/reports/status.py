@@ -3,13 +3,14 @@
 import json
 import re
 
+from core.records import codec
 from core.records.checksums import Row
 from core.records.corrections import Corrections
 from core.records.database import Database
 from core.records.filing.steps import settings_of
 from core.records.model import ReportStatus
 from core.records.patients import Patients
-from core.records.summary import edits_in
+from core.records.summary import edits_in, sensors_in
 from core.records.values import fields_of, fingerprint
 from core.records.visits import Visits
 
@@ -62,6 +63,7 @@ class ReportStatuses:
         return {
             "id": recording["id"],
             "settings": settings_of(recording),
+            "sensors": sensors_in(codec.recording_from(recording["header"])),
             "edits": edits_in(self._corrections.active(recording["id"])),
             "counts": bool(recording["counts"]),
             "kept": bool(recording["kept"]),

@@ -11,6 +11,7 @@ from core.inputs.corrections import Correction
 from core.inputs.recording import Channel, Recording
 from core.inputs.settings import Settings
 from core.records import CuffReading, InstrumentReading, Participant, Patient, Study, Visit
+from core.sensors.sensor import Sensor
 from tests.core.records.examples import DAY, PDF, contents, demo_patient, demo_visit, fill, ramp
 
 MOVED_FOOT = Correction("move", 1.0, "carotid", (1.101,))
@@ -256,3 +257,21 @@ def test_a_study_locks_the_method_and_convention_of_its_visits(records, patient,
     records.patients.delete(patient.id)
     assert records.studies.participants(study.id) == records.studies.visits(study.id) == []
     assert records.studies.readings(visit.id) == []
+
+
+def test_stating_the_sensors_outdates_all_that_rested_on_the_old_signal(records, visit, entry):
+    records.corrections.save(entry.id, [MOVED_FOOT, LEFT_OUT])
+    stale = records.recordings.analyze(entry.id)
+    records.recordings.set_sensors(entry.id, [None, Sensor(delay_ms=5)])
+    assert records.corrections.active(entry.id) == (LEFT_OUT,)
+    records.corrections.save(entry.id, [MOVED_FOOT, LEFT_OUT])
+    records.recordings.save_summary(entry.id, stale)
+    assert records.recordings.get(entry.id).summary is None
+    step = records.set_method(visit.id, "tangent")
+    report = records.reports.issue(entry.id, PDF, {})
+    records.recordings.set_sensors(entry.id, [None, Sensor(delay_ms=9)])
+    assert records.recordings.load(entry.id).channels[1].sensor == Sensor(delay_ms=9)
+    assert records.recordings.get(entry.id).summary is None
+    assert records.reports.get(report.id).status == "superseded"
+    with pytest.raises(InputError, match="no longer be undone"):
+        records.undo(step)

@@ -119,7 +119,7 @@ def test_a_summary_has_every_result_and_each_reason_with_its_code(records, visit
 
 def test_a_summary_by_another_release_is_not_given(records, measured, monkeypatch):
     records.recordings.summary(measured.id)
-    monkeypatch.setattr("core.records.recordings.methods_in_use", lambda: "later")
+    monkeypatch.setattr("core.records.summary.methods_in_use", lambda: "later")
     assert records.recordings.get(measured.id).summary is None
 
 
