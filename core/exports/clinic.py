@@ -116,7 +116,8 @@ def _visits(records: Records, selection: Selection) -> list[tuple[Visit, Row]]:
         patient_id = entry.patient_id
         only_visit = entry.visit_id
     if patient_id is None:
-        patients = sorted(records.patients.search(limit=None), key=lambda patient: patient.id)
+        everyone = records.patients.search(limit=None, skip_damaged=False)
+        patients = sorted(everyone, key=lambda patient: patient.id)
     else:
         patients = [records.patients.get(patient_id)]
     chosen = []
