@@ -98,8 +98,9 @@ def _all_feet(
                 feet[role] = faint_feet
                 finder = faint_finder
         finders[role] = finder
-        if guide is None and finder.blocks:
-            guide = role, float(median(np.array([block.delay_s for block in finder.blocks])))
+        arterial_s = [block.delay_s for block in finder.blocks if not block.may_be_venous]
+        if guide is None and arterial_s:
+            guide = role, float(median(np.array(arterial_s)))
     return feet, finders
 
 

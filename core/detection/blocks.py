@@ -17,7 +17,7 @@ from core.support.averaging import average_beats
 
 LEAST_BEATS_TO_AVERAGE = 3  # for an average that can tell a pulse from noise
 AVERAGED_CORRELATION = 0.725  # between what a beat needs and what proves a pulse
-RAIL_MARGIN_S = 0.008  # the filters spread a clipped peak's corner this far
+RAIL_MARGIN_S = 0.005  # the filters spread a clipped peak's corner this far
 BESIDE_A_VEIN = ("carotid", "femoral")
 
 
@@ -35,6 +35,7 @@ class BeatBlock:
     usual_residual: float
     clipped: bool
     rounded: bool
+    may_be_venous: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +82,7 @@ def learn_block(
     construction = construct(template.wave, unclipped_s if clipped else None)
     if construction is None:
         return BEAT_CLIPPED if clipped else BEAT_WITHOUT_PULSE
+    beside_a_vein = role in BESIDE_A_VEIN
     times_s = CYCLE_TIMES_S - construction.foot_s
     block = BeatBlock(
         middle_s=float(median(beats_s)),
@@ -93,6 +95,7 @@ def learn_block(
         usual_residual=usual_residual,
         clipped=clipped,
         rounded=rounded,
+        may_be_venous=shape is not None and shape.may_be_venous(beside_a_vein=beside_a_vein),
     )
     return Learnt(block, near_s, correlation)
 

@@ -145,7 +145,3 @@ def find_feet(
 def _present(pulse: PulseTrace, times_s: Floats) -> Ints:
     faults = pulse.fault_or_edge(times_s, times_s)
     return np.flatnonzero((faults == "") | (faults == BEAT_CLIPPED))
-
-
-MISFIT = BEAT_DISTURBED
-NO_PULSE = BEAT_WITHOUT_PULSE

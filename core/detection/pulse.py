@@ -207,9 +207,11 @@ def _on_a_rail(wave: Floats, known: Flags) -> Flags:
 
 
 def _merged(spans_s: Floats) -> Floats:
-    """In order, and with no end before an earlier one, as `overlaps` needs them."""
+    """In order, with those that overlap made one."""
     spans_s = spans_s[spans_s[:, 0].argsort()]
-    return np.column_stack([spans_s[:, 0], np.maximum.accumulate(spans_s[:, 1])])
+    ends_s = np.maximum.accumulate(spans_s[:, 1])
+    first = spans_s[:, 0] > np.append(-np.inf, ends_s[:-1])
+    return np.column_stack([spans_s[first, 0], ends_s[np.roll(first, -1)]])
 
 
 def _stuck_spans(channel: Channel) -> dict[str, Floats]:
@@ -228,7 +230,3 @@ def _stuck_spans(channel: Channel) -> dict[str, Floats]:
         abrupt = (np.abs(around - level[:, None]) > CLIP_STEPS * step).any(axis=1)
         clipped = abrupt & ((level == np.nanmax(samples)) | (level == np.nanmin(samples)))
     return {BEAT_FLAT: held[flat & ~clipped] / rate_hz, BEAT_CLIPPED: held[clipped] / rate_hz}
-
-
-FLAT = BEAT_FLAT
-CLIPPED = BEAT_CLIPPED

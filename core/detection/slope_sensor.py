@@ -28,11 +28,7 @@ BEATS_FOR_SHAPE = 60
 
 def find_slope_sensors(pulses: Mapping[str, PulseTrace]) -> list[str]:
     """The roles whose wave is a slope."""
-    breadths_s = {
-        role: min(_breadth_s(pulse), _breadth_s(pulse.flipped()))
-        for role, pulse in pulses.items()
-        if not pulse.stays_high
-    }
+    breadths_s = {role: _breadth_s(pulse) for role, pulse in pulses.items()}
     sure = [role for role, breadth_s in breadths_s.items() if breadth_s < SLOPE_BREADTH_S]
     if not any(role in SITES for role in sure):
         return sure
@@ -40,8 +36,18 @@ def find_slope_sensors(pulses: Mapping[str, PulseTrace]) -> list[str]:
     return list(dict.fromkeys(sure + likely))
 
 
+def is_slope(pulse: PulseTrace) -> bool:
+    return _breadth_s(pulse) < SLOPE_BREADTH_S
+
+
 def _breadth_s(pulse: PulseTrace) -> float:
-    """Of an upward spike; infinite for a wave that is plainly no slope."""
+    """Infinite for a wave that is plainly no slope."""
+    if pulse.stays_high:
+        return np.inf
+    return min(_upward_breadth_s(pulse), _upward_breadth_s(pulse.flipped()))
+
+
+def _upward_breadth_s(pulse: PulseTrace) -> float:
     # Were the wave a slope, its own peaks would be the upstrokes; its edges include the notch's.
     as_slope = replace(pulse, slope=band_pass(pulse.wave, pulse.rate_hz, *SLOPE_PEAK_BAND_HZ))
     times_s = upstrokes.find_upstrokes(as_slope)

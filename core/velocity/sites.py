@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from core.detection.automatic import Automatic
-from core.detection.blocks import BESIDE_A_VEIN, LEAST_BEATS_TO_AVERAGE
+from core.detection.blocks import LEAST_BEATS_TO_AVERAGE
 from core.detection.feet import Feet, FootFinder
 from core.detection.parts import in_own_part
 from core.detection.regression import BASELINE, FIT_END, FIT_START, FOOT, SLOPE, rise_before_foot
@@ -138,8 +138,7 @@ def _grade_vein(role: str, finder: FootFinder) -> Quality:
         rises = [rise_before_foot(each.template.wave, each.construction.foot_s) for each in blocks]
         if median(np.array(rises)) > VENOUS_SHARE:
             return Quality("poor", why.VEIN_IN_UPSTROKE)
-    shapes = [block.shape for block in blocks if block.shape is not None]
-    if _most([shape.may_be_venous(beside_a_vein=role in BESIDE_A_VEIN) for shape in shapes]):
+    if _most([block.may_be_venous for block in blocks]):
         return Quality("poor", why.VENOUS_WAVES)
     return Quality()
 
