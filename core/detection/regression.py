@@ -20,7 +20,7 @@ STEEPEST_WITHIN_S = 0.06
 TROUGH_TO_STEEPEST_S = 0.2  # from the trough to the steepest point
 # By how much an upstroke steepens in the last 8 ms before it is clipped. The tangent's foot hardly
 # changes near the steepest point, so it is enough to come close to that.
-HARMLESS_STEEPENING = 1.1
+HARMLESS_STEEPENING = 1.15
 HOPELESS_STEEPENING = 1.2
 LEVELLING_S = 0.02
 FINE_TIMES_S = np.arange(-0.23, 0.12, 0.0005)
