@@ -7,12 +7,14 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from clinician_app import theme
+from clinician_app.widgets.basics import tooltip
 from clinician_app.widgets.figure import paint_light
 from clinician_app.wording import ROLE_NAMES, sentence
 from core.analysis import Analysis
 from core.results.quality import Quality
 
-LIGHTS_WIDTH_PX = 200
+LIGHTS_WIDTH_PX = 220
+ADVICE_SIZES_PX = (13, 12, 11)  # the largest that fits its lane
 NO_SPO2 = Quality("poor", "no SpO2; reseat the sensor")
 
 
@@ -41,7 +43,9 @@ class Lights(QWidget):
             self._roles = roles
             self.quality = quality
             told = (f"{role}: {each.reason or 'good'}" for role, each in quality.items())
-            self.setAccessibleDescription(". ".join(told))
+            text = ". ".join(told)
+            self.setAccessibleDescription(text)
+            self.setToolTip(tooltip(text))
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -60,8 +64,15 @@ class Lights(QWidget):
                 painter.setFont(theme.font(16, bold=True))
                 painter.setPen(QColor(look.roles[role]))
                 painter.drawText(QRectF(30, top, LIGHTS_WIDTH_PX - 30, 22), ROLE_NAMES[role])
-                painter.setFont(theme.font(13))
                 painter.setPen(QColor(look.muted if level == "good" else look.level(level)))
                 advice = "" if quality is None else sentence(quality.reason) or "Good"
                 box = QRectF(30, top + 22, LIGHTS_WIDTH_PX - 34, (lane + 1) * height - top - 22)
-                painter.drawText(box, Qt.TextFlag.TextWordWrap, advice)
+                _write_advice(painter, box, advice)
+
+
+def _write_advice(painter: QPainter, box: QRectF, advice: str) -> None:
+    for size_px in ADVICE_SIZES_PX:
+        painter.setFont(theme.font(size_px))
+        if painter.boundingRect(box, Qt.TextFlag.TextWordWrap, advice).height() <= box.height():
+            break
+    painter.drawText(box, Qt.TextFlag.TextWordWrap, advice)

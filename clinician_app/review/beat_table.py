@@ -92,7 +92,7 @@ class BeatTable(Table):
         for role, site in recorded.items():
             if site.moved[beat]:
                 notes.append(f"{role} corrected")
-            if site.doubtful[beat] and site.used[beat]:
+            if self._editor.doubts[role][beat] and site.used[beat]:
                 notes.append(f"{role} doubtful")
         return [*cells, "  " + "; ".join(dict.fromkeys(filter(None, notes)))]
 

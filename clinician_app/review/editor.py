@@ -3,10 +3,11 @@
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from clinician_app.review.doubts import doubts_by_site
 from clinician_app.wording import MARK_NAMES, ROLE_NAMES
 from clinician_app.workspace import Workspace
 from core.analysis import Analysis, analyze
-from core.detection.replay import SAME_BEAT_S
+from core.detection.replay import CORRECTION_REACH_S
 from core.inputs.corrections import Correction
 from core.inputs.recording import PULSE_ROLES, ROLES, Channel
 from core.results.timing import Site
@@ -35,6 +36,7 @@ class Editor(QObject):
         self.target = ""
         self.handle = "foot"
         self.channels: dict[str, Channel] = {}  # by role, in the order shown
+        self.doubts: dict[str, Flags] = {}  # by site
         self._wanted_s: float | None = None
 
     def follow(self) -> None:
@@ -43,6 +45,7 @@ class Editor(QObject):
         new = self._workspace.analysis
         time_s = self.beat_s if self._wanted_s is None else self._wanted_s
         self.analysis = new
+        self.doubts = {} if new is None else doubts_by_site(new)
         self._wanted_s = None
         if new is None or old is None or old.recording is not new.recording:
             self._open(new)
@@ -84,7 +87,8 @@ class Editor(QObject):
 
     @property
     def targets(self) -> list[str]:
-        if (analysis := self.analysis) is None:
+        analysis = self.analysis
+        if analysis is None:
             return []
         targets = list(analysis.sites)
         if analysis.beats.from_ecg:
@@ -134,19 +138,17 @@ class Editor(QObject):
 
     def doubtful(self) -> Flags:
         flags = np.zeros(self.count, bool)
-        if self.analysis is not None:
-            for site in self.analysis.sites.values():
-                flags |= site.doubtful
+        for at_site in self.doubts.values():
+            flags |= at_site
         return flags
 
     def next_doubtful(self) -> None:
         beats = np.flatnonzero(self.doubtful())
-        if self.analysis is None or not beats.size:
+        if not beats.size:
             self._workspace.noted.emit("No beat is doubtful.")
             return
         beat = int(beats[np.searchsorted(beats, self.beat, "right") % beats.size])
-        sites = self.analysis.sites
-        self.choose(beat, next(role for role, site in sites.items() if site.doubtful[beat]))
+        self.choose(beat, next(role for role, flags in self.doubts.items() if flags[beat]))
 
     def time_s(self, target: str, handle: str = "foot") -> float:
         """Where a mark of the chosen beat is; NaN when it has none."""
@@ -194,7 +196,8 @@ class Editor(QObject):
 
     def preview(self, *corrections: Correction) -> Analysis | None:
         """The analysis as it would be, or None if these corrections cannot be applied."""
-        if (now := self.analysis) is None:
+        now = self.analysis
+        if now is None:
             return None
         then = analyze(now.recording, now.subject, now.settings, (*now.corrections, *corrections))
         return None if any(each in then.unapplied for each in corrections) else then
@@ -247,7 +250,9 @@ class Editor(QObject):
         removed_s = (
             each.beat_s for each in self.analysis.corrections if each.kind == "remove_beat"
         )
-        first_s = next((each for each in removed_s if abs(each - beat_s) <= SAME_BEAT_S), beat_s)
+        first_s = next(
+            (each for each in removed_s if abs(each - beat_s) <= CORRECTION_REACH_S), beat_s
+        )
         if first_s != beat_s:  # its R peak was moved
             self._workspace.correct(*self.placing("ecg", "foot", first_s))
         elif self._made_to_beat(beat_s):
@@ -259,7 +264,8 @@ class Editor(QObject):
 
     def add_beat_at(self, time_s: float, reach_s: float = SNAP_S) -> None:
         """On the ECG's peak within `reach_s`; without an ECG, at this very time."""
-        if (analysis := self.analysis) is None:
+        analysis = self.analysis
+        if analysis is None:
             return
         if analysis.beats.from_ecg:
             ecg = self.channels["ecg"]
@@ -274,7 +280,8 @@ class Editor(QObject):
 
     def add_beat_after(self) -> None:
         """Between the chosen beat and the next, where the ECG is highest."""
-        if (analysis := self.analysis) is None:
+        analysis = self.analysis
+        if analysis is None:
             return
         edges_s = np.append(analysis.beats.times_s, analysis.recording.duration_s)
         if not self.count:
@@ -288,7 +295,7 @@ class Editor(QObject):
         assert self.analysis is not None and self.beat_s is not None
         made: list[Correction] = []
         for each in self.analysis.corrections:
-            if abs(each.beat_s - self.beat_s) > SAME_BEAT_S:
+            if abs(each.beat_s - self.beat_s) > CORRECTION_REACH_S:
                 continue
             if each.target is None and each.kind not in ("exclude", "restore"):
                 made.clear()

@@ -80,7 +80,7 @@ class SitePlot(BeatPlot):
         site = self._site()
         marks = (site.foot_s, site.fit_start_s, site.fit_end_s, site.moved, site.reasons)
         chosen = self.editor.handle if self.editor.target == self.role else None
-        doubtful = site.doubtful[self.editor.beat]
+        doubtful = self.editor.doubts[self.role][self.editor.beat]
         return [each[self.editor.beat] for each in marks], doubtful, chosen
 
     def target_at(self, point: QPointF) -> str:
@@ -194,7 +194,7 @@ class SitePlot(BeatPlot):
         self._foot.setPos(self._name.boundingRect().width() + 9, 0)
         if site.reasons[beat]:
             self._remark.show_text(sentence(site.reasons[beat]), look.poor)
-        elif site.doubtful[beat]:
+        elif self.editor.doubts[self.role][beat]:
             self._remark.show_text("? Doubtful: check this foot.", look.fair)
         else:
             self._remark.hide()

@@ -300,3 +300,17 @@ def test_the_stream_ends_when_the_window_turns_to_another_patient(desk):
     desk.until(lambda: recorder.plan)
     desk.with_patient()  # as a worklist or a study may, from a window of its own
     assert (recorder.acquisition, desk.window.step) == (None, "Patient")
+
+
+def test_a_sensor_on_the_vein_and_a_paced_rhythm_are_named(desk):
+    with Emulator(person=SimulatedPerson(paced=True), speed=2 * SPEED) as emulator:
+        emulator.set_fault("carotid", "vein")
+        measure = measuring(desk, emulator)
+        desk.until(lambda: "carotid sensor is on the vein" in measure.guide.text())
+        assert "on the vein" in measure.lights.quality["carotid"].reason
+        assert measure.heart_rate.detail == "paced"
+        desk.until(lambda: measure.recorder.acquisition.sample_count > 30_000)
+        assert desk.workspace.entries() == []
+        emulator.set_fault("carotid", None)
+        desk.until(lambda: desk.workspace.analysis)
+    assert desk.workspace.analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.1)

@@ -144,6 +144,8 @@ def test_one_key_goes_to_the_doubtful_beat_and_its_site(desk):
     assert (review.editor.beat, review.editor.target) == (7, "pedal")
     desk.key(Key.Key_Right)
     assert desk.workspace.analysis.segments["leg"].used[7]
+    assert review.doubtful.isEnabled()  # it is in use now, and still far from the others
+    review.editor.place("pedal", "foot", review.editor.usual_s("pedal"))
     assert not review.doubtful.isEnabled()
 
 
@@ -300,12 +302,22 @@ def test_the_wheel_zooms_and_pans_the_plots_and_changes_no_setting(desk):
     assert not desk.workspace.worker.busy
 
 
-def test_a_double_click_puts_the_foot_there(desk):
+@pytest.mark.parametrize(
+    ("role", "other", "apart_s"), [("femoral", "carotid", 0.006), ("carotid", "femoral", -0.006)]
+)
+def test_a_foot_that_is_put_where_it_gives_80_m_s_is_doubtful(desk, role, other, apart_s):
     review = desk.review()
-    plot = review.plots["femoral"]
-    wanted_s = foot_s(desk, "carotid", 0) + 0.006  # 80 m/s
+    plot = review.plots[role]
+    wanted_s = foot_s(desk, other, 0) + apart_s
     desk.double_click(plot, plot.to_pixels(plot.across(wanted_s), 0.6))
-    assert foot_s(desk, "femoral", 0) == pytest.approx(wanted_s, abs=0.001)
+    assert foot_s(desk, role, 0) == pytest.approx(wanted_s, abs=0.001)
+    assert review.doubtful.text() == "Next doubtful (1)"
+    assert float(review.figures.slots[0].value) == pytest.approx(7, abs=0.1)
+    desk.key(Key.Key_Down)
+    desk.key(Key.Key_N)
+    assert (review.editor.beat, review.editor.target) == (0, role)
+    desk.key(Key.Key_X)
+    assert review.doubtful.text() == "None doubtful"
 
 
 def test_a_drag_is_dropped_when_a_key_chooses_another_beat(desk):
