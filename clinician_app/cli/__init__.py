@@ -15,6 +15,8 @@ COMMANDS = {
     "demo": "run the whole job on the simulated box, without a window",
     "simulate": "serve the simulated box on a port",
     "record": "record from a port to an EDF file",
+    "learn": "work out an unknown box's frame, and save its profile",
+    "sensor-check": "measure the delays between sensors, and save them in a profile",
     "analyze": "analyse files or folders",
     "report": "write the patient report for a file",
     "export": "write a file's results as EDF+, CSV, FHIR or DICOM",
@@ -23,7 +25,7 @@ COMMANDS = {
     "study": "repeatability, agreement and group statistics of a study",
     "records": "list, export, back up, check and protect the clinic's records",
 }
-SEVERAL_FILES = ("analyze", "report", "ppg")
+SEVERAL_FILES = ("analyze", "report", "ppg", "sensor-check")
 INTERRUPTED = 130
 
 
@@ -35,7 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     name = words.pop(0) if words and words[0] in COMMANDS else "window"
-    command = importlib.import_module(f"clinician_app.cli.{name}")
+    command = importlib.import_module(f"clinician_app.cli.{name.replace('-', '_')}")
     parser = _parser(name)
     command.add_arguments(parser)
     try:
@@ -75,7 +77,7 @@ def _parser(name: str) -> argparse.ArgumentParser:
         return argparse.ArgumentParser(
             prog=f"upstroke {name}", description=COMMANDS[name], allow_abbrev=False
         )
-    listing = "\n".join(f"  {command:<13}{purpose}" for command, purpose in COMMANDS.items())
+    listing = "\n".join(f"  {command:<14}{purpose}" for command, purpose in COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="upstroke",
         description="Opens the workstation. Not a certified medical device.",

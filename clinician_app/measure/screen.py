@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShortcut, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
-from clinician_app.measure.device_dialog import DeviceDialog, remembered_connection
+from clinician_app.boxes.device_dialog import DeviceDialog
+from clinician_app.boxes.remembered import remembered_connection
 from clinician_app.measure.guidance import kept_note, next_step, stream_status, visit_so_far
 from clinician_app.measure.identity import IdentityCheck
 from clinician_app.measure.lights import Lights, live_quality

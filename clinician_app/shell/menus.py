@@ -91,6 +91,9 @@ class Menus:
             Command("&Find a patient", steps.find_patient, "Ctrl+F"),
             Command("&Open a file…", self._files.ask, "Ctrl+O"),
             Command("Open sites recorded in &turn…", self._files.ask_in_turn),
+            Command(
+                "S&ensors of this recording…", self._edit_sensors, "", self._has_recording
+            ),
             SEPARATOR,
             Command("&Save the report as PDF…", steps.save_report, "Ctrl+S", self._has_recording),
             Command("&Print the report…", steps.print_report, "Ctrl+P", self._has_recording),
@@ -155,6 +158,11 @@ class Menus:
         self, make: Callable[[QMainWindow, Workspace], messages.Dialog]
     ) -> Callable[[], object]:
         return lambda: make(self._window, self._workspace).open()
+
+    def _edit_sensors(self) -> None:
+        from clinician_app.boxes.recording_sensors import edit_recording_sensors
+
+        edit_recording_sensors(self._window, self._workspace)
 
     def _has_recording(self) -> bool:
         return self._workspace.analysis is not None
