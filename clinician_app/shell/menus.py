@@ -91,9 +91,7 @@ class Menus:
             Command("&Find a patient", steps.find_patient, "Ctrl+F"),
             Command("&Open a file…", self._files.ask, "Ctrl+O"),
             Command("Open sites recorded in &turn…", self._files.ask_in_turn),
-            Command(
-                "S&ensors of this recording…", self._edit_sensors, "", self._has_recording
-            ),
+            Command("S&ensors of this recording…", self._edit_sensors, "", self._has_recording),
             SEPARATOR,
             Command("&Save the report as PDF…", steps.save_report, "Ctrl+S", self._has_recording),
             Command("&Print the report…", steps.print_report, "Ctrl+P", self._has_recording),
