@@ -118,3 +118,19 @@ def converted(rng, signals, kind):
     half = 2.0 ** (used - 1)
     counts = np.rint(2 * half * (signals * gains + levels) + rng.normal(0, 0.5, signals.shape))
     return counts.clip(-half, half - 1) + (half if kind[0] == "u" else 0)
+
+
+def is_learnt(learnt, frame, rows):
+    """Whether the checksum, the counter and every value are right, and the sync would last."""
+    found = learnt.frame
+    true = profile_of(frame, SIX_ROLES[: rows.shape[1]]).frame
+    same = (
+        (found.size, found.checksum, found.counter) == (true.size, true.checksum, true.counter)
+        and found.trailer + found.sync == true.trailer + true.sync
+        and learnt.samples.shape[1] == rows.shape[1]
+    )
+    if not same:
+        return False
+    size = len(learnt.samples)
+    starts = np.flatnonzero((rows[: len(rows) - size + 1] == learnt.samples[0]).all(axis=1))
+    return any(np.array_equal(rows[at : at + size], learnt.samples) for at in starts)
