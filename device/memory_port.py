@@ -82,6 +82,10 @@ class MemoryPort(serial.SerialBase):
             self._cable.to_device += data
         return len(data)
 
+    def _reconfigure_port(self) -> None:
+        """pyserial calls this when a setting changes on an open port."""
+        self._cable.baud = self.baudrate
+
     def _connected(self) -> Cable:
         if not self.is_open or _plugged.get(self.port) is not self._cable:
             raise serial.SerialException(errno.EIO, "device disconnected")

@@ -1,4 +1,4 @@
-"""What the commands that read a port share: their flags, and the wait for the first samples."""
+"""What the commands that read a port share: their flags, the first samples, and talking."""
 
 import argparse
 import sys
@@ -74,3 +74,11 @@ def first_samples(acquisition: Acquisition, requests: list[int]) -> Layout | Non
 def tell(text: str, end: str = "\n") -> None:
     with suppress(OSError):  # a closed terminal must not cost the recording
         print(text, end=end, file=sys.stderr, flush=True)
+
+
+def ask(question: str) -> str:
+    tell(question, end="")
+    answer = sys.stdin.readline()
+    if not answer:
+        raise InputError("The input ended before the question was answered.")
+    return answer.strip()

@@ -15,6 +15,7 @@ SLIP_FRAMES = 5  # that a loss can spoil
 CONSTANT_SHARE = 0.995  # leaves room for a damaged byte
 LONGEST_MARKER = 10  # trailer and sync together
 MARKER_RUNS = 4
+MOST_SYNC_REPEATS = 3
 
 
 def frame_lengths(data: Ints) -> list[int]:
@@ -93,8 +94,11 @@ def marker_places(rows: Ints) -> list[tuple[int, int]]:
         return []
     shift = int(constant.argmin())  # so that no run goes round the end
     usual = np.roll(np.median(rows, axis=0), -shift)
-    distinct = (usual != 0x00) & (usual != 0xFF)
-    spans = runs(np.roll(constant, -shift)).tolist()
+    constant = np.roll(constant, -shift)
+    # A flat channel's bytes come again with each of the frame's samples.
+    repeated = (usual[:, None] == usual[constant]).sum(axis=1) > MOST_SYNC_REPEATS
+    distinct = (usual != 0x00) & (usual != 0xFF) & ~repeated
+    spans = runs(constant).tolist()
     spans.sort(key=lambda span: (distinct[span[0] : span[1]].sum(), span[1] - span[0]))
     places = []
     for start, stop in spans[-MARKER_RUNS:]:
