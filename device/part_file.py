@@ -4,6 +4,7 @@ import itertools
 import os
 import shutil
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -91,12 +92,14 @@ class PartFile:
         self._description = description
         self.sample_count = stop
 
-    def finish(self) -> Recording:
+    def finish(self, prepare: Callable[[Recording], Recording] | None = None) -> Recording:
         """Raises InputError, which says where the samples are, if `output` cannot be written."""
         self._file.close()
         kept_in = self.path
         try:
             recording = read_recording(self.path)
+            if prepare is not None:
+                recording = prepare(recording)
             try:
                 write_edf(self._output, recording, overwrite=self._overwrite)
             except InputError:

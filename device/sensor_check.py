@@ -117,6 +117,12 @@ class GuidedCheck:
         """Those that were checked, by role."""
         return checked_sensors(self._with_crosstalk(), self._delays, date.today())
 
+    def summary(self) -> str:
+        delays = [f"{role} {each.delay_ms:+.2f} ms" for role, each in self.sensors().items()]
+        if not delays:
+            return "No pair of sensors was checked, so there is nothing to keep."
+        return f"Delays to be undone: {', '.join(delays)}."
+
     def _judge_tap(self, recording: Recording, role: str) -> Tap:
         tap = find_tap(recording)
         if tap is None:
@@ -139,7 +145,9 @@ class GuidedCheck:
         """What the taps found takes the place of what was known."""
         sensors = {}
         for role, sensor in self._stated.items():
-            shares = {source: share for source, share in sensor.crosstalk if source not in self._taps}
+            shares = {
+                source: share for source, share in sensor.crosstalk if source not in self._taps
+            }
             for source, tap in self._taps.items():
                 for leak in tap.leaks:
                     if leak.role == role and leak.is_copy:

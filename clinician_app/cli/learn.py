@@ -80,7 +80,7 @@ def run(options: argparse.Namespace) -> int:
 def _capture(options: argparse.Namespace, start: bytes, stop: bytes) -> Capture:
     file: Path | None = options.file
     if file is not None:
-        return Capture(proposal.read_capture(file).data, options.baud)
+        return proposal.read_capture(file, options.baud)
     tell(f"Listening to {options.port}.")
     capture = listen(
         options.port, baud=options.baud, start=start, stop=stop, seconds=options.seconds

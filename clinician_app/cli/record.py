@@ -30,6 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--output", type=flags.file_path, required=True, metavar="FILE.edf", help="where to save"
     )
     flags.add_overwrite_flag(parser)
+    parser.add_argument(
+        "--ppg-windows-only",
+        action="store_true",
+        help="keep the PPG only around each upstroke; the rest of it is gone for good",
+    )
     parser.add_argument("--rate", type=float, metavar="HZ", help="the sample rate of lines")
     purpose = "an input's name, or its number from 1; nothing after = leaves the role out"
     flags.add_pairs_flag(parser, "--channel", "ROLE=NAME", purpose, flags.name_and_value)
@@ -58,7 +63,7 @@ def run(options: argparse.Namespace) -> int:
                 trouble = str(error)
         if not part.sample_count:
             raise InputError(trouble or "Stopped before the first sample.")
-        recording = part.finish()
+        recording = part.finish(_windows_only if options.ppg_windows_only else None)
     _report(recording, output)
     if part.sample_count >= wanted:
         return 0
@@ -93,6 +98,20 @@ def _gather(
             tell(f"{acquisition.sample_count / wanted:4.0%}", end="\r")
         time.sleep(STREAM_POLL_S)
     return None
+
+
+def _windows_only(recording: Recording) -> Recording:
+    from core.analysis import analyze
+    from core.ppg import with_windows_only
+
+    ppg = analyze(recording).ppg
+    try:
+        if ppg is None:
+            raise InputError("No input has the role ppg, red or infrared.")
+        return with_windows_only(recording, ppg.windows)
+    except InputError as error:
+        tell(f"The whole recording is kept. {error}")
+        return recording
 
 
 def _report(recording: Recording, path: Path) -> None:

@@ -115,7 +115,8 @@ def _guided(options: argparse.Namespace) -> Profile:
             if result is not None:
                 print(check.accept(result), flush=True)
     if not check.sensors():
-        raise InputError("No pair of sensors was checked, so there is nothing to save.")
+        raise InputError(check.summary())
+    print(check.summary())
     profile = connection.with_sensors(check.sensors()).profile
     assert profile is not None
     return profile

@@ -111,5 +111,7 @@ def _same_shape(first: Site, second: Site) -> bool:
     if first.average is None or second.average is None:
         return True
     times_s = np.linspace(*COMPARED_BEAT_S)
-    waves = [np.interp(times_s, each.times_s, each.wave) for each in (first.average, second.average)]
+    waves = [
+        np.interp(times_s, each.times_s, each.wave) for each in (first.average, second.average)
+    ]
     return bool(np.corrcoef(waves)[0, 1] >= SAME_SHAPE_CORRELATION)

@@ -27,6 +27,8 @@ WIDEST_QRS_S = 0.068  # beyond it, most spikes are upstrokes
 AFTER_SPIKE_S = 0.08
 STEEPEST_T_WAVE = 0.14  # of the spike's steepness; a dicrotic notch is steeper
 LEAST_SPIKE_CORRELATION = 0.85
+LEAST_SPIKE_SHARE = 0.45  # of a beat's whole range
+BASELINE_WANDER_HZ = 1.0
 
 
 def looks_like_ecg(channel: Channel) -> bool:
@@ -42,7 +44,7 @@ def looks_like_ecg(channel: Channel) -> bool:
     if len(beats) < LEAST_SPIKES:
         return False
     typical = median(beats)
-    if not _has_qrs(typical, rate_hz):
+    if not _has_qrs(typical, rate_hz) or not _stands_out(typical, wave, rate_hz):
         return False
     slopes = np.diff(beats)
     typical_slope = np.diff(typical)
@@ -74,6 +76,17 @@ def _has_qrs(beat: Floats, rate_hz: float) -> bool:
     after = beat.size // 2 + round(AFTER_SPIKE_S * rate_hz)
     smooth_after = steepness[after:].max() < STEEPEST_T_WAVE * steepness[:after].max()
     return width_s <= WIDEST_QRS_S and bool(smooth_after)
+
+
+def _stands_out(beat: Floats, wave: Floats, rate_hz: float) -> bool:
+    """A dicrotic notch can be as narrow as a QRS, but the upstroke dwarfs it."""
+    reach = round(SPIKE_PEAK_REACH_S * rate_hz)
+    middle = beat.size // 2
+    window = round(SPIKE_WINDOW_S * rate_hz)
+    waves = band_pass(wave, rate_hz, BASELINE_WANDER_HZ, SPIKE_SMOOTHING_HZ)
+    ranges = np.ptp(waves[: waves.size // window * window].reshape(-1, window), axis=1)
+    height = np.abs(beat[middle - reach : middle + reach + 1]).max()
+    return bool(height >= LEAST_SPIKE_SHARE * median(ranges))
 
 
 def _width_s(beat: Floats, rate_hz: float) -> float:

@@ -1,7 +1,7 @@
 """What lies between the body and one channel's samples."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Self
 
@@ -63,6 +63,12 @@ class Sensor:
     def lag_s(self) -> float:
         """An input that is converted late shows each event early."""
         return self.delay_ms / 1e3 - self.skew_us / 1e6
+
+    def unchecked(self) -> Self:
+        """Without what a sensor check measured."""
+        if self.checked_on is None:
+            return self
+        return replace(self, delay_ms=0.0, crosstalk=(), checked_on=None)
 
     def to_json(self) -> dict[str, Any]:
         """The keys of a profile's `[[channel]]`, without those that say nothing."""

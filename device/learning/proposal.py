@@ -17,10 +17,10 @@ RATE_DISAGREEMENT = 0.02
 ECG_HINT_RATE_HZ = 1000.0  # the commonest, for bytes whose rate is not yet known
 
 
-def read_capture(path: Path) -> Capture:
+def read_capture(path: Path, baud: int | None) -> Capture:
     try:
         with path.open("rb") as file:
-            return Capture(file.read(MOST_LEARNT_BYTES))
+            return Capture(file.read(MOST_LEARNT_BYTES), baud)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
 

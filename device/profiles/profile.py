@@ -78,7 +78,7 @@ class Profile:
             sensor = replace(sensor, profile="")
             if role in roles:
                 channels[roles.index(role)] = replace(channels[roles.index(role)], sensor=sensor)
-            elif self.frame is None:
+            elif self.frame is None and sensor != Sensor():
                 channels.append(ProfileChannel(role=role, sensor=sensor))
         return replace(self, channels=tuple(channels))
 
