@@ -15,7 +15,6 @@ TAPPING_S = 3.0
 HOLDING_S = 10.0
 # Two sensors a centimetre apart along an artery differ by 1 ms. Swapping them cancels that.
 HOLDS_PER_PAIR = 2
-LARGEST_LEAK = 0.3  # more is a wiring fault, which no sum should paper over
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,9 @@ class GuidedCheck:
             + ("will be subtracted." if leak.is_copy else "cannot be undone: check the cables.")
             for leak in result.leaks
         ]
-        return " ".join([f"{step.role}: wired rightly.", *(leaks or ["No crosstalk."])])
+        return " ".join(
+            [f"{step.role.capitalize()}: wired correctly.", *(leaks or ["No crosstalk."])]
+        )
 
     def skip(self) -> None:
         """Leave this step's sensor unchecked."""
@@ -133,12 +134,11 @@ class GuidedCheck:
                 f"The taps come in on input {tapped.number} ({tapped.role or 'no site'}), not on "
                 f"the {role} one. Change the plugs, or which input is which site."
             )
-        for leak in tap.leaks:
-            if abs(leak.share) > LARGEST_LEAK:
-                raise InputError(
-                    f"The {leak.role} input answers too, at {abs(leak.share):.0%}. Keep the "
-                    "sensors apart, and check that each input has one plugged in."
-                )
+        if tap.rivals:
+            raise InputError(
+                f"The {tap.rivals[0]} input answers too. Keep the other sensors still and apart, "
+                "and check that each input has one plugged in."
+            )
         return tap
 
     def _with_crosstalk(self) -> dict[str, Sensor]:

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from clinician_app.measure.sweep import Sweep
 from clinician_app.tasks import Worker
-from clinician_app.widgets.basics import button, card, column, described, label, row, say
+from clinician_app.widgets.basics import STRETCH, button, card, column, described, label, row, say
 from clinician_app.widgets.messages import Dialog
 from clinician_app.wording import ROLE_NAMES
 from core.errors import InputError
@@ -40,6 +40,7 @@ class CheckDialog(Dialog):
         self.sweep = Sweep()
         self.sweep.setMinimumHeight(CHECK_SWEEP_PX)
         self._names = column(gap=0)
+        self._traces = card(row(self._names, (self.sweep, 1)), margin=8)
         self._count = label(kind="caption")
         self.instruction = label("Waiting for the device.", "heading", wrap=True)
         self.progress = described(QProgressBar(textVisible=False, maximum=100), "Signal so far")
@@ -50,9 +51,10 @@ class CheckDialog(Dialog):
         self.lay_out(
             column(self._count, self.instruction, gap=3),
             self.progress,
-            (card(row(self._names, (self.sweep, 1)), margin=8), 1),
+            (self._traces, 100),
             self.message,
             self.found,
+            STRETCH,
             buttons=(self.skip, self.cancel_button(), self.next),
             width=700,
         )
@@ -149,5 +151,7 @@ class CheckDialog(Dialog):
             self._count.setText("Finished")
             self.instruction.setText(check.summary())
             self.next.setText("Keep the result")
+            self.progress.hide()
+            self._traces.hide()
             say(self.found, "\n".join(self._findings))
         self.next.setFocus()

@@ -62,10 +62,11 @@ class DeviceDialog(messages.Dialog):
         self.load = self._button("Load a profile…", "A box, or its sensors", self._load_profile)
         self.message = label(kind="info", wrap=True)
         self.save = self._button("Use this device", "Remember this choice", self._save, "primary")
-        self._hardware = holder(column(self._port_part(), self._sensor_part(), gap=6))
+        self._hardware = holder(column(self._port_part(), self._sensor_part(), gap=16))
         self.lay_out(
             row((self.device, 1), self.load, self.learn),
             self._hardware,
+            STRETCH,
             self.message,
             BusyBar(self._worker, "Listening…"),
             buttons=(self.cancel_button(), self.save),
@@ -249,8 +250,7 @@ class DeviceDialog(messages.Dialog):
     def _export(self) -> None:
         profile = self._connection().with_sensors({}).profile
         assert profile is not None
-        name = f"{messages.file_stem(profile.name or 'sensors')}.toml"
-        path = messages.ask_save_path(self, "Save as a profile", name, PROFILE_FILES)
+        path = messages.ask_save_path(self, "Save as a profile", "box.toml", PROFILE_FILES)
         if path is not None:
             write_profile(path, replace(profile, baud=self._baud() or profile.baud), overwrite=True)
 

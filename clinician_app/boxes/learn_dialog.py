@@ -191,8 +191,7 @@ class LearnDialog(messages.Dialog):
     def _save(self) -> None:
         try:
             profile = self._entered()
-            name = f"{messages.file_stem(profile.name)}.toml"
-            path = messages.ask_save_path(self, "Save the profile", name, PROFILE_FILES)
+            path = messages.ask_save_path(self, "Save the profile", "box.toml", PROFILE_FILES)
             if path is None:
                 return
             write_profile(path, profile, overwrite=True)

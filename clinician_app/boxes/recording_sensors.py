@@ -7,7 +7,8 @@ from clinician_app.workspace import Workspace
 from core.inputs.recording import ROLES
 from core.sensors.sensor import Sensor
 
-FEET_FOUND_AGAIN = "The feet will be found again, and any that were moved by hand go back."
+EARLIER_VISIT_CHANGES = "This changes the results of an earlier visit."
+FEET_FOUND_AGAIN = "The feet will be found again, and moved ones will be reset."
 
 
 def edit_recording_sensors(parent: QWidget, workspace: Workspace) -> None:
@@ -20,7 +21,12 @@ def edit_recording_sensors(parent: QWidget, workspace: Workspace) -> None:
         channel = recording.channel(role)
         if channel is not None:
             stated[role] = channel.sensor or Sensor()
-    dialog = SensorsDialog(parent, stated, FEET_FOUND_AGAIN)
+    note = (
+        f"{EARLIER_VISIT_CHANGES} {FEET_FOUND_AGAIN}"
+        if workspace.visit_locked
+        else FEET_FOUND_AGAIN
+    )
+    dialog = SensorsDialog(parent, stated, note)
 
     def store() -> None:
         if dialog.sensors == stated:

@@ -41,7 +41,7 @@ class Delay:
 
     def __str__(self) -> str:
         text = (
-            f"{self.role}: {self.delay_ms:+.2f} ± {self.error_ms:.2f} ms against the "
+            f"{self.role.capitalize()}: {self.delay_ms:+.2f} ± {self.error_ms:.2f} ms against the "
             f"{self.reference} sensor, from {self.beats} beats."
         )
         if self.same_shape:

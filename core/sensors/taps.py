@@ -12,6 +12,7 @@ TAP_BAND_HZ = (2.0, 40.0)  # without drift or mains hum
 LEAST_TAP_CONTRAST = 12.0  # the peak, in medians; noise, hum and a steady pulse stay under it
 TAP_SHARE = 0.2  # of the peak, above which a sample is part of a tap
 LEAST_CROSSTALK = 0.005  # moves a PWV by 0.3% at most
+LARGEST_LEAK = 0.3  # more is a wiring fault or another sensor that was touched
 LEAST_LEAK_CORRELATION = 0.6  # less is the other input's own noise
 COPY_CORRELATION = 0.95
 
@@ -27,10 +28,11 @@ class Leak:
 
 @dataclass(frozen=True)
 class Tap:
-    """`place` is the answering channel's, from 0."""
+    """`place` is the answering channel's, from 0. `rivals` are sites that moved nearly as much."""
 
     place: int
     leaks: tuple[Leak, ...]
+    rivals: tuple[str, ...]
 
 
 def find_tap(recording: Recording) -> Tap | None:
@@ -43,15 +45,22 @@ def find_tap(recording: Recording) -> Tap | None:
     answering = [place for place in answering if channels[place].role in SITES] or answering
     if not answering:
         return None
+    sizes = contrasts
     if len({channels[place].unit for place in answering}) == 1:
-        tapped = max(answering, key=lambda place: np.abs(waves[place]).max())
-    else:
-        tapped = max(answering, key=lambda place: contrasts[place])
+        sizes = [float(np.abs(wave).max()) for wave in waves]
+    tapped = max(answering, key=lambda place: sizes[place])
     leaks = []
+    rivals = []
     for place, channel in enumerate(channels):
-        if place != tapped and channel.role in SITES:
-            leaks.append(_leak(str(channel.role), waves[tapped], waves[place]))
-    return Tap(tapped, tuple(filter(None, leaks)))
+        if place == tapped or channel.role is None or channel.role not in SITES:
+            continue
+        leak = _leak(channel.role, waves[tapped], waves[place])
+        if leak is not None:
+            leaks.append(leak)
+        loud = place in answering and sizes[place] > LARGEST_LEAK * sizes[tapped]
+        if loud or (leak is not None and abs(leak.share) > LARGEST_LEAK):
+            rivals.append(channel.role)
+    return Tap(tapped, tuple(leaks), tuple(rivals))
 
 
 def _tap_band(channel: Channel) -> Floats:

@@ -94,7 +94,7 @@ def judged(shares, echo=0.0):
 
 
 def test_a_tap_proves_the_wiring_and_measures_the_crosstalk():
-    assert judged([1, 0, 3]) == "carotid: wired rightly. No crosstalk."
+    assert judged([1, 0, 3]) == "Carotid: wired correctly. No crosstalk."
     assert "10.1% leaks into the femoral input, which will be subtracted" in judged([1, 0.1, 0])
     assert "cannot be undone" in judged([1, 0, 0], echo=0.1)
 
