@@ -114,4 +114,4 @@ def _same_shape(first: Site, second: Site) -> bool:
     waves = [
         np.interp(times_s, each.times_s, each.wave) for each in (first.average, second.average)
     ]
-    return bool(np.corrcoef(waves)[0, 1] >= SAME_SHAPE_CORRELATION)
+    return bool(np.corrcoef(waves[0], waves[1])[0, 1] >= SAME_SHAPE_CORRELATION)
