@@ -23,6 +23,8 @@ STRIP_S = 10.0
 WINDOWS_S = 6.0
 PRINTED_COLUMNS = 900  # about five to a printed millimetre
 LANE_NAMES_PX = 88
+MARK_PX = 2.7
+CORRECTED_MARK_PX = 3.8  # any smaller, and a diamond passes for a dot
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,8 @@ def _draw_lane(timing: Timing, role: str, axes: Axes, with_feet: bool) -> list[K
             y = axes.y(value) if role != "pcg" and np.isfinite(value) else lane.top() + 5
             key = _key(marks, int(beat), canvas.look.text)
             y = min(max(y, lane.top()), lane.bottom())
-            canvas.marker(axes.x(time_s), y, key.shape, key.color, 2.7, hollow=key.hollow)
+            radius = CORRECTED_MARK_PX if key.shape == "diamond" else MARK_PX
+            canvas.marker(axes.x(time_s), y, key.shape, key.color, radius, hollow=key.hollow)
             keys.append(key)
     return keys
 
