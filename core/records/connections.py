@@ -20,6 +20,8 @@ class Connections:
         self.path = path
         self.key = key
         self.read_only = read_only
+        # Held by a backup, so that none is finished in plain text after the records are encrypted.
+        self.copying = threading.RLock()
         self._write_lock = threading.RLock()
         self._idle: list[sqlite3.Connection] = []
         self._borrowed = 0
@@ -70,7 +72,7 @@ class Connections:
     def disconnected(self) -> Iterator[None]:
         """No connection is open meanwhile, so the file and `key` may change. Other threads wait."""
         self._check_writable()
-        with self._write_lock, self._pool_lock, explained(self.path):
+        with self.copying, self._write_lock, self._pool_lock, explained(self.path):
             self._pool_lock.wait_for(lambda: not self._borrowed)
             self._close_idle()
             try:

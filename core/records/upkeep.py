@@ -18,6 +18,11 @@ from core.records.folder import printable
 from core.records.protection import conversion, key_files, recovery_key
 from core.records.protection.access import Access, Credentials, current_keyring
 
+BACKUPS_STILL_PLAIN = (
+    "The records are protected, but not yet every automatic backup: the next sign-in tries again. "
+    "Print the recovery key now (upstroke records recovery-key)."
+)
+
 
 class Upkeep:
     """The part of `Records` that treats the file as a whole. All of it takes time."""
@@ -94,14 +99,19 @@ class Upkeep:
             raise InputError("These records are protected already.")
         access = conversion.first_access(name, password)
         assert access.key is not None
-        daily_backups = self.daily_backup.files()
-        self.check()
-        with self._database.disconnected():
-            try:
-                conversion.encrypt_records(self.path, access, daily_backups)
-            finally:
-                if key_files.is_protected(self.path.parent):
-                    self._adopt(access)
+        with self._database.copying:
+            daily_backups = self.daily_backup.files()
+            self.check()
+            with self._database.disconnected():
+                try:
+                    conversion.encrypt_records(self.path, access, daily_backups)
+                except InputError as error:
+                    if key_files.is_protected(self.path.parent):
+                        raise InputError(f"{error} {BACKUPS_STILL_PLAIN}") from error
+                    raise
+                finally:
+                    if key_files.is_protected(self.path.parent):
+                        self._adopt(access)
         return recovery_key.printed(access.key)
 
     def _finish_protecting(self) -> None:

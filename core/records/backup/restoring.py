@@ -33,6 +33,8 @@ def restore(
         try:
             current = access_to_records(database, credentials)
         except KeyringLostError:
+            if not (Path(backup).is_file() and key_files.looks_encrypted(Path(backup))):
+                raise  # a plain backup would end the protection
             current = Access()  # the backup's own keyring serves
         return restore_held(Path(backup), database, current, credentials, login_name())[0]
 

@@ -41,6 +41,7 @@ def write_backup(database: Database, target: Path, *, overwrite: bool) -> None:
     sweep_noted(database.path)
     sweep_abandoned(target.parent)
     with (
+        database.copying,
         tracked_write(target, database.path, overwrite=overwrite) as scratch,
         database.read() as source,
     ):

@@ -49,8 +49,6 @@ def install(staged: Path, database: Path, keyring: Keyring | None) -> None:
     try:
         if keyring is not None:
             _write(_waiting_path(database), keyring)
-        else:
-            keyring_path(database).unlink(missing_ok=True)
         replace_durably(staged, database)
     finally:
         settle(database)

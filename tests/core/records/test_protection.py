@@ -1,4 +1,7 @@
 import shutil
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -236,6 +239,8 @@ def test_the_records_outlive_their_list_of_users(key, data_folder, tmp_path, fat
         path.write_bytes(replace(old, accounts=(old.accounts[0], promoted)).to_bytes())
     with pytest.raises(SignInError, match="recovery key"):
         Records(credentials=NURSE)
+    with pytest.raises(SignInError, match="recovery key"):
+        restore(tmp_path / "plain", credentials=ADMIN)
     if remedy == "key":
         with Records(credentials=Credentials(recovery_key=key)) as records:
             records.users.add(ADMIN.user, "administrator", ADMIN.password)
@@ -251,3 +256,21 @@ def test_a_recovery_key_is_read_however_it_is_spaced_and_a_slip_is_noticed(key, 
     assert recovery_key.parsed(text.lower().replace("-", " ").replace("o", "0")) == key
     slip = "B" if text[place] == "A" else "A"
     assert recovery_key.parsed(text[:place] + slip + text[place + 1 :]) is None
+
+
+def test_a_daily_backup_under_way_is_encrypted_with_the_rest(records, tmp_path, monkeypatch):
+    fill(records)
+    records.daily_backup.set_folder(tmp_path)
+    begun = threading.Event()
+
+    def slow_check(*_):
+        begun.set()
+        time.sleep(0.2)
+
+    monkeypatch.setattr("core.records.backup.writing.check_whole", slow_check)
+    with ThreadPoolExecutor(1) as pool:
+        backup = pool.submit(records.daily_backup.run)
+        begun.wait()
+        records.protect(ADMIN.user, ADMIN.password)
+    assert backup.result().exists()
+    assert plain_files(tmp_path) == []
