@@ -13,11 +13,13 @@ import pytest
 from pypdf import PdfReader
 
 from core.inputs.settings import Settings
-from core.records import DamagedError, Records, back_up, restore
-from tests.core.records.examples import bits, demo_patient, demo_visit
+from core.records import Credentials, DamagedError, Records, back_up, restore
+from core.sensors.sensor import Sensor
+from tests.core.records.examples import ADMIN, bits, demo_patient, demo_visit, ramp
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "records-v1.sqlite3"
 CLINIC = FIXTURE.with_name("records-v1-clinic.sqlite3")
+DEMO_RECOVERY_KEY = "HJ7I-X4BF-J5TB-PZHC-H77I-4DGI-KXJQ-FM3F-PCQ5-D2VQ-V5VF-7KEM-WL3H-VWDX"
 PWV_M_S = 6.984788
 
 
@@ -119,3 +121,33 @@ def test_an_entry_that_was_damaged_in_format_1_can_be_removed(data_folder, flipp
             records.visits.get(damage.row_id)
         records.remove_damaged(damage)
         records.check()
+
+
+@pytest.mark.parametrize(
+    ("name", "credentials"),
+    [
+        ("records-v2", None),
+        ("records-v2-protected", ADMIN),
+        ("records-v2-protected", Credentials(recovery_key=DEMO_RECOVERY_KEY)),
+    ],
+)
+def test_a_version_2_backup_opens_whole(name, credentials):
+    restore(FIXTURE.with_stem(name), credentials=credentials)
+    with Records(credentials=credentials) as records:
+        records.check()
+        assert records.audit.verify().ok
+        assert records.protected is (credentials is not None)
+        assert records.patients.get(2) == demo_patient("Demo 가나다", id=2, record_number="XQ-1")
+        visit = records.visits.get(2)
+        assert (visit.label, visit.posture, visit.conclusion) == ("before", "supine", "Demo 결론")
+        assert visit.order == {"accession": "A1"}
+        recording = records.recordings.load(2)
+        assert bits(recording) == bits(ramp(1, 300))
+        assert recording.channels[1].sensor == Sensor(kind="piezo", delay_ms=5)
+        assert records.recordings.get(2).kept
+        statuses = [records.reports.get(number).status for number in (1, 2, 3)]
+        assert statuses == ["current", "superseded", "current"]
+        assert [each.report_id for each in records.deliveries.waiting()] == [1, 2]
+        assert [each.code for each in records.studies.participants(1)] == ["P0", "P1"]
+        assert [each.value for each in records.studies.readings(2)] == [7.5]
+        assert [each.duration_s for each in records.captures.interrupted()] == [1, 1]
