@@ -11,7 +11,7 @@ from core.inputs.recording import Channel
 from core.support.arrays import Floats, median, runs
 from core.support.filters import band_pass, decimate
 
-SPIKE_RATE_HZ = 250.0
+QRS_SEARCH_RATE_HZ = 250.0
 LEAST_SPIKE_RATE_HZ = 100.0  # at less, a QRS is only a sample or two
 SPIKE_STRETCH_S = 12.0  # the wiring does not change, so this much tells
 SPIKE_SMOOTHING_HZ = 40.0
@@ -27,7 +27,7 @@ WIDEST_QRS_S = 0.068  # beyond it, most spikes are upstrokes
 AFTER_SPIKE_S = 0.08
 STEEPEST_T_WAVE = 0.14  # of the spike's steepness; a dicrotic notch is steeper
 LEAST_SPIKE_CORRELATION = 0.85
-LEAST_SPIKE_SHARE = 0.45  # of a beat's whole range
+LEAST_QRS_RANGE_SHARE = 0.45  # of a beat's whole range
 BASELINE_WANDER_HZ = 1.0
 
 
@@ -39,7 +39,7 @@ def looks_like_ecg(channel: Channel) -> bool:
     start, stop = stretches[np.diff(stretches).argmax()]
     spare = max(stop - start - round(SPIKE_STRETCH_S * channel.rate_hz), 0) // 2
     samples = channel.samples[start + spare : stop - spare]
-    wave, rate_hz, _ = decimate(samples, channel.rate_hz, SPIKE_RATE_HZ)
+    wave, rate_hz, _ = decimate(samples, channel.rate_hz, QRS_SEARCH_RATE_HZ)
     beats = _around_spikes(wave, rate_hz)
     if len(beats) < LEAST_SPIKES:
         return False
@@ -86,7 +86,7 @@ def _stands_out(beat: Floats, wave: Floats, rate_hz: float) -> bool:
     waves = band_pass(wave, rate_hz, BASELINE_WANDER_HZ, SPIKE_SMOOTHING_HZ)
     ranges = np.ptp(waves[: waves.size // window * window].reshape(-1, window), axis=1)
     height = np.abs(beat[middle - reach : middle + reach + 1]).max()
-    return bool(height >= LEAST_SPIKE_SHARE * median(ranges))
+    return bool(height >= LEAST_QRS_RANGE_SHARE * median(ranges))
 
 
 def _width_s(beat: Floats, rate_hz: float) -> float:

@@ -14,7 +14,7 @@ TAP_SHARE = 0.2  # of the peak, above which a sample is part of a tap
 LEAST_CROSSTALK = 0.005  # moves a PWV by 0.3% at most
 LARGEST_LEAK = 0.3  # more is a wiring fault or another sensor that was touched
 LEAST_LEAK_CORRELATION = 0.6  # less is the other input's own noise
-COPY_CORRELATION = 0.95
+COPIED_LEAK_CORRELATION = 0.95
 
 
 @dataclass(frozen=True)
@@ -85,4 +85,4 @@ def _leak(role: str, source: Floats, other: Floats) -> Leak | None:
     correlation = abs(share) * np.linalg.norm(source) / np.linalg.norm(other)
     if abs(share) < LEAST_CROSSTALK or correlation < LEAST_LEAK_CORRELATION:
         return None
-    return Leak(role, share, bool(correlation >= COPY_CORRELATION))
+    return Leak(role, share, bool(correlation >= COPIED_LEAK_CORRELATION))

@@ -13,7 +13,7 @@ from device.profiles.numbers import WireNumber
 
 COMPARED_VALUES = 6000
 COMPARED_PAIRS = (30, 300)  # of frames, at least and at most
-SAMPLE_TYPES = (
+LEARNT_NUMBERS = (
     WireNumber("u", 8),
     *(WireNumber("u", bits, big) for bits in (16, 24, 32, 12, 10, 14) for big in (False, True)),
 )
@@ -49,7 +49,7 @@ def best_reading(block: Ints) -> SampleReading | None:
 
 
 def _readings(pairs: Ints) -> Iterator[SampleReading]:
-    for number in SAMPLE_TYPES:
+    for number in LEARNT_NUMBERS:
         count, spare_bits = divmod(8 * pairs.shape[1], number.bits)
         if not count or spare_bits >= 8:
             continue

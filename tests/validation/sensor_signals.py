@@ -34,13 +34,13 @@ def real_stretches(data: Path, names: set[str]) -> Iterator[Channel]:
 
 
 def database_people(data: Path, every: int) -> Iterator[tuple[dict[str, np.ndarray], float]]:
-    """Pulse Wave Database subjects: 10 s of carotid and femoral at 1 kHz, and the path in cm."""
+    """Pulse Wave Database subjects: 10 s of each site at 1 kHz, and the aortic path in cm."""
     waves = np.load(data / "pwdb" / "waves.npz")
     with (data / "pwdb" / "truth.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if f"carotid_{row['subject']}" in waves]
     for row in rows[::every]:
         pulses = {}
-        for site in ("carotid", "femoral"):
+        for site in ("carotid", "brachial", "femoral"):
             cycle = waves[f"{site}_{row['subject']}"].astype(float)
             train = np.tile(cycle - cycle.mean(), 30)
             train = np.roll(resample_poly(train, 2, 1), round(float(row[f"onset_{site}_ms"])))
