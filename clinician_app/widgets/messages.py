@@ -39,7 +39,10 @@ class Dialog(QDialog):
         layout = column(title, *body, row(STRETCH, *buttons), gap=12, margin=20)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetMinimumSize)
         self.setLayout(layout)
-        buttons[0 if buttons[-1].property("kind") == "danger" else -1].setDefault(True)
+        default = buttons[0] if buttons[-1].property("kind") == "danger" else buttons[-1]
+        default.setDefault(True)
+        for each in buttons:
+            each.setAutoDefault(True)  # or Enter on a focused Cancel would press the default
 
     def event(self, event: QEvent) -> bool:
         """Grows for a message that appears. Qt's own minimum is too low once text wraps."""

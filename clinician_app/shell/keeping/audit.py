@@ -55,6 +55,7 @@ class AuditDialog(messages.Dialog):
             buttons=(self.cancel_button("Close"),),
             width=1180,
         )
+        self.verify.setDefault(True)
         self.whose.activated.connect(self._show)
         self.table.selectionModel().selectionChanged.connect(self._show_line)
         self._show()

@@ -78,7 +78,7 @@ class BackupStatus(QPushButton):
         last_at = self._daily.last_at
         age = None if last_at is None else datetime.now().astimezone() - last_at.astimezone()
         if self._daily.folder is None:
-            text = "No daily backup"
+            text = "No daily backup…"
         elif self.running:
             text = "Backing up…"
         else:

@@ -151,8 +151,10 @@ class Lock(QFrame):
 
     def _bring_back(self, other: QWidget) -> None:
         """What one user began, such as a deletion, is not left for another to finish."""
-        if self._records.user != self._locked_by and not other.property(messages.UNSEEN_PROPERTY):
-            other.close()
-        else:
+        if self._records.user == self._locked_by or other.property(messages.UNSEEN_PROPERTY):
             other.setProperty(messages.UNSEEN_PROPERTY, False)
             other.show()
+        elif isinstance(other, QDialog):
+            other.reject()
+        else:
+            other.close()

@@ -250,3 +250,14 @@ def test_dates_are_taken_in_the_locales_order(desk, screen, british):
     assert desk.workspace.patient.birth_date == date(1970, 6, 5)
     desk.type(screen.finder.search, "5.6.1970")
     assert screen.finder.table.model().rowCount() == 1
+
+
+def test_enter_on_cancel_cancels(desk):
+    desk.key(Qt.Key.Key_N, CTRL)
+    editor = desk.dialog()
+    desk.type(editor.name, "Demo A")
+    for _ in range(3):
+        QTest.keyClick(editor.focusWidget(), Qt.Key.Key_Tab)
+    assert editor.focusWidget().text() == "Cancel"
+    desk.press_enter()
+    assert (desk.dialogs(), desk.records.patients.count()) == ([], 0)
