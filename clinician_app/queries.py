@@ -109,7 +109,7 @@ def _changed_entry(field: str, value: float, before: float, when: str) -> Query:
     unit = field.split("_")[-1]
     fact = f"{name} is {value:g} {unit}, but was {before:g} {unit} {when}."
     advice = "PWV changes with it, so tape it again." if field in TAPES else "Check it."
-    return Query(f"{field} {value:g}", field, fact, advice)
+    return Query(f"{field} {before:g} to {value:g}", field, fact, advice)
 
 
 def _compared(visit: Visit) -> dict[str, float]:

@@ -39,8 +39,11 @@ class PatientFinder(QWidget):
 
     def refresh(self, current: Patient | None) -> None:
         """Search again and highlight `current`. The order stays while the same people are found."""
-        text = self.search.text()
+        turned = current is not None and (self._current is None or self._current.id != current.id)
         self._current = current
+        if turned:  # by other means than this list, so the search may hide them
+            self.search.clear()
+        text = self.search.text()
         found = self._records.patients.search(_with_iso_date(text), MOST_PATIENTS_LISTED)
         places = {patient.id: place for place, patient in enumerate(self._found)}
         if not text and places.keys() == {patient.id for patient in found}:

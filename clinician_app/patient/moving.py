@@ -129,13 +129,31 @@ class MoveDialog(Dialog):
     def _move(self) -> None:
         if self._target is None:
             return
+        standing = self._standing_reports()
+        had_earlier_visit = visits_of(self._records, self._source)[0].id != self._visit.id
         try:
             step = self._moved(self._target)
         except InputError as error:
             say(self.summary, str(error), "problem")
             return
-        self._notice.announce(step, f"Moved {self._what} here from {named(self._source)}.")
+        told = [f"Moved {self._what} here from {named(self._source)}."]
+        if self._with_entries and had_earlier_visit:
+            told.append(
+                "Check the height and distances, which may be from that patient's last visit."
+            )
+        for number in sorted(standing - self._standing_reports()):
+            told.append(f"Report {number} is withdrawn: recall its copies.")
+        self._notice.announce(step, " ".join(told))
         self.accept()
+
+    @property
+    def _with_entries(self) -> bool:
+        ticked = self.with_entries.isEnabled() and self.with_entries.isChecked()
+        return ticked or self.whole.isChecked()
+
+    def _standing_reports(self) -> set[int]:
+        reports = self._records.reports.of_patient(self._source.id, skip_damaged=True)
+        return {report.id for report in reports if not report.withdrawn}
 
     def _moved(self, target: Patient) -> FilingStep:
         if self.whole.isChecked():
@@ -143,6 +161,6 @@ class MoveDialog(Dialog):
         return self._records.move(
             [entry.id for entry in self._chosen],
             target.id,
-            with_entries=self.with_entries.isEnabled() and self.with_entries.isChecked(),
+            with_entries=self._with_entries,
             to_visit_id=self.other_visit.currentData(),
         )

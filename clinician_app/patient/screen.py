@@ -16,6 +16,7 @@ from clinician_app.patient.moving import MoveNotice
 from clinician_app.patient.new_visit import NewVisitDialog
 from clinician_app.patient.recordings import RecordingList
 from clinician_app.patient.visit_form import VisitForm
+from clinician_app.queries import Query
 from clinician_app.results.parts import scrolling
 from clinician_app.visits import todays_visit, visits_of
 from clinician_app.widgets import messages
@@ -28,6 +29,7 @@ from clinician_app.widgets.basics import (
     column,
     holder,
     label,
+    restyle,
     row,
 )
 from clinician_app.wording import counted
@@ -45,6 +47,7 @@ class PatientScreen(QWidget):
         super().__init__()
         self._workspace = workspace
         self._listed: list[Visit] = []
+        self._postponed: list[Query] = []  # still open, so Results and the report repeat them
         self.finder = PatientFinder(workspace.records)
         self.new = button("New patient…", "Add a patient (Ctrl+N)", self.add_patient)
         self.worklist = WorklistButton(workspace, self.may_leave)
@@ -87,7 +90,9 @@ class PatientScreen(QWidget):
         self.visits = choice("Visit", (), "The patient's visits, latest first")
         self.visits.setFixedWidth(270)
         self.new_visit = button("New visit", "Start a visit now", self._start_visit)
-        self.unlock = button("Edit this visit", "Change an earlier visit", self._unlock)
+        self.unlock = button(
+            "Correct this visit", "For today's readings, start a new visit", self._unlock
+        )
         self.edit = button("Edit patient…", "Change the name, number, birth or sex", self._edit)
         self.delete = button("Delete", "Erase this visit or this patient", kind="menu")
         menu = QMenu(self)
@@ -119,8 +124,8 @@ class PatientScreen(QWidget):
         return saved
 
     def ask_queries(self, go_on: Callable[[], object]) -> bool:
-        """Put the open queries to the operator, and `go_on` if they confirm. False for none."""
-        queries = self.form.unanswered()
+        """Put the open queries to the operator, and `go_on` if they answer. False for none."""
+        queries = [each for each in self.form.unanswered() if each not in self._postponed]
         if not queries:
             return False
 
@@ -128,8 +133,12 @@ class PatientScreen(QWidget):
             self.form.confirm(*queries)
             go_on()
 
+        def postpone() -> None:
+            self._postponed += queries
+            go_on()
+
         text = "\n\n".join(query.text for query in queries)
-        answers = {"It is right": confirm}
+        answers = {"Check later": postpone, "It is right": confirm}
         messages.Message(
             self, "Is this right?", text, answers, cancel="Go back", danger=True
         ).open()
@@ -145,6 +154,7 @@ class PatientScreen(QWidget):
 
     def _choose(self, patient: Patient) -> None:
         if self.may_leave():
+            self._postponed = []
             self._workspace.open_patient(patient)
         else:
             QTimer.singleShot(0, self, self._refresh)  # once the click that chose is over
@@ -190,7 +200,11 @@ class PatientScreen(QWidget):
             self.visits.addItem(_visit_title(each), each.id)
         choose(self.visits, visit.id)
         self.new_visit.setEnabled(visit.id != 0)
-        self.unlock.setVisible(workspace.visit_locked)
+        locked = workspace.visit_locked
+        self.unlock.setVisible(locked)
+        # Today's readings belong in a new visit, not over those of the one in view.
+        restyle(self.new_visit, "kind", "primary" if locked else "")
+        restyle(self.measure, "kind", "" if locked else "primary")
         self.delete.setEnabled(workspace.records.may("delete"))
         self.delete_visit.setEnabled(visit.id != 0)
         self.recordings.refresh()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QLayout, QPushButton, QWidget
 
 from clinician_app.widgets.basics import STRETCH, Item, button, column, label, row
@@ -20,6 +21,7 @@ class Dialog(QDialog):
 
     def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
+        self._default: QPushButton | None = None
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
@@ -39,10 +41,20 @@ class Dialog(QDialog):
         layout = column(title, *body, row(STRETCH, *buttons), gap=12, margin=20)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetMinimumSize)
         self.setLayout(layout)
-        default = buttons[0] if buttons[-1].property("kind") == "danger" else buttons[-1]
-        default.setDefault(True)
+        self._default = buttons[0] if buttons[-1].property("kind") == "danger" else buttons[-1]
+        self._default.setDefault(True)
         for each in buttons:
             each.setAutoDefault(True)  # or Enter on a focused Cancel would press the default
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """With no field to type in, Qt would focus Cancel, and Enter would then press that."""
+        super().showEvent(event)
+        if self._default is None or self.focusWidget() is not None:
+            return
+        self.focusNextChild()
+        focused = self.focusWidget()
+        if isinstance(focused, QPushButton) and focused.autoDefault():
+            self._default.setFocus()
 
     def event(self, event: QEvent) -> bool:
         """Grows for a message that appears. Qt's own minimum is too low once text wraps."""

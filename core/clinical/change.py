@@ -89,7 +89,7 @@ def compare_visits(
         difference,
         None,
         f"Not comparable with the earlier visit: the path changed from {paths}, which {effect}. "
-        f"{on_same_path} against {earlier_m_s:.1f}.",
+        f"{on_same_path}.",
     )
 
 

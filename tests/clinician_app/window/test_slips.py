@@ -47,6 +47,13 @@ def test_cuff_readings_that_disagree_are_queried_until_corrected(desk, screen):
     assert "disagree" in desk.dialog().text.text()
     desk.press_enter()
     assert desk.window.step == "Patient"
+    desk.key(Qt.Key.Key_4, CTRL)
+    desk.answer("Check later")
+    desk.settle()
+    results = desk.screen("Results")
+    assert "disagree" in results.warnings.text()
+    assert "160/100" not in results.velocity.interpretation.text()
+    desk.key(Qt.Key.Key_1, CTRL)
     desk.type(systolic, "140")
     assert queries(screen) == ""
     assert "141/89" in screen.form.body.mean.text()
@@ -164,6 +171,8 @@ def test_a_reimported_export_counts_once(desk, tmp_path):
     desk.window.begin(tmp_path / "export.edf")
     desk.answer("It is theirs")
     assert "filed under Demo A (born" in desk.dialog().text.text()
+    desk.press_enter()
+    desk.until(lambda: desk.workspace.patient.name == "Demo A")
 
 
 def choose_target(desk, text):
@@ -177,6 +186,7 @@ def test_a_visit_moves_with_its_entries_in_one_step_that_can_be_undone(desk, scr
     desk.workspace.saved_visit()
     desk.measured(recording(), recording(seed=1))
     wrong = desk.workspace.visit
+    desk.records.reports.issue(desk.workspace.entry.id, b"%PDF-", {})
     desk.click(screen.recordings.move_to)
     choose_target(desk, "right")
     desk.answer("Move")
@@ -184,6 +194,7 @@ def test_a_visit_moves_with_its_entries_in_one_step_that_can_be_undone(desk, scr
     assert (visit.cuff, visit.distances) == (wrong.cuff, wrong.distances)
     assert (desk.workspace.visit, len(desk.workspace.entries())) == (visit, 2)
     assert desk.records.visits.of_patient(wrong.patient_id) == []
+    assert "Report 1 is withdrawn" in screen.notice.text.text()
     desk.click(screen.notice.undo_button)
     assert (desk.workspace.visit, len(desk.workspace.entries())) == (wrong, 2)
     assert [each.cuff for each in desk.records.visits.of_patient(right.id)] == [()]
