@@ -24,6 +24,7 @@ class VisitForm(QWidget):
         super().__init__()
         self._workspace = workspace
         self._saving = False
+        self._locked = False
         self._shown: Visit | None = None
         self._as_measured: Visit | None = None  # before this sitting's edits, if it has recordings
         self._ecg_bpm: float | None = None
@@ -62,7 +63,8 @@ class VisitForm(QWidget):
         """What is being typed for the same visit is left alone."""
         if self._saving:
             return
-        self.setEnabled(not self._workspace.visit_locked)
+        self._locked = self._workspace.visit_locked  # as shown, since midnight may pass meanwhile
+        self.setEnabled(not self._locked)
         shown = self._shown
         self._shown = visit
         if visit is None:
@@ -79,7 +81,7 @@ class VisitForm(QWidget):
     def save(self, *, allow_halves: bool = False) -> bool:
         """Store the entries, or show all that is wrong with them."""
         shown = self._shown
-        if shown is None or shown != self._workspace.visit or self._workspace.visit_locked:
+        if shown is None or shown != self._workspace.visit or self._locked:
             return True
         problems = Problems()
         typed = self._typed(shown, problems, allow_halves)
@@ -91,7 +93,7 @@ class VisitForm(QWidget):
 
     def unanswered(self) -> list[Query]:
         """The queries to put before the operator goes on. The cuff's pulse can wait."""
-        if self._shown is None or self._workspace.visit_locked:
+        if self._shown is None or self._locked:
             return []
         return [query for query in self.queries.queries if query.field != "cuff_pulse"]
 

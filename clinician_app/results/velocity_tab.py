@@ -22,6 +22,7 @@ from clinician_app.widgets.table import Table
 from clinician_app.wording import QUALITY_NAMES, SEGMENT_NAMES, heading, number, sentence, shown
 from clinician_app.workspace import Outcome, Workspace
 from core import clinical
+from core.cardiac import alarm_for
 from core.results.catalogue import CARDIAC_OUTPUT, CENTRAL, PWV, PWV_SD, TRANSIT
 
 LEADING_FIGURE_PX = 46
@@ -150,5 +151,7 @@ def _estimates(outcome: Outcome) -> list[str]:
         notes.append(f"Estimated aortic pressure: {pressures}, {central.basis}.")
     if output.parts:
         flow = output.value(CARDIAC_OUTPUT["l_min"])
-        notes.append(f"Estimated cardiac output: {flow.text} {flow.unit}, {output.basis}.")
+        alarm = alarm_for(output.median(CARDIAC_OUTPUT["l_min"]) or 0, outcome.analysis.subject)
+        unusual = " It is outside the usual range; see its tab." if alarm else ""
+        notes.append(f"Estimated cardiac output: {flow.text} {flow.unit}, {output.basis}.{unusual}")
     return notes
