@@ -11,6 +11,7 @@ IMPOSSIBLE_VALUE = Reason(
 # The wave
 NO_SITE = Reason("site_not_recorded", "The recording has no {site} pulse.")
 NO_USABLE_PULSE = Reason("no_usable_pulse", "There is no usable {site} pulse.")
+REFUSED_SITE = Reason("refused_site", "The {site} channel could not be used: {why}.")
 PEAKS_CUT_OFF = Reason(
     "peaks_cut_off",
     "The peaks of the {site} pulse are cut off. Lower the sensor's gain.",

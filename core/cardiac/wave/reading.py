@@ -103,6 +103,9 @@ class SiteWave:
 def site_channel(timing: Timing, name: str) -> Channel:
     channel = timing.signals.channel(name)
     if channel is None or name not in timing.sites:
+        quality = timing.channel_quality.get(name)  # of a channel that was refused outright
+        if quality is not None and quality.reason is not None:
+            raise Unmeasurable(reasons.REFUSED_SITE.filled(site=name, why=quality.reason))
         raise Unmeasurable(reasons.NO_SITE.filled(site=name))
     return channel
 

@@ -18,6 +18,8 @@ CONTOUR_SITES = ("carotid", "brachial", "radial")  # whose peaks and shoulders a
 CONTOUR_SMOOTHING_S = 0.003  # keeps noise out of the extremes, and the notch sharp
 # An artery's mean lies 0.2 to 0.55 of the way up its pulse. Outside these, the wave is no artery's.
 FORM_FACTOR_LIMITS = (0.12, 0.65)
+HIGHEST_VENOUS_MMHG = 30.0  # above it, a line's second rise is ringing and not a vein's wave
+DOUBTS_OF_THE_ARTERY = ("impossible_arrival", "rounded_pulse")  # codes of a site's grade
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +86,13 @@ def _checked(timing: Timing, name: str, wave: SiteWave) -> SiteWave:
     channel = site_channel(timing, name)
     if is_ac_coupled(wave, channel):
         raise Unmeasurable(reasons.AC_COUPLED.filled(site=name))
+    arterial_level = channel.calibrated and wave.mean > HIGHEST_VENOUS_MMHG
+    if timing.sites[name].venous and not arterial_level:
+        raise Unmeasurable(reasons.VENOUS_SHAPE.filled(site=name))
     # A line's own mmHg can be checked minute by minute; a sensor's wave is scaled to look right.
     quality = timing.sites[name].quality
-    if quality.level == "poor" and not channel.calibrated:
+    no_artery = code_of(quality.reason) in DOUBTS_OF_THE_ARTERY
+    if no_artery or (quality.level == "poor" and not channel.calibrated):
         raise Unmeasurable(reasons.POOR_SHAPE.filled(site=name, why=quality.reason))
     low, high = FORM_FACTOR_LIMITS
     if not low <= wave.form_factor <= high:

@@ -72,7 +72,7 @@ def heartbeat_spans(timing: Timing) -> Spans:
 def _require_true_shape(timing: Timing, name: str) -> None:
     """Feet can be timed on a wave whose shape says nothing of the pressure."""
     site = timing.sites[name]
-    if site.venous:
+    if site.venous and not site.quality.usable:
         raise Unmeasurable(reasons.VENOUS_SHAPE.filled(site=name))
     if not site.quality.usable:
         raise Unmeasurable(site.quality.reason or reasons.NO_USABLE_PULSE.filled(site=name))

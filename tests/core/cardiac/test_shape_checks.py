@@ -7,6 +7,7 @@ import pytest
 
 from core.cardiac import cuff_calibration, site_pressures
 from core.inputs.subject import Subject
+from core.reasons import Reason
 from core.results.quality import Quality
 from tests.core.cardiac.examples import (
     BOX_SITES,
@@ -90,6 +91,20 @@ def test_what_timing_knows_of_a_site_withholds_its_shape(fact, code):
     analysis = replace(box(), sites=sites)
     assert shape_values(analysis) == {None}
     assert analysis.contour.reason.code == code
+
+
+def test_a_line_is_read_through_noise_but_not_when_it_may_be_no_artery():
+    lines = box(calibrated=True)
+    for code, is_read in (("noisy", True), ("impossible_arrival", False)):
+        quality = Quality("poor", Reason(code, "in doubt"))
+        sites = {name: replace(site, quality=quality) for name, site in lines.sites.items()}
+        assert (replace(lines, sites=sites).central.systolic_mmhg is not None) == is_read
+
+
+def test_a_line_at_an_arterys_pressure_is_no_vein_however_it_rings():
+    lines = box(calibrated=True)
+    sites = {name: replace(site, venous=True) for name, site in lines.sites.items()}
+    assert replace(lines, sites=sites).cardiac_output.l_min == lines.cardiac_output.l_min
 
 
 def test_one_calibration_serves_every_site():
