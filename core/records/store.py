@@ -169,7 +169,8 @@ class Records(Upkeep):
         They join `to_visit_id`, or else the patient's visit of their day, or a new one, and take
         its foot method. `with_entries` says that the old visit's entries belong with them: these
         are copied, and the old visit goes if no recording is left in it. Where both visits have
-        an entry, one that has recordings of its own keeps it. Issued reports stay where they are.
+        an entry, one that has recordings of its own keeps it. Issued reports stay where they are,
+        and no conclusion goes to another patient.
         """
         return self._filing.move(
             recording_ids, patient_id, with_entries=with_entries, to_visit_id=to_visit_id

@@ -18,6 +18,8 @@ def without_entries(visit: Visit) -> Visit:
 def joined(target: Visit, moved: Visit, *, target_wins: bool) -> tuple[Visit, tuple[str, ...]]:
     """`target` with the entries of both, and the names of those in which the two disagree."""
     moved = replace(moved, label=target.label or moved.label)  # a label stays with its visit
+    if moved.patient_id != target.patient_id:  # these were judged for another person
+        moved = replace(moved, conclusion="", confirmed=())
     winner = _given(target if target_wins else moved)
     loser = _given(moved if target_wins else target)
     entries = loser | winner

@@ -70,14 +70,16 @@ def test_a_visit_has_one_method_and_a_change_of_it_can_be_undone(records, visit,
 
 
 def test_a_moved_visit_joins_that_of_the_day_with_its_entries(records, visit, entry, right):
-    records.visits.update(replace(visit, order={"accession": "theirs"}, medication="Demo"))
+    records.visits.update(
+        replace(visit, order={"accession": "theirs"}, medication="Demo", conclusion="Stiff")
+    )
     waiting = Visit(patient_id=right.id, day=DAY, weight_kg=60, referrer="Demo", order={"n": "1"})
     waiting = records.visits.add(waiting)
     step = records.move_visit(visit.id, right.id)
     (joined,) = records.visits.of_patient(right.id)
     assert (step.visit_id, step.overruled) == (waiting.id, ("weight_kg",))
     assert (joined.cuff, joined.weight_kg, joined.medication) == (visit.cuff, 75, "Demo")
-    assert (joined.referrer, joined.order) == ("Demo", {"n": "1"})
+    assert (joined.referrer, joined.order, joined.conclusion) == ("Demo", {"n": "1"}, "")
     left = records.visits.get(visit.id)
     assert (left.cuff, left.medication, left.order) == ((), "", {"accession": "theirs"})
 
