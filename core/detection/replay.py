@@ -190,6 +190,3 @@ def _corrected_row(
     if np.isnan(row[BASELINE]):
         row[BASELINE] = pulse.at(np.array([start_s]))[0]
     return row
-
-
-SAME_BEAT_S = CORRECTION_REACH_S

@@ -39,18 +39,24 @@ class WaveShape:
     peak_width_s: float  # at half height; this and the next as at 60 bpm
     rise_s: float  # the main rise, were it all at its steepest slope
 
-    def may_be_venous(self, *, beside_a_vein: bool) -> bool:
-        """A limb's pulse behind a high-pass rises a second time too, so it is allowed more."""
-        if not beside_a_vein:
-            return self.is_venous(beside_a_vein=True)
-        return self.rival_slope > RIVAL_SLOPE and self.other_rises > SEVERAL_RISES
-
     def is_venous(self, *, beside_a_vein: bool) -> bool:
         """Away from the great veins, only the plainest sign counts."""
         if self.rival_slope <= RIVAL_SLOPE:
             return False
-        falls_first = self.fall_before > VENOUS_FALL_SLOPE or self.swing_before > VENOUS_SWING
-        return self.other_rises > VENOUS_RISES or (beside_a_vein and falls_first)
+        return self.other_rises > VENOUS_RISES or (beside_a_vein and any(self._falls_first))
+
+    def may_be_venous(self, *, beside_a_vein: bool) -> bool:
+        """A limb's pulse behind a high-pass rises a second time too, so it is allowed more."""
+        if all(self._falls_first):
+            return True
+        if not beside_a_vein:
+            return self.is_venous(beside_a_vein=True)
+        return self.rival_slope > RIVAL_SLOPE and self.other_rises > SEVERAL_RISES
+
+    @property
+    def _falls_first(self) -> tuple[bool, bool]:
+        """Whether the fall before the main rise is too steep, and too deep, for an artery."""
+        return self.fall_before > VENOUS_FALL_SLOPE, self.swing_before > VENOUS_SWING
 
 
 def wave_shape(cycle: Floats, beat_s: float) -> WaveShape | None:

@@ -149,9 +149,8 @@ SAMPLE_RATE_IN_DOUBT = Reason(
 ONE_AVERAGED_BEAT = Reason("one_averaged_beat", "from one averaged beat, so its spread is unknown")
 LIMBS_SWAPPED = Reason(
     "limbs_swapped",
-    "the limbs are too fast for such an aorta; are the radial and femoral sensors swapped?",
-    "the limbs were too fast for such an aorta, so the radial and femoral sensors may have been "
-    "swapped",
+    "the limbs do not fit such an aorta; are the radial and femoral sensors swapped?",
+    "the limbs did not fit such an aorta, so the radial and femoral sensors may have been swapped",
 )
 UNLIKE_SENSORS = Reason(
     "unlike_sensors",

@@ -40,7 +40,8 @@ LIMB_LOG_SD = 0.16
 AORTIC_MEDIAN_M_S = 8.0
 AORTIC_LOG_SD = 0.35
 ARM_TO_AORTIC_PATH = 1.2  # where no arm path was given
-FAST_ARM_SDS = 2.0
+ODD_ARM_SDS = 2.0
+USUAL_LIMB_SDS = 1.5
 SWAP_EVIDENCE = 6.0  # a fall in chi-square that makes the swap 20 times as likely
 
 
@@ -104,8 +105,8 @@ def sensors_seem_unlike(near: Site, far: Site) -> bool:
 def limbs_seem_swapped(segments: Mapping[str, Segment]) -> bool:
     """Whether the segments are far likelier with the radial and femoral sensors exchanged.
 
-    Either pulse may come first, so their order cannot tell. But in a person with a stiff aorta,
-    the swap gives a soft aorta beside very stiff limbs, which is rare.
+    Either pulse may come first, so their order cannot tell. But the swap turns a stiff aorta
+    into a softer one beside very stiff limbs, which is rare, and a soft one the other way.
     """
     aortic = segments["aortic"]
     arm = segments["arm"]
@@ -122,7 +123,9 @@ def limbs_seem_swapped(segments: Mapping[str, Segment]) -> bool:
         swapped_ms = leg.transit_ms + aortic.transit_ms - arm.transit_ms
         given["leg"] = 10 * leg.path_cm / leg.transit_ms
         swapped["leg"] = 10 * leg.path_cm / max(swapped_ms, SHORTEST_TRANSIT_MS)
-    if _limb_sds("arm", given) < FAST_ARM_SDS:
+    if abs(_limb_sds("arm", given)) < ODD_ARM_SDS:
+        return False
+    if any(abs(_limb_sds(name, swapped)) > USUAL_LIMB_SDS for name in LIMB_PWV if name in swapped):
         return False
     return _chi_square(given) - _chi_square(swapped) > SWAP_EVIDENCE
 

@@ -1,7 +1,7 @@
 """Heart sounds and the notch: `python -m tests.validation.heart_sounds DATA_FOLDER [PICTURE.png]`.
 
-The folder holds `cinc2016`, `pwdb`, `mimic` and `aarhus-ev1000`. Prints the tables of
-docs/heartbeats.md. The real recordings have no reference marks, so the picture is for looking at.
+The folder holds `cinc2016`, `pwdb`, `mimic` and `aarhus-ev1000`. The real recordings have no
+reference marks, so the picture is for looking at.
 """
 
 import csv

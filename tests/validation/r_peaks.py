@@ -1,7 +1,6 @@
 """R peaks and rhythm on public recordings: `python -m tests.validation.r_peaks DATA_FOLDER`.
 
-The folder holds `mitdb`, `nstdb`, `cinc2016`, `mimic` and `aarhus-ev1000`. Prints the tables of
-docs/heartbeats.md.
+The folder holds `mitdb`, `nstdb`, `cinc2016`, `mimic` and `aarhus-ev1000`.
 """
 
 import json
@@ -114,7 +113,7 @@ def arrhythmia(folder):
     totals = {}
     for header in sorted((folder / "mitdb").glob("*.hea")):
         record = str(header.with_suffix(""))
-        (ecg, second) = wfdb.rdrecord(record).p_signal.T
+        ecg, second = wfdb.rdrecord(record).p_signal.T
         notes = wfdb.rdann(record, "atr")
         peaks = find_r_peaks(ecg, RATE_HZ)
         rows.append(
@@ -183,6 +182,11 @@ def bedside(folder):
     print_table(["Record", "R peaks", "Rate, bpm", "ECG quality"], rows)
 
 
+def main(data):
+    arrhythmia(data)
+    phonocardiograms(data)
+    bedside(data)
+
+
 if __name__ == "__main__":
-    for part in (arrhythmia, phonocardiograms, bedside):
-        part(Path(sys.argv[1]))
+    main(Path(sys.argv[1]))
