@@ -54,7 +54,7 @@ def output_warnings(output: CardiacOutput) -> list[str]:
     return [note for note in output.notes if note in standing_out]
 
 
-def physician_notes(output: CardiacOutput, *, with_alarm: bool = True) -> list[str]:
+def physician_notes(output: CardiacOutput, *, with_alarm: bool = False) -> list[str]:
     """The few sentences for page one. A pooled value takes its own alarm from `alarm_for`."""
     if output.l_min is None or output.compliance is None:
         return [sentence(for_reader(output.reason))]

@@ -39,6 +39,8 @@ def origin_note(central: CentralPressure) -> str:
     if central.site is None:
         return ""
     scale = ", scaled to the cuff" if central.from_cuff else ""
+    if central.beat is not None and central.beat.beats_used == 1:
+        return f"Estimated from {averaged(central.beat, central.site)}{scale}."
     return f"Estimated from the {central.site} pulse{scale}."
 
 
