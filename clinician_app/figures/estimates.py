@@ -88,7 +88,7 @@ def visit_central_notes(central: Pooled) -> list[str]:
 
 def visit_output_notes(output: Pooled) -> list[str]:
     """The alarm is for the visit's value, which one measurement's need not share."""
-    notes = [note for part in output.parts for note in physician_notes(part, with_alarm=False)]
+    notes = [note for part in output.parts for note in physician_notes(part)]
     if (l_min := output.median(CARDIAC_OUTPUT["l_min"])) is not None:
         alarm = alarm_for(l_min, output.measurements[0].analysis.subject)
         notes.append(sentence(for_reader(alarm)))

@@ -73,9 +73,11 @@ def test_the_two_pass_fit_is_chosen_from_the_comparison_and_kept(qtbot, workspac
 def test_an_alarming_value_says_so_to_each_reader():
     low = entered(box(), compliance_ml_per_mmhg=0.6)
     assert "below the usual range" in readable(low.to_json())
-    notes = " ".join(physician_notes(low.cardiac_output))
-    assert "below the usual range" in notes and "echo" in notes and "record again" not in notes
-    assert "usual range" not in " ".join(physician_notes(low.cardiac_output, with_alarm=False))
+    alarm = low.cardiac_output.alarm.for_reader
+    assert "below the usual range" in alarm and "echo" in alarm and "record again" not in alarm
+    assert physician_notes(low.cardiac_output) == [
+        "Estimated from the pulse's shape, with an entered arterial compliance."
+    ]
 
 
 def test_routes_that_part_are_told_in_the_terminal_and_to_the_physician():
