@@ -19,6 +19,7 @@ from core.records.folder import (
 )
 from core.records.protection import key_files
 from core.records.protection.access import Access, Credentials, access_to_records
+from core.records.tables import first_value
 from core.support.files import atomic_write
 
 # Checking reads every page. Past this size it would slow the launch, so only the tables are
@@ -42,7 +43,9 @@ def open_held(path: Path, stack: ExitStack, credentials: Credentials | None) -> 
         database = stack.enter_context(closing(Database(path, access.key, access.user)))
         _check(database)
         with database.connection() as connection:
-            connection.execute("PRAGMA journal_mode = WAL")
+            if first_value(connection, "PRAGMA journal_mode = WAL") == "wal":
+                # A kill during a change of mode leaves one, which SQLite ignores from then on.
+                path.with_name(f"{path.name}-journal").unlink(missing_ok=True)
         return database
 
 

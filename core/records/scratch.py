@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from core.records.folder import BACKUPS_FOLDER, side_files
+from core.records.tables import first_value
 from core.support.files import PRIVATE_FILE, SCRATCH_PATTERN, atomic_write, scratch_beside
 
 _NOTE_PREFIX = "records.writing-"
@@ -94,9 +95,10 @@ def _noted(scratch: Path, database: Path) -> Iterator[None]:
         _remove(note)
 
 
-def _read_note(note: Path) -> Path:
+def _read_note(note: Path) -> Path | None:
     with closing(sqlite3.connect(note, timeout=0)) as connection:
-        return Path(os.fsdecode(connection.execute("SELECT path FROM note").fetchone()[0]))
+        path = first_value(connection, "SELECT path FROM note")
+    return None if path is None else Path(os.fsdecode(path))
 
 
 def _remove(path: Path) -> None:

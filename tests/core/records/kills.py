@@ -211,8 +211,8 @@ def _state(place):
         backups = sorted([*place.glob("disk/[!.]*"), *place.glob("data/backups/*")])
         losses = {path.name: records.restore_preview(path).losses for path in backups}
         state = (contents(records), records.protected, losses.get("backup"))
-    assert set(os.listdir(place / "data")) <= USUAL_FILES
-    assert list(place.rglob(".*")) == []
+    strays = [*set(os.listdir(place / "data")) - USUAL_FILES, *place.rglob(".*")]
+    assert not strays, strays
     if is_protected(place / "data"):
         assert plain_files(place) == []
     return state
