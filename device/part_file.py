@@ -43,7 +43,7 @@ class PartFile:
         _check_replaceable(self._output)
         try:
             # Only writing tells: on Windows, every folder claims to be writable.
-            self._file = self.path.open("xb", buffering=0)
+            self._file = open(self.path, "xb", buffering=0, opener=_for_owner_only)
         except OSError as error:
             raise InputError(f"Cannot write {self._output}: {_cause(error)}.") from error
         return self
@@ -144,6 +144,10 @@ def unused_name(path: Path, first_number: int = 1) -> Path:
         if not os.path.lexists(candidate):
             break
     return candidate
+
+
+def _for_owner_only(path: str, flags: int) -> int:
+    return os.open(path, flags, 0o600)
 
 
 def _cause(error: OSError) -> str:

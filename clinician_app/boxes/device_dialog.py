@@ -54,7 +54,12 @@ class DeviceDialog(messages.Dialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         super().__init__(parent, "Device")
         self._workspace = workspace
-        self._profiles = remembered_profiles(workspace)
+        try:
+            connection = remembered_connection(workspace)
+            self._profiles = remembered_profiles(workspace)
+        except InputError:  # damaged, and this is the place to choose again
+            connection = Connection()
+            self._profiles = {}
         self._worker = Worker(self)
         self._cancel = threading.Event()
         self.device = choice("Device", [(kind.title, key) for key, kind in DEVICES.items()])
@@ -76,7 +81,7 @@ class DeviceDialog(messages.Dialog):
         self._worker.failed.connect(lambda text: say(self.message, text, "problem"))
         self._worker.cancelled.connect(lambda: self._cancel.set())
         self.finished.connect(self._worker.cancel)
-        self._show(remembered_connection(workspace))
+        self._show(connection)
 
     def _button(
         self, text: str, tip: str, action: Callable[[], None], kind: str = ""

@@ -13,11 +13,7 @@ def remembered_connection(workspace: Workspace) -> Connection:
 def remembered_profiles(workspace: Workspace) -> dict[str, Profile | None]:
     """By kind of device, so that one box's sensor check is never applied to another."""
     tables = workspace.records.preferences.get("device_profiles", {})
-    profiles: dict[str, Profile | None] = {
-        device: profile_from_table(table) for device, table in tables.items() if table
-    }
-    connection = remembered_connection(workspace)
-    return profiles | {connection.device: connection.profile}
+    return {device: profile_from_table(table) for device, table in tables.items() if table}
 
 
 def remember_connection(workspace: Workspace, connection: Connection) -> None:

@@ -11,7 +11,9 @@ from clinician_app.cli import INTERRUPTED, devices, flags
 from clinician_app.cli.devices import STREAM_POLL_S, tell
 from clinician_app.cli.stopping import stop_requests
 from core.errors import InputError, check_range
-from core.inputs.recording import Recording
+from core.inputs.recording import SITES, Recording
+from core.reasons.sensors import ECG_ON_PULSE
+from core.sensors.ecg_on_pulse import looks_like_ecg
 from core.support.arrays import runs
 from device.acquisition import Acquisition
 from device.part_file import PartFile
@@ -115,7 +117,7 @@ def _windows_only(recording: Recording) -> Recording:
 
 
 def _report(recording: Recording, path: Path) -> None:
-    first = recording.channels[0]
+    first = recording.channel("ecg") or recording.channels[0]  # a PPG may have been cut
     gaps = runs(np.isnan(first.samples))
     simulated = " of simulated data" if recording.simulated else ""
     tell(f"Saved {recording.duration_s:.1f} s{simulated} to {path}.")
@@ -124,3 +126,6 @@ def _report(recording: Recording, path: Path) -> None:
         tell(f"Gaps: {len(gaps)}, {lost_s:.3f} s in all.")
     for note in recording.notes:
         tell(note)
+    for channel in recording.channels:
+        if channel.role in SITES and looks_like_ecg(channel):
+            tell(f"{channel.role} ({channel.name}): {ECG_ON_PULSE}.")

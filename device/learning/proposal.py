@@ -69,5 +69,8 @@ def named_profile(profile: Profile, learnt: Learnt, roles: Sequence[str | None])
     """`profile` holds what the user stated: the name, the rate and the commands."""
     if not any(roles):
         raise InputError("Give at least one channel its role.")
-    channels = tuple(ProfileChannel(role=role) for role in roles)
+    channels = tuple(
+        ProfileChannel(role=role, name="" if role else f"input {number}")
+        for number, role in enumerate(roles, 1)
+    )
     return replace(profile, frame=learnt.frame, channels=channels)

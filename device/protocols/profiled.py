@@ -19,6 +19,7 @@ from device.profiles.frame import Frame
 from device.protocols.decoder import LONGEST_COUNTED_GAP_S, Decoded, Gap
 from device.protocols.emulation import Emulation, Scene
 from device.protocols.kind import DeviceKind, Setup
+from device.protocols.played_sensors import PlayedSensors
 
 STRONG_CHECKSUM_BYTES = 2
 STRONG_LOCK_FRAMES = 2
@@ -172,7 +173,7 @@ class ProfileDecoder:
 
 
 class ProfileEmulation(Emulation):
-    """Plays the frame with ideal sensors. Channels without a role get the signals left over."""
+    """Plays the frame and its sensors. Channels without a role get the signals left over."""
 
     def __init__(self, scene: Scene) -> None:
         profile, self._frame = _frame_of(scene.profile)
@@ -184,6 +185,7 @@ class ProfileEmulation(Emulation):
         played = [sensor.role for sensor in self.signals.sensors]
         spare = itertools.cycle([role for role in played if role not in roles] or played)
         self._columns = [played.index(role if role in played else next(spare)) for role in roles]
+        self._sensors = PlayedSensors(profile.channels, self.signals.rate_hz)
 
     def power_on(self) -> None:
         self.running = not self._start
@@ -214,7 +216,7 @@ class ProfileEmulation(Emulation):
         return self._frame.encode((first + unframed) // per_frame, counts[unframed:whole])
 
     def _counts(self, samples: Floats) -> Floats:
-        counts = self._in_swings(samples)[:, self._columns]
+        counts = self._sensors.sense(self._in_swings(samples)[:, self._columns])
         for channel, number in enumerate(self._frame.samples):
             if number.kind == "f":
                 continue

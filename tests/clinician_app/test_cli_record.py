@@ -93,6 +93,23 @@ def test_channel_flags_set_the_roles(output):
     assert roles == ROLES - {"pedal"} | {"ppg"}
 
 
+def test_an_ecg_on_a_pulse_input_is_pointed_out(output, capsys):
+    with Emulator("bitalino", speed=20) as emulator:
+        flags = ("--device", "bitalino", "--channel", "femoral=A5")
+        assert run(emulator.port, output, *flags, seconds=6) == 0
+    assert "femoral (A5): this input carries an ECG" in capsys.readouterr().err
+
+
+def test_only_the_ppg_windows_are_kept_when_asked(output, capsys):
+    with Emulator(ppg=True, speed=20) as emulator:
+        assert run(emulator.port, output, "--ppg-windows-only", seconds=10) == 0
+        assert 0.3 < np.isnan(read_recording(output).channel("ppg").samples).mean() < 0.95
+        without_ecg = ("--ppg-windows-only", "--overwrite", "--channel", "ecg=")
+        assert run(emulator.port, output, *without_ecg) == 0
+    assert "The whole recording is kept" in capsys.readouterr().err
+    assert np.isfinite(read_recording(output).channel("ppg").samples).all()
+
+
 def test_lost_samples_are_a_gap_in_the_file(output, monkeypatch, capsys):
     with Emulator(speed=10) as emulator:
         after_a_second(monkeypatch, lambda: emulator.lose(500))
@@ -188,7 +205,7 @@ def test_what_would_stop_the_saving_is_found_out_first(fault, output, monkeypatc
     output.write_text("earlier")
     with Emulator() as emulator, monkeypatch.context() as patch:
         if fault == "Cannot write":
-            patch.setattr(Path, "open", denied)
+            patch.setattr(os, "open", denied)
         elif fault == "Close the program":
             patch.setattr(os, "rename", denied)
         else:

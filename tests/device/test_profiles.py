@@ -19,6 +19,7 @@ from device.profiles import read_profile, write_profile
 from device.profiles.checksums import CHECKSUMS
 from device.protocols.decoder import Gap
 from device.protocols.profiled import ProfileDecoder
+from tests.core.sensors.distortions import changed
 from tests.device.layouts import bits_of, profile_of, stream_of
 from tests.device.streams import check_honest, decode, wait_for
 
@@ -44,6 +45,9 @@ scale = 0.001
 
 [[channel]]
 role = "carotid"
+sensor = "piezo"
+high_pass_hz = 0.5
+low_pass_hz = 20
 
 [[channel]]
 role = "femoral"
@@ -171,8 +175,8 @@ def test_a_sensor_stays_with_its_input_when_that_gets_another_role(ward_box):
     profile = read_profile(ward_box)
     connection = Connection(device="profile", port="COM3", profile=profile, channels={"radial": 3})
     assert connection.sensors["radial"].skew_us == 40
-    changed = connection.with_sensors({"radial": Sensor(kind="piezo")})
-    assert changed.described(changed.profile.layout()).channels[2].sensor.kind == "piezo"
+    edited = connection.with_sensors({"radial": Sensor(kind="piezo")})
+    assert edited.described(edited.profile.layout()).channels[2].sensor.kind == "piezo"
 
 
 @pytest.mark.parametrize(
@@ -187,10 +191,10 @@ def test_a_sensor_stays_with_its_input_when_that_gets_another_role(ward_box):
         ('"i24be"', '"i40le"', "'sample' has 8 to 32 bits"),
         ('"u8"', '"f32le"', "'counter' is an integer"),
         ('"crc16-modbus"', '"md5"', "'checksum' is one of"),
-        ('role = "carotid"', 'role = "ecg"', "Two channels have the 'role' ecg"),
+        ('role = "femoral"', 'role = "ecg"', "Two channels have the 'role' ecg"),
         ('role = "carotid"', 'role = "ear"', r"\[\[channel\]\] 2: 'role' is one of"),
         ('role = "carotid"', "highpass_hz = 1", "Did you mean 'high_pass_hz'"),
-        ('role = "carotid"', "high_pass_hz = 20\nlow_pass_hz = 5", "swapped"),
+        ("high_pass_hz = 0.5", "high_pass_hz = 50", "swapped"),
         ('role = "carotid"', "delay_ms = nan", "'delay_ms'"),
         ("scale = 0.001", 'sensor = "piezo"', "only for a pulse"),
         ("[frame]", "[frame", "not TOML"),
@@ -222,9 +226,11 @@ def test_a_profile_is_recorded_and_its_file_keeps_the_sensors(ward_box):
         assert main(["record", "--seconds", "10", *map(str, words)]) == 0
     recording = read_recording(output)
     assert recording.simulated and recording.channel("ecg").unit == "mV"
-    assert recording.channel("carotid").sensor == Sensor(skew_us=20, profile="Ward box")
+    assert recording.channel("carotid").sensor == read_profile(ward_box).sensors["carotid"]
     result = analyze(recording, emulator.person.subject())
     assert result.segments["aortic"].pwv_m_s == pytest.approx(7, rel=0.01)
+    unstated = analyze(changed(recording, "carotid", sensor=None), emulator.person.subject())
+    assert unstated.segments["aortic"].pwv_m_s != pytest.approx(7, rel=0.03)
 
 
 def test_the_emulator_loses_whole_frames_and_comes_back_after_an_unplug():
