@@ -16,19 +16,18 @@ LEAST_SPIKE_RATE_HZ = 100.0  # at less, a QRS is only a sample or two
 SPIKE_STRETCH_S = 12.0  # the wiring does not change, so this much tells
 SPIKE_SMOOTHING_HZ = 40.0
 SPIKE_BAND_HZ = (5.0, 25.0)  # where a QRS outweighs the T wave
-SPIKE_WINDOW_S = 1.1  # most windows then hold a beat, even at 40 a minute
-SPIKE_REACH_S = 0.3
+SPIKE_WINDOW_S = 1.05  # most windows then hold a beat, even at 40 a minute
+SPIKE_REACH_S = 0.4  # longer than an ejection
 SPIKE_PEAK_REACH_S = 0.03
 LEAST_SPIKES = 3
 SPIKE_WIDTH_SHARE = 0.3  # of the height, at which the width is taken
 NARROWEST_QRS_S = 0.018  # heart sounds and noise swing faster
 NARROW_QRS_S = 0.042  # no upstroke is as quick
-WIDEST_QRS_S = 0.068  # beyond it, most spikes are upstrokes
-AFTER_SPIKE_S = 0.08
+WIDEST_QRS_S = 0.062  # beyond it, most spikes are upstrokes
+BESIDE_SPIKE_S = 0.08
 STEEPEST_T_WAVE = 0.14  # of the spike's steepness; a dicrotic notch is steeper
 LEAST_SPIKE_CORRELATION = 0.85
-LEAST_QRS_RANGE_SHARE = 0.45  # of a beat's whole range
-BASELINE_WANDER_HZ = 1.0
+TALLEST_EARLIER_WAVE = 0.6  # of the spike; a P wave, or the T wave of the beat before
 
 
 def looks_like_ecg(channel: Channel) -> bool:
@@ -44,7 +43,7 @@ def looks_like_ecg(channel: Channel) -> bool:
     if len(beats) < LEAST_SPIKES:
         return False
     typical = median(beats)
-    if not _has_qrs(typical, rate_hz) or not _stands_out(typical, wave, rate_hz):
+    if not _has_qrs(typical, rate_hz) or not _stands_out(typical, rate_hz):
         return False
     slopes = np.diff(beats)
     typical_slope = np.diff(typical)
@@ -73,20 +72,18 @@ def _has_qrs(beat: Floats, rate_hz: float) -> bool:
     if width_s <= NARROW_QRS_S:
         return width_s >= NARROWEST_QRS_S
     steepness = np.abs(np.diff(beat))
-    after = beat.size // 2 + round(AFTER_SPIKE_S * rate_hz)
+    after = beat.size // 2 + round(BESIDE_SPIKE_S * rate_hz)
     smooth_after = steepness[after:].max() < STEEPEST_T_WAVE * steepness[:after].max()
     return width_s <= WIDEST_QRS_S and bool(smooth_after)
 
 
-def _stands_out(beat: Floats, wave: Floats, rate_hz: float) -> bool:
-    """A dicrotic notch can be as narrow as a QRS, but the upstroke dwarfs it."""
+def _stands_out(beat: Floats, rate_hz: float) -> bool:
+    """A dicrotic notch can be as narrow as a QRS, but the upstroke comes before it."""
     reach = round(SPIKE_PEAK_REACH_S * rate_hz)
     middle = beat.size // 2
-    window = round(SPIKE_WINDOW_S * rate_hz)
-    waves = band_pass(wave, rate_hz, BASELINE_WANDER_HZ, SPIKE_SMOOTHING_HZ)
-    ranges = np.ptp(waves[: waves.size // window * window].reshape(-1, window), axis=1)
     height = np.abs(beat[middle - reach : middle + reach + 1]).max()
-    return bool(height >= LEAST_QRS_RANGE_SHARE * median(ranges))
+    earlier = np.abs(beat[: middle - round(BESIDE_SPIKE_S * rate_hz)]).max()
+    return bool(earlier < TALLEST_EARLIER_WAVE * height)
 
 
 def _width_s(beat: Floats, rate_hz: float) -> float:

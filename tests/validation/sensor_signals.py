@@ -12,6 +12,7 @@ from core import Channel, read_recording
 STRETCH_S = 10
 STRETCHES_PER_SIGNAL = 6
 ECG_LEADS = {"I", "II", "III", "V", "MCL1", "MLII", "V1", "V2", "V4", "V5", "ECG", "ECG_II"}
+DATABASE_SITES = ("carotid", "brachial", "femoral")
 REAL_PULSES = {"ABP", "PLETH", "Pleth"}
 
 
@@ -39,9 +40,11 @@ def database_people(data: Path, every: int) -> Iterator[tuple[dict[str, np.ndarr
     with (data / "pwdb" / "truth.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if f"carotid_{row['subject']}" in waves]
     for row in rows[::every]:
+        cycles = {site: waves[f"{site}_{row['subject']}"].astype(float) for site in DATABASE_SITES}
+        period = min(map(len, cycles.values()))  # they can differ by a sample
         pulses = {}
-        for site in ("carotid", "brachial", "femoral"):
-            cycle = waves[f"{site}_{row['subject']}"].astype(float)
+        for site, whole in cycles.items():
+            cycle = whole[:period]
             train = np.tile(cycle - cycle.mean(), 30)
             train = np.roll(resample_poly(train, 2, 1), round(float(row[f"onset_{site}_ms"])))
             pulses[site] = train[5000 : 5000 + 1000 * STRETCH_S] + cycle.mean()
