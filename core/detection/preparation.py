@@ -7,7 +7,7 @@ from core.detection import upstrokes
 from core.detection.overflow import unwrapped
 from core.detection.own_rate import at_own_rate
 from core.detection.pulse import PulseTrace, prepare
-from core.detection.slope_sensor import find_slope_sensors, is_slope
+from core.detection.slope_sensor import find_slope_sensors
 from core.inputs.one_beat import is_one_beat, repeated
 from core.inputs.recording import OPTICAL_ROLES, PULSE_ROLES, SITES, Channel, Recording
 from core.reasons.sensors import ECG_ON_PULSE
@@ -53,7 +53,7 @@ def prepare_signals(recording: Recording, mains_hz: float | None = None) -> Prep
             refused[role] = quality
             continue
         pulse = prepare(raw, mains_hz)
-        if role in SITES and _is_an_ecg(raw, pulse):
+        if role in SITES and looks_like_ecg(raw):
             refused[role] = Quality("none", ECG_ON_PULSE)
         elif raw.sensor is not None and raw.samples is not channel.samples:
             pulses[role] = _with_faults_of(pulse, prepare(channel, mains_hz), raw.sensor.lag_s)
@@ -106,11 +106,6 @@ def _fitness(channel: Channel) -> Quality:
     if channel.rate_hz < least_hz:
         return Quality("none", SITE_TOO_SLOW.filled(rate_hz=channel.rate_hz, least_hz=least_hz))
     return Quality()
-
-
-def _is_an_ecg(channel: Channel, pulse: PulseTrace) -> bool:
-    """A narrow peak, or the notch in a slope, can pass for a QRS complex too."""
-    return not pulse.stays_high and looks_like_ecg(channel) and not is_slope(pulse)
 
 
 def _with_faults_of(sensed: PulseTrace, restored: PulseTrace, lag_s: float = 0.0) -> PulseTrace:
