@@ -54,14 +54,14 @@ def output_warnings(output: CardiacOutput) -> list[str]:
     return [note for note in output.notes if note in standing_out]
 
 
-def physician_notes(output: CardiacOutput, *, with_alarm: bool = False) -> list[str]:
-    """The few sentences for page one. A pooled value takes its own alarm from `alarm_for`."""
+def physician_notes(output: CardiacOutput) -> list[str]:
+    """The few sentences for page one. The alarm is left to the visit's pooled value."""
     if output.l_min is None or output.compliance is None:
         return [sentence(for_reader(output.reason))]
     origin = "a PPG" if output.from_ppg else "the pulse's shape"
     notes = [f"Estimated from {origin}, with {SCALED_BY[output.compliance.source]}."]
     for note in output.notes:
-        if note in FOR_PHYSICIAN or (with_alarm and note == output.alarm):
+        if note in FOR_PHYSICIAN:
             notes.append(sentence(for_reader(note)))
     return notes
 

@@ -110,14 +110,21 @@ def measure_stretches(timing: Timing) -> list[Stretch]:
 
 def _measure_site(timing: Timing, name: str, stretches: list[Stretch]) -> None:
     try:
-        # Red and infrared get no feet of their own.
-        spans = usable_spans(timing, name) if name in timing.sites else heartbeat_spans(timing)
-        if not has_scale(timing, name):
-            raise Unmeasurable(NEEDS_CUFF)
+        if len(stretches) == 1 and name != "ppg":
+            stretches[0].runoffs.append(_runoff(timing, name, opening_wave(timing, name)))
+        else:
+            _measure_each(timing, name, stretches)
     except Unmeasurable as refusal:
         for stretch in stretches:
             stretch.reasons[name] = refusal.reason
-        return
+
+
+def _measure_each(timing: Timing, name: str, stretches: list[Stretch]) -> None:
+    """Raises only for what spoils every stretch."""
+    # Red and infrared get no feet of their own.
+    spans = usable_spans(timing, name) if name in timing.sites else heartbeat_spans(timing)
+    if not has_scale(timing, name):
+        raise Unmeasurable(NEEDS_CUFF)
     lapses_s = spans.starts_s[0] + CUFF_HOLDS_S if needs_cuff(timing, name) else np.inf
     for stretch in stretches:
         try:
@@ -125,12 +132,9 @@ def _measure_site(timing: Timing, name: str, stretches: list[Stretch]) -> None:
                 raise Unmeasurable(STALE_CUFF.filled(minutes=CUFF_HOLDS_S / MINUTE_S))
             within = spans.between(stretch.start_s, stretch.end_s)
             if name == "ppg":
-                runoff = _ppg_runoff(timing, within)
-            elif len(stretches) == 1:
-                runoff = _runoff(timing, name, opening_wave(timing, name))
+                stretch.runoffs.append(_ppg_runoff(timing, within))
             else:
-                runoff = _runoff(timing, name, later_wave(timing, name, within))
-            stretch.runoffs.append(runoff)
+                stretch.runoffs.append(_runoff(timing, name, later_wave(timing, name, within)))
         except Unmeasurable as refusal:
             stretch.reasons[name] = refusal.reason
 
