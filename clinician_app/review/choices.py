@@ -28,10 +28,10 @@ class AnalysisChoices(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.recordings = choice("Recording", (), "The visit's recordings")
-        self.recordings.setMinimumWidth(190)
+        self.recordings = choice("Measurement", (), "The visit's measurements")
+        self.recordings.setMinimumWidth(215)
         methods = [(f"Feet: {name}", name) for name in METHODS]
-        self.method = choice("Foot method", methods, "For every recording of this visit")
+        self.method = choice("Foot method", methods, "For every measurement of this visit")
         self.compare = button("Compare methods…", "All six on this recording", self._compare)
         self.polarity = choice("ECG polarity", POLARITY_CHOICES, "Which way the R wave points")
         self.polarity.setSizeAdjustPolicy(self.polarity.SizeAdjustPolicy.AdjustToContents)
@@ -53,7 +53,7 @@ class AnalysisChoices(QWidget):
         entries = self._workspace.entries()
         self.recordings.clear()
         for place, each in enumerate(entries, 1):
-            text = f"Recording {place} of {len(entries)}, {time_of(each)}"
+            text = f"Measurement {place} of {len(entries)}, {time_of(each)}"
             self.recordings.addItem(text, each.id)
         choose(self.recordings, entry.id)
         self._show_settings()
@@ -94,7 +94,7 @@ class AnalysisChoices(QWidget):
         effects = []
         verb = "Change"
         if len(entries) > 1:
-            effects.append(f"A visit has one method, so all {len(entries)} recordings change.")
+            effects.append(f"A visit has one method, so all {len(entries)} measurements change.")
         corrections = [workspace.records.corrections.active(entry.id) for entry in entries]
         if any(without_feet(each) != each for each in corrections):
             effects.append("Each method marks another point, so the moved feet will be reset.")

@@ -235,7 +235,7 @@ def test_a_change_of_method_is_the_visits_and_undo_brings_the_moved_feet_back(de
     pwv_m_s = workspace.analysis.segments["aortic"].pwv_m_s
     desk.pick(review.choices.method, "first-derivative")
     assert review.choices.method.currentData() == "regression"
-    assert "all 2 recordings" in desk.dialog().text.text()
+    assert "all 2 measurements" in desk.dialog().text.text()
     desk.answer("Reset them and change")
     desk.until(lambda: workspace.analysis.settings.method == "first-derivative")
     assert methods() == ["first-derivative"] * 2
