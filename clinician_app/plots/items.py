@@ -74,15 +74,17 @@ class Grip(pg.TargetItem):
     def __init__(self) -> None:
         super().__init__(size=GRIP_PX, symbol="o", brush=pg.mkBrush(None))
         self.setCursor(Qt.CursorShape.SizeHorCursor)
+        self._styled_for: object = None
 
     def show_at(self, x: float, y: float, *, chosen: bool) -> None:
         accent = theme.colors().accent
-        ring = pg.mkPen(
-            accent if chosen else None, width=2 * self.getViewWidget().devicePixelRatioF()
-        )
-        self.setPen(ring)
-        self.setHoverPen(ring)
-        self.setHoverBrush(theme.faded(accent, 0.2))
+        if (accent, chosen) != self._styled_for:
+            self._styled_for = (accent, chosen)
+            width = 2 * self.getViewWidget().devicePixelRatioF()
+            ring = pg.mkPen(accent if chosen else None, width=width)
+            self.setPen(ring)
+            self.setHoverPen(ring)
+            self.setHoverBrush(theme.faded(accent, 0.2))
         self.blockSignals(True)  # its signals tell only of what the mouse does
         self.setPos(x, y)
         self.blockSignals(False)

@@ -30,7 +30,10 @@ OURS = "from clinician_app.cli import main; raise SystemExit(main([]) or 1)"
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        variables = os.environ | {"UPSTROKE_DATA": folder}
+        # Both run from compiled modules, as installed programs do; the first pair compiles them.
+        cache = os.path.join(folder, "compiled")
+        variables = os.environ | {"UPSTROKE_DATA": folder, "PYTHONPYCACHEPREFIX": cache}
+        variables.pop("PYTHONDONTWRITEBYTECODE", None)
 
         def launch(turn):
             code = END_WHEN_USABLE + (BARE, OURS)[turn % 2]
