@@ -77,7 +77,7 @@ def is_paced(beats_s: Floats, width_s: float, spikes_s: Floats) -> bool:
     led = np.zeros(beats_s.size, bool)
     if NARROWEST_PACED_S < width_s < WIDEST_PACED_S:
         led |= _led(beats_s, spikes_s, VENTRICULAR_LEAD_S[0], pace * VENTRICULAR_LEAD_S[1])
-    if width_s < pace * WIDEST_CONDUCTED_S:
+    if WIDEST_SPIKE_S < width_s < pace * WIDEST_CONDUCTED_S:
         led |= _led(beats_s, spikes_s, ATRIAL_LEAD_S[0], pace * ATRIAL_LEAD_S[1])
     return bool(led.sum() >= max(LEAST_PACED_BEATS, PACED_SHARE * beats_s.size))
 

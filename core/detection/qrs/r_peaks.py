@@ -22,12 +22,13 @@ from core.reasons.signals import (
     ECG_WITHOUT_BEATS,
 )
 from core.results.quality import Quality
-from core.support.arrays import Flags, Floats, median
+from core.support.arrays import Flags, Floats, median, nearest
 
 LEAST_ECG_RATE_HZ = 50.0
 ECG_BLOCK_S = 300.0  # bounds the memory, and lets the dominant shape change with posture
 ECG_MARGIN_S = 8.0  # read on both sides of a block, so that its ends are like its middle
 SAME_PEAK_S = 0.15
+SAME_PACED_BEAT_S = 0.34  # from an atrial spike to its complex, at the most
 END_S = 0.02  # a tip closer than this to an end of the signal may lie beyond it
 FIRST_WAVE_SHARE = 0.45  # R comes before S, so the first wave is taken unless it is much smaller
 ABSENT_WAVE_SHARE = 0.2
@@ -90,12 +91,12 @@ def find_r_peaks(
     pulses_s = None
     if pulse_times_s is not None:
         pulses_s = np.unique(pulse_times_s[np.isfinite(pulse_times_s)])
+    peaks = _find(samples, rate_hz, polarity, pulses_s)
     spikes_s = find_spikes_s(samples, rate_hz)
     if spikes_s.size:
-        peaks = _find(blanked(samples, rate_hz, spikes_s), rate_hz, polarity, pulses_s)
-        if is_paced(peaks.times_s, peaks.width_s, spikes_s):
-            return replace(peaks, paced=True)
-    peaks = _find(samples, rate_hz, polarity, pulses_s)
+        behind = _find(blanked(samples, rate_hz, spikes_s), rate_hz, polarity, pulses_s)
+        if is_paced(behind.times_s, behind.width_s, spikes_s):
+            return _paced(behind, peaks.times_s, samples.size / rate_hz)
     if peaks.quality.level == "good":
         return peaks
     steps = wrapped_steps(samples, rate_hz)
@@ -107,6 +108,22 @@ def find_r_peaks(
         if bumps.quality.level in ("good", "fair"):
             return replace(bumps, polarity=polarity or 1, quality=Quality("poor", ECG_OVERFLOWS))
     return peaks
+
+
+def _paced(behind: RPeaks, unblanked_s: Floats, duration_s: float) -> RPeaks:
+    """A paced complex is slow, and lost in noise sooner than its spike. Such a beat still counts
+    for the rhythm, and is flagged so that nothing is timed from it."""
+    offsets_s = behind.times_s[nearest(behind.times_s, unblanked_s)] - unblanked_s
+    paired = np.abs(offsets_s) < SAME_PACED_BEAT_S
+    lost_s = unblanked_s[~paired] + (median(offsets_s[paired]) if paired.any() else 0)
+    lost_s = lost_s[(lost_s > END_S) & (lost_s < duration_s - END_S)]
+    lost_s = lost_s[
+        np.abs(behind.times_s[nearest(behind.times_s, lost_s)] - lost_s) > SAME_PACED_BEAT_S
+    ]
+    times_s = np.append(behind.times_s, lost_s)
+    unusual = np.append(behind.unusual, np.ones(lost_s.size, bool))
+    order = times_s.argsort()
+    return replace(behind, times_s=times_s[order], unusual=unusual[order], paced=True)
 
 
 def _find(samples: Floats, rate_hz: float, polarity: int | None, pulses_s: Floats | None) -> RPeaks:

@@ -60,20 +60,19 @@ class Bursts:
 
 def prepare(samples: Floats, rate_hz: float) -> Trace | None:
     """Filter an ECG and scale it to a range of 1. None when it is nearly all flat or missing."""
-    from scipy.ndimage import uniform_filter1d
-
     fine, fine_rate_hz, fine_start_s = decimate(samples, rate_hz, FINE_RATE_HZ)
     dead = _bridge_dead_stretches(fine, fine_rate_hz)
     if np.count_nonzero(~dead) < SHORTEST_S * fine_rate_hz:
         return None
     fine -= fine[0]
-    fine /= np.ptp(fine) or 1.0
+    fine *= 1 / (np.ptp(fine) or 1.0)
     _remove_spikes(fine, fine_rate_hz)
     coarse, coarse_hz, offset_s = decimate(fine, fine_rate_hz, COARSE_RATE_HZ)
     smooth = band_pass(coarse, coarse_hz, None, SHAPE_HIGH_HZ, order=4)
     band = band_pass(smooth, coarse_hz, QRS_LOW_HZ, None)
-    width = _odd(BURST_S * coarse_hz)
-    energy = uniform_filter1d(uniform_filter1d(band * band, width), width)
+    box = np.ones(_odd(BURST_S * coarse_hz))
+    box /= box.size
+    energy = np.convolve(np.convolve(band * band, box, "same"), box, "same")
     block = round(fine_rate_hz / coarse_hz)
     return Trace(
         fine,
@@ -83,7 +82,7 @@ def prepare(samples: Floats, rate_hz: float) -> Trace | None:
         fine_start_s + offset_s,
         smooth,
         band,
-        np.sqrt(np.abs(energy)),
+        np.sqrt(energy),
         dead[block // 2 :: block][: coarse.size],
     )
 
@@ -151,8 +150,10 @@ def rolling_median(values: Floats, count: int) -> Floats:
     """The median of the `count` (odd) values nearest to each, or of all when there are fewer."""
     if values.size <= count:
         return np.full(values.size, median(values))
-    first = np.clip(np.arange(values.size) - count // 2, 0, values.size - count)
-    return np.sort(values[first[:, None] + np.arange(count)], axis=1)[:, count // 2]
+    half = count // 2
+    windows = values[np.arange(values.size - 2 * half)[:, None] + np.arange(count)]
+    windows.sort(axis=1)
+    return windows[:, half].take(np.arange(-half, values.size - half), mode="clip")
 
 
 def _bridge_dead_stretches(fine: Floats, rate_hz: float) -> Flags:
