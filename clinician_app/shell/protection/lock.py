@@ -19,6 +19,7 @@ IDLE_PREFERENCE = "idle_lock_min"
 IDLE_CHOICES_MIN = (2, 5, 10, 15, 30, 60)
 USUAL_IDLE_MIN = 10
 IDLE_CHECK_MS = 2000
+SYSTEM_DIALOGS = ("QFileDialog", "QAbstractPrintDialog")  # which cannot be hidden and resumed
 INPUT_EVENTS = frozenset(
     (QEvent.Type.KeyPress, QEvent.Type.MouseButtonPress, QEvent.Type.Wheel, QEvent.Type.TouchBegin)
 )
@@ -127,8 +128,8 @@ class Lock(QFrame):
                 continue
             if other.windowType() in (Qt.WindowType.Popup, Qt.WindowType.ToolTip):
                 other.close()
-            elif isinstance(other, QDialog) and not isinstance(other, messages.Dialog):
-                other.reject()  # the system's own, for files and printers
+            elif isinstance(other, QDialog) and any(map(other.inherits, SYSTEM_DIALOGS)):
+                other.reject()
             else:
                 other.setProperty(messages.HELD_PROPERTY, True)
                 other.hide()
