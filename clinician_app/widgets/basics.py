@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 
 from clinician_app.widgets.wheel import guard_from_wheel
 
-GAP = 10
+LAYOUT_GAP_PX = 10
 STRETCH = None  # in `row` and `column`: the space that is left over
 Part = QWidget | QLayout | None
 Item = Part | tuple[QWidget | QLayout, int]  # a part, or a part and its share of the room
@@ -92,11 +92,11 @@ def choose(box: QComboBox, value: Any) -> None:
     box.blockSignals(False)
 
 
-def row(*items: Item, gap: int = GAP, margin: int = 0) -> QHBoxLayout:
+def row(*items: Item, gap: int = LAYOUT_GAP_PX, margin: int = 0) -> QHBoxLayout:
     return _filled(QHBoxLayout(), items, gap, margin)
 
 
-def column(*items: Item, gap: int = GAP, margin: int = 0) -> QVBoxLayout:
+def column(*items: Item, gap: int = LAYOUT_GAP_PX, margin: int = 0) -> QVBoxLayout:
     return _filled(QVBoxLayout(), items, gap, margin)
 
 

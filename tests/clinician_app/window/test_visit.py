@@ -87,6 +87,20 @@ def test_a_change_of_method_is_the_visits_and_undo_brings_moved_feet_back(desk):
     assert {entry.settings.method for entry in workspace.entries()} == {"regression"}
 
 
+def test_feet_moved_under_one_method_never_return_under_another(desk):
+    desk.measured(recording())
+    workspace = desk.workspace
+    for beat in (2, 3):
+        workspace.correct(*later_feet(workspace.analysis, [beat]))
+    workspace.change_method("minimum")
+    desk.settle()
+    desk.records.recordings.add(workspace.visit.id, recording(seed=1))
+    workspace.undo()
+    assert "no longer be undone" in desk.dialog().text.text()
+    workspace.undo()
+    assert (workspace.analysis.settings.method, workspace.analysis.corrections) == ("minimum", ())
+
+
 def test_a_measurement_that_becomes_poor_leaves_the_median_unless_it_is_kept(desk):
     desk.measured(recording(), recording(seed=1))
     workspace = desk.workspace

@@ -1,28 +1,22 @@
-"""What the screens share: the patient, the visit, the open recording and its one analysis."""
+"""The patient, the visit, the open recording and its one analysis."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from clinician_app.figures.measurements import Measurement, load_visit
-from clinician_app.history import Corrections, History, MethodChange, Past
 from clinician_app.queries import Query, open_queries
 from clinician_app.tasks import Errands, Progress, Worker
 from clinician_app.visits import last_visit, todays_visit, visits_of
 from core.analysis import Analysis, analyze
 from core.errors import InputError
-from core.inputs.corrections import Correction
 from core.inputs.settings import Settings
 from core.records import Patient, RecordingEntry, Records, TrendPoint, Visit, VisitResult
 
-UNAPPLIED_NOTES = {
-    "fit": "The pulse does not rise between those points, so no line was fitted.",
-    "add_beat": "There is a beat there already.",
-}
 SETTLE_MS = 250  # lets a run of nudges end before cardiac output is fitted again
 
 
@@ -37,7 +31,7 @@ class Outcome:
     queries: list[Query]
 
 
-class Workspace(QObject):
+class OpenVisit(QObject):
     """Every change is in the records before any signal tells of it.
 
     `filing_changed`: the patient, the visit or the list of recordings. `analysis_changed`: there
@@ -65,7 +59,6 @@ class Workspace(QObject):
         self.finisher = Worker(self)
         self._unlocked_id: int | None = None
         self._analyses: dict[int, Analysis] = {}  # the visit's, by recording; some may be outdated
-        self._history = History()
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MS)
         self._settle.timeout.connect(self.finish)
         self.worker.failed.connect(self.refused)
@@ -172,15 +165,12 @@ class Workspace(QObject):
     def adopt(self, entry: RecordingEntry, analysis: Analysis) -> None:
         """Show a stored recording that is already analysed."""
         entry = self.records.recordings.get(entry.id)
-        same_visit = self.entry is not None and self.entry.visit_id == entry.visit_id
         self.entry = entry
         self.patient = self.records.patients.get(entry.patient_id)
         self.visit = self.records.visits.get(entry.visit_id)
-        made = analysis.corrections
-        self._history.restart(made, same_visit=same_visit)
         subject = self.visit.subject(self.patient)
         if subject != analysis.subject:
-            analysis = analyze(analysis.recording, subject, analysis.settings, made)
+            analysis = analyze(analysis.recording, subject, analysis.settings, analysis.corrections)
         self._show(analysis)
         self.filing_changed.emit()
 
@@ -208,61 +198,6 @@ class Workspace(QObject):
     def unlock_visit(self) -> None:
         self._unlocked_id = self.saved_visit().id
         self.filing_changed.emit()
-
-    def change_method(self, method: str) -> None:
-        """Find the feet of the whole visit by another method, as one step of undo."""
-
-        def store(entry: RecordingEntry) -> None:
-            step = self.records.set_method(entry.visit_id, method)
-            self._history.push(MethodChange(step, entry.settings.method))
-
-        if self.analysis is not None:
-            self._reanalyze(replace(self.analysis.settings, method=method), store)
-
-    def change_settings(self, settings: Settings) -> None:
-        """Analyse the open recording anew. The method has `change_method`."""
-        if self.analysis is not None and settings.method != self.analysis.settings.method:
-            self.change_method(settings.method)
-            return
-        self._reanalyze(
-            settings, lambda entry: self.records.recordings.set_settings(entry.id, settings)
-        )
-
-    def correct(self, *corrections: Correction) -> bool:
-        """Apply these as one step of undo; False, with the reason told, if they cannot be."""
-        if self.analysis is None:
-            return False
-        when = datetime.now().astimezone().isoformat(timespec="microseconds")
-        signed = (replace(each, who=self.records.operator, when=when) for each in corrections)
-        return self.set_corrections((*self.analysis.corrections, *signed))
-
-    def set_corrections(self, corrections: Corrections) -> bool:
-        old = self.analysis
-        if old is None or corrections == old.corrections:
-            return False
-        new = analyze(old.recording, old.subject, old.settings, corrections)
-        if failed := [each for each in new.unapplied if each not in old.unapplied]:
-            self.noted.emit(UNAPPLIED_NOTES.get(failed[0].kind, "There is no pulse there to mark."))
-            return False
-        if not self._save_corrections(corrections):
-            return False
-        self._history.push(old.corrections)
-        self._show(new)
-        return True
-
-    @property
-    def can_undo(self) -> bool:
-        return self.analysis is not None and bool(self._history.earlier)
-
-    @property
-    def can_redo(self) -> bool:
-        return self.analysis is not None and bool(self._history.later)
-
-    def undo(self) -> None:
-        self._travel(self._history.earlier, self._history.later)
-
-    def redo(self) -> None:
-        self._travel(self._history.later, self._history.earlier)
 
     def finish(self) -> None:
         """Work out `outcome` now, unless that is done or under way."""
@@ -295,53 +230,6 @@ class Workspace(QObject):
         }
         self.outcome_ready.emit()
 
-    def _travel(self, source: list[Past], trail: list[Past]) -> None:
-        old = self.analysis
-        if old is None or not source:
-            return
-        past = source[-1]
-        if isinstance(past, MethodChange):
-            settings = replace(old.settings, method=past.method)
-            self._reanalyze(settings, lambda entry: self._undo_method(entry, source, trail))
-        elif self._save_corrections(past):
-            source.pop()
-            trail.append(old.corrections)
-            self._show(analyze(old.recording, old.subject, old.settings, past))
-
-    def _undo_method(self, entry: RecordingEntry, source: list[Past], trail: list[Past]) -> None:
-        change = source[-1] if source else None
-        if isinstance(change, MethodChange):  # unless a correction came in between
-            source.pop()
-            trail.append(MethodChange(self.records.undo(change.step), entry.settings.method))
-
-    def _reanalyze(self, settings: Settings, store: Callable[[RecordingEntry], object]) -> None:
-        """Find the marks first, so that `store` changes the records and the screen together."""
-        old = self.analysis
-        if old is None:
-            return
-
-        def done(_: Analysis) -> None:
-            now = self.analysis
-            if now is None or self.entry is None or now.recording is not old.recording:
-                return
-            with self.guarded():
-                store(self.entry)
-            self.entry = self.records.recordings.get(self.entry.id)
-            corrections = self.records.corrections.active(self.entry.id)
-            self._show(analyze(now.recording, now.subject, self.entry.settings, corrections))
-            self.filing_changed.emit()
-
-        self.worker.start(lambda _: analyze(old.recording, old.subject, settings), done)
-
-    def _save_corrections(self, corrections: Corrections) -> bool:
-        assert self.entry is not None
-        try:
-            self.records.corrections.save(self.entry.id, corrections)
-        except InputError as error:
-            self.refused.emit(f"The correction was not made. {error}")
-            return False
-        return True
-
     def _entries_changed(self) -> None:
         if self.entry is not None:
             self.entry = self.records.recordings.get(self.entry.id)
@@ -349,7 +237,8 @@ class Workspace(QObject):
         self.filing_changed.emit()
 
     def _subject_changed(self) -> None:
-        if (old := self.analysis) is not None and self.visit and self.patient:
+        old = self.analysis
+        if old is not None and self.visit is not None and self.patient is not None:
             subject = self.visit.subject(self.patient)
             self._show(analyze(old.recording, subject, old.settings, old.corrections))
         self.filing_changed.emit()
