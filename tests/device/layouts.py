@@ -134,3 +134,24 @@ def is_learnt(learnt, frame, rows):
     size = len(learnt.samples)
     starts = np.flatnonzero((rows[: len(rows) - size + 1] == learnt.samples[0]).all(axis=1))
     return any(np.array_equal(rows[at : at + size], learnt.samples) for at in starts)
+
+
+def through_uart(data, frame_size, frames_per_s, sent_baud, read_baud):
+    """What a UART that is set to `read_baud` makes of frames that were sent at `sent_baud`."""
+    frames = np.frombuffer(data, np.uint8).reshape(-1, frame_size, 1)
+    bits = np.unpackbits(frames, axis=2, bitorder="little")
+    bits = np.pad(
+        np.pad(bits, ((0, 0), (0, 0), (1, 0))), ((0, 0), (0, 0), (0, 1)), constant_values=1
+    )
+    idle = round(sent_baud / frames_per_s) - 10 * frame_size
+    line = np.pad(bits.reshape(len(frames), -1), ((0, 0), (idle, 0)), constant_values=1).ravel()
+    bit = sent_baud / read_baud
+    falls = np.flatnonzero(line[:-1] > line[1:]) + 1
+    starts = []
+    free_from = 0.0
+    for fall in falls[falls < line.size - 10 * bit].tolist():
+        if fall >= free_from and not line[int(fall + bit / 2)]:
+            starts.append(fall)
+            free_from = fall + 9.5 * bit
+    places = (np.array(starts)[:, None] + bit * np.arange(1.5, 9)).astype(int)
+    return np.packbits(line[places], axis=1, bitorder="little").tobytes()

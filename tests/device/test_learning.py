@@ -1,4 +1,5 @@
 import io
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -60,6 +61,21 @@ def test_rarer_layouts_are_learnt_despite_boot_text_and_lost_bytes(more, signals
 def test_bytes_without_a_frame_are_refused(data, cause):
     with pytest.raises(InputError, match=cause):
         learn_frame(data)
+
+
+@pytest.mark.parametrize(("baud", "counter"), [(500_000, {"counter": "u8"}), (250_000, {})])
+def test_a_nearly_right_baud_rate_is_not_taken_for_the_true_one(
+    baud, counter, signals, monkeypatch
+):
+    frame = {"sync": "A5 5A", "sample": "u16le", **counter}
+    data = sent(frame, signals[:300])[1]
+
+    def heard(port, *_):
+        return layouts.through_uart(data, len(data) // 300, 500, baud, port.baudrate), []
+
+    monkeypatch.setattr(listening, "_started", heard)
+    monkeypatch.setattr(listening, "COMMON_BAUDS", (115_200, 230_400, 460_800, 500_000, 250_000))
+    assert listening._best_baud(SimpleNamespace(), b"") == baud
 
 
 def test_late_arrivals_do_not_change_the_measured_rate():
