@@ -32,6 +32,10 @@ class Acquisition:
     `layout` is None until that first sample and then stays the same. Everything stays readable
     after `stop`. For the "simulated" device, `emulator` is the embedded box, made from `person`,
     `ppg` and `speed`.
+
+        with Acquisition(Connection(device="box", port="/dev/ttyUSB0")) as box:
+            time.sleep(10)
+            recording = box.recording(0, box.sample_count)
     """
 
     def __init__(

@@ -12,6 +12,7 @@ MOST_PERIODS = 3
 OWN_CONSTANT_SHARE = 0.55  # a sync is in at most every second frame of a shorter period
 MOST_MARKER_PLACES = 80  # bounds the time
 SLIP_FRAMES = 5  # that a loss can spoil
+SYNC_COVERAGE = 0.97  # of the rows; the rest may be what a board prints as it starts
 CONSTANT_SHARE = 0.995  # leaves room for a damaged byte
 LONGEST_MARKER = 10  # trailer and sync together
 MARKER_RUNS = 4
@@ -53,7 +54,7 @@ def _typical_block(data: Ints, length: int) -> tuple[Ints, Ints]:
 def unbroken_rows(data: Ints, length: int) -> Ints:
     """The longest stretch in which no byte was lost, cut into rows at an arbitrary phase.
 
-    A sync byte is in some column nearly all the time, and a loss moves it to another.
+    A sync byte is in one column nearly all the time, and a loss moves it to another.
     """
     rows = data[: data.size // length * length].reshape(-1, length)
     repeats = rows[1:] == rows[:-1]
@@ -71,9 +72,10 @@ def unbroken_rows(data: Ints, length: int) -> Ints:
     for value_spans in spans_by_value.values():
         own_longest = max(value_spans, key=len)
         longest = max(longest, own_longest, key=len)
-        covered = set().union(*value_spans)
-        # A slow signal's top byte comes and goes; only a sync is there throughout.
-        if len(covered) >= len(rows) - max(SLIP_FRAMES * len(value_spans), len(rows) // 20):
+        covered = len(set().union(*value_spans))
+        # A slow signal's top byte comes and goes, often in several columns at once.
+        in_one_column = sum(map(len, value_spans)) <= covered + SLIP_FRAMES * len(value_spans)
+        if in_one_column and covered >= SYNC_COVERAGE * len(rows) - SLIP_FRAMES * len(value_spans):
             stretches.append(own_longest)
     stretch = min(stretches, key=len, default=longest)
     return rows[stretch.start : stretch.stop]

@@ -36,11 +36,11 @@ def main():
                 held[checked] = tracemalloc.get_traced_memory()[0] / 1e6
     tracemalloc.stop()
     first_mb, last_mb = held.values()
-    print(f"Values lost or changed in {MINUTES} min: {wrong} of {6 * wanted} (bar: 0)")
-    print(f"Memory after 1 and {MINUTES} min: {first_mb:.1f} and {last_mb:.1f} MB (bar: flat)")
+    print(f"Values lost or changed in {MINUTES} min: {wrong} of {6 * wanted}")
+    print(f"Memory after 1 and {MINUTES} min: {first_mb:.1f} and {last_mb:.1f} MB")
     end = acquisition.sample_count
     read_s = min(timeit.repeat(lambda: acquisition.read(end - 10 * RATE_HZ, end), number=1))
-    print(f"Reading the last 10 s: {1000 * read_s:.2f} ms (bar: a small part of a 16 ms frame)")
+    print(f"Reading the last 10 s: {1000 * read_s:.2f} ms")
     with Acquisition():
         began_s = time.process_time()
         time.sleep(5)

@@ -30,7 +30,9 @@ def sent(frame, signals, seed=0):
 def test_a_layout_drawn_by_lot_is_learnt(seed, signals):
     frame = layouts.random_frame(np.random.default_rng(seed))
     rows, data = sent(frame, signals, seed)
-    assert is_learnt(learn_frame(data[5:]), frame, rows)
+    learnt = learn_frame(data[5:])
+    assert is_learnt(learnt, frame, rows)
+    assert len(learnt.samples) > 0.95 * len(rows)
 
 
 @pytest.mark.parametrize(
