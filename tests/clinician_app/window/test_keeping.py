@@ -69,6 +69,33 @@ def test_a_file_that_cannot_be_opened_is_restored_at_the_start(desk, qapp, choos
     desk.launch()
 
 
+def test_repair_at_the_start_keeps_what_can_be_read(desk, qapp):
+    desk.with_patient()
+    desk.quit()
+    with closing(sqlite3.connect(desk.records.path)) as connection:
+        sql = "SELECT rootpage FROM sqlite_master WHERE name = 'preferences'"
+        (page,) = connection.execute(sql).fetchone()
+        (page_bytes,) = connection.execute("PRAGMA page_size").fetchone()
+    with desk.records.path.open("r+b") as file:
+        file.seek((page - 1) * page_bytes)
+        file.write(bytes(page_bytes))
+    titles = []
+
+    def press_the_second_button():
+        if dialog := qapp.activeModalWidget():
+            titles.append(dialog.windowTitle())
+            desk.click(dialog.findChildren(QPushButton)[:2][-1])
+
+    timer = QTimer(interval=10)
+    timer.timeout.connect(press_the_second_button)
+    timer.start()
+    with open_records() as records:
+        assert records.patients.count() == 1
+    timer.stop()
+    assert titles == ["Cannot open the records", "Repaired"]
+    desk.launch()
+
+
 def test_another_clinics_protected_backup_asks_for_its_password(desk, choose_file, tmp_path):
     with Records(tmp_path / "other") as other:
         other.patients.add(Patient(name="Demo Other"))
