@@ -53,7 +53,7 @@ def prepare_signals(recording: Recording, mains_hz: float | None = None) -> Prep
             refused[role] = quality
             continue
         pulse = prepare(raw, mains_hz)
-        if role in SITES and looks_like_ecg(raw):
+        if role in SITES and not pulse.stays_high and looks_like_ecg(raw):
             refused[role] = Quality("none", ECG_ON_PULSE)
         elif raw.sensor is not None and raw.samples is not channel.samples:
             pulses[role] = _with_faults_of(pulse, prepare(channel, mains_hz), raw.sensor.lag_s)

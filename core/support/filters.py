@@ -46,14 +46,16 @@ def _one_way(sections: Floats, wave: Floats) -> Floats:
     """May write over `wave`."""
     from scipy.signal import lfilter, sosfilt
 
-    if wave.size >= 2 * PIECE_SAMPLES:
-        states = np.zeros((len(sections), 2))
-        for piece in np.array_split(wave, wave.size // PIECE_SAMPLES):
-            piece[:], states = sosfilt(sections, piece, zi=states)
+    if wave.size <= PIECE_SAMPLES:  # here, sosfilt's checks would cost more than it saves
+        for section in sections:
+            wave = lfilter(section[:3], section[3:], wave)
         return wave
-    if len(sections) == 1:  # here, sosfilt's checks would cost more than it saves
-        return lfilter(sections[0, :3], sections[0, 3:], wave)
-    return sosfilt(sections, wave)
+    if wave.size < 2 * PIECE_SAMPLES:
+        return sosfilt(sections, wave)
+    states = np.zeros((len(sections), 2))
+    for piece in np.array_split(wave, wave.size // PIECE_SAMPLES):
+        piece[:], states = sosfilt(sections, piece, zi=states)
+    return wave
 
 
 def decimate(samples: Floats, rate_hz: float, least_rate_hz: float) -> tuple[Floats, float, float]:

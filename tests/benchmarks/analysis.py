@@ -47,7 +47,7 @@ def main():
         lambda _: sleepecg.detect_heartbeats(ecg, 360),
     )
     figure = f"{ours_ms:.0f} ms against NeuroKit2's {theirs_ms:.0f} and sleepecg's {sleep_ms:.0f}"
-    report("R peaks in 30 min", figure, "no slower than NeuroKit2", ours_ms <= theirs_ms)
+    report("R peaks in 30 min", figure, "1.5 times sleepecg", ours_ms <= 1.5 * sleep_ms)
 
 
 if __name__ == "__main__":
