@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from core.inputs.recording import Channel
-from core.support.arrays import Floats, Ints, median
+from core.support.arrays import Flags, Floats, Ints, median
 from core.support.resampling import resampled
 
 LEAST_RATIO = 1.2  # of the stored rate to the true one, as for 100 Hz stored at 125
@@ -26,7 +26,8 @@ LONGEST_BLANK = 2.5  # of the true sampling intervals; a longer one is a real ga
 def at_own_rate(channel: Channel) -> Channel:
     """The channel at the rate at which its values are new; itself, if that is its rate."""
     samples = channel.samples
-    knots = _padded_knots(samples) or _held_knots(samples)
+    known = ~np.isnan(samples)
+    knots = _padded_knots(samples, known) or _held_knots(samples, known)
     if knots is None:
         return channel
     positions, values, ratio = knots
@@ -36,9 +37,8 @@ def at_own_rate(channel: Channel) -> Channel:
     )
 
 
-def _padded_knots(samples: Floats) -> tuple[Floats, Floats, float] | None:
+def _padded_knots(samples: Floats, known: Flags) -> tuple[Floats, Floats, float] | None:
     """Where the true samples lie, their values, and how many stored samples each one takes."""
-    known = ~np.isnan(samples)
     if not LEAST_VALUES < np.count_nonzero(known) < samples.size / LEAST_RATIO:
         return None
     index = np.flatnonzero(known)
@@ -50,18 +50,17 @@ def _padded_knots(samples: Floats) -> tuple[Floats, Floats, float] | None:
     return _evened(index.astype(float), ratio), samples[index], ratio
 
 
-def _held_knots(samples: Floats) -> tuple[Floats, Floats, float] | None:
+def _held_knots(samples: Floats, known: Flags) -> tuple[Floats, Floats, float] | None:
     """As `_padded_knots`. A value was sampled when it first appears."""
-    new = samples[1:] != samples[:-1]
-    if not LEAST_VALUES < np.count_nonzero(new) < samples.size / LEAST_RATIO:
+    new = (samples[1:] != samples[:-1]) & (known[1:] | known[:-1])  # a gap is one long value
+    if not LEAST_VALUES < np.count_nonzero(new) < np.count_nonzero(known) / LEAST_RATIO:
         return None
     index = np.flatnonzero(new) + 1
-    steps = np.abs(samples[index] - samples[index - 1])
-    index = index[~(np.isnan(samples[index]) & np.isnan(samples[index - 1]))]
     sizes = np.nan_to_num(np.abs(samples[index] - samples[index - 1]))
     if not sizes.any():
         return None
-    large = max(np.percentile(sizes, LARGE_STEP_PERCENTILE), LARGE_STEP_COUNTS * np.nanmin(steps))
+    count = sizes[sizes > 0].min()
+    large = max(np.percentile(sizes, LARGE_STEP_PERCENTILE), LARGE_STEP_COUNTS * count)
     ratio = _steady_ratio(index, np.flatnonzero(sizes[:-RHYTHM_VALUES] >= large))
     if ratio is None:
         return None

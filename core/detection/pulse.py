@@ -54,6 +54,10 @@ class PulseTrace:
         """Whether its steepest edges are steps, as a pressure's are, and not spikes."""
         length = min(round(EDGE_STRETCH_S * self.rate_hz), self.slope.size)
         starts = np.arange(0, self.slope.size - length + 1, length)
+        middles_s = self.start_s + (starts + length / 2) / self.rate_hz
+        starts = starts[self.alive_at(middles_s)]
+        if not starts.size:
+            return True
         starts = starts[:: 1 + starts.size // SAMPLED_EDGES]
         steepest = [start + np.abs(self.slope[start : start + length]).argmax() for start in starts]
         around = np.rint(self.rate_hz * _AROUND_EDGE_S).astype(int)
@@ -99,11 +103,9 @@ class PulseTrace:
         spans_s = self.faults[fault]
         return float(np.sum(spans_s[:, 1] - spans_s[:, 0]) / self.end_s)
 
-    def alive_at(self, time_s: float) -> bool:
-        at_s = np.array([time_s])
-        return not any(
-            overlaps(self.faults[fault], at_s, at_s)[0] for fault in (BEAT_IN_GAP, BEAT_FLAT)
-        )
+    def alive_at(self, times_s: Floats) -> Flags:
+        dead = overlaps(self.faults[BEAT_IN_GAP], times_s, times_s)
+        return ~(dead | overlaps(self.faults[BEAT_FLAT], times_s, times_s))
 
     def fault_between(self, start_s: Floats, end_s: Floats) -> Texts:
         """For each stretch of time, the fault that it touches, or an empty text."""

@@ -177,7 +177,7 @@ def _corrected_row(
     pulse = found.finders[role].pulse
     start_s = min(new_s)
     end_s = max(new_s)
-    if not found.finders[role].blocks or not pulse.alive_at(start_s):
+    if not found.finders[role].blocks or not pulse.alive_at(np.array([start_s]))[0]:
         return None  # feet put on a dead channel would give a PWV of the operator's choosing
     if len(new_s) == 2:
         baseline = row[BASELINE]

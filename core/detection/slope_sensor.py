@@ -36,10 +36,6 @@ def find_slope_sensors(pulses: Mapping[str, PulseTrace]) -> list[str]:
     return list(dict.fromkeys(sure + likely))
 
 
-def is_slope(pulse: PulseTrace) -> bool:
-    return _breadth_s(pulse) < SLOPE_BREADTH_S
-
-
 def _breadth_s(pulse: PulseTrace) -> float:
     """Infinite for a wave that is plainly no slope."""
     if pulse.stays_high:

@@ -249,6 +249,19 @@ def test_piezo_sensors_are_recognised_and_timed(age, sign):
     assert analysis.contour.systolic_mmhg is None
 
 
+@pytest.mark.parametrize(
+    "change", [slope, lambda x, _: np.repeat(x[::2], 2)], ids=["piezo", "held"]
+)
+def test_repairs_work_on_sites_in_turn(change):
+    whole = simulate(PERSON, rate_hz=RATE_HZ)
+    sites = ("carotid", "radial", "femoral", "pedal")
+    parts = [edited(only(whole, "ecg", site), site, change) for site in sites]
+    analysis = analyze(join_in_turn(parts), SUBJECT)
+    assert len(analysis.signals.notes) == 1 + len(sites)
+    assert len(analysis.joins_s) == len(sites) - 1
+    assert analysis.segments["aortic"].pwv_m_s == pytest.approx(7, abs=0.07)
+
+
 def test_one_piezo_beside_a_tonometer_is_timed_but_wants_a_profile():
     mixed = edited(trio(), "carotid", slope)
     assert aortic(mixed).pwv_m_s == pytest.approx(7, abs=0.1)
