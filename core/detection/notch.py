@@ -4,6 +4,7 @@ import numpy as np
 
 from core.detection.gated import groups, shifts, side_by_side
 from core.support.arrays import Floats, median, robust_sd
+from core.support.averaging import average_beats
 from core.support.filters import band_pass, decimate
 
 LEAST_NOTCH_RATE_HZ = 50.0
@@ -20,7 +21,7 @@ NOTCH_S = 0.08  # it is over within this on either side, unlike the curve of a s
 LEAST_SHARPNESS = 0.5  # of the bend must be gone by then
 LEAST_REBOUND = 0.02  # of the pulse's height; a notch that a wave follows may be a broad one
 LEAST_BEND = 0.004  # of the pulse's height
-LEAST_BEND_SDS = 4.0  # of the noise in the median beat's bend
+LEAST_BEND_SDS = 4.0  # of the noise in the average beat's bend
 LEAST_RISE_SDS = 2.0  # beats that agree less on their rise are not pulses
 ALIGN_S = 0.06
 NOTCH_SHIFT_S = 0.04
@@ -32,8 +33,8 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
 
     The notch is the sharpest upward bend on the falling limb, near the ejection time that the
     heart rate predicts. That is the lowest point of a deep notch, and is still there when the
-    notch is only a shoulder. It is found on the median of up to 32 beats; each beat's own slope
-    is then aligned with the median's. A smooth decay has no notch, and nor has a noisy beat.
+    notch is only a shoulder. It is found on the average of up to 32 beats; each beat's own slope
+    is then aligned with the average's. A smooth decay has no notch, and nor has a noisy beat.
     """
     notch_s = np.full(foot_s.size, np.nan)
     if rate_hz < LEAST_NOTCH_RATE_HZ or samples.size < rate_hz * NOTCH_SEARCH_S:
@@ -49,7 +50,7 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
             continue
         intervals_s = np.diff(foot_s[group]) / np.diff(group)
         interval_s = abs(float(median(intervals_s))) if group.size > 1 else USUAL_INTERVAL_S
-        typical = _middle_mean(whole)
+        typical = average_beats(whole)
         place = _notch(typical, whole, rate, interval_s)
         if place is not None:
             half = round(ALIGN_S * rate)
@@ -58,12 +59,6 @@ def find_notches(samples: Floats, rate_hz: float, foot_s: Floats) -> Floats:
             shift = shifts(slopes, typical, part, reach, LEAST_NOTCH_CORRELATION, rate)
             notch_s[group] = start_s + (origins + place + shift) / rate
     return notch_s
-
-
-def _middle_mean(rows: Floats) -> Floats:
-    """As proof against artefacts as the median, and smoother."""
-    trim = (len(rows) + 1) // 4
-    return np.sort(rows, axis=0)[trim : len(rows) - trim].mean(axis=0)
 
 
 def _notch(typical: Floats, slopes: Floats, rate_hz: float, interval_s: float) -> float | None:
