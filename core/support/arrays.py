@@ -27,7 +27,8 @@ def median(values: Floats) -> Any:
     middle = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
     if ordered.ndim == 1:
         return np.nan if math.isnan(ordered[-1]) else middle  # NaN sorts last
-    return np.where(np.isnan(ordered[-1]), np.nan, middle)
+    middle[np.isnan(ordered[-1])] = np.nan
+    return middle
 
 
 def robust_sd(values: Floats) -> float:
@@ -47,4 +48,4 @@ def with_neighbours(rows: Floats, columns: Ints) -> Floats:
 
 def rounded(value: float | None, digits: int) -> float | None:
     """A plain float for JSON, or None for what is absent or not finite."""
-    return None if value is None or not np.isfinite(value) else round(float(value), digits)
+    return None if value is None or not math.isfinite(value) else round(float(value), digits)
