@@ -19,7 +19,7 @@ from core.velocity.transit import usual_transits_ms
 
 SHORTEST_TRANSIT_MS = 10.0
 COPY_WITHIN_MS = 3.0  # a converter that takes its inputs in turn parts two copies a little
-COPY_CORRELATION = 0.995  # of the average beats' slopes; two arteries reach about 0.98
+COPY_CORRELATION = 0.995  # of the average beats' slopes, which differ from artery to artery
 COPY_TIMES_S = np.arange(-0.1, 0.6, 0.012)  # from the foot
 FILTERED_FORM_FACTOR = 0.15  # the narrowest arterial pressure has about 0.23
 UNLIKE_FORM_FACTORS = 0.25
