@@ -4,10 +4,12 @@ Links and datasets that lead to other files are never followed.
 """
 
 import math
+import mmap
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +30,8 @@ from core.formats.limits import check_samples
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 MATLAB_PREAMBLE_BYTES = 512
+HEAP_SIGNATURE = b"GCOL\x01\0\0\0"
+HEAP_ENTRY = struct.Struct("<H6xQ")  # a number and a size. The heap's head is laid out alike
 DAMAGED_HDF5 = "It is a damaged HDF5 or MATLAB v7.3 file. Copy it again."
 
 
@@ -71,8 +75,27 @@ def open_hdf5(path: Path) -> Iterator[Hdf5File]:
     import h5py
 
     # From a stream, HDF5 takes no lock, which a share or the recorder itself might refuse.
-    with path.open("rb") as stream, decoding_with("h5py", DAMAGED_HDF5), h5py.File(stream) as root:
-        yield Hdf5File(root)
+    with path.open("rb") as stream, decoding_with("h5py", DAMAGED_HDF5):
+        _check_heaps(stream)
+        with h5py.File(stream) as root:
+            yield Hdf5File(root)
+
+
+def _check_heaps(stream: BinaryIO) -> None:
+    """Text lies in heaps. On one whose entry has no size, HDF5 loops for ever, past cancelling."""
+    with mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        start = content.find(HEAP_SIGNATURE)
+        while start >= 0:
+            end = start + HEAP_ENTRY.unpack_from(content, start)[1]
+            at = start + HEAP_ENTRY.size
+            while at + HEAP_ENTRY.size <= end:
+                number, size = HEAP_ENTRY.unpack_from(content, at)
+                if number:  # entry 0 is the free space, whose size includes its head
+                    size = HEAP_ENTRY.size + 8 * math.ceil(size / 8)
+                if not 0 < size <= end - at:
+                    raise InputError(DAMAGED_HDF5)
+                at += size
+            start = content.find(HEAP_SIGNATURE, at)
 
 
 def is_group(node: Any) -> bool:

@@ -183,6 +183,12 @@ def test_hdf5_never_reads_another_file_nor_too_much(tmp_path):
         refused(tmp_path / "a.h5", words)
 
 
+def test_hdf5_with_a_heap_that_its_library_would_never_leave(tmp_path):
+    content = opensignals_h5(tmp_path).read_bytes()
+    entry = content.index(b"GCOL") + 16
+    refused(save(tmp_path, content[:entry] + bytes(16) + content[entry + 16 :], "a.h5"), "damaged")
+
+
 def test_matlab_level_4_with_units(tmp_path):
     variables = {**VARIABLES["labelled matrix"], "units": ["mV", "mmHg", "V"]}
     assert_clean(read_recording(matlab(tmp_path, variables, format="4")))
