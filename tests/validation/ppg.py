@@ -1,13 +1,11 @@
-"""PPG windows on real recordings: `python -m tests.validation.ppg DATA_FOLDER`.
+"""PPG windows on real recordings.
 
-The folder holds `mimic` and `aarhus-ev1000`. Prints the tables of docs/ppg.md. Good beats and
+The folder holds `mimic` and `aarhus-ev1000`. Good beats and
 their extremes are found here from the whole raw PPG, without R peaks or any of the product's
 detectors, so a beat that the product misses counts against it.
 """
 
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from scipy.signal import find_peaks
@@ -220,7 +218,3 @@ def main(folder):
         ],
         [row for name in AARHUS for row in trend_rows(name, recordings[name])],
     )
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
