@@ -105,7 +105,7 @@ def window_rows(name, recording):
     for number, delay_s in enumerate(ADDED_DELAYS_S):
         lag = round(delay_s * rate_hz)
         samples = (-1) ** number * np.r_[np.full(lag, ppg[0]), ppg]
-        late = analyze_ppg(replace(timing, recording=changed(recording, samples)))
+        late = analyze_ppg(replace(timing, signals=changed(recording, samples)))
         recovered += abs(late.transit_ms - result.transit_ms - 1000 * delay_s) < 20
         delayed.append((late.kept_share, held(late.windows_s - lag / rate_hz, onset_s, peak_s)))
     kept, holding = np.transpose(delayed)
