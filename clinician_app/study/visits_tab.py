@@ -51,6 +51,9 @@ def visit_rows(records: Records, study: Study, data: StudyData) -> list[VisitRow
     by_visit: dict[int | None, list[StudyRecording]] = {}
     for recording in data.recordings:
         by_visit.setdefault(recording.visit_id, []).append(recording)
+    places = {label: place for place, label in enumerate(study.visit_labels)}
+    visits = records.studies.visits(study.id)
+    visits.sort(key=lambda visit: (visit.participant_id, places.get(visit.label, 0)))
     return [
         VisitRow(
             participants[visit.participant_id],
@@ -58,7 +61,7 @@ def visit_rows(records: Records, study: Study, data: StudyData) -> list[VisitRow
             by_visit.get(visit.visit_id, []),
             len(records.studies.readings(visit.visit_id)),
         )
-        for visit in records.studies.visits(study.id)
+        for visit in visits
     ]
 
 

@@ -203,12 +203,15 @@ def _agreement_rows(result: Agreement, quantity: Quantity) -> list[tuple[str, st
 def _artery_section(artery: ArteryGrade) -> Section:
     title = "ARTERY 2010 grade"
     if artery.grade is not None:
-        title += f": {artery.grade}" if artery.complete else f": {artery.grade} so far"
+        title += f": {artery.grade}" if artery.complete else ": not yet"
     rows = [
         (f"People {quota.name}", str(quota.people), str(quota.needed)) for quota in artery.quotas
     ]
     counting = f"A person counts with {artery.readings_each} readings from each instrument."
-    notes = [artery.reason or "", counting, artery_source()]
+    standing = artery.reason or ""
+    if artery.grade is not None and not artery.complete:
+        standing += f" That is “{artery.grade}”."
+    notes = [standing, counting, artery_source()]
     return Section(title, ("", "So far", "Needed"), rows, notes)
 
 

@@ -37,8 +37,8 @@ CONFOUNDED = Reason(
 NO_OTHER_INSTRUMENT = Reason("no_reference", "No readings of another instrument were entered.")
 NO_DAYS_OR_OPERATORS = Reason(
     "too_few_people",
-    "Parting the variance needs {least} or more people with repeated readings who were also "
-    "measured on another day or by another operator.",
+    "Parting the variance needs {least} or more people who were measured twice at one visit, and "
+    "again on another day or by another operator.",
 )
 TOO_FEW_DAYS = Reason("too_few_people", "Fewer than {least} people were measured on two days.")
 TOO_FEW_OPERATORS = Reason(
@@ -56,4 +56,8 @@ QUOTAS_NOT_MET = Reason(
     "quotas_not_met", "The quotas are not met yet, so the grade is only what the readings suggest."
 )
 NO_OTHER_METHODS = Reason("no_recordings", "Comparing foot methods needs recordings.")
+PATHS_DIFFER = Reason(
+    "paths_differ",
+    "This person's aortic path ranges from {shortest_cm:g} to {longest_cm:g} cm. Check it.",
+)
 SIMULATED_STUDY = Reason("simulated", "A simulated study says nothing of this clinic.")

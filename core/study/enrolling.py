@@ -17,7 +17,16 @@ from core.inputs.corrections import Correction, without_feet
 from core.inputs.recording import Recording
 from core.inputs.settings import Settings
 from core.inputs.subject import Subject, overridden
-from core.records import CuffReading, Participant, Patient, Records, Study, Summary, Visit
+from core.records import (
+    CuffReading,
+    Participant,
+    Patient,
+    RecordingEntry,
+    Records,
+    Study,
+    Summary,
+    Visit,
+)
 from core.study.folder import enrolment_of, read_folder
 from core.study.recordings import Enrolment
 from core.support.parallel import map_in_order
@@ -162,8 +171,9 @@ class _Register:
         """False for a recording that the participant has already."""
         recordings = self._records.recordings
         label = label_in(self._study, arrival.enrolment.visit)
-        if self._has(arrival):
-            return False
+        copy = self._copy_of(arrival)
+        if copy is not None:
+            return self._take_back(copy, label, arrival)
         with self._records.together():
             participant = self._participant(arrival)
             entry = recordings.add(
@@ -177,17 +187,42 @@ class _Register:
             recordings.keep_summary(entry.id, arrival.summary, *inputs)
         return True
 
-    def _has(self, arrival: Arrival) -> bool:
+    def _copy_of(self, arrival: Arrival) -> RecordingEntry | None:
         own = self._participants.get(arrival.enrolment.participant.casefold())
         patient_id = None if own is None else own.patient_id
         copies = self._records.recordings.find_copy(arrival.recording, patient_id)
+        for copy in copies:
+            if copy.patient_id == patient_id:
+                return copy
         holders = {copy.patient_id for copy in copies}
-        if patient_id in holders:
-            return True
         for other in self._participants.values():
             if other.patient_id in holders:
                 raise InputError(f"It has the same signals as a recording of {other.code}.")
-        return False
+        return None
+
+    def _take_back(self, copy: RecordingEntry, label: str, arrival: Arrival) -> bool:
+        """Include the copy's visit if it was taken out. Its entries are never written over."""
+        participant = self._participant(arrival)
+        if not self._fits(copy.visit_id, participant, label, arrival):
+            raise InputError(
+                "It is there already, with other entries or under another visit. Correct them in "
+                "the window, or delete the recording there and import again."
+            )
+        visit_ids = self._visit_ids.setdefault((participant.id, label), [])
+        if copy.visit_id in visit_ids:
+            return False
+        self._records.studies.include_visit(participant.id, copy.visit_id, label)
+        visit_ids.append(copy.visit_id)
+        return True
+
+    def _fits(self, visit_id: int, participant: Participant, label: str, arrival: Arrival) -> bool:
+        """Whether a stored visit has the label, the day and the entries that the arrival brings."""
+        stored = self._records.visits.get(visit_id)
+        wanted = self._visit_for(participant, label, arrival)
+        patient = self._records.patients.get(participant.patient_id)
+        same_day = arrival.enrolment.day in (None, stored.day)
+        same_entries = stored.subject(patient) == replace(wanted, day=stored.day).subject(patient)
+        return same_day and same_entries and stored.label == label
 
     def _participant(self, arrival: Arrival) -> Participant:
         code = arrival.enrolment.participant
@@ -210,14 +245,11 @@ class _Register:
 
     def _visit_id(self, participant: Participant, label: str, arrival: Arrival) -> int:
         """Recordings with other entries, as when each operator tapes the path, get their own."""
-        wanted = self._visit_for(participant, label, arrival)
         visit_ids = self._visit_ids.setdefault((participant.id, label), [])
         for visit_id in visit_ids:
-            stored = self._records.visits.get(visit_id)
-            day = arrival.enrolment.day or stored.day
-            if replace(wanted, id=visit_id, day=day, operator=stored.operator) == stored:
+            if self._fits(visit_id, participant, label, arrival):
                 return visit_id
-        visit = self._records.visits.add(wanted)
+        visit = self._records.visits.add(self._visit_for(participant, label, arrival))
         self._records.studies.include_visit(participant.id, visit.id, label)
         visit_ids.append(visit.id)
         return visit.id

@@ -29,11 +29,13 @@ def import_readings(records: Records, study: Study, path: Path, quantity: Quanti
         raise InputError(f"{path.name} needs a column 'device', which names the instrument.")
     codes = {each.id: each.code.casefold() for each in records.studies.participants(study.id)}
     visit_ids: dict[str, dict[str, int]] = {}
+    devices: dict[str, str] = {}  # as the study first spelt each
     held: Counter[tuple[int, str, float]] = Counter()
     for visit in records.studies.visits(study.id):
         labels = visit_ids.setdefault(codes[visit.participant_id], {})
         visit_id = labels.setdefault(visit.label.casefold(), visit.visit_id)
         for reading in records.studies.readings(visit.visit_id):
+            devices.setdefault(reading.device.casefold(), reading.device)
             if reading.quantity == quantity.column:
                 held[visit_id, reading.device.casefold(), reading.value] += 1
     intake = Intake(notes=table.notes)
@@ -48,7 +50,8 @@ def import_readings(records: Records, study: Study, path: Path, quantity: Quanti
                     held[key] -= 1
                     intake.already_there += 1
                 else:
-                    enter_reading(records, visit_id, value.device, quantity, value.value)
+                    device = devices.get(value.device.casefold(), value.device)
+                    enter_reading(records, visit_id, device, quantity, value.value)
                     intake.added += 1
             except InputError as error:
                 intake.refusals.append(f"{value.participant}, {value.value:g}: {error}")

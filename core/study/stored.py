@@ -8,6 +8,7 @@ from typing import Any
 from core.analysis import analyze
 from core.clinical import CONVENTIONS
 from core.errors import InputError
+from core.reasons.study import PATHS_DIFFER
 from core.records import DamagedError, Participant, Records, Study, StudyVisit, VisitResult
 from core.study.data import StudyData
 from core.study.recordings import Enrolment, MethodSds, StudyRecording, method_sds
@@ -15,6 +16,7 @@ from core.study.statistics.values import StudyValue
 from core.support.parallel import map_in_order
 from core.support.progress import as_part, checkpoint
 
+TAPING_SHARE = 0.1  # two operators' tapes differ by less
 # By recording: the results that it had, and its methods' SDs then.
 KnownSds = dict[int, tuple[object, MethodSds]]
 
@@ -51,7 +53,7 @@ def stored_study(records: Records, study: Study) -> StudyData:
         convention=CONVENTIONS[study.convention],
         simulated=study.simulated,
         visits=study.visit_labels,
-        recordings=tuple(recordings),
+        recordings=_with_path_doubts(recordings),
         entered={column: tuple(values) for column, values in entered.items()},
         notes=tuple(notes),
     )
@@ -122,6 +124,23 @@ def _recordings(
             recording_id=entry.id,
             visit_id=visit.visit_id,
         )
+
+
+def _with_path_doubts(recordings: list[StudyRecording]) -> tuple[StudyRecording, ...]:
+    """A mistyped path is graded good, so it shows only against the person's others."""
+    paths_cm: dict[str, list[float]] = {}
+    for each in recordings:
+        if "aortic" in each.counting:
+            own_cm = paths_cm.setdefault(each.enrolment.participant, [])
+            own_cm.append(each.subject.paths_cm["aortic"])
+    checked = []
+    for each in recordings:
+        own_cm = paths_cm.get(each.enrolment.participant, [1.0])
+        if "aortic" in each.counting and max(own_cm) > (1 + TAPING_SHARE) * min(own_cm):
+            doubt = PATHS_DIFFER.filled(shortest_cm=min(own_cm), longest_cm=max(own_cm))
+            each = replace(each, doubt=doubt)
+        checked.append(each)
+    return tuple(checked)
 
 
 def _counting(result: VisitResult, recording_id: int) -> frozenset[str]:

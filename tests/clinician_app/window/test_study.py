@@ -13,7 +13,9 @@ from clinician_app.study.window import StudyWindow
 from core.clinical.change import RepeatVariation, variation_in
 from core.records import Study
 from core.study import findings
+from core.study.data import AORTIC_PWV
 from core.study.enrolling import import_folder
+from core.study.readings import enter_reading
 from core.support.progress import reporting_to
 from device.simulator import SimulatedPerson, simulate
 from tests.core.study.folders import write_folder
@@ -92,6 +94,21 @@ def test_a_file_under_two_codes_or_an_unknown_visit_is_refused(desk, folder, tmp
     assert "must be before or later, not 'After'" in told
 
 
+def test_a_mistyped_path_is_doubted_and_a_mended_table_is_not_ignored(desk, folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    table = (copy / "subjects.csv").read_text()
+    (copy / "subjects.csv").write_text(table.replace(",76,50", ",76,65", 1))
+    window = with_study(desk)
+    imported(desk, window, copy)
+    assert "ranges from 50 to 65 cm" in window.visits.rows[0].cells()[-1]
+    desk.click_row(window.visits.table, 3)
+    desk.answer("Take out…")
+    desk.answer("Take out")
+    told = imported(desk, settled(desk, window), folder)
+    assert told.startswith("Added 1 recording.")
+    assert "Demo 0-0.edf: It is there already, with other entries" in told
+
+
 def test_a_cancelled_import_keeps_whole_files_and_can_go_on(desk, folder):
     study = desk.records.studies.add(Study(name="Demo"))
 
@@ -130,6 +147,7 @@ def test_readings_come_from_a_table_and_never_twice(desk, folder, tmp_path, choo
     import_folder(desk.records, desk.records.studies.add(Study(name="Demo")), folder)
     rows = [f"S{n},before,Demo cuff,{6 + 0.8 * n}" for n in (0, 1, 2, 3, 4, 5, 9)]
     choose_file(tmp_path / "r.csv").write_text("\n".join(["subject,visit,device,value", *rows]))
+    enter_reading(desk.records, 2, "DEMO CUFF", AORTIC_PWV, 7)
     window = opened(desk)
     for title in ("Added 6 readings", "Added 0 readings"):
         desk.answer("Import readings…")
@@ -139,6 +157,7 @@ def test_readings_come_from_a_table_and_never_twice(desk, folder, tmp_path, choo
         assert "S9, 13.2: The study has no visit" in top_dialog(desk).text.text()
         desk.answer("OK")
         settled(desk, window)
+    assert window.data.devices(AORTIC_PWV) == ["Upstroke", "DEMO CUFF"]
     assert sections(desk, window, "Agreement")[0].rows[0][0] == "Bias, m/s"
 
 
