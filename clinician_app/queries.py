@@ -9,10 +9,8 @@ from dataclasses import dataclass
 from clinician_app.naming import visit_name
 from core.clinical import CONVENTIONS, TAPES
 from core.records import CuffReading, Records, Visit
+from core.records.model import disagreeing_readings
 
-# Guidelines ask for another reading at 10 mmHg; a first reading is often that much high.
-SYSTOLIC_SPREAD_MMHG = 20
-DIASTOLIC_SPREAD_MMHG = 12
 # Lying down slows the heart by about 10 bpm.
 CUFF_PULSE_OFF_BPM = 15
 CUFF_PULSE_OFF_SHARE = 0.2
@@ -56,17 +54,10 @@ def open_queries(
     return [query for query in queries if query.key not in visit.confirmed]
 
 
-def cuff_readings_disagree(visit: Visit) -> bool:
-    """False once the operator has confirmed them."""
-    return any(query.key not in visit.confirmed for query in cuff_queries(visit.cuff))
-
-
 def cuff_queries(cuff: Sequence[CuffReading], ecg_bpm: float | None = None) -> list[Query]:
     queries = []
-    systolic = [reading.sbp_mmhg for reading in cuff]
-    diastolic = [reading.dbp_mmhg for reading in cuff]
-    if _spread(systolic) > SYSTOLIC_SPREAD_MMHG or _spread(diastolic) > DIASTOLIC_SPREAD_MMHG:
-        listed = ", ".join(f"{each.sbp_mmhg:g}/{each.dbp_mmhg:g}" for each in cuff)
+    listed = disagreeing_readings(cuff)
+    if listed is not None:
         fact = f"The cuff readings disagree: {listed} mmHg."
         queries.append(Query(f"cuff {listed}", "cuff", fact, "Check them, or take another."))
     if ecg_bpm is None:

@@ -8,7 +8,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from core.detection.automatic import Automatic, detect
+from core.detection.automatic import Automatic, detect, prepare_beats
+from core.detection.heartbeats import Heartbeats
+from core.detection.preparation import Prepared
 from core.detection.pulse import overlaps
 from core.detection.replay import Corrected, replay
 from core.detection.rhythm import judge_rhythm
@@ -30,9 +32,18 @@ if TYPE_CHECKING:
     from core.central import CentralPressure
     from core.ppg import PpgResult
 
-# A recording never changes, so its automatic marks are kept while it lives and a correction
-# costs only the replay.
-_detected: WeakKeyDictionary[Recording, tuple[tuple[Any, ...], Automatic]] = WeakKeyDictionary()
+
+@dataclass(frozen=True, eq=False)
+class _KeptMarks:
+    beats_key: tuple[Any, ...]  # the settings that the signals and beats depend on
+    beats: tuple[Prepared, Heartbeats]
+    method: str
+    found: Automatic
+
+
+# A recording never changes, so its automatic marks are kept while it lives: a correction costs
+# only the replay, and another foot method only the feet.
+_detected: WeakKeyDictionary[Recording, _KeptMarks] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,12 +162,17 @@ def analyze(
 
 
 def _automatic(recording: Recording, settings: Settings) -> Automatic:
-    key = (settings.method, settings.mains_hz, settings.ecg_polarity)
+    beats_key = (settings.mains_hz, settings.ecg_polarity)
     kept = _detected.get(recording)
-    if kept is None or kept[0] != key:
-        kept = (key, detect(recording, settings))
-        _detected[recording] = kept
-    return kept[1]
+    if kept is not None and kept.beats_key == beats_key:
+        if kept.method == settings.method:
+            return kept.found
+        beats = kept.beats
+    else:
+        beats = prepare_beats(recording, settings)
+    found = detect(*beats, settings.method)
+    _detected[recording] = _KeptMarks(beats_key, beats, settings.method, found)
+    return found
 
 
 def _beats(found: Automatic, corrected: Corrected) -> Beats:

@@ -1,7 +1,16 @@
 """A body with each region's estimated mean pressure beside it."""
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontMetrics,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+)
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from clinician_app import theme
@@ -123,7 +132,8 @@ class RegionDiagram(QWidget):
         box = self.label_box(key)
         dot = self._dot(key)
         marked = self._is_marked(key)
-        ink = QColor(look.accent if marked else look.muted if self._values else look.disabled)
+        plain = look.muted if self._values else look.disabled
+        ink = QColor(look.accent if marked else plain)
         edge = QPointF(box.left() if key in REGION_PLACES[1] else box.right(), box.center().y())
         painter.setPen(QPen(ink, 1.6) if marked else QPen(theme.faded(look.muted, 0.45), 1))
         painter.drawLine(edge, dot)
@@ -145,8 +155,9 @@ class RegionDiagram(QWidget):
         style = theme.font(15), look.text
         if key in HEAD_REGIONS and self._values:
             value = f"assumed {value}"
-            style = theme.font(12), look.muted
-            style[0].setItalic(True)
+            italic = QFont(theme.font(12))
+            italic.setItalic(True)
+            style = italic, look.muted
         elif self._values:
             value = f"≈ {value}"
         text = box.adjusted(7, 4, -7, -2)

@@ -88,10 +88,12 @@ def analyze_file(path: Path, options: argparse.Namespace, subject: Subject) -> A
     if not options.channel or _roles(recording) == _roles(read_recording(path)):
         settings = flags.settings_from(options, saved.settings)
         kept = saved.corrections
-        if settings.method == saved.settings.method or without_feet(kept) == kept:
+        same_feet = settings.method == saved.settings.method and options.profile is None
+        if same_feet or without_feet(kept) == kept:
             return analyze(recording, subject, settings, kept)
         analysis = analyze(recording, subject, settings, without_feet(kept))
-        return _warned(analysis, "The file's moved feet are not in use: --method changed.")
+        flag = "--method changed" if options.profile is None else "--profile moves the signals"
+        return _warned(analysis, f"The file's moved feet are not in use: {flag}.")
     # With other roles, the corrections and the polarity would land on other signals.
     settings = flags.settings_from(options, replace(saved.settings, ecg_polarity=None))
     analysis = analyze(recording, subject, settings)
@@ -149,7 +151,14 @@ def _read_site(path: Path, options: argparse.Namespace, site: str) -> Recording:
     """A profile's sensor stays with the input that it describes, whichever site that served."""
     channels = dict(options.channel)
     if flags.ANY_SITE in channels:
-        channels[site] = channels.pop(flags.ANY_SITE)
+        # One sensor served every site, so the profile's entry for the first holds for all.
+        first = options.sites[0]
+        channels[first] = channels.pop(flags.ANY_SITE)
+        alone = with_site(_read(path, options, channels), first)
+        moved = [
+            replace(each, role=site) if each.role == first else each for each in alone.channels
+        ]
+        return replace(alone, channels=tuple(moved))
     return with_site(_read(path, options, channels), site)
 
 

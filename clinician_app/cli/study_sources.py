@@ -18,6 +18,7 @@ from core.study import stored
 from core.study.data import OWN_DEVICE, Quantity, StudyData
 from core.study.folder import enrolment_of, read_folder
 from core.study.recordings import StudyRecording, method_sds, study_recording
+from core.study.statistics.values import numbered_visits
 from core.support.parallel import map_in_order
 from core.support.words import counted
 
@@ -106,14 +107,32 @@ def _from_folder(options: argparse.Namespace, with_methods: bool) -> tuple[Study
     notes = list(table.notes)
     if failures:
         notes.append(f"{counted(failures, 'file')} could not be used.")
+    copies = len(recordings) - len({each.samples_checksum for each in recordings})
+    if copies:
+        notes.append(
+            f"Copies of other files, which pass for perfect repeats: {counted(copies, 'file')}. "
+            "Remove them."
+        )
     data = StudyData(
         name=options.source.resolve().name,
         method=method,
-        visits=table.in_order("visit") or table.in_order("day"),
-        recordings=tuple(recordings),
+        visits=table.in_order("visit"),
+        recordings=_labelled(recordings),
         notes=tuple(notes),
     )
     return data.with_simulated_apart(), failures
+
+
+def _labelled(recordings: list[StudyRecording]) -> tuple[StudyRecording, ...]:
+    """Where the table names no visit, each of a person's days is one."""
+    unnamed = [each.enrolment for each in recordings if not each.enrolment.visit]
+    labels = numbered_visits((each.participant, each.day) for each in unnamed if each.day)
+    labelled = []
+    for each in recordings:
+        enrolment = each.enrolment
+        visit = enrolment.visit or labels.get((enrolment.participant, enrolment.day), "")
+        labelled.append(replace(each, enrolment=replace(enrolment, visit=visit)))
+    return tuple(labelled)
 
 
 def _summed_up(

@@ -8,11 +8,10 @@ from clinician_app.figures.cardiac import physician_notes
 from clinician_app.figures.central import central_notes
 from clinician_app.figures.measurements import Measurement, Pooled, pool
 from clinician_app.figures.values import Value
-from clinician_app.queries import cuff_readings_disagree
 from clinician_app.wording import sentence
 from core.cardiac import CardiacOutput
 from core.cardiac.doubts import alarm_for
-from core.inputs.settings import Settings
+from core.inputs.settings import output_kind
 from core.reasons import for_reader
 from core.reasons.clinical import CUFF_READINGS_DISAGREE
 from core.records import Visit
@@ -48,13 +47,12 @@ def visit_output(measurements: Sequence[Measurement], visit: Visit | None) -> Po
 
 
 def _kind(output: CardiacOutput) -> tuple[bool, bool]:
-    """Lower is better. A PPG is far weaker than a pressure pulse, and the usual fit comes first."""
-    return output.from_ppg, output.decay_fit != Settings().decay_fit
+    return output_kind(output.from_ppg, output.decay_fit)
 
 
 def _unless_cuff_in_doubt(pooled: Pooled, visit: Visit | None, from_cuff: bool) -> Pooled:
     """A pulse that was scaled to the mean of a slip gives a wrong number that looks right."""
-    if from_cuff and visit is not None and cuff_readings_disagree(visit):
+    if from_cuff and visit is not None and visit.cuff_in_doubt:
         return Pooled((), (), CUFF_READINGS_DISAGREE)
     return pooled
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from clinician_app.figures.measurements import Measurement, Pooled, pool
 from clinician_app.figures.values import Value
-from clinician_app.queries import cuff_readings_disagree
 from clinician_app.wording import ABSENT, number, sentence
 from core import clinical
 from core.clinical import indices
@@ -111,7 +110,7 @@ def headline(
     aortic = visit_velocity("aortic", measurements, result)
     subject = measurements[0].analysis.subject
     visit = result.visit if result else visit
-    cuff_in_doubt = visit is not None and cuff_readings_disagree(visit)
+    cuff_in_doubt = visit is not None and visit.cuff_in_doubt
     placing = place(
         aortic.pwv_m_s, subject, reference, methods=aortic.methods, cuff_in_doubt=cuff_in_doubt
     )

@@ -42,7 +42,7 @@ class Draft(Following):
         self._model: Estimate | None = None
         self.fitter = Worker(self)
         self.fitter.failed.connect(self._refuse_model)
-        self._busy = BusyBar(self.fitter, "Fitting the circulation model…")
+        self._busy = BusyBar(self.fitter, "Fitting…")
         self._busy.cancel.clicked.connect(self._drop_model)
         self.kind = choice("Document", DOCUMENT_KINDS, "What is shown, printed and saved")
         self.kind.activated.connect(lambda: self.refresh())

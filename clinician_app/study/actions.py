@@ -176,7 +176,7 @@ class StudyActions:
 
     def _tell_intake(self, noun: str, intake: enrolling.Intake) -> None:
         self._changed()
-        lines = [*intake.notes]
+        lines = list(intake.notes[:MOST_REFUSALS_SHOWN])
         if intake.already_there:
             lines.append(f"Already there: {counted(intake.already_there, noun)}.")
         if intake.refusals:

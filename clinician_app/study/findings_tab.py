@@ -84,8 +84,8 @@ def _grid(section: Section) -> QGridLayout:
     grid.setVerticalSpacing(5)
     for line, cells in enumerate([section.headers, *section.rows]):
         for place, text in enumerate(cells):
-            faint = section.headers[place] == "95% CI"
-            cell = label(text, "caption" if line == 0 else "muted" if faint else "")
+            kind = "muted" if section.headers[place] == "95% CI" else ""
+            cell = label(text, kind if line else "caption")
             side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
             grid.addWidget(cell, line, place, side)
     return grid

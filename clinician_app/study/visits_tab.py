@@ -12,6 +12,7 @@ from core.records import Participant, Records, Study, StudyVisit
 from core.results.catalogue import PWV
 from core.study.data import AORTIC_PWV, StudyData
 from core.study.recordings import StudyRecording
+from core.study.stored import labelled_visits
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def visit_rows(records: Records, study: Study, data: StudyData) -> list[VisitRow
     for recording in data.recordings:
         by_visit.setdefault(recording.visit_id, []).append(recording)
     places = {label: place for place, label in enumerate(study.visit_labels)}
-    visits = records.studies.visits(study.id)
+    visits = labelled_visits(records, study)
     visits.sort(key=lambda visit: (visit.participant_id, places.get(visit.label, 0)))
     return [
         VisitRow(

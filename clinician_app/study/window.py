@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget, QTabWidget
 
 from clinician_app.study import contents
@@ -34,6 +34,7 @@ from core.study.data import StudyData
 from core.study.stored import KnownSds, stored_study, with_methods
 
 STUDY_WINDOW_SIZE = QSize(1240, 690)
+RELOAD_AFTER_MS = 400  # lets a run of corrections end first
 WHAT_A_STUDY_IS = (
     "A study measures how well this clinic's PWV repeats, how it agrees with another instrument, "
     "and how it differs between groups or visits.\n\nStart one with New study, or press Try it "
@@ -61,6 +62,7 @@ class StudyWindow(QDialog):
         self._workspace = workspace
         self._go = go
         self._known_sds: KnownSds = {}
+        self._outdated = QTimer(self, singleShot=True, interval=RELOAD_AFTER_MS)
         self.study: Study | None = None
         self.data: StudyData | None = None
         self.loader = Worker(self)
@@ -81,6 +83,7 @@ class StudyWindow(QDialog):
 
     def reload(self, study: Study | None = None) -> None:
         """Show this study, or else the one in view, as the records have it now."""
+        self._outdated.stop()
         records = self._workspace.records
         studies = records.studies.all()
         wanted = study or self.study
@@ -165,6 +168,16 @@ class StudyWindow(QDialog):
         visits.doubts.clicked.connect(self._review_doubts)
         self.doubt_bar.finished.connect(self.bring_up)
         actions.worker.busy_changed.connect(self._enable)
+        self._outdated.timeout.connect(self.reload)
+        self._workspace.filing_changed.connect(self._forget_figures)
+        self._workspace.analysis_changed.connect(self._forget_figures)
+
+    def _forget_figures(self) -> None:
+        """A correction, a move or a restore in the main window may have changed any of them."""
+        if self.isVisible():
+            self.loader.cancel()
+            self._show_data(None)
+            self._outdated.start()
 
     def _choose_study(self) -> None:
         with self._workspace.guarded():

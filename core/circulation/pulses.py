@@ -10,11 +10,15 @@ from collections.abc import Callable
 import numpy as np
 
 from core.cardiac import Pressures, cuff_calibration
+from core.cardiac.wave.sites import opening_wave
+from core.cardiac.wave.spans import Unmeasurable
 from core.circulation.readings import HEART_RATE_LIMITS_BPM
 from core.circulation.result import Flag
 from core.circulation.series import LEAST_MODEL_BEATS, Series, digest
 from core.errors import InputError
 from core.inputs.recording import Channel
+from core.reasons import code_of
+from core.reasons.cardiac import AC_COUPLED
 from core.results.quality import Quality
 from core.results.timing import Site, Timing
 from core.support.arrays import Floats
@@ -123,7 +127,7 @@ def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...
     cuff = cuff_calibration(timing)
     for role, channel in channels:
         site = timing.sites[role]
-        if site.used.sum() < LEAST_MODEL_BEATS:
+        if site.used.sum() < LEAST_MODEL_BEATS or _misshapen(timing, role):
             continue
         extremes = _extremes(channel, site, timing.beats.times_s)
         flags = _if_poor(role, site.quality)
@@ -133,6 +137,15 @@ def _best_pressures(timing: Timing) -> tuple[Floats, str | None, tuple[Flag, ...
         if cuff is not None and _enough(scaled := _plausible(_scaled(extremes, cuff))):
             return scaled, f"the {role} pulse scaled to the cuff", (SCALED, *flags)
     return np.full((timing.beats.times_s.size, 3), np.nan), None, ()
+
+
+def _misshapen(timing: Timing, role: str) -> bool:
+    """Whether the sensor kept the pulse's timing but not its shape."""
+    try:
+        opening_wave(timing, role)
+    except Unmeasurable as refusal:
+        return code_of(refusal.args[0]) == AC_COUPLED.code
+    return timing.sites[role].clipped
 
 
 def _extremes(channel: Channel, site: Site, beats_s: Floats) -> Floats:

@@ -11,7 +11,7 @@ from core.detection.feet import Feet, FootFinder, find_feet
 from core.detection.heart_marks import find_heart_marks
 from core.detection.heartbeats import Heartbeats, find_heartbeats
 from core.detection.parts import find_joins_s, recorded_spans_s
-from core.detection.preparation import prepare_signals
+from core.detection.preparation import Prepared, prepare_signals
 from core.detection.pulse import PulseTrace
 from core.detection.regression import FOOT
 from core.inputs.recording import Recording
@@ -52,12 +52,16 @@ class Automatic:
     added: dict[float, tuple[dict[str, Feet], dict[str, float]]] = field(default_factory=dict)
 
 
-def detect(recording: Recording, settings: Settings) -> Automatic:
-    """Prepare the signals, find the beats, and then each beat's marks."""
+def prepare_beats(recording: Recording, settings: Settings) -> tuple[Prepared, Heartbeats]:
+    """The signals and the beats, which are the same for every foot method."""
     prepared = prepare_signals(recording, settings.mains_hz)
+    return prepared, find_heartbeats(prepared, settings.ecg_polarity)
+
+
+def detect(prepared: Prepared, beats: Heartbeats, method: str) -> Automatic:
+    """Find each beat's marks."""
     signals = prepared.signals
-    beats = find_heartbeats(prepared, settings.ecg_polarity)
-    feet, finders = _all_feet(prepared.pulses, beats, settings.method)
+    feet, finders = _all_feet(prepared.pulses, beats, method)
     if not beats.from_ecg:
         shift_s = _to_first_foot_s(beats.times_s, feet)
         beats = replace(beats, times_s=beats.times_s + shift_s)

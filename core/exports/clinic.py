@@ -38,6 +38,7 @@ _LEADING_VISIT_COLUMNS = (
     "estimated_cardiac_output_l_min",
     *CHOICE_COLUMNS,
     *FREE_TEXT_COLUMNS,
+    "cardiac_output_from_ppg",
 )
 # The visit's medians of the catalogue's other main results.
 _MEDIAN_COLUMNS = tuple(
@@ -132,7 +133,7 @@ def _visits(records: Records, selection: Selection) -> list[tuple[Visit, Row]]:
 
 
 def _who(patient: Patient, visit: Visit, first: Visit, anonymised: bool) -> Row:
-    age = patient.age_on(visit.day)
+    age = visit.subject(patient).age_years
     return {
         "patient": patient.id,
         "visit": visit.id,
@@ -170,6 +171,7 @@ def _operators(visit: Visit, entries: Sequence[RecordingEntry]) -> str:
 def _visit_row(records: Records, visit: Visit) -> Row:
     result = records.visit_result(visit.id)
     subject = records.visits.subject(visit.id)
+    cuff_class = pressure_class(subject.sbp_mmhg, subject.dbp_mmhg)
     convention = visit.distances.convention if visit.distances.taped("aortic") else None
     row: Row = {
         "operator": _operators(visit, records.recordings.of_visit(visit.id)),
@@ -178,11 +180,12 @@ def _visit_row(records: Records, visit: Visit) -> Row:
         "weight_kg": visit.weight_kg,
         "sbp": rounded(subject.sbp_mmhg, 1),
         "dbp": rounded(subject.dbp_mmhg, 1),
-        "pressure_class": pressure_class(subject.sbp_mmhg, subject.dbp_mmhg),
+        "pressure_class": None if visit.cuff_in_doubt else cuff_class,
         "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
         "irregular_rhythm": any(segment.irregular for segment in result.segments.values()),
         "aortic_convention": convention,
         "estimated_cardiac_output_l_min": rounded(result.cardiac_output_l_min, 3),
+        "cardiac_output_from_ppg": result.output_from_ppg,
     }
     for column in _MEDIAN_COLUMNS:
         row[column.name] = rounded(result.values.get(column.name), column.result.json_digits or 0)

@@ -29,6 +29,7 @@ STUDY_COLUMNS = (
     "counts",
     *(f"{segment}_{field}" for segment in SEGMENTS for field in ("quality", "counts")),
     "cardiac_output_from_ppg",
+    "cardiac_output_counts",
     *(column.name for column in catalogue.columns()),
 )
 
@@ -86,6 +87,7 @@ def _row(recording: StudyRecording) -> dict[str, object]:
         "dbp": subject.dbp_mmhg,
         "counts": not recording.left_out,
         "cardiac_output_from_ppg": recording.output_from_ppg,
+        "cardiac_output_counts": recording.usual_output and not recording.left_out,
         **recording.values,
     }
     for segment, level in recording.grades.items():

@@ -10,7 +10,7 @@ from core.results import catalogue
 
 Keys = tuple[str, ...]  # where a value lies in the JSON of an analysis
 LEADING_COLUMNS = ("file", "error", "simulated", "duration_s")
-TRAILING_COLUMNS = ("corrections", "method", "version", "warnings")
+RECORDING_COLUMNS = ("corrections", "method", "version", "warnings")
 # The words and flags that follow a group's numbers, by the group's key: column, then field.
 SUMMARY_REMARKS = {
     "": {"irregular_rhythm": "irregular_rhythm"},
@@ -18,11 +18,14 @@ SUMMARY_REMARKS = {
     "cardiac_output": {
         "compliance_source": "compliance_source",
         "cardiac_output_reason": "reason",
-        "cardiac_output_from_ppg": "from_ppg",
-        "cardiac_output_alarm_code": "alarm_code",
     },
     "ppg": {"spo2_calibrated": "spo2_calibrated"},
     "central": {"central_site": "site", "central_reason": "reason", "central_warning": "warning"},
+}
+# Released columns keep their places, so later groups and these follow `RECORDING_COLUMNS`.
+ADDED_COLUMNS: dict[str, Keys] = {
+    "cardiac_output_from_ppg": ("cardiac_output", "from_ppg"),
+    "cardiac_output_alarm_code": ("cardiac_output", "alarm_code"),
 }
 
 
@@ -35,7 +38,9 @@ def _columns() -> dict[str, Keys]:
                     found[prefix + (result.column or result.name)] = (*keys, result.name)
             for column, field in SUMMARY_REMARKS.get(group.key, {}).items():
                 found[prefix + column] = (*keys, field)
-    return found | {name: (name,) for name in TRAILING_COLUMNS}
+        if group is catalogue.PPG:
+            found |= {name: (name,) for name in RECORDING_COLUMNS}
+    return found | ADDED_COLUMNS
 
 
 SUMMARY_COLUMNS = _columns()

@@ -56,6 +56,7 @@ def join_in_turn(parts: Sequence[Recording]) -> Recording:
         simulated=any(part.simulated for part in parts),
         started_at=parts[0].started_at,
         notes=(*notes, "The sites were recorded in turn; the pauses are not to scale."),
+        ppg_windows_only=any(part.ppg_windows_only for part in parts),
         rate_in_doubt=any(part.rate_in_doubt for part in parts),
     )
 

@@ -63,6 +63,11 @@ class Settings:
             object.__setattr__(self, "spo2_curve", _checked_curve(tuple(self.spo2_curve)))
 
 
+def output_kind(from_ppg: bool, decay_fit: str) -> tuple[bool, bool]:
+    """Cardiac outputs are pooled only with their kind. Lower is better, and a PPG is the worst."""
+    return from_ppg, decay_fit != DECAY_FITS[0]
+
+
 def without_references(methods: Iterable[str]) -> list[str]:
     """Those of the foot methods to which the published reference values do not apply."""
     return [method for method in methods if method not in REFERENCE_METHODS]

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from core.detection.overflow import unwrapped
 from core.errors import InputError
 from core.inputs.recording import OPTICAL_ROLES, Channel
 from core.ppg.stream import WindowStream
@@ -75,7 +74,6 @@ def _gate_all(
     stream: WindowStream, channels: dict[str, Channel], beats_s: Floats
 ) -> tuple[GatedBeat, ...]:
     """Feed the stream a minute at a time; a channel that ends early goes on as a gap."""
-    waves = {role: unwrapped(c.samples, c.rate_hz) for role, c in channels.items()}
     beats: list[GatedBeat] = []
     end_s = max(channel.duration_s for channel in channels.values())
     for start_s in np.arange(0, end_s, CHUNK_S):
@@ -84,7 +82,7 @@ def _gate_all(
         for role, channel in channels.items():
             first = round(start_s * channel.rate_hz)
             stop = round(min(start_s + CHUNK_S, end_s) * channel.rate_hz)
-            held = waves[role][first:stop]
+            held = channel.samples[first:stop]
             chunks[role] = np.concatenate([held, np.full(stop - first - held.size, np.nan)])
         beats += stream.push(chunks)
     beats += stream.finish()

@@ -18,14 +18,15 @@ from core.support.arrays import Floats, nearest, runs
 def with_windows_only(recording: Recording, windows: PpgWindows) -> Recording:
     """The recording with NaN between the optical channels' windows. Other channels stay whole.
 
-    The windows of beats that gave no values go too, since without its neighbours a distorted pulse
-    could not be told from a good one. Raises InputError when that would leave nothing.
+    The windows are those that were measured, with any sensor undone, since scraps could not be
+    filtered again. Those of beats that gave no values go too, since a distorted pulse could not be
+    told without its neighbours. Raises InputError when that would leave nothing.
     """
-    spans_s = [beat.window_s for beat in windows.beats if beat.window_s and beat.reason is None]
-    if not spans_s or not windows.from_ecg:
+    kept = [beat for beat in windows.beats if beat.window_s and beat.reason is None]
+    if not kept or not windows.from_ecg:
         raise InputError("There are no ECG-gated PPG windows to keep.")
     channels = tuple(
-        _within(channel, spans_s) if channel.role in windows.rates_hz else channel
+        _of_windows(channel, kept, windows) if channel.role in windows.rates_hz else channel
         for channel in recording.channels
     )
     return replace(recording, channels=channels, ppg_windows_only=True)
@@ -68,15 +69,20 @@ def _pairs(beats_s: Floats, steepest_s: Floats) -> list[tuple[int, int]]:
     return [(int(beat), int(windows[beat])) for beat in np.flatnonzero(paired)]
 
 
-def _within(channel: Channel, spans_s: list[tuple[float, float]]) -> Channel:
-    kept = np.full_like(channel.samples, np.nan)
-    last_stop = -1
-    for start_s, end_s in spans_s:
-        # Windows that touched would read as one.
-        start = max(sample_at(start_s, channel.rate_hz), last_stop + 1)
-        last_stop = sample_at(end_s, channel.rate_hz)
-        kept[start:last_stop] = channel.samples[start:last_stop]
-    return replace(channel, samples=kept)
+def _of_windows(channel: Channel, kept: list[GatedBeat], windows: PpgWindows) -> Channel:
+    role = channel.role or ""
+    rate_hz = windows.rates_hz[role]
+    samples = np.full(windows.sample_counts[role], np.nan, channel.samples.dtype)
+    stop = -1
+    for beat in kept:
+        assert beat.window_s is not None
+        start = sample_at(beat.window_s[0], rate_hz)
+        room = samples[start : start + beat.samples[role].size]
+        room[:] = beat.samples[role][: room.size]
+        if start == stop:  # windows that touched would read as one
+            room[:1] = np.nan
+        stop = start + room.size
+    return replace(channel, samples=samples, rate_hz=rate_hz, sensor=None)
 
 
 def _cut(channel: Channel, start_s: float, end_s: float) -> Floats:

@@ -4,7 +4,7 @@ An `id` of 0 means "not saved yet". Implausible entries raise `core.clinical.Fie
 `field` names the attribute at fault.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from statistics import fmean
@@ -21,6 +21,9 @@ from core.records.texts import check_choice, one_line, several_lines
 SMOKING = ("never", "former", "current")
 POSTURES = ("supine", "sitting", "standing")
 SIDES = ("right", "left")
+# Guidelines ask for another reading at 10 mmHg; a first reading is often that much high.
+SYSTOLIC_SPREAD_MMHG = 20
+DIASTOLIC_SPREAD_MMHG = 12
 LONGEST_NOTES = 4000
 LONGEST_CONCLUSION = 1000  # what the report's first page has room for
 HEART_RATE_LIMITS = ("Heart rate", 20, 250, "bpm")
@@ -86,6 +89,18 @@ class CuffReading:
             raise FieldError(str(error), "dbp_mmhg") from None
 
 
+def disagreeing_readings(cuff: Sequence[CuffReading]) -> str | None:
+    """The readings as text, if they lie further apart than one person's do."""
+    systolic = [reading.sbp_mmhg for reading in cuff] or [0]
+    diastolic = [reading.dbp_mmhg for reading in cuff] or [0]
+    if (
+        max(systolic) - min(systolic) <= SYSTOLIC_SPREAD_MMHG
+        and max(diastolic) - min(diastolic) <= DIASTOLIC_SPREAD_MMHG
+    ):
+        return None
+    return ", ".join(f"{each.sbp_mmhg:g}/{each.dbp_mmhg:g}" for each in cuff)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Visit:
     """One attendance; a `label` tells those of one day apart.
@@ -135,6 +150,12 @@ class Visit:
         }
         for attribute, value in tidied.items():
             object.__setattr__(self, attribute, value)
+
+    @property
+    def cuff_in_doubt(self) -> bool:
+        """Whether its cuff readings disagree, and the operator has not confirmed them."""
+        listed = disagreeing_readings(self.cuff)
+        return listed is not None and f"cuff {listed}" not in self.confirmed
 
     def subject(self, patient: Patient) -> Subject:
         """What `analyze` needs: the age on the day, and the mean of the cuff readings."""

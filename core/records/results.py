@@ -7,6 +7,7 @@ from statistics import median
 from core.clinical import Change, Consensus, compare_visits, consensus
 from core.clinical.change import RepeatVariation
 from core.inputs.recording import SEGMENTS
+from core.inputs.settings import output_kind
 from core.reasons import Reason
 from core.reasons.median import (
     LEFT_OUT_OF_MEDIAN,
@@ -37,6 +38,10 @@ class Measurement:
     def in_median(self) -> bool:
         return self.why_out is None
 
+    @property
+    def output_kind(self) -> tuple[bool, bool]:
+        return output_kind(self.summary.output_from_ppg, self.entry.settings.decay_fit)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SegmentResult:
@@ -59,6 +64,7 @@ class VisitResult:
     `measurements` has every recording of the visit. `values` has the median of each result in the
     catalogue over `recording_ids`: those in the median, or, if all are poor, the poor ones, which
     still give a heart rate. A segment's values come from its own `recording_ids`.
+    `sources` has the recordings that each of `values` rests on.
     """
 
     visit: Visit
@@ -72,10 +78,6 @@ class VisitResult:
     output_from_ppg: bool = False
     values: Mapping[str, float | None] = field(default_factory=dict)
     sources: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
-
-    def ids_behind(self, column: str) -> tuple[int, ...]:
-        """The recordings that one of `values` rests on."""
-        return self.sources.get(column, ())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,8 +100,10 @@ def visit_result(visit: Visit, method: str | None, recordings: Recordings) -> Vi
     eligible = [each for each in measurements if each.why_out in (None, TOO_POOR_FOR_MEDIAN)]
     used = [each for each in eligible if each.in_median] or eligible
     by_segment = {name: _usable_for(name, eligible) for name in SEGMENTS}
-    for_output = _usable_for_output(used)
-    sources = _sources(used, by_segment, for_output)
+    # A pulse that was scaled to the mean of a slip gives a wrong number that looks right.
+    scaled = [] if visit.cuff_in_doubt else used
+    for_output = _usable_for_output(scaled)
+    sources = _sources(used, by_segment, scaled, for_output)
     return VisitResult(
         visit=visit,
         recording_ids=_ids(used),
@@ -171,17 +175,16 @@ def _usable_for(name: str, eligible: Sequence[Measurement]) -> list[Measurement]
 
 
 def _usable_for_output(used: Sequence[Measurement]) -> list[Measurement]:
-    """A cardiac output from the PPG is rougher, and is never pooled with one from a pressure."""
+    """Only estimates of one kind are pooled: those of the best kind that the visit has."""
     measured = [each for each in used if each.summary.cardiac_output_l_min is not None]
-    from_pressure = [each for each in used if not each.summary.output_from_ppg]
-    if any(not each.summary.output_from_ppg for each in measured):
-        return from_pressure
-    return [each for each in used if each.summary.output_from_ppg] or from_pressure
+    best = min((each.output_kind for each in measured or used), default=None)
+    return [each for each in used if each.output_kind == best]
 
 
 def _sources(
     used: Sequence[Measurement],
     by_segment: Mapping[str, Sequence[Measurement]],
+    scaled: Sequence[Measurement],
     for_output: Sequence[Measurement],
 ) -> dict[str, list[Measurement]]:
     """For each of the catalogue's columns, the measurements that give it."""
@@ -192,6 +195,8 @@ def _sources(
             candidates = by_segment[column.keys[1]]
         elif column.keys[0] == catalogue.CARDIAC_OUTPUT.key:
             candidates = for_output
+        elif column.keys[0] in (catalogue.CONTOUR.key, catalogue.CENTRAL.key):
+            candidates = scaled
         sources[column.name] = [
             each for each in candidates if each.summary.values.get(column.name) is not None
         ]

@@ -31,6 +31,8 @@ class Quantity:
     @property
     def own_table_headers(self) -> dict[str, str]:
         """Where a study's own table has this quantity, as `read_study_table` takes it."""
+        if self.result in CARDIAC_OUTPUT.results:
+            return {"quantity": self.column, "counts": "cardiac_output_counts"}
         if not self.segment:
             return {"quantity": self.column, "counts": "counts"}
         headers = {"quantity": self.column, "counts": f"{self.segment}_counts"}
@@ -86,7 +88,7 @@ class StudyData:
         ]
         found += self.entered.get(quantity.column, ())
         order = {visit: index for index, visit in enumerate(self.visits)}
-        found.sort(key=lambda value: order.get(value.visit, len(order)))
+        found.sort(key=lambda value: order.get(value.visit, len(order) + _number_in(value.visit)))
         return [value for value in found if device in (None, value.device)]
 
     def with_simulated_apart(self) -> "StudyData":
@@ -97,7 +99,9 @@ class StudyData:
         if count == len(self.recordings):
             return replace(self, simulated=True)
         recordings = tuple(
-            replace(each, left_out=True, doubt=None) if each.simulated else each
+            replace(each, left_out=True, counting=frozenset(), doubt=None)
+            if each.simulated
+            else each
             for each in self.recordings
         )
         note = f"Left out as simulated: {counted(count, 'recording')}."
@@ -107,11 +111,17 @@ class StudyData:
         return list(dict.fromkeys(value.device for value in self.values(quantity)))
 
 
+def _number_in(visit: str) -> int:
+    """Of a label such as "visit 2"; 0 for any other."""
+    last = visit.rpartition(" ")[2]
+    return int(last) if last.isdecimal() else 0
+
+
 def _counts(recording: StudyRecording, quantity: Quantity) -> bool:
     if recording.left_out or recording.values.get(quantity.column) is None:
         return False
     if quantity.result in CARDIAC_OUTPUT.results:
-        return not recording.output_from_ppg  # never pooled with that from a pressure pulse
+        return recording.usual_output
     return not quantity.segment or quantity.segment in recording.counting
 
 

@@ -48,11 +48,15 @@ def enrolment_of(table: SubjectTable, file: Path, recording: Recording) -> Enrol
         day = _date(labels["day"])
     return Enrolment(
         participant=labels["participant"],
-        visit=labels.get("visit") or labels.get("day", ""),
+        visit=labels.get("visit") or _day_number(labels.get("day", "")),
         group=labels.get("group", ""),
         operator=labels.get("operator", ""),
         day=day,
     )
+
+
+def _day_number(text: str) -> str:
+    return f"day {text}" if text.isdigit() else ""
 
 
 def _date(text: str) -> date | None:

@@ -8,6 +8,7 @@ from core.formats.entries.study_table import read_study_table
 from core.records import InstrumentReading, Records, Study
 from core.study.data import OWN_DEVICE, Quantity
 from core.study.enrolling import Intake, label_in
+from core.study.stored import labelled_visits
 
 
 def enter_reading(
@@ -31,13 +32,14 @@ def import_readings(records: Records, study: Study, path: Path, quantity: Quanti
     visit_ids: dict[str, dict[str, int]] = {}
     devices: dict[str, str] = {}  # as the study first spelt each
     held: Counter[tuple[int, str, float]] = Counter()
-    for visit in records.studies.visits(study.id):
+    for visit in labelled_visits(records, study):
         labels = visit_ids.setdefault(codes[visit.participant_id], {})
         visit_id = labels.setdefault(visit.label.casefold(), visit.visit_id)
         for reading in records.studies.readings(visit.visit_id):
             devices.setdefault(reading.device.casefold(), reading.device)
             if reading.quantity == quantity.column:
                 held[visit_id, reading.device.casefold(), reading.value] += 1
+    covered: dict[tuple[int, str], str] = {}
     intake = Intake(notes=table.notes)
     with records.together():
         for value in table.values:
@@ -46,6 +48,7 @@ def import_readings(records: Records, study: Study, path: Path, quantity: Quanti
                     study, visit_ids.get(value.participant.casefold()), value.visit
                 )
                 key = visit_id, value.device.casefold(), value.value
+                covered[key[:2]] = f"{value.participant} {value.visit}".strip()
                 if held[key]:
                     held[key] -= 1
                     intake.already_there += 1
@@ -55,6 +58,12 @@ def import_readings(records: Records, study: Study, path: Path, quantity: Quanti
                     intake.added += 1
             except InputError as error:
                 intake.refusals.append(f"{value.participant}, {value.value:g}: {error}")
+    for (visit_id, device, other), count in held.items():
+        if count and (visit_id, device) in covered:
+            intake.notes += (
+                f"{covered[visit_id, device]} also holds {other:g}, which this table lacks. If it "
+                "was mistyped, remove it under Other instrument.",
+            )
     return intake
 
 

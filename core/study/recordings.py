@@ -7,8 +7,9 @@ from datetime import date
 from core.analysis import Analysis, analyze
 from core.inputs.corrections import without_feet
 from core.inputs.recording import SEGMENTS, SITES
-from core.inputs.settings import METHODS
+from core.inputs.settings import METHODS, output_kind
 from core.inputs.subject import Subject
+from core.records import codec
 from core.results import catalogue
 from core.results.quality import Level
 
@@ -43,7 +44,9 @@ class StudyRecording:
     simulated: bool = False
     left_out: bool = False
     output_from_ppg: bool = False
+    usual_output: bool = True  # from a pressure pulse by the default fit; no other is pooled
     doubt: str | None = None
+    samples_checksum: int | None = None  # tells a copy outside the records
     recording_id: int | None = None
     visit_id: int | None = None
     method_sds: MethodSds = field(default_factory=dict)
@@ -52,6 +55,7 @@ class StudyRecording:
 def study_recording(analysis: Analysis, enrolment: Enrolment) -> StudyRecording:
     """Of an analysis outside the records. A segment graded poor does not count."""
     grades = {name: segment.quality.level for name, segment in analysis.segments.items()}
+    output = analysis.cardiac_output
     return StudyRecording(
         enrolment=enrolment,
         subject=analysis.subject,
@@ -59,7 +63,9 @@ def study_recording(analysis: Analysis, enrolment: Enrolment) -> StudyRecording:
         grades=grades,
         counting=frozenset(name for name, level in grades.items() if level in ("good", "fair")),
         simulated=analysis.recording.simulated,
-        output_from_ppg=analysis.cardiac_output.from_ppg,
+        samples_checksum=codec.checksum(analysis.recording),
+        output_from_ppg=output.from_ppg,
+        usual_output=not any(output_kind(output.from_ppg, output.decay_fit)),
     )
 
 

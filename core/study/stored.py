@@ -1,7 +1,7 @@
 """A study in the clinic's records, as data for its statistics."""
 
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +10,10 @@ from core.clinical import CONVENTIONS
 from core.errors import InputError
 from core.reasons.study import PATHS_DIFFER
 from core.records import DamagedError, Participant, Records, Study, StudyVisit, VisitResult
+from core.results import catalogue
 from core.study.data import StudyData
 from core.study.recordings import Enrolment, MethodSds, StudyRecording, method_sds
-from core.study.statistics.values import StudyValue
+from core.study.statistics.values import StudyValue, numbered_visits
 from core.support.parallel import map_in_order
 from core.support.progress import as_part, checkpoint
 
@@ -33,7 +34,7 @@ def study_named(records: Records, name: str) -> Study:
 def stored_study(records: Records, study: Study) -> StudyData:
     """From the stored summaries. One that is outdated is made anew, which takes time."""
     participants = {each.id: each for each in records.studies.participants(study.id)}
-    visits = records.studies.visits(study.id)
+    visits = labelled_visits(records, study)
     recordings: list[StudyRecording] = []
     entered: dict[str, list[StudyValue]] = {}
     notes = []
@@ -58,6 +59,22 @@ def stored_study(records: Records, study: Study) -> StudyData:
         notes=tuple(notes),
     )
     return data.with_simulated_apart()
+
+
+def labelled_visits(records: Records, study: Study) -> list[StudyVisit]:
+    """A visit without a label is its participant's "visit 1", "visit 2" and so on."""
+    visits = records.studies.visits(study.id)
+    occasions = {}
+    for visit in visits:
+        if not visit.label:
+            with suppress(DamagedError):
+                stored = records.visits.get(visit.visit_id)
+                occasions[visit.id] = (visit.participant_id, stored.day, stored.label)
+    labels = numbered_visits(occasions.values())
+    return [
+        replace(visit, label=labels[occasions[visit.id]]) if visit.id in occasions else visit
+        for visit in visits
+    ]
 
 
 def with_methods(records: Records, data: StudyData, known: KnownSds | None = None) -> StudyData:
@@ -98,6 +115,8 @@ def _recordings(
 ) -> Iterator[StudyRecording]:
     result = records.visit_result(visit.visit_id)
     subject = records.visits.subject(visit.visit_id)
+    if result.visit.cuff_in_doubt:
+        subject = replace(subject, sbp_mmhg=None, dbp_mmhg=None)
     for measurement in result.measurements:
         entry = measurement.entry
         summary = measurement.summary
@@ -108,18 +127,19 @@ def _recordings(
         yield StudyRecording(
             enrolment=Enrolment(
                 participant=participant.code,
-                visit=visit.label or str(result.visit.day),
+                visit=visit.label,
                 group=participant.group,
                 operator=entry.operator,
                 day=None if undated else result.visit.day,
             ),
             subject=subject,
-            values=summary.values,
+            values=_without_cuff(summary.values) if result.visit.cuff_in_doubt else summary.values,
             grades={name: segment.quality for name, segment in summary.segments.items()},
             counting=_counting(result, entry.id),
             simulated=entry.simulated,
             left_out=not entry.counts,
             output_from_ppg=summary.output_from_ppg,
+            usual_output=not any(measurement.output_kind),
             doubt=aortic.reason if in_doubt else None,
             recording_id=entry.id,
             visit_id=visit.visit_id,
@@ -143,6 +163,13 @@ def _with_path_doubts(recordings: list[StudyRecording]) -> tuple[StudyRecording,
     return tuple(checked)
 
 
+def _without_cuff(values: Mapping[str, float | None]) -> dict[str, float | None]:
+    """Cuff readings that disagree are a slip, and so is all that they scale."""
+    groups = (catalogue.CARDIAC_OUTPUT.key, catalogue.CONTOUR.key, catalogue.CENTRAL.key)
+    scaled = [column.name for column in catalogue.columns() if column.keys[0] in groups]
+    return {**values, **dict.fromkeys(scaled)}
+
+
 def _counting(result: VisitResult, recording_id: int) -> frozenset[str]:
     segments = result.segments.items()
     return frozenset(name for name, segment in segments if recording_id in segment.recording_ids)
@@ -155,7 +182,7 @@ def _entered(
         value = StudyValue(
             participant=participant.code,
             value=reading.value,
-            visit=visit.label or str(records.visits.get(visit.visit_id).day),
+            visit=visit.label,
             device=reading.device,
             group=participant.group,
         )

@@ -12,6 +12,7 @@ from scipy.signal import find_peaks
 
 from core import analyze
 from core.detection.overflow import unwrapped
+from core.detection.preparation import prepare_signals
 from core.inputs.recording import Channel, Recording
 from core.inputs.settings import Settings
 from core.ppg import TimedCuff, WindowStream, analyze_ppg, measure_windows
@@ -105,7 +106,9 @@ def window_rows(name, recording):
     for number, delay_s in enumerate(ADDED_DELAYS_S):
         lag = round(delay_s * rate_hz)
         samples = (-1) ** number * np.r_[np.full(lag, ppg[0]), ppg]
-        late = analyze_ppg(replace(timing, signals=changed(recording, samples)))
+        late = analyze_ppg(
+            replace(timing, signals=prepare_signals(changed(recording, samples)).signals)
+        )
         recovered += abs(late.transit_ms - result.transit_ms - 1000 * delay_s) < 20
         delayed.append((late.kept_share, held(late.windows_s - lag / rate_hz, onset_s, peak_s)))
     kept, holding = np.transpose(delayed)

@@ -1,8 +1,9 @@
 """A study's readings as a table: a row for each, with its subject and value."""
 
 import math
+import re
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from core.formats.reader import reading
 from core.formats.source import quoted
 from core.formats.table.cells import number
 from core.formats.table.layout import Row
-from core.study.statistics.values import StudyValue, cuff_mean_mmhg
+from core.study.statistics.values import StudyValue, cuff_mean_mmhg, numbered_visits
 from core.support.words import counted
 
 # The words that place a reading in a study, here and in a folder's subjects table.
@@ -118,7 +119,21 @@ def _table(rows: list[Row], header_row: int, columns: dict[str, FieldColumn]) ->
             f"Left out for a missing subject, value or device: {counted(len(incomplete), 'row')}, "
             f"first row {incomplete[0]}."
         )
+    if "day" in columns and "visit" not in columns:
+        values = _with_numbered_visits(values)
     return StudyTable(tuple(values), tuple(notes), simulated)
+
+
+def _with_numbered_visits(values: list[StudyValue]) -> list[StudyValue]:
+    """Days that are not year first or plain numbers are taken in the table's order."""
+    days = [value.visit for value in values]
+    places = {day: days.index(day) for day in set(days)}
+    if all(re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d*", day) for day in places):
+        places = {
+            day: place for place, day in enumerate(sorted(places, key=lambda day: (len(day), day)))
+        }
+    labels = numbered_visits((value.participant, places[value.visit]) for value in values)
+    return [replace(each, visit=labels[each.participant, places[each.visit]]) for each in values]
 
 
 def _value(

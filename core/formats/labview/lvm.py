@@ -25,7 +25,6 @@ from core.support.arrays import Floats
 from core.support.words import counted
 
 LVM_SIGNATURE = "LabVIEW Measurement"
-END_OF_HEADER = "***End_of_Header***"
 X_VALUE = "X_Value"
 UNSET_INTERVALS = (0, 1)  # what LabVIEW writes for samples that came without timing
 # The lines that can open a segment's header.

@@ -110,7 +110,7 @@ def _grid_notes(grid: Grid, unit_s: float) -> list[str]:
         )
     if grid.jitter:
         jitter_ms = 1000 * grid.jitter * unit_s
-        notes.append(f"The times stray by up to {jitter_ms:.2g} ms and were made even.")
+        notes.append(f"The times are uneven by up to {jitter_ms:.2g} ms and were made even.")
     return notes
 
 

@@ -81,19 +81,6 @@ class Studies:
         where = "study_id = ? ORDER BY id"
         return self._database.select("participants", _participant, where, study_id)
 
-    def enrolments(self, patient_id: int) -> list[Participant]:
-        """The patient as a participant of each study that they are in."""
-        where = "patient_id = ? ORDER BY id"
-        return self._database.select("participants", _participant, where, patient_id)
-
-    def withdraw(self, participant_id: int) -> None:
-        """Take a participant and their visits out of the study."""
-        with self._database.write():
-            gone = self.participant(participant_id)
-            self._database.delete("participants", participant_id)
-            action = f"withdrew patient {gone.patient_id} from study {gone.study_id}"
-            self._database.log(action, gone.patient_id)
-
     def include_visit(self, participant_id: int, visit_id: int, label: str = "") -> StudyVisit:
         """Put a visit into the study, or relabel it. It takes the study's method and convention."""
         database = self._database

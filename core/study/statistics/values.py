@@ -1,5 +1,6 @@
 """What the statistics take, and the interval that they give."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from statistics import fmean, median
@@ -67,6 +68,19 @@ def grouped(
     for value in values:
         groups.setdefault(key(value), []).append(value)
     return groups
+
+
+def numbered_visits(occasions: Iterable[tuple[Any, ...]]) -> dict[tuple[Any, ...], str]:
+    """For each `(person, day, ...)`, "visit 1" and so on by day; on one day, as they come.
+
+    A date would identify a person, and would pair only those who came on the same day.
+    """
+    counts: Counter[Any] = Counter()
+    labels = {}
+    for occasion in sorted(dict.fromkeys(occasions), key=lambda occasion: occasion[1]):
+        counts[occasion[0]] += 1
+        labels[occasion] = f"visit {counts[occasion[0]]}"
+    return labels
 
 
 def visit_values(values: Iterable[StudyValue]) -> list[StudyValue]:

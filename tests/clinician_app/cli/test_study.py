@@ -122,6 +122,21 @@ def test_the_table_has_every_result_and_nothing_that_names_anyone(study, folder,
     assert not any(word in text for word in ("Demo", "2026-", ".edf"))
 
 
+def test_visits_without_labels_are_numbered_and_never_dated(study, folder, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    table = (copy / "subjects.csv").read_text().replace(",visit,", ",remark,")
+    (copy / "subjects.csv").write_text(table.replace("2026-03-08", "2026-04-02", 2))
+    with Records() as records:
+        import_folder(records, records.studies.add(Study(name="Demo")), copy)
+    for source in ([copy], ["--study", "Demo"]):
+        (change,) = study("groups", *source, "--json")[1]["visits"]
+        assert (change["first"], change["second"], change["first_subjects"]) == (
+            "visit 1",
+            "visit 2",
+            5,
+        )
+
+
 def test_the_report_has_every_topic(study, folder, tmp_path):
     rows = [(f"S{n}", "before", "Demo cuff", 6 + 0.8 * n) for n in range(6)]
     readings = table(tmp_path, "subject,visit,device,value", rows)

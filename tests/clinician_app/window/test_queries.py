@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from clinician_app.demo_patient import demo_visit
-from clinician_app.queries import change_queries, cuff_queries, cuff_readings_disagree
+from clinician_app.queries import change_queries, cuff_queries
 from core.clinical import Distances, compare_visits
 from core.records import CuffReading
 
@@ -22,8 +22,8 @@ def test_ordinary_differences_raise_no_query():
 def test_a_confirmation_lapses_when_the_entry_changes():
     visit = replace(LATER, cuff=(CuffReading(142, 88), CuffReading(170, 90)))
     visit = replace(visit, confirmed=(cuff_queries(visit.cuff)[0].key,))
-    assert not cuff_readings_disagree(visit)
-    assert cuff_readings_disagree(replace(visit, cuff=(visit.cuff[0], CuffReading(240, 90))))
+    assert not visit.cuff_in_doubt
+    assert replace(visit, cuff=(visit.cuff[0], CuffReading(240, 90))).cuff_in_doubt
 
 
 def test_an_entry_is_set_against_the_last_visit_that_has_it():

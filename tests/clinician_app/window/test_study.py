@@ -33,7 +33,7 @@ def opened(desk):
 
 
 def settled(desk, window):
-    desk.until(lambda: not window.commands.worker.busy and not window.loader.busy)
+    desk.until(lambda: not window.commands.worker.busy and (window.data or not window.study))
     return window
 
 
@@ -120,6 +120,16 @@ def test_a_cancelled_import_keeps_whole_files_and_can_go_on(desk, folder):
         import_folder(desk.records, study, folder)
     intake = import_folder(desk.records, study, folder)
     assert (intake.already_there, intake.added, intake.refusals) == (3, 9, [])
+
+
+def test_a_change_in_the_main_window_reaches_the_open_study(desk, folder):
+    import_folder(desk.records, desk.records.studies.add(Study(name="Demo")), folder)
+    window = opened(desk)
+    entry = desk.records.recordings.get(1)
+    desk.workspace.open_visit(desk.records.visits.get(entry.visit_id))
+    desk.workspace.set_counts([entry], False)
+    assert not window.export.isEnabled()
+    desk.until(lambda: window.data and window.data.recordings[0].left_out)
 
 
 def test_a_clinics_visit_is_enrolled_and_takes_another_instruments_readings(desk):

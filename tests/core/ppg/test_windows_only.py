@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from core import InputError, Settings, Subject, analyze, read_recording
+from core import InputError, Recording, Settings, Subject, analyze, read_recording
 from core.exports.edf.writer import write_edf
 from core.ppg import measure_windows, read_windows, with_windows_only, write_windows
 from core.records import Patient, Records, Visit
+from core.sensors.sensor import Sensor
 from device.simulator import SimulatedPerson, simulate
 
 CUFF = Subject(sbp_mmhg=126, dbp_mmhg=76)
@@ -40,6 +41,15 @@ def test_the_windows_alone_give_the_same_values(roles, person):
     assert after.beat_transit_ms == pytest.approx(before.beat_transit_ms, abs=0.05, nan_ok=True)
     assert after.spo2_percent == pytest.approx(before.spo2_percent, abs=0.05)
     assert after.quality.level == before.quality.level
+
+
+@pytest.mark.parametrize("sensor", [Sensor(high_pass_hz=0.5), Sensor(delay_ms=80), None])
+def test_a_filtered_late_or_held_ppg_keeps_its_transit_time(sensor):
+    ecg, ppg = recorded(("ecg", "ppg")).channels
+    samples = ppg.samples if sensor else np.repeat(ppg.samples[::5], 5)
+    whole = Recording((ecg, replace(ppg, samples=samples, sensor=sensor)))
+    transit_ms = analyze(whole).ppg.transit_ms
+    assert analyze(reduced(whole)).ppg.transit_ms == pytest.approx(transit_ms, abs=0.05)
 
 
 def test_the_gaps_are_no_fault_and_other_channels_stay_whole():

@@ -127,7 +127,7 @@ def test_a_poor_measurement_leaves_the_median_unless_it_is_kept(records, visit, 
     poor = records.recordings.add(visit.id, replace(simulated(9.0), rate_in_doubt=True))
     result = records.visit_result(visit.id)
     assert result.segments["aortic"].recording_ids == (measured.id,)
-    assert result.ids_behind("aortic_transit_ms") == (measured.id,)
+    assert result.sources["aortic_transit_ms"] == (measured.id,)
     assert result.measurements[1].why_out.code == "too_poor_for_median"
     records.recordings.set_counts(poor.id, True, keep_poor=True)
     kept = records.visit_result(visit.id).segments["aortic"]
