@@ -153,3 +153,18 @@ def test_the_trend_says_when_the_path_explains_a_change(records, patient, visit,
     change = records.trend(patient.id)[1].change
     assert change.exceeds_variation is None
     assert "path changed" in change.text
+
+
+def test_an_output_by_the_other_decay_fit_is_not_pooled(records, visit, measured):
+    records.recordings.add(visit.id, simulated(7.0), Settings(decay_fit="two-pass"))
+    own_l_min = records.recordings.summary(measured.id).cardiac_output_l_min
+    assert records.visit_result(visit.id).cardiac_output_l_min == own_l_min
+
+
+def test_cuff_readings_that_disagree_scale_nothing_until_confirmed(records, visit, measured):
+    slipped = replace(visit, cuff=(CuffReading(142, 88), CuffReading(182, 90)))
+    result = records.visit_result(records.visits.update(slipped).id)
+    assert (result.cardiac_output_l_min, result.values["aortic_systolic_mmhg"]) == (None, None)
+    assert result.segments["aortic"].consensus.pwv_m_s == pytest.approx(7, abs=0.2)
+    records.visits.update(replace(slipped, confirmed=("cuff 142/88, 182/90",)))
+    assert records.visit_result(visit.id).cardiac_output_l_min is not None
