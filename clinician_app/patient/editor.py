@@ -128,11 +128,14 @@ class PatientEditor(Dialog):
             text = "Another record has this number. Open it, or correct the number."
             say(self.problem, text, "problem")
             self.number.mark(True)
-            self._offer(self.existing)
+            # The number may be the slip, so Enter must not open the other person's record.
+            self._offer(self.existing, self.save)
+            self.number.setFocus()
+            self.number.selectAll()
         else:
             say(self.problem, "This person may have a record already:", "warning")
             self._offer(self.anyway, self.existing)
-        self.existing.setFocus()
+            self.existing.setFocus()
 
     def _open_existing(self) -> None:
         workspace = self._workspace

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow
 
@@ -75,6 +76,8 @@ class Menus:
         self._add("&Records", self._records())
         self._add("&Settings", self._settings())
         self._add("&Help", self._help())
+        # The Study window may have the keys when the user walks away.
+        self.actions_by_text["Lock"].setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
 
     def refresh(self) -> None:
         for action, command in self._commands.items():

@@ -54,7 +54,7 @@ class Dialog(QDialog):
         self.focusNextChild()
         focused = self.focusWidget()
         if isinstance(focused, QPushButton) and focused.autoDefault():
-            self._default.setFocus()
+            (self._default if self._default.isEnabled() else self).setFocus()
 
     def event(self, event: QEvent) -> bool:
         """Grows for a message that appears. Qt's own minimum is too low once text wraps."""

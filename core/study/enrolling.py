@@ -30,7 +30,7 @@ from core.records import (
 from core.study.folder import enrolment_of, read_folder
 from core.study.recordings import Enrolment
 from core.support.parallel import map_in_order
-from core.support.progress import checkpoint
+from core.support.progress import checkpoint, reporting_to
 
 Origin = TypeVar("Origin")
 
@@ -78,7 +78,8 @@ def import_folder(
     settings: Settings | None = None,
 ) -> Intake:
     """Each file is filed whole or not at all, so after a cancel the same folder can go on."""
-    files, table = read_folder(folder, table_path)
+    with reporting_to(lambda _: None):  # the table would run its own bar from 0 to 1
+        files, table = read_folder(folder, table_path)
     settings = replace(settings or Settings(), method=study.method)
     read = partial(_arrival_from, table=table, rate_hz=rate_hz, settings=settings)
     return replace(

@@ -65,7 +65,7 @@ def prepare(samples: Floats, rate_hz: float) -> Trace | None:
     if np.count_nonzero(~dead) < SHORTEST_S * fine_rate_hz:
         return None
     fine -= fine[0]
-    fine *= 1 / (np.ptp(fine) or 1.0)
+    fine /= np.ptp(fine) or 1.0
     _remove_spikes(fine, fine_rate_hz)
     coarse, coarse_hz, offset_s = decimate(fine, fine_rate_hz, COARSE_RATE_HZ)
     smooth = band_pass(coarse, coarse_hz, None, SHAPE_HIGH_HZ, order=4)

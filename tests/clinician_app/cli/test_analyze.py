@@ -105,7 +105,9 @@ def test_sites_names_each_files_pulse_whatever_its_header(tmp_path, capsys, head
         files.append(path)
     words = ["--in-turn", "--rate", "500", "--sites", "femoral,carotid", "--path", "aortic=50"]
     if "probe" in header:
-        words += ["--channel", "pulse=probe"]
+        profile = tmp_path / "box.toml"  # the one probe is delayed alike at both sites
+        profile.write_text('[[channel]]\nrole = "femoral"\ndelay_ms = 8.0\n')
+        words += ["--channel", "pulse=probe", "--profile", profile]
     (result,) = results(capsys, *files, *words)
     assert result["segments"]["aortic"]["pwv_m_s"] == pytest.approx(7, abs=0.1)
 

@@ -186,6 +186,8 @@ def test_the_clinics_own_figure_replaces_the_assumed_one(desk, folder, monkeypat
     desk.answer("Use it")
     assert variation_in(desk.records.preferences).share == pytest.approx(0.06, abs=0.008)
     assert desk.records.trend(patient.id)[1].change.exceeds_variation is True
+    desk.settle()
+    desk.until(window.clinic_figure.reset.isVisible)
     desk.click(window.clinic_figure.reset)
     assert variation_in(desk.records.preferences) == RepeatVariation()
 
