@@ -11,16 +11,21 @@ PADDING_S = 1.0  # other programs fill up an EDF's last data record
 COPY_TOLERANCE = 1e-3
 SPREAD_SAMPLES = 20_000  # enough to differ, and quick at any length
 SPREAD_TOLERANCE = 1e-4  # well above what rounding leaves in a mean
+# Anonymised files share one start, and alike recordings a spread. Loading every one of them would
+# make an import quadratic, so each of these clues gives only the nearest few.
+NEAREST_COPIES = 2
+_AS_LONG = "SELECT id FROM recordings WHERE abs(duration_s - ?1) <= ?2"
+_NEAREST = f"ORDER BY abs(spread - ?6) LIMIT {NEAREST_COPIES}"
 _MAY_BE_COPIES = f"""
-SELECT id FROM recordings WHERE abs(duration_s - ?1) <= ?2 AND (
-    checksum = ?3 OR instr(header, ?4) OR abs(spread - ?6) <= {SPREAD_TOLERANCE} * ?6
-    OR visit_id IN (SELECT id FROM visits WHERE patient_id = ?5)
-) ORDER BY id
+{_AS_LONG} AND (checksum = ?3 OR visit_id IN (SELECT id FROM visits WHERE patient_id = ?5))
+UNION SELECT id FROM ({_AS_LONG} AND ?4 IS NOT NULL AND instr(header, ?4) {_NEAREST})
+UNION SELECT id FROM ({_AS_LONG} AND abs(spread - ?6) <= {SPREAD_TOLERANCE} * ?6 {_NEAREST})
+ORDER BY id
 """
 
 
 def likely_copies(database: Database, recording: Recording, patient_id: int | None) -> list[int]:
-    """Of those as long: any with the same samples, start or spread, and all of this patient's."""
+    """Of those as long: this patient's, and those with the same samples, start or spread."""
     started = None
     if recording.started_at is not None:
         started = f"{recording.started_at:%Y-%m-%dT%H:%M:%S}"

@@ -1,4 +1,6 @@
 from dataclasses import replace
+from datetime import datetime
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -192,6 +194,23 @@ def test_an_export_is_known_again_and_another_recording_is_not(records, visit, t
     write_edf(tmp_path / "a.edf", noise(0))
     assert records.recordings.find_copy(read_recording(tmp_path / "a.edf")) == [entry]
     assert records.recordings.find_copy(noise(1), visit.patient_id) == []
+
+
+def test_a_copy_is_found_among_alike_recordings_without_loading_them_all(
+    records, visit, tmp_path, monkeypatch
+):
+    samples = np.random.default_rng(0).normal(size=2500)
+
+    def alike(number):
+        channel = Channel("neck", np.roll(samples, number) * (1 + 5e-6 * number), 500, "carotid")
+        return Recording((channel,), started_at=datetime(2000, 1, 1))
+
+    entries = [records.recordings.add(visit.id, alike(number)) for number in range(20)]
+    write_edf(tmp_path / "a.edf", alike(12))
+    load = Mock(wraps=records.recordings.load)
+    monkeypatch.setattr(records.recordings, "load", load)
+    assert records.recordings.find_copy(read_recording(tmp_path / "a.edf")) == [entries[12]]
+    assert load.call_count <= 4
 
 
 @pytest.mark.parametrize(
