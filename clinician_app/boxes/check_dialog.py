@@ -125,6 +125,7 @@ class CheckDialog(Dialog):
             self.accept()
         else:
             self._begun_at = self.acquisition.sample_count
+            self.instruction.setFocus()  # or it would pass to Skip, where a second Space lands
             self.next.setEnabled(False)
 
     def _skip(self) -> None:

@@ -41,7 +41,7 @@ LEARNT_TRACE_S = 4.0
 LEARNT_TRACE_SAMPLES = 4000  # while the rate is not known
 LEARNING_HELP = (
     "Put the sensors on a person, so that the channels can be told apart, and press Listen. "
-    "Nothing is sent to the box but the bytes that you enter."
+    "Nothing is sent to the box on {port} but the bytes that you enter."
 )
 
 
@@ -80,7 +80,7 @@ class LearnDialog(messages.Dialog):
         self._worker.busy_changed.connect(self._enable)
         self.finished.connect(self._worker.cancel)
         no_port = "To listen to a box, first choose its port under Device."
-        say(self.message, LEARNING_HELP if port else no_port, "info")
+        say(self.message, LEARNING_HELP.format(port=port) if port else no_port, "info")
         self._enable()
 
     def _result_part(self) -> QWidget:
@@ -98,6 +98,8 @@ class LearnDialog(messages.Dialog):
 
     def _enable(self) -> None:
         idle = not self._worker.busy
+        if not idle:
+            self.message.setFocus()  # or it would pass to Cancel, where a second Space lands
         self.listen.setEnabled(idle and bool(self._port))
         self.open_bytes.setEnabled(idle)
         self.save_bytes.setEnabled(idle and self._capture is not None)

@@ -51,11 +51,16 @@ class DistanceCard:
 
     def show_paths(self, visit: Visit) -> None:
         self._diagram.show_side(visit.side)
-        paths_cm = visit.distances.paths_cm
-        lines = [
-            f"{name} path: {number(paths_cm.get(segment), 1, 'cm')}"
-            for segment, name in SEGMENT_NAMES.items()
-        ]
+        distances = visit.distances
+        lines = []
+        for segment, name in SEGMENT_NAMES.items():
+            line = f"{name} path: {number(distances.paths_cm.get(segment), 1, 'cm')}"
+            stated_cm = distances.stated_cm.get(segment)
+            if stated_cm is not None and distances.taped(segment):
+                line += f", by this tape; the file had {number(stated_cm, 1, 'cm')}"
+            elif stated_cm is not None:
+                line += ", from the file; a tape replaces it"
+            lines.append(line)
         self._paths.setText("\n".join(lines))
 
     def show_tapes(self, active: str = "") -> None:

@@ -35,6 +35,7 @@ def test_a_box_is_learnt_named_saved_and_then_measured_with(desk, choose_file, t
         desk.answer("Learn a box…")
         learn = desk.dialog("Learn a box")
         desk.type(learn.start, "53")
+        assert emulator.port in learn.message.text()
         desk.click(learn.listen)
         desk.until(lambda: learn.roles)
         assert "6 channels of u12be, 2 of each" in learn.found.text()
@@ -65,6 +66,7 @@ def test_the_check_is_guided_and_kept_with_its_device_alone(desk):
         desk.until(lambda: dialog.check)
         bench.tap("femoral")
         desk.answer("Begin")
+        assert dialog.focusWidget() is not dialog.skip
         desk.until(lambda: "The taps come in on input 4 (femoral)" in dialog.message.text())
         while dialog.check.step:
             step = dialog.check.step

@@ -7,10 +7,11 @@ import pytest
 from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from clinician_app.shell.steps import STEPS
 from clinician_app.widgets.wheel import WHEEL_SENSITIVE
+from core.clinical import Distances
 from core.exports.edf.writer import write_edf
 from core.records import CuffReading, Patient
 from tests.clinician_app.report.examples import recording
@@ -139,8 +140,7 @@ def test_the_same_persons_details_can_be_corrected(desk, screen):
     assert [each.record_number for each in desk.records.patients.search()] == ["H2002"]
 
 
-@pytest.mark.parametrize(("name", "number"), [("Demo B", "h1001"), ("demo a", "")])
-def test_enter_at_the_duplicate_warning_opens_the_existing_patient(desk, name, number):
+def warned_of_a_duplicate(desk, name, number):
     existing = desk.records.patients.add(Patient(name="Demo A", record_number="H1001"))
     desk.key(Qt.Key.Key_N, CTRL)
     editor = desk.dialog()
@@ -149,8 +149,36 @@ def test_enter_at_the_duplicate_warning_opens_the_existing_patient(desk, name, n
     desk.press_enter()
     assert "no. H1001" in editor.duplicates.currentText()
     assert editor.anyway.isVisible() == (number == "")
+    return existing, editor
+
+
+def test_enter_at_a_known_name_opens_the_existing_patient(desk):
+    existing, _ = warned_of_a_duplicate(desk, "demo a", "")
     desk.press_enter()
     assert desk.records.patients.search() == [existing] == [desk.workspace.patient]
+
+
+def test_enter_at_a_taken_number_never_opens_the_other_persons_record(desk):
+    existing, editor = warned_of_a_duplicate(desk, "Demo B", "h1001")
+    desk.press_enter()
+    assert desk.workspace.patient is None and desk.records.patients.search() == [existing]
+    desk.type(editor.number, "H1002")
+    desk.press_enter()
+    assert desk.workspace.patient.record_number == "H1002"
+
+
+def test_a_tape_typed_over_a_files_path_shows_both(desk, screen):
+    desk.measured(recording(), distances=Distances(stated_cm={"aortic": 50}))
+    desk.window.go("Patient")
+    card = screen.form.distances
+
+    def shown():
+        return " ".join(each.text() for each in card.frame.findChildren(QLabel))
+
+    assert "50.0 cm, from the file" in shown().replace("\xa0", " ")
+    desk.type(card.tapes["carotid_femoral_cm"], "60")
+    desk.key(Qt.Key.Key_Tab)
+    assert "48.0 cm, by this tape; the file had 50.0 cm" in shown().replace("\xa0", " ")
 
 
 def test_leftover_search_text_is_no_name(desk, screen):
