@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-SPEED = ("live", "analysis", "correction", "launch", "scaling")
+SPEED = ("live", "analysis", "command", "correction", "launch", "scaling")
 
 
 def main():

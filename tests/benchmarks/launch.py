@@ -1,13 +1,12 @@
 """From starting Python to a painted window, beside a bare PySide6 and pyqtgraph window."""
 
-import os
 import subprocess
 import sys
 import tempfile
 
 import numpy as np
 
-from tests.benchmarks.timing import report, times_ms
+from tests.benchmarks.timing import compiling_into, report, times_ms
 
 # Ends the process as soon as the event loop is idle with a window on the screen.
 END_WHEN_USABLE = """
@@ -30,10 +29,7 @@ OURS = "from clinician_app.cli import main; raise SystemExit(main([]) or 1)"
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        # Both run from compiled modules, as installed programs do; the first pair compiles them.
-        cache = os.path.join(folder, "compiled")
-        variables = os.environ | {"UPSTROKE_DATA": folder, "PYTHONPYCACHEPREFIX": cache}
-        variables.pop("PYTHONDONTWRITEBYTECODE", None)
+        variables = compiling_into(folder) | {"UPSTROKE_DATA": folder}
 
         def launch(turn):
             code = END_WHEN_USABLE + (BARE, OURS)[turn % 2]

@@ -17,6 +17,13 @@ def times_ms(work, count):
     return np.array(taken)
 
 
+def compiling_into(folder):
+    """An environment whose programs compile their modules once, as installed programs have."""
+    variables = os.environ | {"PYTHONPYCACHEPREFIX": os.path.join(folder, "compiled")}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)
+    return variables
+
+
 def report(name, figure, bar, holds):
     print(f"{'ok   ' if holds else 'SHORT'} {name}: {figure} (bar: {bar})", flush=True)
 
