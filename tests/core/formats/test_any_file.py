@@ -134,8 +134,8 @@ def test_what_is_no_file(tmp_path):
     ("name", "content", "words"),
     [
         ("a.adicht", bytes(range(99)), "LabChart.*File > Export"),
-        ("a.vital", gzip.compress(b"VITA"), "Vital Recorder.*as EDF"),
-        ("a.csv.gz", gzip.compress(b"1,2"), "Unpack it first"),
+        ("a.vital", gzip.compress(b"VITA", mtime=0), "Vital Recorder.*as EDF"),
+        ("a.csv.gz", gzip.compress(b"1,2", mtime=0), "Unpack it first"),
     ],
 )
 def test_what_is_not_read_is_named_with_the_way_that_works(tmp_path, name, content, words):
