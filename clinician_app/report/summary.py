@@ -70,7 +70,7 @@ def _verdict(content: Content) -> Block:
     if headline.pwv_m_s is None:
         return Panel(words, fill=SHADE)
     value = Value("Aortic PWV", headline.text, PWV.unit, headline.basis)
-    return Panel(Columns([figure(value, 9), words], (1, 3.5), align=0.5), fill=SHADE)
+    return Panel(Columns([figure(value, 9), words], (1, 3.15), align=0.5), fill=SHADE)
 
 
 def _for_age(content: Content, chart_mm: float) -> Block | None:
