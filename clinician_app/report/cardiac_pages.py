@@ -1,7 +1,5 @@
 """One measurement's sections on aortic pressure, the pulse contour and cardiac output."""
 
-from dataclasses import replace
-
 from clinician_app.charts import cardiac, series
 from clinician_app.figures import central as aortic
 from clinician_app.figures.cardiac import (
@@ -15,12 +13,12 @@ from clinician_app.figures.cardiac import (
     site_rows,
     trend_note,
 )
-from clinician_app.figures.values import Value, absences
 from clinician_app.report.blocks import (
     Block,
     Columns,
     Stack,
     Text,
+    absence_notes,
     figures,
     note,
     picture,
@@ -57,7 +55,7 @@ def _aortic(analysis: Analysis) -> Block | None:
             sentence(for_reader(central.warning)),
             *aortic.method_notes(central),
             *aortic.route_notes(central, reader=True),
-            *_absences(values),
+            *absence_notes(values),
             aortic.separation_line(central),
         ),
     )
@@ -74,7 +72,7 @@ def _contour(analysis: Analysis) -> Block | None:
     return section(
         title,
         Columns([chart, figures(indices, 2)], CHART_SHARES, gap=8),
-        note(contour_note(contour), *_absences(indices)),
+        note(contour_note(contour), *absence_notes(indices)),
     )
 
 
@@ -87,7 +85,7 @@ def _output(analysis: Analysis) -> Block | None:
     notes = [sentence(for_reader(each)) for each in output.notes]
     parts: list[Block] = [
         figures(values, 6),
-        note(*output_basis(output), *notes, *_absences(values)),
+        note(*output_basis(output), *notes, *absence_notes(values)),
     ]
     if role is not None:
         sites = table(SITE_COLUMNS, site_rows(output), (1.4, 1, 1, 1, 1.9), size=2.8)
@@ -104,7 +102,3 @@ def _output_trend(analysis: Analysis) -> Block | None:
     if (chart := picture(series.output_trend_chart(output), 42)) is None:
         return None
     return section("Cardiac output trend, estimated", chart, note(trend_note(output, reader=True)))
-
-
-def _absences(values: list[Value]) -> list[str]:
-    return absences(replace(value, reason=for_reader(value.reason)) for value in values)
