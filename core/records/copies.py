@@ -18,7 +18,7 @@ _AS_LONG = "SELECT id FROM recordings WHERE abs(duration_s - ?1) <= ?2"
 _NEAREST = f"ORDER BY abs(spread - ?6) LIMIT {NEAREST_COPIES}"
 _MAY_BE_COPIES = f"""
 {_AS_LONG} AND (checksum = ?3 OR visit_id IN (SELECT id FROM visits WHERE patient_id = ?5))
-UNION SELECT id FROM ({_AS_LONG} AND ?4 IS NOT NULL AND instr(header, ?4) {_NEAREST})
+UNION SELECT id FROM ({_AS_LONG} AND instr(header, ?4) {_NEAREST})
 UNION SELECT id FROM ({_AS_LONG} AND abs(spread - ?6) <= {SPREAD_TOLERANCE} * ?6 {_NEAREST})
 ORDER BY id
 """
